@@ -1,0 +1,5 @@
+export { compile } from './compiler.ts';
+export { emitCodec } from './emit-codec.ts';
+export { emitTypes } from './emit-types.ts';
+export { formatSchema } from './schema-file.ts';
+export { Asn1Error } from './tokens.ts';
