@@ -1,0 +1,1 @@
+export { PcapWriter, type SctpMessage } from './pcap-writer.ts';

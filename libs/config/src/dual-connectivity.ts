@@ -1,0 +1,2 @@
+/** The top-level keys of the dual-connectivity procedures. */
+export const dualConnectivityKeys = {};

@@ -1,0 +1,47 @@
+import ipaddr from 'ipaddr.js';
+import { z } from 'zod';
+
+/** A mapping that refuses unknown keys, and says which it takes. */
+export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  const keys = Object.keys(shape).join(', ');
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === 'unrecognized_keys'
+        ? `is not a known key; the keys here are ${keys}`
+        : `must be a mapping with the keys ${keys}`,
+  });
+}
+
+export function whole(min: number, max: number): z.ZodInt {
+  const error = `must be a whole number from ${min} to ${max}`;
+  return z.int({ error, abort: true }).min(min, { error }).max(max, { error });
+}
+
+export function oneOf<const Values extends readonly (string | number)[]>(
+  ...values: Values
+): z.ZodLiteral<Values[number]> {
+  return z.literal(values, { error: `must be one of ${values.join(', ')}` });
+}
+
+export function listOf<Item extends z.ZodType>(item: Item, min: number, max: number): z.ZodArray<Item> {
+  const error = `must be a list of ${min} to ${max} items`;
+  return z.array(item, { error }).min(min, { error }).max(max, { error });
+}
+
+export function text(what: string, test: (value: string) => boolean): z.ZodString {
+  const error = `must be ${what}`;
+  return z.string({ error }).refine(test, { error });
+}
+
+function isAddress(value: string): boolean {
+  return ipaddr.IPv4.isValidFourPartDecimal(value) || ipaddr.IPv6.isValid(value);
+}
+
+export const flag = z.boolean({ error: 'must be true or false' });
+export const address = text('an IPv4 or IPv6 address', isAddress);
+export const network = text('an address, or a network such as 10.0.0.0/8', (value) => {
+  return isAddress(value) || (ipaddr.isValidCIDR(value) && isAddress(value.split('/')[0] ?? ''));
+});
+export const port = whole(1, 65535);
+export const milliseconds = whole(1, 86_400_000);
+export const plmn = text('MCC-MNC, such as "001-01"', (value) => /^\d{3}-\d{2,3}$/.test(value));

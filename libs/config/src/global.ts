@@ -1,0 +1,2 @@
+/** The top-level keys of the global procedures. */
+export const globalKeys = {};

@@ -1,0 +1,2 @@
+/** The top-level keys of the mobility procedures. */
+export const mobilityKeys = {};

@@ -1,0 +1,198 @@
+import { EventEmitter } from 'node:events';
+import { MAX_MESSAGE, type Socket, type SocketAddress } from './socket.ts';
+import { associationChange } from './structs.ts';
+
+/** Above this many bytes waiting for the socket, `send` says to slow down. */
+const HIGH_WATER = 2 * MAX_MESSAGE;
+/** A peer that lets this much pile up, or takes nothing for `STALL_MS`, is aborted. */
+const MOST_QUEUED = 16 * MAX_MESSAGE;
+const STALL_MS = 30_000;
+const SHUTDOWN_MS = 2000;
+/** Reads in one turn of the event loop, so that one busy peer cannot starve the others. */
+const READS_PER_TURN = 64;
+
+export const scratch = Buffer.allocUnsafeSlow(64 * 1024);
+
+export type CloseReason = 'shut-down' | 'lost' | 'restarted' | 'aborted' | 'stalled' | 'message-too-large';
+
+interface Queued {
+  readonly bytes: Uint8Array;
+  readonly stream: number;
+  readonly ppid: number;
+}
+
+interface Events {
+  message: [bytes: Uint8Array, stream: number, ppid: number];
+  /** The queue is empty again, after `send` gave false. */
+  drain: [];
+  /** A message was dropped, because it is above 4 MiB or larger than the socket's send buffer. */
+  oversize: [length: number];
+  close: [reason: CloseReason];
+}
+
+/** One SCTP association, on a socket of its own. Pausing it closes its receive window, and no other. */
+export class Association extends EventEmitter<Events> {
+  readonly peer: SocketAddress;
+  /** Outbound. */
+  readonly streams: number;
+  private readonly socket: Socket;
+  private readonly onRestart: (streams: number) => void;
+  private queue: Queued[] = [];
+  private queuedBytes = 0;
+  private parts: Uint8Array[] = [];
+  private partBytes = 0;
+  private paused = false;
+  private needsDrain = false;
+  private state: 'up' | 'flushing' | 'shutting-down' | 'closed' = 'up';
+  private interest = '';
+  private turn: NodeJS.Immediate | undefined;
+  private deadline: NodeJS.Timeout | undefined;
+
+  /** A peer that restarts keeps the socket, but is a new association to its user: `onRestart` takes the socket over. */
+  constructor(socket: Socket, peer: SocketAddress, streams: number, onRestart: (streams: number) => void) {
+    super();
+    this.socket = socket;
+    this.peer = peer;
+    this.streams = streams;
+    this.onRestart = onRestart;
+    this.schedule();
+  }
+
+  get closed(): boolean {
+    return this.state === 'closed';
+  }
+
+  /** Gives false once much is waiting: the message is kept, and the caller should wait for `drain`. */
+  send(bytes: Uint8Array, stream: number, ppid: number): boolean {
+    if (this.state !== 'up') return true;
+    const message = { bytes, stream, ppid };
+    if (this.queue.length === 0 && this.write(message)) return true;
+    this.queue.push(message);
+    this.queuedBytes += bytes.length;
+    if (this.queuedBytes > MOST_QUEUED) this.abort('stalled');
+    else if (this.queue.length === 1) {
+      this.expireIn(STALL_MS, 'stalled');
+      this.schedule();
+    }
+    this.needsDrain ||= this.queuedBytes > HIGH_WATER;
+    return !this.needsDrain;
+  }
+
+  pause(): void {
+    this.paused = true;
+  }
+
+  resume(): void {
+    if (!this.paused) return;
+    this.paused = false;
+    this.schedule();
+  }
+
+  /** Delivers what is queued, then ends the association in order. After two seconds it is aborted instead. */
+  async close(): Promise<void> {
+    if (this.state === 'closed') return;
+    const closed = new Promise((resolve) => this.once('close', resolve));
+    if (this.state === 'up') {
+      this.state = 'flushing';
+      this.expireIn(SHUTDOWN_MS, 'aborted');
+      this.schedule();
+    }
+    await closed;
+  }
+
+  abort(reason: CloseReason = 'aborted'): void {
+    if (this.state === 'closed') return;
+    this.socket.close();
+    this.finish(reason);
+  }
+
+  private finish(reason: CloseReason): void {
+    this.state = 'closed';
+    this.queue = [];
+    this.parts = [];
+    clearTimeout(this.deadline);
+    clearImmediate(this.turn);
+    this.emit('close', reason);
+  }
+
+  private expireIn(ms: number, reason: CloseReason): void {
+    clearTimeout(this.deadline);
+    this.deadline = setTimeout(() => this.abort(reason), ms);
+  }
+
+  private schedule(): void {
+    if (this.state !== 'closed') this.turn ??= setImmediate(this.work);
+  }
+
+  private get reading(): boolean {
+    return this.state !== 'closed' && (!this.paused || this.state !== 'up');
+  }
+
+  private readonly work = (): void => {
+    clearImmediate(this.turn);
+    this.turn = undefined;
+    if (this.state !== 'closed') this.flush();
+    let reads = 0;
+    while (this.reading && reads < READS_PER_TURN && this.read()) reads++;
+    if (this.state === 'closed') return;
+    if (reads === READS_PER_TURN) this.schedule();
+    const interest = { readable: this.reading, writable: this.queue.length > 0 };
+    const summary = `${interest.readable} ${interest.writable}`;
+    if (summary !== this.interest) this.socket.watch(this.work, interest);
+    this.interest = summary;
+  };
+
+  private flush(): void {
+    let sent = 0;
+    for (; sent < this.queue.length && this.write(this.queue[sent] as Queued); sent++);
+    for (const { bytes } of this.queue.splice(0, sent)) this.queuedBytes -= bytes.length;
+    if (sent > 0 && this.state === 'up') {
+      if (this.queue.length > 0) this.deadline?.refresh();
+      else clearTimeout(this.deadline);
+    }
+    if (this.queue.length > 0) return;
+    if (this.state === 'flushing') {
+      this.state = 'shutting-down';
+      this.socket.shutDown();
+    } else if (this.needsDrain) {
+      this.needsDrain = false;
+      this.emit('drain');
+    }
+  }
+
+  /** Says whether the message is done with. On a closed socket it is; reading finds out why. */
+  private write({ bytes, stream, ppid }: Queued): boolean {
+    const result = bytes.length > MAX_MESSAGE ? 'too-large' : this.socket.send(bytes, stream, ppid);
+    if (result === 'too-large') this.emit('oversize', bytes.length);
+    return result !== 'full';
+  }
+
+  private read(): boolean {
+    const chunk = this.socket.receive(scratch);
+    if (chunk === 'empty') return false;
+    if (chunk === 'closed') this.abort(this.state === 'up' ? 'lost' : 'shut-down');
+    else if (chunk.notification) this.notice();
+    else {
+      this.parts.push(Buffer.from(scratch.subarray(0, chunk.length)));
+      this.partBytes += chunk.length;
+      if (this.partBytes > MAX_MESSAGE) this.abort('message-too-large');
+      else if (chunk.complete) {
+        const bytes = this.parts.length === 1 ? (this.parts[0] as Uint8Array) : Buffer.concat(this.parts);
+        this.parts = [];
+        this.partBytes = 0;
+        this.emit('message', bytes, chunk.stream, chunk.ppid);
+      }
+    }
+    return true;
+  }
+
+  private notice(): void {
+    const { state, streams } = associationChange(scratch);
+    if (state === 'lost' || state === 'shut-down') this.abort(state);
+    else if (state === 'restarted' && this.state !== 'up') this.abort(state);
+    else if (state === 'restarted') {
+      this.finish(state);
+      this.onRestart(streams);
+    }
+  }
+}

@@ -1,0 +1,36 @@
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { Dialler } from './dialler.ts';
+
+const PEER = { addresses: ['127.0.0.1'], port: 38422, udpPort: 9899 };
+
+beforeEach(() => {
+  vi.useFakeTimers({ now: 0 });
+  vi.spyOn(Math, 'random').mockReturnValue(1);
+});
+afterEach(() => {
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+});
+
+describe('a dialler', () => {
+  it('doubles its wait from 200 ms up to 10 s', () => {
+    const times: number[] = [];
+    new Dialler(PEER, () => void times.push(Date.now())).dial();
+    vi.advanceTimersByTime(35_000);
+    expect(times).toEqual([0, 200, 600, 1400, 3000, 6200, 12_600, 22_600, 32_600]);
+  });
+
+  it('starts afresh only after an association that lasted', () => {
+    const connect = vi.fn(() => 1);
+    const dialler = new Dialler(PEER, connect);
+    const waitAfter = (upMs: number): number => {
+      dialler.connected();
+      vi.advanceTimersByTime(upMs);
+      dialler.failed();
+      const from = Date.now();
+      vi.advanceTimersToNextTimer();
+      return Date.now() - from;
+    };
+    expect([1, 1, 1, 11_000].map(waitAfter)).toEqual([200, 400, 800, 200]);
+  });
+});

@@ -1,0 +1,56 @@
+export interface SocketAddress {
+  readonly address: string;
+  readonly port: number;
+}
+
+export class SctpError extends Error {
+  override readonly name = 'SctpError';
+}
+
+/** One read: a whole message or notification, or a part of one. */
+export interface Chunk {
+  readonly length: number;
+  readonly notification: boolean;
+  readonly complete: boolean;
+  readonly stream: number;
+  readonly ppid: number;
+}
+
+export type SendResult = 'sent' | 'full' | 'too-large' | 'closed';
+
+/** What the kernel's stack and usrsctp have in common: a non-blocking socket of RFC 6458. */
+export interface Socket {
+  bind(addresses: readonly SocketAddress[]): void;
+  listen(): void;
+  /** Starts an association, and gives its id. Gives nothing if it cannot start, or exists already. */
+  connect(addresses: readonly SocketAddress[], udpPort: number): number | undefined;
+  /** Moves an association to a socket of its own. Gives nothing if it has already ended. */
+  peelOff(association: number): Socket | undefined;
+  /** The peer's address that the association was set up over. */
+  primaryAddress(association: number): SocketAddress | undefined;
+  send(bytes: Uint8Array, stream: number, ppid: number): SendResult;
+  receive(into: Buffer): Chunk | 'empty' | 'closed';
+  /** Calls back whenever reading or writing may have become possible. */
+  watch(callback: () => void, interest: Interest): void;
+  /** Starts the graceful end: queued data is still delivered. */
+  shutDown(): void;
+  /** Frees the socket. An association that is still up is aborted. */
+  close(): void;
+}
+
+export interface Interest {
+  readonly readable: boolean;
+  readonly writable: boolean;
+}
+
+export type Transport = 'kernel' | 'raw' | 'udp';
+
+export interface Stack {
+  readonly transport: Transport;
+  /** A one-to-many socket that reports association changes. */
+  open(ipv6: boolean, streams: number): Socket;
+}
+
+export const MAX_MESSAGE = 4 * 1024 * 1024;
+/** A message must fit in the send buffer whole. */
+export const SEND_BUFFER = MAX_MESSAGE + 512 * 1024;
