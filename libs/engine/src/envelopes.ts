@@ -1,0 +1,112 @@
+import type { Inspected } from '@xnplane/aper';
+import type { Messages } from '@xnplane/xnap';
+import type { Place } from './places.ts';
+
+/** One SCTP association. The id is never used twice, and has no `/`. */
+export type LinkId = string;
+
+export type ProtocolName = 'xnap' | 'ngap';
+
+export interface LinkUp {
+  readonly kind: 'link-up';
+  readonly link: LinkId;
+  readonly protocol: ProtocolName;
+  /** Whether we dialled. The side that did starts the setup. */
+  readonly dialled: boolean;
+  readonly address: string;
+  readonly port: number;
+}
+
+export interface LinkPdu {
+  readonly kind: 'pdu';
+  readonly link: LinkId;
+  readonly protocol: ProtocolName;
+  readonly bytes: Uint8Array;
+}
+
+export interface LinkDown {
+  readonly kind: 'link-down';
+  readonly link: LinkId;
+}
+
+/** What the gateway reports, numbered from 1 within each link. */
+export type LinkEvent = (LinkUp | LinkPdu | LinkDown) & { readonly seq: number; readonly at: number };
+
+export interface PduTask extends LinkPdu {
+  readonly seq: number;
+  /** Set on all but the first where a message goes to several places. Only the first reports its faults. */
+  readonly copy?: true;
+  /** Spares a second decoding within one process. It is never serialised. */
+  readonly inspected?: Inspected<Messages> | undefined;
+}
+
+/** Names a command until it has its outcome. */
+export type CommandId = string;
+
+export interface Outcome {
+  readonly result: string;
+}
+
+/** A unit of work in one place. It is plain data, so it can cross a bus or wait in the store. */
+export type Task =
+  | LinkUp
+  | LinkDown
+  | PduTask
+  | {
+      readonly kind: 'command';
+      readonly name: string;
+      readonly input: unknown;
+      readonly command?: CommandId | undefined;
+    }
+  | {
+      readonly kind: 'note';
+      readonly name: string;
+      readonly payload: unknown;
+      readonly command?: CommandId | undefined;
+    }
+  | {
+      readonly kind: 'signal';
+      readonly ref: string;
+      readonly event: string;
+      readonly payload: unknown;
+      readonly command?: CommandId | undefined;
+    }
+  | { readonly kind: 'decision'; readonly question: string; readonly answer: unknown }
+  | { readonly kind: 'abort'; readonly ref: string; readonly reason: AbortReason }
+  | { readonly kind: 'timer'; readonly ref: string; readonly until: number }
+  /** Goes to a link's global partition and back, to learn that any setup ahead of a parked message is done. */
+  | { readonly kind: 'barrier'; readonly link: LinkId; readonly from: Place }
+  | { readonly kind: 'parked'; readonly pdu: PduTask }
+  | { readonly kind: 'ask-host'; readonly name: string; readonly question: string; readonly payload: unknown }
+  | { readonly kind: 'tell-host'; readonly name: string; readonly payload: unknown };
+
+export type AbortReason =
+  'link-lost' | 'reset' | 'id-error' | 'superseded' | 'ue-released' | 'protocol-error' | 'fault';
+
+export interface Input {
+  readonly task: Task;
+  /** When it entered the node. A timer fires only after the inputs that came before its deadline. */
+  readonly at: number;
+  /** The link or place that it came from, and its number there. A place takes each number once. */
+  readonly origin?: { readonly name: string; readonly seq: number } | undefined;
+}
+
+export type HostEvent =
+  | { readonly kind: 'indication'; readonly name: string; readonly payload: unknown }
+  | { readonly kind: 'question'; readonly name: string; readonly question: string; readonly payload: unknown }
+  | { readonly kind: 'outcome'; readonly command: CommandId; readonly outcome: Outcome };
+
+export type Effect =
+  /** `lane` is our id of the UE, which keeps its messages on one stream. Other messages go on stream 0. */
+  | { readonly kind: 'send'; readonly link: LinkId; readonly bytes: Uint8Array; readonly lane?: number | undefined }
+  | { readonly kind: 'disconnect'; readonly link: LinkId }
+  | { readonly kind: 'post'; readonly to: Place; readonly task: Task; readonly at: number }
+  /** An input whose handler threw. Nothing that it did was kept. */
+  | { readonly kind: 'set-aside'; readonly task: Task; readonly error: string }
+  | HostEvent;
+
+/** The effects of one commit. They are numbered from `firstSeq`, and the numbers of a place only rise. */
+export interface Outgoing {
+  readonly firstSeq: number;
+  readonly effects: readonly Effect[];
+}

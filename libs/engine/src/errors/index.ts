@@ -1,0 +1,3 @@
+import type { Definition } from '../application.ts';
+
+export const errorDefinitions: readonly Definition[] = [];

@@ -1,0 +1,42 @@
+import { CodecError, fromHex } from '@xnplane/aper';
+import { type MessageName, type Messages, type Types, xnap } from '@xnplane/xnap';
+import { z } from 'zod';
+
+/** A schema from a function that throws a `CodecError`. It takes plain JSON too, whatever its input type says. */
+export function converted<Value, Given = Value>(convert: (given: unknown) => Value): z.ZodType<Value, Given> {
+  return z.custom<Given>().transform((given, context) => {
+    try {
+      return convert(given);
+    } catch (error) {
+      if (!(error instanceof CodecError)) throw error;
+      context.addIssue({ code: 'custom', message: error.message });
+      return z.NEVER;
+    }
+  });
+}
+
+/** Bytes, or hex digits. */
+export const octets: z.ZodType<Uint8Array, Uint8Array | string> = converted((given) =>
+  given instanceof Uint8Array ? given : fromHex(given),
+);
+
+/** A value of an XnAP type, checked by encoding it. */
+export function xnapValue<Name extends keyof Types>(name: Name): z.ZodType<Types[Name], Types[Name]> {
+  return converted((given) => {
+    const value = xnap.fromPlainJson(name, given);
+    xnap.encodeType(name, value);
+    return value;
+  });
+}
+
+/** Any of a message's IEs: the host's way to add what a command has no word for. */
+export function xnapIes<Name extends MessageName>(
+  name: Name,
+): z.ZodType<Partial<Messages[Name]>, Partial<Messages[Name]>> {
+  return converted((given) => {
+    const ies = xnap.untyped.fromPlainJson(name, given) as Partial<Messages[Name]>;
+    // With a layout, the encoder does not ask for the mandatory IEs.
+    xnap.untyped.encodeType(name, { ieLayout: [], ...ies });
+    return ies;
+  });
+}

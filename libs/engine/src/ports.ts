@@ -1,0 +1,82 @@
+import type { Outgoing } from './envelopes.ts';
+import type { Place } from './places.ts';
+
+export interface Clock {
+  now(): number;
+  /** Calls back once, at or after `deadline`. The result cancels it. */
+  at(deadline: number, callback: () => void): () => void;
+}
+
+export const systemClock: Clock = {
+  now: () => Date.now(),
+  at(deadline, callback) {
+    const timer = setTimeout(callback, Math.min(Math.max(0, deadline - Date.now()), 2 ** 31 - 1));
+    return () => clearTimeout(timer);
+  },
+};
+
+/** A shared record. One that does not exist has no value and the version ''. No version is ever used twice. */
+export interface Versioned {
+  readonly value: unknown;
+  readonly version: string;
+}
+
+/** All that a batch of inputs changed. In each map, `undefined` removes the key. */
+export interface Commit {
+  readonly owned: ReadonlyMap<string, unknown>;
+  readonly shared: ReadonlyMap<string, unknown>;
+  /** The shared records that the batch read. If one has another version by now, the commit is a conflict. */
+  readonly read: ReadonlyMap<string, Versioned>;
+  readonly counts: ReadonlyMap<string, number>;
+  /** If a count rises, and so takes its counter above its limit here, the commit is a conflict. */
+  readonly limits: ReadonlyMap<string, number>;
+  /** The next deadline of each machine. */
+  readonly deadlines: ReadonlyMap<string, number | undefined>;
+  readonly outgoing: Outgoing;
+  /** The bus's position of the batch's last input, where it had one. */
+  readonly position: string | undefined;
+}
+
+export type CommitResult = 'committed' | 'conflict' | 'fenced';
+
+/** What a place's last owner left. */
+export interface Inheritance {
+  readonly ownedKeys: Iterable<string>;
+  readonly deadlines: Iterable<readonly [ref: string, deadline: number]>;
+  /** Effects that were committed, and may not have left. */
+  readonly outbox: readonly Outgoing[];
+  readonly nextSeq: number;
+  readonly position: string | undefined;
+}
+
+/** The sole right to commit for a place, until the next `acquire` of that place. */
+export interface Lease {
+  readonly inheritance: Inheritance;
+  loadOwned(keys: readonly string[]): Promise<unknown[]>;
+  /** A shared record, if it is at hand. It may be stale: the commit then conflicts, and the store forgets it. */
+  peek(key: string): Versioned | undefined;
+  load(keys: readonly string[]): Promise<Versioned[]>;
+  /** A counter's last known total, and whether that is sure to be current. */
+  peekTotal(counter: string): { readonly total: number; readonly current: boolean };
+  loadTotal(counter: string): Promise<number>;
+  /** All or nothing. If it throws, the result is not known, and the place must be acquired again. */
+  commit(commit: Commit): CommitResult | Promise<CommitResult>;
+  /** The effects numbered below `seq` have left. */
+  delivered(seq: number): void;
+}
+
+export interface Page {
+  readonly values: readonly unknown[];
+  /** Absent on the last page. */
+  readonly next?: string | undefined;
+}
+
+export interface Store {
+  acquire(place: Place): Promise<Lease>;
+  /** A shared table's records, in the order of their keys. */
+  list(table: string, limit: number, after?: string): Promise<Page>;
+  totals(): Promise<Record<string, number>>;
+}
+
+/** Takes a place's effects after their commit, in order. It settles once they have left, and retries until then. */
+export type Outlet = (from: Place, outgoing: Outgoing) => void | Promise<void>;

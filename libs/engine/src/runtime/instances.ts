@@ -1,0 +1,42 @@
+import type { LinkId } from '../envelopes.ts';
+import type { Instance, Ref } from '../machine.ts';
+import type { Turn } from './turn.ts';
+
+/** Counts the UE associations of the whole node. */
+export const ASSOCIATIONS = 'associations';
+
+// The link is part of the key, so an id is found only on the link that it was given for.
+const keyOf = (ref: Ref): string => `machine${ref.slice(ref.indexOf('/'))}`;
+const peerKey = (instance: Instance, peerId: number): string => `peer/${instance.link}/${peerId}/${instance.localId}`;
+const deadlineOf = (instance: Instance | undefined): number | undefined =>
+  instance?.timers.length ? Math.min(...instance.timers.map((timer) => timer.deadline)) : undefined;
+
+export function readInstance(turn: Turn, ref: Ref): Instance | undefined {
+  return ref.startsWith(`${turn.setting.place}/`)
+    ? (turn.transaction.getOwned(keyOf(ref)) as Instance | undefined)
+    : undefined;
+}
+
+export function listRefs(turn: Turn, link: LinkId, peerId?: number): Ref[] {
+  const ids = turn.transaction.listOwned(peerId === undefined ? `machine/${link}` : `peer/${link}/${peerId}`);
+  const refs = ids.map((id) => `${turn.setting.place}/${link}/${id}`);
+  turn.transaction.prefetchOwned(refs.map(keyOf));
+  return refs;
+}
+
+/** Stores a machine's change, and keeps its deadline, the index of peer ids and the count in step with it. */
+export function writeInstance(
+  { transaction }: Turn,
+  ref: Ref,
+  before: Instance | undefined,
+  after: Instance | undefined,
+): void {
+  transaction.setOwned(keyOf(ref), after);
+  const deadline = deadlineOf(after);
+  if (deadline !== deadlineOf(before)) transaction.setDeadline(ref, deadline);
+  if ((before ?? after)?.localId === undefined) return;
+  if (before === undefined || after === undefined) transaction.count(ASSOCIATIONS, after ? 1 : -1);
+  if (before?.peerIds === after?.peerIds) return;
+  if (before) for (const id of before.peerIds) transaction.setOwned(peerKey(before, id), undefined);
+  if (after) for (const id of after.peerIds) transaction.setOwned(peerKey(after, id), true);
+}

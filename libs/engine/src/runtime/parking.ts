@@ -1,0 +1,47 @@
+/**
+ * A UE message can reach its partition before the global partition has committed the Xn Setup ahead of it.
+ * It is then parked, and a barrier goes to the global partition and back. The barrier queues behind that setup.
+ */
+import type { LinkId, PduTask } from '../envelopes.ts';
+import { operationalLinks } from '../links.ts';
+import type { Place } from '../places.ts';
+import { TurnStep } from './steps.ts';
+import type { Turn } from './turn.ts';
+
+/** For one link in one place. Messages beyond it are judged at once, by what is known. */
+const MOST_PARKED = 4096;
+
+const folderOf = (link: LinkId): string => `parked/${link}`;
+
+export function hasParked(turn: Turn, link: LinkId): boolean {
+  return turn.transaction.listOwned(folderOf(link)).length > 0;
+}
+
+export function park(turn: Turn, { inspected: _, ...pdu }: PduTask): boolean {
+  const { link, seq } = pdu;
+  if (turn.transaction.listOwned(folderOf(link)).length >= MOST_PARKED) return false;
+  turn.transaction.setOwned(`${folderOf(link)}/${seq}`, pdu);
+  turn.dispatch(turn.setting.topology.byKey('global', link), { kind: 'barrier', link, from: turn.setting.place });
+  return true;
+}
+
+export function passBarrier(turn: Turn, link: LinkId, from: Place): void {
+  if (from !== turn.setting.place) {
+    turn.dispatch(from, { kind: 'barrier', link, from });
+    return;
+  }
+  const seqs = turn.transaction.listOwned(folderOf(link)).sort((a, b) => Number(a) - Number(b));
+  // Each parked message has a barrier of its own, but once the link is up none needs to wait for it.
+  const free = new TurnStep(turn).get(operationalLinks, link) ? seqs : seqs.slice(0, 1);
+  const keys = free.map((seq) => `${folderOf(link)}/${seq}`);
+  turn.transaction.prefetchOwned(keys);
+  for (const key of keys) {
+    turn.followers.push({ kind: 'parked', pdu: turn.transaction.getOwned(key) as PduTask });
+    turn.transaction.setOwned(key, undefined);
+  }
+}
+
+export function forgetParked(turn: Turn, link: LinkId): void {
+  for (const seq of turn.transaction.listOwned(folderOf(link)))
+    turn.transaction.setOwned(`${folderOf(link)}/${seq}`, undefined);
+}

@@ -1,0 +1,52 @@
+import type { Config } from '@xnplane/config';
+import type { Application } from '../application.ts';
+import type { CommandId, Outcome, Task } from '../envelopes.ts';
+import { placeOf } from '../machine.ts';
+import type { Place, Topology } from '../places.ts';
+import type { Transaction } from './transaction.ts';
+
+export interface Setting {
+  readonly application: Application;
+  readonly config: Config;
+  readonly topology: Topology;
+  readonly place: Place;
+}
+
+/** One run of one task. The tasks that it sets off in this place follow it, within the same commit. */
+export class Turn {
+  readonly setting: Setting;
+  readonly transaction: Transaction;
+  readonly now: number;
+  readonly followers: Task[] = [];
+  private command: CommandId | undefined;
+
+  constructor(setting: Setting, transaction: Transaction, now: number, command: CommandId | undefined) {
+    this.setting = setting;
+    this.transaction = transaction;
+    this.now = now;
+    this.command = command;
+  }
+
+  /** The current command. Whoever takes it must see that it gets an outcome. */
+  takeCommand(): CommandId | undefined {
+    const command = this.command;
+    this.command = undefined;
+    return command;
+  }
+
+  dispatch(to: Place, task: Task): void {
+    if (to === this.setting.place) this.followers.push(task);
+    else this.transaction.emit({ kind: 'post', to, task, at: this.now });
+  }
+
+  /** A command that a machine ran has the id `#event#ref`. Any other is the host's. */
+  answer(command: CommandId | undefined, outcome: Outcome): void {
+    if (command === undefined) return;
+    if (!command.startsWith('#')) {
+      this.transaction.emit({ kind: 'outcome', command, outcome });
+      return;
+    }
+    const [, event = '', ref = ''] = command.split('#');
+    this.dispatch(placeOf(ref), { kind: 'signal', ref, event, payload: outcome });
+  }
+}

@@ -1,0 +1,17 @@
+/** A kind of record. Values are plain data and are never changed in place: put a new one. */
+export interface Table<Value> {
+  readonly name: string;
+  readonly owned: boolean;
+  /** Carries the type only. */
+  readonly value?: Value;
+}
+
+/** Records that every place can read and write. A commit fails, and its batch runs again, if what it read has changed. */
+export function sharedTable<Value>(name: string): Table<Value> {
+  return { name, owned: false };
+}
+
+/** Records that each place has for itself. Their keys are in memory, so listing them, or missing one, costs no I/O. */
+export function ownedTable<Value>(name: string): Table<Value> {
+  return { name, owned: true };
+}

@@ -1,0 +1,1 @@
+export { Gateway, type Passing } from './gateway.ts';
