@@ -1,0 +1,47 @@
+import { PcapWriter } from '@xnplane/capture';
+import { ngap } from '@xnplane/ngap';
+import { loopbackStack, perform, type Scenario, scenarios } from '@xnplane/scenarios';
+import { xnap } from '@xnplane/xnap';
+import { Ladder } from '../output/ladder.ts';
+import { summarise } from '../output/summary.ts';
+import { fileError, UsageError } from '../usage-error.ts';
+
+export async function demo(name: string, options: { list?: boolean; pcap?: string }): Promise<void> {
+  if (options.list) {
+    const width = Math.max(...scenarios.map((scenario) => scenario.name.length));
+    for (const scenario of scenarios) console.log(`${scenario.name.padEnd(width)}  ${scenario.summary}`);
+    return;
+  }
+  const chosen = scenarios.filter((scenario) => name === 'all' || scenario.name === name);
+  if (chosen.length === 0)
+    throw new UsageError(`There is no scenario ${JSON.stringify(name)}. xnplane demo --list names them.`);
+  const capture = options.pcap === undefined ? undefined : openCapture(options.pcap);
+  try {
+    const { transport } = await loopbackStack();
+    console.log(`SCTP on 127.0.0.1: ${transport === 'kernel' ? "the kernel's" : 'usrsctp over UDP (RFC 6951)'}`);
+    for (const scenario of chosen) await show(scenario, capture);
+  } finally {
+    capture?.close();
+  }
+  if (capture) console.log(`\nWrote ${options.pcap}`);
+}
+
+function openCapture(path: string): PcapWriter {
+  try {
+    return new PcapWriter(path);
+  } catch (error) {
+    throw fileError(path, 'written', error);
+  }
+}
+
+async function show(scenario: Scenario, capture: PcapWriter | undefined): Promise<void> {
+  const ladder = new Ladder(Object.keys(scenario.nodes));
+  console.log(`\n${scenario.name}: ${scenario.summary}\n\n${ladder.header()}`);
+  await perform(scenario, {
+    sent(from, to, pdu) {
+      const { type, detail } = summarise(pdu.protocol === 'xnap' ? xnap.untyped : ngap.untyped, pdu.bytes);
+      console.log(ladder.rung(from, to, type, detail));
+      capture?.write({ ...pdu, time: performance.timeOrigin + performance.now(), from: pdu.local, to: pdu.peer });
+    },
+  });
+}

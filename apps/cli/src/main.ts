@@ -1,0 +1,69 @@
+#!/usr/bin/env node
+import { Command, CommanderError, Option } from 'commander';
+import { UsageError } from './usage-error.ts';
+
+/** Errors of these classes are the user's to mend, and need no stack trace. */
+const PLAIN_ERRORS = new Set(['UsageError', 'ConfigError', 'SctpError', 'ScenarioError']);
+
+const protocolOption = (): Option =>
+  new Option('--protocol <name>', 'the protocol of the PDUs').choices(['xnap', 'ngap']).default('xnap');
+const example = (...lines: string[]): string => `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+
+const program = new Command('xnplane')
+  .description('The Xn control plane of a 5G base station (3GPP TS 38.423)')
+  .exitOverride();
+
+// Each command is loaded when it runs, so that `decode` does not wait for SCTP, nor `--help` for the codec.
+program
+  .command('demo')
+  .description('run real nodes on loopback, and print their message ladder')
+  .argument('[name]', 'a scenario, or "all"', 'handover')
+  .option('--list', 'name the scenarios')
+  .option('--pcap <file>', 'also write the messages as a capture')
+  .addHelpText('after', example('xnplane demo all --pcap xn.pcap'))
+  .action(async (name, options) => (await import('./commands/demo.ts')).demo(name, options));
+
+program
+  .command('node')
+  .description('run a node as one process, until SIGTERM or SIGINT')
+  .requiredOption('--config <file>', 'the configuration, in YAML')
+  .addHelpText('after', example('xnplane node --config test/lab/node-b.yaml'))
+  .action(async (options) => (await import('./commands/node.ts')).node(options));
+
+program
+  .command('decode')
+  .description('decode PDUs, one in hex on each line')
+  .argument('<file>', 'a file, or - for standard input')
+  .addOption(
+    new Option('--format <format>', 'a tree for people, or one line of JSON (X.697) for each PDU')
+      .choices(['tree', 'jer'])
+      .default('tree'),
+  )
+  .addOption(protocolOption())
+  .addHelpText('after', example('echo 0006400f000002004900020064004f000200c9 | xnplane decode -'))
+  .action(async (file, options) => (await import('./commands/decode.ts')).decode(file, options));
+
+program
+  .command('encode')
+  .description('encode PDUs, one in JSON on each line, as lines of hex')
+  .argument('<file>', 'a file, or - for standard input')
+  .addOption(new Option('--format <format>', 'the form of the JSON: X.697').choices(['jer']).default('jer'))
+  .addOption(protocolOption())
+  .addHelpText('after', example('xnplane decode --format jer pdus.hex | xnplane encode --format jer -'))
+  .action(async (file, options) => (await import('./commands/encode.ts')).encode(file, options));
+
+// A reader such as `head` may close the pipe once it has enough.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else if (error instanceof Error && PLAIN_ERRORS.has(error.name)) {
+    console.error(error.message);
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  } else throw error;
+}

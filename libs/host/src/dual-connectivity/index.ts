@@ -1,0 +1,3 @@
+import type { Definition } from '@xnplane/engine';
+
+export const dualConnectivityHost: readonly Definition[] = [];

@@ -1,0 +1,28 @@
+import type { Session } from '@xnplane/ran';
+import type { DataforwardingandOffloadingInfofromSource, DRBsSubjectToStatusTransferItem } from '@xnplane/xnap';
+
+const MOST_DRBS = 32;
+
+/** The simulated radio gives each session one DRB, numbered by the session's place in the context. */
+export function forwardingOffer(session: Session, index: number): DataforwardingandOffloadingInfofromSource {
+  const flows = session.qosFlowsToBeSetupList.map(({ qfi }) => ({ qfi }));
+  return {
+    qosFlowsToBeForwarded: flows.map(({ qfi }) => ({
+      qosFlowIdentifier: qfi,
+      dlDataforwarding: 'dl-forwarding-proposed',
+      ulDataforwarding: 'ul-forwarding-proposed',
+    })),
+    sourceDRBtoQoSFlowMapping:
+      index < MOST_DRBS ? [{ drbID: index + 1, qosFlowsList: flows, rlcMode: 'rlc-am' }] : undefined,
+  };
+}
+
+/** No user data flows in the simulation, so every COUNT is still zero. */
+export function pdcpStatus(drbID: number): DRBsSubjectToStatusTransferItem {
+  const status = { pdcpSn18bits: { countValue: { pdcpSN18: 0, hfnPDCPSN18: 0 } } };
+  return { drbID, pdcpStatusTransferUL: status, pdcpStatusTransferDL: status };
+}
+
+export function drbsOf(sessions: readonly Session[], wanted: (session: Session) => boolean): number[] {
+  return sessions.slice(0, MOST_DRBS).flatMap((session, index) => (wanted(session) ? [index + 1] : []));
+}

@@ -1,0 +1,49 @@
+import type { Clock, LinkId } from '@xnplane/engine';
+import type { LabNode } from './lab-node.ts';
+
+/** What a node can do with its end of a link. */
+export interface LinkEnd {
+  send(bytes: Uint8Array, lane: number | undefined): void;
+  cut(): void;
+}
+
+/** Stands in for the gateway at one end of a link: it numbers what arrives. */
+export class Port {
+  readonly link: LinkId;
+  private readonly node: LabNode;
+  private readonly clock: Clock;
+  private seq = 0;
+
+  constructor(node: LabNode, clock: Clock, link: LinkId, dialled: boolean, end: LinkEnd) {
+    this.node = node;
+    this.clock = clock;
+    this.link = link;
+    node.links.set(link, end);
+    node.local.receive({
+      kind: 'link-up',
+      link,
+      protocol: 'xnap',
+      dialled,
+      address: '127.0.0.1',
+      port: 38422,
+      ...this.stamp(),
+    });
+  }
+
+  get up(): boolean {
+    return this.node.links.has(this.link);
+  }
+
+  deliver(bytes: Uint8Array): void {
+    if (this.up) this.node.local.receive({ kind: 'pdu', link: this.link, protocol: 'xnap', bytes, ...this.stamp() });
+  }
+
+  close(): void {
+    if (this.node.links.delete(this.link))
+      this.node.local.receive({ kind: 'link-down', link: this.link, ...this.stamp() });
+  }
+
+  private stamp(): { seq: number; at: number } {
+    return { seq: ++this.seq, at: this.clock.now() };
+  }
+}

@@ -1,0 +1,28 @@
+import type { Config } from '@xnplane/config';
+import { Gateway } from '@xnplane/gateway';
+import { LocalNode, type LocalNodeOptions } from './local-node.ts';
+
+export interface SctpNode {
+  readonly node: LocalNode;
+  readonly gateway: Gateway;
+  /** Listens and dials. Attach listeners to the node and the gateway first. */
+  start(): void;
+  stop(): Promise<void>;
+}
+
+/** A whole node in one process: the gateway, joined directly to the procedures. */
+export async function createSctpNode(config: Config, onSetAside: LocalNodeOptions['onSetAside']): Promise<SctpNode> {
+  const gateway = await Gateway.create(config);
+  const node = await LocalNode.start({ config, wire: gateway, onSetAside });
+  gateway.on('event', (event) => node.receive(event));
+  return {
+    node,
+    gateway,
+    start: () => gateway.start(),
+    async stop() {
+      await node.idle();
+      await gateway.stop();
+      await node.stop();
+    },
+  };
+}

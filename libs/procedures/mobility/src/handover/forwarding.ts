@@ -1,0 +1,27 @@
+import type { TunnelAllocator } from '@xnplane/ran';
+import type { DataForwardingInfoFromTargetNGRANnode, DataforwardingandOffloadingInfofromSource } from '@xnplane/xnap';
+
+/**
+ * Accepts the source's offer to forward data, as far as its flows are admitted (8.2.1.2).
+ * A DRB gets a tunnel only if all of its flows are: otherwise the target does not keep its configuration.
+ */
+export function acceptForwarding(
+  offer: DataforwardingandOffloadingInfofromSource | undefined,
+  admittedFlows: readonly { readonly qfi: number }[],
+  tunnels: TunnelAllocator,
+): DataForwardingInfoFromTargetNGRANnode | undefined {
+  const admitted = (qfi: number): boolean => admittedFlows.some((flow) => flow.qfi === qfi);
+  const flows = offer?.qosFlowsToBeForwarded.filter((flow) => admitted(flow.qosFlowIdentifier)) ?? [];
+  if (flows.length === 0) return undefined;
+  const drbs =
+    offer?.sourceDRBtoQoSFlowMapping?.filter((drb) => drb.qosFlowsList.every(({ qfi }) => admitted(qfi))) ?? [];
+  return {
+    qosFlowsAcceptedForDataForwardingList: flows.map(({ qosFlowIdentifier }) => ({ qosFlowIdentifier })),
+    pduSessionLevelDLDataForwardingInfo: tunnels.allocate(),
+    pduSessionLevelULDataForwardingInfo: flows.some((flow) => flow.ulForwardingProposal)
+      ? tunnels.allocate()
+      : undefined,
+    dataForwardingResponseDRBItemList:
+      drbs.length > 0 ? drbs.map(({ drbID }) => ({ drbID, dlForwardingUPTNL: tunnels.allocate() })) : undefined,
+  };
+}

@@ -1,0 +1,19 @@
+import type { Definition } from '@xnplane/engine';
+import { getUe, registerUe, releaseUe } from './ue-commands.ts';
+import { ueReleased } from './ue-context.ts';
+
+export * from './admission.ts';
+export * from './history.ts';
+export * from './measurement-timing.ts';
+export * from './names.ts';
+export * from './neighbours.ts';
+export * from './own-cells.ts';
+export * from './secondary.ts';
+export * from './security.ts';
+export * from './stored-ies.ts';
+export * from './tunnels.ts';
+export * from './ue-commands.ts';
+export * from './ue-context.ts';
+export * from './uper.ts';
+
+export const ranDefinitions: readonly Definition[] = [registerUe, releaseUe, getUe, ueReleased];

@@ -1,0 +1,24 @@
+import { dualConnectivityScenarios } from './dual-connectivity/index.ts';
+import { errorScenarios } from './errors/index.ts';
+import { globalScenarios } from './global/index.ts';
+import { mobilityScenarios } from './mobility/index.ts';
+import type { Scenario } from './scenario.ts';
+
+export { Actor, ScenarioError } from './actor.ts';
+export type { Scenario } from './scenario.ts';
+export {
+  inThisProcess,
+  type Launched,
+  type Launcher,
+  type LaunchHooks,
+  loopbackStack,
+  perform,
+  type StageEvents,
+} from './stage.ts';
+
+export const scenarios: readonly Scenario[] = [
+  ...mobilityScenarios,
+  ...dualConnectivityScenarios,
+  ...globalScenarios,
+  ...errorScenarios,
+];

@@ -1,0 +1,109 @@
+import { randomInt } from 'node:crypto';
+import { setTimeout as pause } from 'node:timers/promises';
+import type { Config } from '@xnplane/config';
+import type { Passing } from '@xnplane/gateway';
+import { neighbourUp } from '@xnplane/global';
+import { sampleConfig } from '@xnplane/host';
+import { createSctpNode, type HostPort } from '@xnplane/node';
+import { bestTransport, type OpenStack, openStack } from '@xnplane/sctp';
+import { Actor, PATIENCE_MS, ScenarioError } from './actor.ts';
+import type { Scenario } from './scenario.ts';
+
+/** A node that is ready to listen and dial. */
+export interface Launched {
+  readonly port: HostPort;
+  start(): void | Promise<void>;
+  stop(): Promise<void>;
+}
+
+export interface StageEvents {
+  /** A PDU on its way between two roles. */
+  sent(from: string, to: string, pdu: Passing): void;
+}
+
+export interface LaunchHooks {
+  sent(pdu: Passing): void;
+  fault(error: string): void;
+}
+
+/** One way to run a node. Every scenario must pass on each. */
+export type Launcher = (config: Config, hooks: LaunchHooks) => Promise<Launched>;
+
+export const inThisProcess: Launcher = async (config, hooks) => {
+  const { node, gateway, start, stop } = await createSctpNode(config, ({ error }) => hooks.fault(error));
+  gateway.on('passing', (pdu) => pdu.sent && hooks.sent(pdu));
+  return { port: node, start, stop };
+};
+
+/** The kernel's SCTP where there is one. Else usrsctp over UDP, which needs no privilege. */
+export function loopbackStack(): Promise<OpenStack> {
+  return openStack(bestTransport() === 'kernel' ? 'kernel' : 'udp', 0);
+}
+
+/** With the kernel's stack, ports are shared with every other process. */
+let lastPort = randomInt(20_000, 30_000);
+
+/** Runs a scenario's nodes on loopback, over real SCTP. */
+export async function perform(
+  scenario: Scenario,
+  events: StageEvents,
+  launch: Launcher = inThisProcess,
+): Promise<void> {
+  const stack = await loopbackStack();
+  const roles = Object.keys(scenario.nodes);
+  const ports = new Map(roles.map((role) => [role, ++lastPort]));
+  const roleAt = (port: number): string => roles.find((role) => ports.get(role) === port) ?? `port ${port}`;
+  const udpPort = stack.udpPort || undefined;
+  const faults: string[] = [];
+  const running: Launched[] = [];
+  try {
+    const cast: Record<string, Actor> = {};
+    for (const [index, role] of roles.entries()) {
+      const changes = scenario.nodes[role];
+      const peers = scenario.links.flatMap(([from, to]) =>
+        from === role ? [{ address: '127.0.0.1', port: ports.get(to), udpPort }] : [],
+      );
+      const xn = {
+        ...changes?.xn,
+        transport: stack.transport,
+        port: ports.get(role),
+        udpPort,
+        accept: ['127.0.0.1'],
+        peers,
+      };
+      const hooks: LaunchHooks = {
+        sent: (pdu) => events.sent(role, roleAt(pdu.peer.port), pdu),
+        fault: (error) => faults.push(error),
+      };
+      const launched = await launch(sampleConfig(index + 1, { ...changes, xn }), hooks);
+      running.push(launched);
+      cast[role] = new Actor(launched.port);
+    }
+    // Later roles are the ones dialled, as a rule, so they listen first.
+    for (const launched of running.toReversed()) await launched.start();
+    if (!scenario.playsSetup) await allSetUp(scenario, cast);
+    await scenario.play(cast);
+    for (const actor of Object.values(cast)) await nothingLeft(actor);
+  } catch (error) {
+    if (faults.length === 0) throw error;
+  } finally {
+    await Promise.all(running.map((launched) => launched.stop()));
+  }
+  if (faults.length > 0) throw new ScenarioError(`a handler threw: ${faults[0]}`);
+}
+
+async function allSetUp({ links }: Scenario, cast: Readonly<Record<string, Actor>>): Promise<void> {
+  for (const [one, other] of links.flatMap((pair) => [pair, pair.toReversed()])) {
+    await cast[one as string]?.hear(neighbourUp, ({ neighbour }) => neighbour === cast[other as string]?.name);
+  }
+}
+
+/** The scenario's last message may still be on its way, so this looks until it has had its effect. */
+async function nothingLeft(actor: Actor): Promise<void> {
+  for (const deadline = Date.now() + PATIENCE_MS; ; await pause(2)) {
+    const { associations = 0, tunnels = 0 } = await actor.port.totals();
+    if (associations + tunnels === 0) return;
+    if (Date.now() > deadline)
+      throw new ScenarioError(`${actor.name} is left with ${associations} UE associations and ${tunnels} tunnels`);
+  }
+}
