@@ -15,6 +15,8 @@ export interface LinkUp {
   readonly dialled: boolean;
   readonly address: string;
   readonly port: number;
+  /** The association is old, but the store has lost all that it knew of it. Setup and a full Reset must follow. */
+  readonly resync?: true | undefined;
 }
 
 export interface LinkPdu {
