@@ -2,9 +2,10 @@ import { createHash, randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { networkInterfaces } from 'node:os';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { type Association, Endpoint, type EndpointOptions, MAX_MESSAGE, openStack } from './index.ts';
+import { type Association, Endpoint, type EndpointOptions, MAX_MESSAGE, openStack, type Transport } from './index.ts';
 
-const stack = await openStack('udp', 0);
+// test/guest/run.sh runs this suite on the other transports.
+const stack = await openStack((process.env.XNPLANE_TEST_TRANSPORT as Transport | undefined) ?? 'udp', 0);
 const endpoints: Endpoint[] = [];
 let lastPort = randomInt(20000, 30000);
 
@@ -34,7 +35,7 @@ async function pair(addresses = ['127.0.0.1']) {
 
 afterEach(() => Promise.all(endpoints.splice(0).map((endpoint) => endpoint.close())));
 
-describe('an SCTP endpoint on usrsctp over UDP', () => {
+describe(`an SCTP endpoint on the transport ${stack.transport}`, () => {
   it('dials from its listening port, and carries stream and PPID', async () => {
     const { server, client, clientPort } = await pair();
     expect(server.peer).toEqual({ address: '127.0.0.1', port: clientPort });

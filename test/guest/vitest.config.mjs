@@ -1,0 +1,11 @@
+export default {
+  cacheDir: '/run/vite',
+  test: {
+    include: ['libs/sctp/src/endpoint.test.ts', 'test/guest/*.guest.ts'],
+    reporters: ['verbose'],
+    // The guest's processor is emulated.
+    testTimeout: 240_000,
+    hookTimeout: 240_000,
+    fileParallelism: false,
+  },
+};
