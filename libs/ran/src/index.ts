@@ -1,5 +1,5 @@
 import type { Definition } from '@xnplane/engine';
-import { getUe, registerUe, releaseUe } from './ue-commands.ts';
+import { getUe, modifyUe, registerUe, releaseUe } from './ue-commands.ts';
 import { ueReleased } from './ue-context.ts';
 
 export * from './admission.ts';
@@ -16,4 +16,4 @@ export * from './ue-commands.ts';
 export * from './ue-context.ts';
 export * from './uper.ts';
 
-export const ranDefinitions: readonly Definition[] = [registerUe, releaseUe, getUe, ueReleased];
+export const ranDefinitions: readonly Definition[] = [registerUe, modifyUe, releaseUe, getUe, ueReleased];

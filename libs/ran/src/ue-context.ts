@@ -1,13 +1,16 @@
 import { indication, type Ref, Rejection, type Step, sharedTable } from '@xnplane/engine';
 import type {
+  CHOConfiguration,
   CPTransportLayerInformation,
   GUAMI,
+  LTMUEAssociationInformationList,
+  MobilityInformation,
   PDUSessionResourcesToBeSetupItem,
   UEAggregateMaximumBitRate,
   UEHistoryInformation,
 } from '@xnplane/xnap';
 import { z } from 'zod';
-import type { CellName } from './names.ts';
+import type { CellName, NodeName } from './names.ts';
 import type { SecondaryLeg } from './secondary.ts';
 import type { SecurityContext } from './security.ts';
 import type { StoredIes } from './stored-ies.ts';
@@ -27,12 +30,33 @@ export type Session = Omit<
   'dataforwardinginfofromSource' | 'sourceDLNGUTNLInformation'
 >;
 
+/** What identifies a UE in RRC_INACTIVE. */
+export interface Suspension {
+  readonly iRnti: number;
+  readonly shortIRnti?: number | undefined;
+  /** 8.2.4.3: where the UE last resumed at a neighbour while its context stayed here. */
+  readonly lastAccess?: { readonly cRnti: number; readonly pci: number } | undefined;
+}
+
+/** What the source said of the handover that brought a UE here. It is not passed on. */
+export interface Origin {
+  readonly neighbour: NodeName;
+  readonly mobilityInformation?: MobilityInformation | undefined;
+  readonly choConfiguration?: CHOConfiguration | undefined;
+  /** The LTM candidates that the source left prepared at other nodes, until this node takes them over (8.6.1). */
+  readonly ltmCandidates?: LTMUEAssociationInformationList | undefined;
+}
+
 /** One record for each UE, which all families share. */
 export interface UeContext {
   readonly id: UeId;
   /** `expected` is a UE that is admitted and has not arrived. */
-  readonly state: 'connected' | 'expected';
+  readonly state: 'connected' | 'expected' | 'inactive';
   readonly cell: CellName;
+  readonly cRnti?: number | undefined;
+  /** Present while the UE is `inactive`. */
+  readonly suspension?: Suspension | undefined;
+  readonly origin?: Origin | undefined;
   /** When the UE came into the cell. */
   readonly since: number;
   readonly guami: GUAMI;
@@ -55,6 +79,43 @@ export const ues = sharedTable<UeContext>('ue');
 /** Counts the UE contexts, against `capacity.ues`. */
 export const UES = 'ues';
 
+/** The counter of a cell's connected UEs. */
+export function uesInCell(cell: CellName): string {
+  return `${UES}:${cell}`;
+}
+
+/** Finds a UE by what it says of itself on the radio. Its keys are those of `rntiKeys`. */
+export const uesByRnti = sharedTable<UeId>('ue-by-rnti');
+
+export const rntiKeys = {
+  full: (iRnti: number): string => `i:${iRnti}`,
+  short: (shortIRnti: number): string => `s:${shortIRnti}`,
+  inCell: (cell: CellName, cRnti: number): string => `c:${cell}:${cRnti}`,
+};
+
+/** An inactive UE keeps its last C-RNTI as an input of its MAC-I, but the cell may give that to another. */
+export function rntiKeysOf(ue: UeContext | undefined): string[] {
+  if (ue?.suspension) {
+    const { iRnti, shortIRnti } = ue.suspension;
+    return [rntiKeys.full(iRnti), ...(shortIRnti === undefined ? [] : [rntiKeys.short(shortIRnti)])];
+  }
+  return ue?.state === 'connected' && ue.cRnti !== undefined ? [rntiKeys.inCell(ue.cell, ue.cRnti)] : [];
+}
+
+/** Every change of a context passes here, to keep the counters of cells and the index in step with it. */
+function writeUe(step: Step, id: UeId, before: UeContext | undefined, after: UeContext | undefined): void {
+  if (after) step.put(ues, id, after);
+  else step.remove(ues, id);
+  const [left, entered] = [before, after].map((ue) => (ue?.state === 'connected' ? ue.cell : undefined));
+  if (left !== entered) {
+    if (left) step.count(uesInCell(left), -1);
+    if (entered) step.count(uesInCell(entered), 1);
+  }
+  const [had, has] = [rntiKeysOf(before), rntiKeysOf(after)];
+  for (const key of had) if (!has.includes(key) && step.get(uesByRnti, key) === id) step.remove(uesByRnti, key);
+  for (const key of has) if (!had.includes(key)) step.put(uesByRnti, key, id);
+}
+
 export const ueReleased = indication<{ readonly ue: UeId; readonly reason: string }>('ueReleased');
 
 export function newIncomingUeId(step: Step): UeId {
@@ -64,7 +125,7 @@ export function newIncomingUeId(step: Step): UeId {
 /** Stores a new context, unless the node is full. */
 export function addUe(step: Step, ue: UeContext): boolean {
   if (!step.claim(UES, step.config.capacity.ues)) return false;
-  step.put(ues, ue.id, ue);
+  writeUe(step, ue.id, undefined, ue);
   return true;
 }
 
@@ -78,14 +139,14 @@ export function requireUe(step: Step, id: UeId): UeContext {
 /** Changes a context, if it is still there. */
 export function updateUe(step: Step, id: UeId, change: (ue: UeContext) => Partial<UeContext>): void {
   const ue = step.get(ues, id);
-  if (ue) step.put(ues, id, { ...ue, ...change(ue) });
+  if (ue) writeUe(step, id, ue, { ...ue, ...change(ue) });
 }
 
 /** Removes a context, ends what is under way for it, and tells the host why. */
 export function removeUe(step: Step, id: UeId, reason: string): void {
   const ue = step.get(ues, id);
   if (ue === undefined) return;
-  step.remove(ues, id);
+  writeUe(step, id, ue, undefined);
   step.count(UES, -1);
   for (const ref of ue.mobility) step.abort(ref, 'ue-released');
   for (const { ref } of ue.secondaries ?? []) step.abort(ref, 'ue-released');
