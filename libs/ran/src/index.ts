@@ -5,6 +5,7 @@ import { ueReleased } from './ue-context.ts';
 export * from './admission.ts';
 export * from './history.ts';
 export * from './measurement-timing.ts';
+export * from './mobility-events.ts';
 export * from './names.ts';
 export * from './neighbours.ts';
 export * from './own-cells.ts';

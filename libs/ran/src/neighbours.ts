@@ -2,6 +2,7 @@ import { type LinkId, Rejection, type Step, sharedTable } from '@xnplane/engine'
 import type { GlobalNGRANNodeID, ServedCellsEUTRAItem, ServedCellsNRItem, XnSetupResponse } from '@xnplane/xnap';
 import { ssbArfcn } from './measurement-timing.ts';
 import { type CellName, cellName, type NodeName } from './names.ts';
+import type { Coverage } from './own-cells.ts';
 
 /** What a neighbour said of itself, apart from its id and its cells. */
 export type NeighbourDetails = Omit<
@@ -28,7 +29,16 @@ export type ServedCell =
   | { readonly nr: ServedCellsNRItem; readonly eutra?: undefined }
   | { readonly eutra: ServedCellsEUTRAItem; readonly nr?: undefined };
 
-export type NeighbourCell = ServedCell & { readonly neighbour: NodeName };
+export type NeighbourCell = ServedCell & {
+  readonly neighbour: NodeName;
+  /** The neighbour has switched it off. Cell Activation asks for it back. */
+  readonly dormant?: boolean | undefined;
+  readonly coverage?: Coverage | undefined;
+  /** What it announced for its next reconfiguration, and the cells that may then stand in for it. */
+  readonly planned?: (Coverage & { readonly replacedBy: readonly CellName[] }) | undefined;
+  /** What it predicts, and for when. */
+  readonly future?: (Coverage & { readonly at?: number | undefined }) | undefined;
+};
 
 export const neighbours = sharedTable<Neighbour>('neighbour');
 /** By cell name. A record for each cell keeps a handover's cost the same, however many cells the neighbour has. */
@@ -101,6 +111,18 @@ export function storeNeighbour(
   });
 }
 
+/** Records an update. `names` is all of its cells now, and `changed` those of them that are new or different. */
+export function updateNeighbour(
+  step: Step,
+  neighbour: Neighbour,
+  names: readonly CellName[],
+  changed: readonly NeighbourCell[],
+): void {
+  listCells(step, neighbour.name, names);
+  for (const cell of changed) step.put(neighbourCells, nameOfServedCell(cell), cell);
+  step.put(neighbours, neighbour.name, { ...neighbour, cellCount: names.length });
+}
+
 /** Takes a link from a neighbour, and forgets the neighbour with its last link. Says whether it is gone. */
 export function dropNeighbourLink(step: Step, name: NodeName, link: LinkId): boolean {
   const neighbour = step.get(neighbours, name);
@@ -120,12 +142,18 @@ export function dropNeighbourLink(step: Step, name: NodeName, link: LinkId): boo
 /** A cell that two neighbours list belongs to the later one. */
 function replaceCells(step: Step, neighbour: NodeName, cells: readonly ServedCell[]): number {
   const next = new Map(cells.map((cell) => [nameOfServedCell(cell), cell]));
-  const gone = cellNamesOf(step, neighbour).filter((name) => !next.has(name));
+  listCells(step, neighbour, [...next.keys()]);
+  for (const [name, cell] of next) step.put(neighbourCells, name, { ...cell, neighbour });
+  return next.size;
+}
+
+/** Stores the names of a neighbour's cells, and forgets the cells that are no longer among them. */
+function listCells(step: Step, neighbour: NodeName, names: readonly CellName[]): void {
+  const staying = new Set(names);
+  const gone = cellNamesOf(step, neighbour).filter((name) => !staying.has(name));
   step.prefetch(neighbourCells, gone);
   for (const name of gone)
     if (step.get(neighbourCells, name)?.neighbour === neighbour) step.remove(neighbourCells, name);
-  for (const [name, cell] of next) step.put(neighbourCells, name, { ...cell, neighbour });
-  if (next.size > 0) step.put(cellNames, neighbour, [...next.keys()]);
+  if (names.length > 0) step.put(cellNames, neighbour, names);
   else step.remove(cellNames, neighbour);
-  return next.size;
 }
