@@ -2,8 +2,9 @@ import { posix } from 'node:path';
 
 /** From the bottom up. A library may import only those of the layers before its own; apps may import any. */
 const LAYERS: readonly (readonly string[])[] = [
+  ['text'],
   ['aper', 'config', 'sctp', 'capture'],
-  ['asn1', 'xnap', 'ngap'],
+  ['asn1', 'xnap', 'ngap', 'display'],
   ['engine'],
   ['ran', 'gateway'],
   ['mobility', 'dual-connectivity', 'global'],
