@@ -5,3 +5,4 @@ export * from './handover-messages.ts';
 export { Lab, withXnUp } from './lab.ts';
 export type { LabNode, LabNodeOptions, OpenQuestion } from './lab-node.ts';
 export type { Peer } from './peer.ts';
+export { markNextLinkResync, restart } from './restart.ts';

@@ -1,16 +1,27 @@
-import { indication, operationalLinks, type Self } from '@xnplane/engine';
+import { indication, type LinkId, operationalLinks, type Step } from '@xnplane/engine';
 import { dropNeighbourLink, type NodeName, type ServedCell, storeNeighbour } from '@xnplane/ran';
 import type { XnSetupResponse } from '@xnplane/xnap';
+import { setAnnounced } from '../configuration/announced.ts';
+import { forgetIds } from '../interface/ids.ts';
+import { type Interface, interfaces, interfacesOn } from '../interface/instances.ts';
+import { abortAll, extentOf, interfaceGone, neighbourGone, SETUP_MACHINE, uePlaces } from '../interface/release.ts';
 
-export const neighbourUp = indication<{ readonly neighbour: NodeName; readonly cells: number }>('neighbourUp');
-export const neighbourDown = indication<{ readonly neighbour: NodeName; readonly reason: string }>('neighbourDown');
+export const neighbourUp = indication<{
+  readonly neighbour: NodeName;
+  readonly cells: number;
+  readonly interfaceInstance?: number | undefined;
+}>('neighbourUp');
+
+type DownReason = 'link-lost' | 'setup-failed' | 'replaced' | 'removed';
+
+export const neighbourDown = indication<{ readonly neighbour: NodeName; readonly reason: DownReason }>('neighbourDown');
 
 export function servedCells({ listOfServedCellsNR = [], listOfServedCellsEUTRA = [] }: XnSetupResponse): ServedCell[] {
   return [...listOfServedCellsNR.map((nr) => ({ nr })), ...listOfServedCellsEUTRA.map((eutra) => ({ eutra }))];
 }
 
-/** Makes the link operational from message `seq` on, with what the neighbour said in a request or a response. */
-export function bringUp(self: Self, name: NodeName, said: XnSetupResponse, seq: number): void {
+/** Makes an interface operational from message `seq` on, with what the neighbour said in a request or a response. */
+export function bringUp(step: Step, xn: Interface, said: XnSetupResponse, seq: number): void {
   const {
     globalNGRANNodeID: id,
     listOfServedCellsNR,
@@ -20,18 +31,46 @@ export function bringUp(self: Self, name: NodeName, said: XnSetupResponse, seq: 
     unknownAdditions,
     ...details
   } = said;
-  if (self.get(operationalLinks, self.link)?.neighbour !== name) {
-    takeDown(self, 'replaced');
-    self.put(operationalLinks, self.link, { neighbour: name, since: seq });
+  const { link, neighbour, instance } = xn;
+  if (!interfacesOn(step, link).some((one) => one.instance === instance && one.neighbour === neighbour)) {
+    takeDown(step, link, instance, 'replaced');
+    listInterfaces(step, link, [...interfacesOn(step, link), xn], seq);
   }
   const cells = servedCells(said);
-  storeNeighbour(self, self.link, { name, id, details }, cells);
-  self.tell(neighbourUp, { neighbour: name, cells: cells.length });
+  storeNeighbour(step, link, { name: neighbour, id, details }, cells);
+  step.tell(neighbourUp, { neighbour, cells: cells.length, interfaceInstance: instance });
 }
 
-export function takeDown(self: Self, reason: string): void {
-  const neighbour = self.get(operationalLinks, self.link)?.neighbour;
-  if (neighbour === undefined) return;
-  self.remove(operationalLinks, self.link);
-  if (dropNeighbourLink(self, neighbour, self.link)) self.tell(neighbourDown, { neighbour, reason });
+/** Ends one interface of a link, if it is operational. Only Xn Removal releases UEs here: a lost link does so itself. */
+export function takeDown(step: Step, link: LinkId, instance: number | undefined, reason: DownReason): void {
+  const xn = interfacesOn(step, link).find((one) => one.instance === instance);
+  if (xn === undefined) return;
+  const extent = extentOf(step, xn);
+  const others = interfacesOn(step, link).filter((one) => one !== xn);
+  listInterfaces(step, link, others);
+  setAnnounced(step, xn, undefined);
+  if (others.some(({ neighbour }) => neighbour === xn.neighbour)) return;
+  abortAll(step, extent, 'link-lost', [SETUP_MACHINE]);
+  if (reason === 'removed') for (const place of uePlaces(step)) step.post(interfaceGone, place, extent);
+  leave(step, xn, reason);
+}
+
+/** Takes the link from the interface's neighbour. */
+export function leave(step: Step, { link, neighbour }: Interface, reason: DownReason): void {
+  if (!dropNeighbourLink(step, neighbour, link)) return;
+  step.tell(neighbourDown, { neighbour, reason });
+  for (const place of step.topology.all('mobility')) step.post(neighbourGone, place, neighbour);
+}
+
+/** A UE-associated message names no instance, so the engine takes it as the first one's. */
+export function listInterfaces(step: Step, link: LinkId, all: readonly Interface[], seq = 0): void {
+  if (all[0] === undefined) {
+    step.remove(interfaces, link);
+    step.remove(operationalLinks, link);
+    forgetIds(step, link);
+    return;
+  }
+  const since = step.get(operationalLinks, link)?.since ?? seq;
+  step.put(interfaces, link, all);
+  step.put(operationalLinks, link, { neighbour: all[0].neighbour, since });
 }

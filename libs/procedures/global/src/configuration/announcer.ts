@@ -1,0 +1,210 @@
+/**
+ * NG-RAN node Configuration Update (TS 38.423 8.4.2) at the initiator. An interface has one update open at a time,
+ * and a machine only while it has something to say or must wait.
+ *
+ *   NG-RAN NODE CONFIGURATION UPDATE ──▶
+ *   ◀── ACKNOWLEDGE | FAILURE                after Time To Wait, the difference of that moment goes
+ */
+import {
+  type Definition,
+  end,
+  indication,
+  machine,
+  type Next,
+  note,
+  type Ref,
+  Rejection,
+  type Self,
+  type Step,
+  xnapIes,
+} from '@xnplane/engine';
+import type { NodeName } from '@xnplane/ran';
+import {
+  type Cause,
+  type NGRANNodeConfigurationUpdate,
+  type NGRANNodeConfigurationUpdateAcknowledge,
+  type NGRANNodeConfigurationUpdateFailure,
+  xnap,
+} from '@xnplane/xnap';
+import { z } from 'zod';
+import { addressShape, interfaceCommand } from '../interface/commands.ts';
+import { type Interface, indicating, instanceKey, interfaceOf, interfaceReceiver } from '../interface/instances.ts';
+import { timeToWaitMs } from '../interface/time-to-wait.ts';
+import { type Announced, amendAnnounced, announcedOn, setAnnounced } from './announced.ts';
+import { type Change, difference, ownKind } from './difference.ts';
+import { takeAcknowledge } from './neighbour-update.ts';
+
+const MOST_SENDS = 3;
+const MOST_QUEUED = 16;
+/** Lets the answer to an update that a Reset aborted go by, so that it is not taken for the next one's. */
+const PAUSE_AFTER_RESET_MS = 1000;
+
+/** An update of the host's own making. `slot` holds its command. */
+interface Queued {
+  readonly slot: string;
+  readonly ies: NGRANNodeConfigurationUpdate;
+}
+
+interface Work {
+  readonly xn: Interface;
+  readonly queue: readonly Queued[];
+  /** Counts the host's updates, to name their slots. */
+  readonly taken: number;
+  /** Our configuration may differ from what the neighbour knows. */
+  readonly stale: boolean;
+}
+
+interface Updating {
+  readonly name: 'updating';
+  readonly work: Work;
+  readonly ies: NGRANNodeConfigurationUpdate;
+  readonly sends: number;
+  /** One of these two is set. */
+  readonly change?: Change | undefined;
+  readonly slot?: string | undefined;
+}
+
+type Announcer = Updating | { readonly name: 'waiting'; readonly work: Work };
+
+interface Events {
+  acknowledge: NGRANNodeConfigurationUpdateAcknowledge;
+  failure: NGRANNodeConfigurationUpdateFailure;
+  unanswered: string;
+  waited: string;
+  changed: undefined;
+  queue: NGRANNodeConfigurationUpdate;
+}
+
+/** How an update with our difference ended. Without `retryInMs`, what failed goes again with the next change. */
+export const configurationAnnounced = indication<{
+  readonly neighbour: NodeName;
+  readonly result: 'completed' | 'refused' | 'timed-out';
+  readonly cause?: Cause | undefined;
+  readonly retryInMs?: number | undefined;
+}>('configurationAnnounced');
+
+const announcer = machine<Announcer, Events>({
+  name: 'configuration-announcer',
+  states: {
+    updating: {
+      acknowledge(state, acknowledge, self) {
+        const { work, change } = state;
+        if (change) amendAnnounced(self, work.xn, change.known, change.gone, change.areas);
+        takeAcknowledge(self, work.xn, state.ies, acknowledge);
+        conclude(state, { result: 'completed' }, self, { acknowledge });
+        return proceed({ ...work, stale: work.stale || change !== undefined }, self);
+      },
+      failure(state, { cause, timeToWait }, self) {
+        const { work, change } = state;
+        const retryInMs = timeToWait && timeToWaitMs(timeToWait);
+        conclude(state, { result: 'refused', cause, retryInMs }, self);
+        if (retryInMs === undefined) return proceed(work, self);
+        return wait({ ...work, stale: work.stale || change !== undefined }, retryInMs, self);
+      },
+      unanswered(state, _, self) {
+        // 8.4.2.4: a repeat must be identical.
+        if (state.sends < MOST_SENDS) return send(state, self);
+        conclude(state, { result: 'timed-out' }, self);
+        return proceed(state.work, self);
+      },
+      aborted({ work, slot }, reason, self) {
+        if (reason !== 'reset') return end('aborted', { reason });
+        self.stop('unanswered');
+        if (slot) self.settle({ result: 'aborted', reason }, slot);
+        return wait({ ...work, stale: true }, PAUSE_AFTER_RESET_MS, self);
+      },
+    },
+    waiting: {
+      waited: ({ work }, _, self) => proceed(work, self),
+      // A Reset does not shorten Time To Wait.
+      aborted: (state, reason) => (reason === 'reset' ? state : end('aborted', { reason })),
+    },
+  },
+  always: {
+    changed: (state) => ({ ...state, work: { ...state.work, stale: true } }),
+    queue: (state, ies, self) => ({ ...state, work: enqueue(state.work, ies, self) }),
+  },
+});
+
+function enqueue(work: Work, ies: NGRANNodeConfigurationUpdate, self: Self): Work {
+  if (work.queue.length >= MOST_QUEUED) throw new Rejection('exhausted', `${MOST_QUEUED} updates wait their turn`);
+  const slot = String(work.taken + 1);
+  self.hold(slot);
+  return { ...work, taken: work.taken + 1, queue: [...work.queue, { slot, ies }] };
+}
+
+function proceed(before: Work, self: Self): Next<Announcer> {
+  const announced = announcedOn(self, before.xn);
+  if (announced === undefined) return end('aborted', { reason: 'link-lost' });
+  const work = { ...before, stale: false };
+  const own = before.stale ? difference(self, announced) : undefined;
+  if (own) return send({ name: 'updating', work, sends: 0, ...own }, self);
+  const [next, ...queue] = work.queue;
+  return next ? send({ name: 'updating', work: { ...work, queue }, sends: 0, ...next }, self) : end('completed');
+}
+
+function send(state: Updating, self: Self): Updating {
+  self.send('NGRANNodeConfigurationUpdate', { ...state.ies, ...indicating(state.work.xn) });
+  self.start('unanswered', self.config.timersMs.response);
+  return { ...state, sends: state.sends + 1 };
+}
+
+function wait(work: Work, ms: number, self: Self): Announcer {
+  self.start('waited', ms);
+  return { name: 'waiting', work };
+}
+
+type Conclusion = Omit<Parameters<NonNullable<typeof configurationAnnounced.payload>>[0], 'neighbour'>;
+
+function conclude({ work, slot }: Updating, conclusion: Conclusion, self: Self, details?: object): void {
+  self.stop('unanswered');
+  // The neighbour may have changed its id since the update began.
+  const { neighbour } = interfaceOf(self, self.link, work.xn.instance) ?? work.xn;
+  if (slot) self.settle({ ...conclusion, ...details }, slot);
+  else self.tell(configurationAnnounced, { neighbour, ...conclusion });
+}
+
+const announcerOf = (step: Step, xn: Interface): Ref<Events> => step.refOf(announcer, xn.link, instanceKey(xn));
+const idle = (xn: Interface): Work => ({ xn, queue: [], taken: 0, stale: false });
+
+/** Tells the neighbour what has changed, if anything has. */
+export const announce = note<Interface>('announce', (xn, step) => {
+  if (step.instance(announcerOf(step, xn))) step.signal(announcerOf(step, xn), 'changed', undefined);
+  else step.spawn(announcer, xn, instanceKey(xn), (self) => proceed({ ...idle(xn), stale: true }, self));
+});
+
+/** After Xn Setup. An update follows at once for what the setup could not say, or for what changed while it ran. */
+export function beginAnnouncing(step: Step, xn: Interface, announced: Announced): void {
+  setAnnounced(step, xn, announced);
+  step.abort(announcerOf(step, xn), 'superseded');
+  step.post(announce, step.place, xn);
+}
+
+/** Sends one neighbour the IEs that no other command has a word for. */
+export const updateConfiguration = interfaceCommand<{
+  acknowledge: NGRANNodeConfigurationUpdateAcknowledge;
+  retryInMs: number;
+}>()(
+  'updateConfiguration',
+  z.strictObject({ ...addressShape, ies: xnapIes('NGRANNodeConfigurationUpdate') }),
+  (input, xn, step) => {
+    const ies = { configurationUpdateInitiatingNodeChoice: ownKind(step), ...input.ies };
+    // It may be sent only later, when a fault could no longer reject the command.
+    xnap.encode({ type: 'NGRANNodeConfigurationUpdate', ies });
+    if (step.instance(announcerOf(step, xn))) step.forward(announcerOf(step, xn), 'queue', ies);
+    else step.spawn(announcer, xn, instanceKey(xn), (self) => proceed(enqueue(idle(xn), ies, self), self));
+  },
+);
+
+export const announcerDefinitions: readonly Definition[] = [
+  announcer,
+  announce,
+  configurationAnnounced,
+  ...updateConfiguration.definitions,
+  interfaceReceiver('NGRANNodeConfigurationUpdateAcknowledge', (ies, xn, step) =>
+    step.signal(announcerOf(step, xn), 'acknowledge', ies),
+  ),
+  interfaceReceiver('NGRANNodeConfigurationUpdateFailure', (ies, xn, step) =>
+    step.signal(announcerOf(step, xn), 'failure', ies),
+  ),
+];

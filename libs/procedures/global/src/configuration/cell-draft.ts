@@ -1,0 +1,163 @@
+import type { Step } from '@xnplane/engine';
+import {
+  type CellName,
+  cellName,
+  cellNamesOf,
+  type Neighbour,
+  type NeighbourCell,
+  type NodeName,
+  nameOfServedCell,
+  neighbourCells,
+  type ServedCell,
+  updateNeighbour,
+} from '@xnplane/ran';
+import type { NGRANNodeConfigurationUpdate } from '@xnplane/xnap';
+import { nameOfAnyCell } from '../interface/values.ts';
+
+export interface CellChanges {
+  readonly added: readonly CellName[];
+  readonly modified: readonly CellName[];
+  readonly deleted: readonly CellName[];
+}
+
+/** A neighbour's cells while an update is applied. Nothing is stored before `store`, so a failure keeps the old data. */
+export class CellDraft {
+  private readonly step: Step;
+  private readonly neighbour: NodeName;
+  private readonly before: ReadonlySet<CellName>;
+  private readonly names: Set<CellName>;
+  private readonly changed = new Map<CellName, NeighbourCell>();
+
+  constructor(step: Step, neighbour: NodeName) {
+    this.step = step;
+    this.neighbour = neighbour;
+    this.before = new Set(cellNamesOf(step, neighbour));
+    this.names = new Set(this.before);
+  }
+
+  get size(): number {
+    return this.names.size;
+  }
+
+  has(name: CellName): boolean {
+    return this.names.has(name);
+  }
+
+  /** Absent too for a cell that a later neighbour has listed as its own. */
+  get(name: CellName): NeighbourCell | undefined {
+    if (!this.names.has(name)) return undefined;
+    const cell = this.changed.get(name) ?? this.step.get(neighbourCells, name);
+    return cell?.neighbour === this.neighbour ? cell : undefined;
+  }
+
+  /** Call it before a loop over `get` or `amend`. */
+  prefetch(names: readonly CellName[]): void {
+    this.step.prefetch(
+      neighbourCells,
+      names.filter((name) => this.before.has(name)),
+    );
+  }
+
+  /** Overwrites the cell's information and its lists of neighbours, whole. */
+  put(cell: ServedCell, state: Partial<NeighbourCell> = {}): void {
+    const name = nameOfServedCell(cell);
+    const { dormant, coverage, planned, future } = state;
+    this.names.add(name);
+    this.changed.set(name, { ...cell, neighbour: this.neighbour, dormant, coverage, planned, future });
+  }
+
+  amend(name: CellName, change: (cell: NeighbourCell) => Partial<NeighbourCell>): void {
+    const cell = this.get(name);
+    if (cell) this.changed.set(name, { ...cell, ...change(cell) } as NeighbourCell);
+  }
+
+  delete(name: CellName): void {
+    this.names.delete(name);
+    this.changed.delete(name);
+  }
+
+  keepOnly(names: ReadonlySet<CellName>): void {
+    for (const name of this.before) if (!names.has(name)) this.delete(name);
+  }
+
+  store(neighbour: Neighbour): CellChanges {
+    updateNeighbour(this.step, neighbour, [...this.names], [...this.changed.values()]);
+    const changed = [...this.changed.keys()];
+    return {
+      added: changed.filter((name) => !this.before.has(name)),
+      modified: changed.filter((name) => this.before.has(name)),
+      deleted: [...this.before].filter((name) => !this.names.has(name)),
+    };
+  }
+}
+
+interface Modification {
+  readonly old: CellName;
+  readonly cell: ServedCell;
+  readonly dormant: boolean;
+}
+
+/** 8.4.2.2, Update of Served Cell Information. Says whether each cell to modify could be found. */
+export function applyCells(draft: CellDraft, update: NGRANNodeConfigurationUpdate, partialList: boolean): boolean {
+  const nr = update.configurationUpdateInitiatingNodeChoice?.gnb?.servedCellsToUpdateNR ?? {};
+  const eutra = update.configurationUpdateInitiatingNodeChoice?.ngENB?.servedCellsToUpdateEUTRA ?? {};
+  const modifications: Modification[] = [
+    ...(nr.servedCellsToModifyNR ?? []).map(({ oldNRCGI, deactivationIndication, ieLayout, ...item }) => ({
+      old: cellName({ nr: oldNRCGI }),
+      cell: { nr: item },
+      dormant: deactivationIndication === 'deactivated',
+    })),
+    ...(eutra.servedCellsToModifyEUTRA ?? []).map(({ oldECGI, deactivationIndication, ieLayout, ...item }) => ({
+      old: cellName({ eUtra: oldECGI }),
+      cell: { eutra: item },
+      dormant: deactivationIndication === 'deactivated',
+    })),
+  ];
+  // A repeated update (8.4.2.4) finds a renumbered cell under its new id.
+  const found = ({ old, cell }: Modification): boolean => draft.has(old) || draft.has(nameOfServedCell(cell));
+  if (!partialList && !modifications.every(found)) return false;
+
+  // All old ids go before any new one comes, so that cells can swap ids, or take that of a deleted cell.
+  draft.prefetch(modifications.map(({ old }) => old));
+  const states = modifications.map(({ old }) => draft.get(old));
+  for (const { old } of modifications) draft.delete(old);
+  for (const cgi of nr.servedCellsToDeleteNR ?? []) draft.delete(cellName({ nr: cgi }));
+  for (const cgi of eutra.servedCellsToDeleteEUTRA ?? []) draft.delete(cellName({ eUtra: cgi }));
+  for (const [index, { cell, dormant }] of modifications.entries()) draft.put(cell, { ...states[index], dormant });
+  for (const item of nr.servedCellsToAddNR ?? []) draft.put({ nr: item });
+  for (const item of eutra.servedCellsToAddEUTRA ?? []) draft.put({ eutra: item });
+  return true;
+}
+
+/** 8.4.2.2, Update of Cell Coverage and of Future Cell Coverage. A cell that we do not know is passed over. */
+export function applyCoverage(draft: CellDraft, update: NGRANNodeConfigurationUpdate, now: number): void {
+  const { coverageModificationList: present = [], futureCoverageModificationList: future = [] } = update;
+  draft.prefetch([...present, ...future].map((item) => nameOfAnyCell(item.globalNGRANCellID)));
+  for (const item of present) {
+    const coverage = {
+      state: item.cellCoverageState,
+      ssbs: item.ssbCoverageModificationList.map((ssb) => ({ index: ssb.ssbIndex, state: ssb.ssbCoverageState })),
+      cause: item.coverageModificationCause,
+    };
+    const replacedBy = item.cellReplacingInfo?.replacingCells.map((cell) => nameOfAnyCell(cell.globalNGRANCellID));
+    draft.amend(nameOfAnyCell(item.globalNGRANCellID), (cell) =>
+      item.cellDeploymentStatusIndicator
+        ? { planned: { ...coverage, replacedBy: replacedBy ?? [] } }
+        : { coverage, planned: undefined, dormant: coverage.state === 0 || deactivated(cell) },
+    );
+  }
+  for (const item of future) {
+    const { predictedCoverageModificationCause: cause, timeForFutureCoverageState: seconds } = item;
+    const ssbs = item.futureSSBCoverageModificationList?.map((ssb) => ({
+      index: ssb.ssbIndex,
+      state: ssb.futureSSBCoverageState,
+    }));
+    const predicted = { state: item.futureCellCoverageState, ssbs, cause, at: seconds && now + seconds * 1000 };
+    draft.amend(nameOfAnyCell(item.globalNGRANCellID), () => ({ future: cause === 'cancel' ? undefined : predicted }));
+  }
+}
+
+/** Dormant by the Deactivation Indication, which a coverage state does not undo. */
+function deactivated({ dormant, coverage }: NeighbourCell): boolean {
+  return dormant === true && coverage?.state !== 0;
+}

@@ -1,0 +1,61 @@
+import { type Command, command, type Definition, note, type Outcome, Rejection, type Step } from '@xnplane/engine';
+import { type NodeName, neighbours, nodeNameSchema, requireLink } from '@xnplane/ran';
+import type { Cause } from '@xnplane/xnap';
+import { z } from 'zod';
+import { type Interface, interfacesOn } from './instances.ts';
+
+/** How a command names its interface. Without an instance, it means the one that was set up last. */
+export const addressShape = { neighbour: nodeNameSchema, interfaceInstance: z.int().min(0).max(255).optional() };
+
+interface Address {
+  readonly neighbour: NodeName;
+  readonly interfaceInstance?: number | undefined;
+}
+
+export type Ended<Details> = Outcome & Partial<Details> & { readonly cause?: Cause; readonly reason?: string };
+
+export interface InterfaceCommand<Parsed, Given, Details> extends Command<Parsed, Given, Ended<Details>> {
+  /** The command, and the note that carries it to its link's place. */
+  readonly definitions: readonly Definition[];
+}
+
+/**
+ * A command that runs in the place of a neighbour's link. Only the store knows that place, so the command gets there
+ * in two steps. It is curried, so that the details of its outcome are given and its input is inferred.
+ */
+export function interfaceCommand<Details = unknown>(): <Parsed extends Address, Given>(
+  name: string,
+  input: z.ZodType<Parsed, Given>,
+  run: (input: Parsed, xn: Interface, step: Step) => void,
+) => InterfaceCommand<Parsed, Given, Details> {
+  return <Parsed extends Address, Given>(
+    name: string,
+    input: z.ZodType<Parsed, Given>,
+    run: (input: Parsed, xn: Interface, step: Step) => void,
+  ) => {
+    const relay = note<Parsed>(name, (parsed, step) => carry(parsed, step));
+    const carry = (parsed: Parsed, step: Step): void => {
+      const xn = requireInterface(step, parsed);
+      const place = step.topology.byKey('global', xn.link);
+      if (place === step.place) run(parsed, xn, step);
+      else step.delegate(relay, place, parsed);
+    };
+    const definition = command<Parsed, Given, Ended<Details>>({
+      name,
+      input,
+      place: ({ neighbour }, topology) => topology.byKey('global', neighbour),
+      run: carry,
+    });
+    return { ...definition, definitions: [definition, relay] };
+  };
+}
+
+function requireInterface(step: Step, { neighbour, interfaceInstance }: Address): Interface {
+  requireLink(step, neighbour);
+  const xn = step
+    .get(neighbours, neighbour)
+    ?.links.flatMap((link) => interfacesOn(step, link))
+    .findLast((one) => one.neighbour === neighbour && (interfaceInstance ?? one.instance) === one.instance);
+  if (xn === undefined) throw new Rejection('not-found', `${neighbour} has no interface instance ${interfaceInstance}`);
+  return xn;
+}

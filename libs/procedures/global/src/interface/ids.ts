@@ -1,0 +1,27 @@
+import { type LinkId, ownedTable, Rejection, type Step } from '@xnplane/engine';
+
+const lastIds = ownedTable<number>('last-id');
+
+export interface IdPool {
+  /** What the standard calls the id. */
+  readonly name: string;
+  readonly first: number;
+  readonly last: number;
+}
+
+/** The next free id of a link. Ids go round, so that a late answer does not meet a new request. */
+export function takeId(step: Step, link: LinkId, pool: IdPool, inUse: (id: number) => boolean): number {
+  const key = `${link}/${pool.name}`;
+  let id = step.get(lastIds, key) ?? pool.last;
+  for (let tried = pool.first; tried <= pool.last; tried++) {
+    id = id === pool.last ? pool.first : id + 1;
+    if (inUse(id)) continue;
+    step.put(lastIds, key, id);
+    return id;
+  }
+  throw new Rejection('exhausted', `every ${pool.name} is in use`);
+}
+
+export function forgetIds(step: Step, link: LinkId): void {
+  for (const pool of step.keys(lastIds, link)) step.remove(lastIds, `${link}/${pool}`);
+}

@@ -1,0 +1,61 @@
+/** A link carries one Xn interface, or in RAN sharing several, told apart by the Interface Instance Indication. */
+import { type LinkId, type Received, type Receiver, receiver, type Step, sharedTable } from '@xnplane/engine';
+import type { NodeName } from '@xnplane/ran';
+import type { MessageName } from '@xnplane/xnap';
+
+export interface Interface {
+  readonly link: LinkId;
+  readonly neighbour: NodeName;
+  readonly instance?: number | undefined;
+}
+
+/** By link, in the order of their setup. It is shared, because the UE places need it for a Reset. */
+export const interfaces = sharedTable<readonly Interface[]>('interfaces');
+
+export function interfacesOn(step: Step, link: LinkId): readonly Interface[] {
+  return step.get(interfaces, link) ?? [];
+}
+
+/** The interface that a message is for. One that was set up without an indication takes any. */
+export function interfaceOf(step: Step, link: LinkId, instance: number | undefined): Interface | undefined {
+  const all = interfacesOn(step, link);
+  return (
+    all.find((one) => one.instance === instance) ??
+    (instance === undefined ? all[0] : all.find((one) => one.instance === undefined))
+  );
+}
+
+/** The key of a machine of which each interface of a link has one. */
+export function instanceKey({ instance }: Pick<Interface, 'instance'>): string {
+  return String(instance ?? '');
+}
+
+/** The IE that names an interface in our requests. */
+export function indicating({ instance }: Pick<Interface, 'instance'>): {
+  interfaceInstanceIndication: number | undefined;
+} {
+  return { interfaceInstanceIndication: instance };
+}
+
+export function instanceIn(ies: object): number | undefined {
+  return (ies as { interfaceInstanceIndication?: number }).interfaceInstanceIndication;
+}
+
+/** The IE that an answer takes over from its request. */
+export function echoing(request: object): { interfaceInstanceIndication: number | undefined } {
+  return { interfaceInstanceIndication: instanceIn(request) };
+}
+
+/** 8.4.1.4: the cause for a request on an instance that has not been set up. */
+export const NOT_SET_UP = { protocol: 'message-not-compatible-with-receiver-state' } as const;
+
+/** Takes a message that needs no answer. On an instance that has not been set up, it is dropped. */
+export function interfaceReceiver<Name extends MessageName>(
+  name: Name,
+  run: (ies: Received<Name>['ies'], xn: Interface, step: Step) => void,
+): Receiver<Name> {
+  return receiver(name, ({ link, ies }, step) => {
+    const xn = interfaceOf(step, link, instanceIn(ies));
+    if (xn) run(ies, xn, step);
+  });
+}

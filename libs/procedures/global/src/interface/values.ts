@@ -1,0 +1,39 @@
+/** Between plain values and the forms that the global messages give them. */
+import { type CellName, cellName, cellNameSchema, targetCgi } from '@xnplane/ran';
+import type { GlobalCellID, NRCGI } from '@xnplane/xnap';
+
+/** A list in XnAP has at least one item, or is absent. */
+export function some<Item>(items: readonly Item[]): Item[] | undefined {
+  return items.length > 0 ? [...items] : undefined;
+}
+
+/** Deep equality of plain data. An undefined property counts as absent, since the store need not keep it. */
+export function same(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
+  const [one, other] = [a, b] as [Record<string, unknown>, Record<string, unknown>];
+  return (
+    Object.keys(one).every((key) => same(one[key], other[key])) &&
+    Object.keys(other).every((key) => key in one || other[key] === undefined)
+  );
+}
+
+export const nrCellSchema = cellNameSchema.refine((name) => name.startsWith('nr:'), 'must be an NR cell');
+
+export function nrCgi(name: CellName): NRCGI {
+  return targetCgi(name).nr as NRCGI;
+}
+
+/** 9.2.2.73, Global Cell Identity. */
+export function anyCellId(name: CellName): GlobalCellID {
+  const { nr, eUtra } = targetCgi(name);
+  return nr
+    ? { plmnId: nr.plmnId, cellType: { ngRanNr: nr.nrCI } }
+    : { plmnId: eUtra?.plmnId ?? 0, cellType: { ngRanEUtra: eUtra?.eUtraCI ?? 0 } };
+}
+
+export function nameOfAnyCell({ plmnId, cellType }: GlobalCellID): CellName {
+  if (cellType.ngRanNr !== undefined) return cellName({ nr: { plmnId, nrCI: cellType.ngRanNr } });
+  const eUtraCI = cellType.ngRanEUtra ?? cellType.eUtran;
+  return eUtraCI === undefined ? '' : cellName({ eUtra: { plmnId, eUtraCI } });
+}

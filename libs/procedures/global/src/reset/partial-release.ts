@@ -1,0 +1,33 @@
+/** The part of a partial Reset that runs in a UE place. */
+import type { Instance, LinkId, Ref, Step } from '@xnplane/engine';
+import type { UeId } from '@xnplane/ran';
+import { type Extent, machinesIn } from '../interface/release.ts';
+
+/** The UE XnAP IDs of an association: ours, and the neighbour's. */
+export interface AssociationIds {
+  readonly localId?: number | undefined;
+  readonly peerId?: number | undefined;
+}
+
+export function releaseByIds(step: Step, link: LinkId, associations: readonly AssociationIds[]): void {
+  for (const ref of associations.flatMap((ids) => named(step, link, ids))) step.abort(ref, 'reset');
+}
+
+function named(step: Step, link: LinkId, { localId, peerId }: AssociationIds): Ref[] {
+  if (localId === undefined) return peerId === undefined ? [] : step.refs(link, peerId);
+  const ref = `${step.place}/${link}/${localId}`;
+  const peerIds = step.instance(ref)?.peerIds;
+  if (peerIds === undefined) return [];
+  // Before its first answer, an association does not know the id that the neighbour has given it.
+  return peerId === undefined || peerIds.length === 0 || peerIds.includes(peerId) ? [ref] : [];
+}
+
+/** Gives the ids of what it released. A conditional handover has one pair for each candidate. */
+export function releaseByUe(step: Step, extent: Extent, ues: readonly UeId[]): AssociationIds[] {
+  const wanted = new Set<UeId | undefined>(ues);
+  return machinesIn(step, extent, (one) => one.localId !== undefined && wanted.has(one.ue)).flatMap((ref) => {
+    const { localId, peerIds } = step.instance(ref) as Instance;
+    step.abort(ref, 'reset');
+    return peerIds.length > 0 ? peerIds.map((peerId) => ({ localId, peerId })) : [{ localId }];
+  });
+}
