@@ -3,19 +3,20 @@ import { posix } from 'node:path';
 /** From the bottom up. A library may import only those of the layers before its own; apps may import any. */
 const LAYERS: readonly (readonly string[])[] = [
   ['text'],
-  ['aper', 'config', 'sctp', 'capture'],
-  ['asn1', 'xnap', 'ngap', 'display'],
+  ['aper', 'config', 'sctp', 'capture', 'telemetry'],
+  ['asn1', 'xnap', 'ngap', 'display', 'rpc'],
   ['engine'],
-  ['ran', 'gateway'],
+  ['ran', 'gateway', 'contracts'],
   ['mobility', 'dual-connectivity', 'global'],
-  ['host'],
+  ['host', 'kafka-bus', 'redis-store'],
   ['node'],
-  ['lab', 'scenarios'],
+  ['lab', 'scenarios', 'host-api'],
+  ['services'],
 ];
 
 /** Procedures do no I/O, so that any replica can run them again. Hashing is all that they need of Node. */
 const PURE = /^libs\/(procedures\/[^/]+|ran|host)$/;
-const PURE_IMPORTS = /^(@xnplane\/(?!sctp|gateway|capture)|\.|zod$|ipaddr\.js$|node:crypto$)/;
+const PURE_IMPORTS = /^(@xnplane\/(?!sctp|gateway|capture|rpc|telemetry|contracts)|\.|zod$|ipaddr\.js$|node:crypto$)/;
 
 export interface SourceFile {
   readonly file: string;

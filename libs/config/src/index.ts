@@ -1,3 +1,4 @@
+export * from './environment.ts';
 export { ConfigError, loadConfig, makeConfig, parseConfig } from './load.ts';
 export {
   type CellConfig,

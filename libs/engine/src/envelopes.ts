@@ -54,6 +54,8 @@ export type Task =
   | LinkUp
   | LinkDown
   | PduTask
+  /** The links of every other epoch are gone. */
+  | { readonly kind: 'gateway-up'; readonly epoch: string }
   | {
       readonly kind: 'command';
       readonly name: string;
@@ -91,6 +93,8 @@ export interface Input {
   readonly at: number;
   /** The link or place that it came from, and its number there. A place takes each number once. */
   readonly origin?: { readonly name: string; readonly seq: number } | undefined;
+  /** Names a command that may arrive twice. A place takes each name once within a minute. */
+  readonly once?: string | undefined;
 }
 
 export type HostEvent =
@@ -105,10 +109,16 @@ export type Effect =
   | { readonly kind: 'post'; readonly to: Place; readonly task: Task; readonly at: number }
   /** An input whose handler threw. Nothing that it did was kept. */
   | { readonly kind: 'set-aside'; readonly task: Task; readonly error: string }
+  /** Keeps the number of a host's event that the store has delivered by itself. */
+  | { readonly kind: 'journalled' }
   | HostEvent;
 
 /** The effects of one commit. They are numbered from `firstSeq`, and the numbers of a place only rise. */
 export interface Outgoing {
   readonly firstSeq: number;
   readonly effects: readonly Effect[];
+}
+
+export function postedInput(from: Place, seq: number, { task, at }: Extract<Effect, { kind: 'post' }>): Input {
+  return { task, at, origin: { name: from, seq } };
 }

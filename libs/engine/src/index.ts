@@ -1,8 +1,9 @@
 export { type Addressed, Application, type Definition } from './application.ts';
 export * from './definitions.ts';
-export type * from './envelopes.ts';
+export * from './envelopes.ts';
 export * from './errors/index.ts';
 export { converted, octets, xnapIes, xnapValue } from './host-values.ts';
+export * from './journal.ts';
 export { type OperationalLink, operationalLinks } from './links.ts';
 export {
   type Answered,
@@ -21,6 +22,7 @@ export {
   type State,
 } from './machine.ts';
 export { LocalEngine, type OutwardEffect } from './memory/local-engine.ts';
+export { MemoryJournal } from './memory/memory-journal.ts';
 export { MemoryStore } from './memory/memory-store.ts';
 export * from './places.ts';
 export * from './ports.ts';

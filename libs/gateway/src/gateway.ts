@@ -25,6 +25,9 @@ interface Events {
 }
 
 interface Link {
+  id: LinkId;
+  seq: number;
+  readonly dialled: boolean;
   readonly association: Association;
   readonly protocol: ProtocolName;
   readonly local: SocketAddress;
@@ -84,6 +87,17 @@ export class Gateway extends EventEmitter<Events> {
     if (link) this.throttle(link, { held });
   }
 
+  get linkIds(): LinkId[] {
+    return [...this.links.keys()];
+  }
+
+  /** Announces every association again, under a new id, to a store that has forgotten them. */
+  resync(): void {
+    const links = [...this.links.values()];
+    this.links.clear();
+    for (const link of links) this.announce(link, true);
+  }
+
   disconnect(id: LinkId): void {
     void this.links.get(id)?.association.close();
   }
@@ -99,36 +113,40 @@ export class Gateway extends EventEmitter<Events> {
   }
 
   private adopt(association: Association, protocol: ProtocolName, dialled: boolean, local: SocketAddress): void {
-    const id = `${this.epoch}-${++this.linksEver}`;
-    const link = { association, protocol, local, congested: false, held: false };
+    const link: Link = { id: '', seq: 0, association, protocol, dialled, local, congested: false, held: false };
     const { peer } = association;
-    const fields = { link: id, ...peer };
-    let seq = 0;
-    this.links.set(id, link);
+    const notice = (level: 'info' | 'warn', message: string, fields = {}): boolean =>
+      this.emit('notice', level, message, { link: link.id, ...peer, ...fields });
     association.on('message', (bytes, stream, ppid) => {
       this.emit('passing', { protocol, sent: false, local, peer, stream, ppid, bytes });
-      this.emit('event', { kind: 'pdu', link: id, protocol, bytes, seq: ++seq, at: Date.now() });
+      this.emit('event', { kind: 'pdu', link: link.id, protocol, bytes, seq: ++link.seq, at: Date.now() });
     });
     association.on('drain', () => this.throttle(link, { congested: false }));
     association.on('oversize', (length) =>
-      this.emit('notice', 'warn', 'dropped a message above 4 MiB or the send buffer (net.core.wmem_max)', {
-        ...fields,
-        length,
-      }),
+      notice('warn', 'dropped a message above 4 MiB or the send buffer (net.core.wmem_max)', { length }),
     );
     association.once('close', (reason) => {
-      this.links.delete(id);
-      this.emit('notice', reason === 'shut-down' ? 'info' : 'warn', 'association down', { ...fields, reason });
-      this.emit('event', { kind: 'link-down', link: id, seq: ++seq, at: Date.now() });
+      this.links.delete(link.id);
+      notice(reason === 'shut-down' ? 'info' : 'warn', 'association down', { reason });
+      this.emit('event', { kind: 'link-down', link: link.id, seq: ++link.seq, at: Date.now() });
     });
-    this.emit('notice', 'info', 'association up', fields);
+    this.announce(link, undefined);
+    notice('info', 'association up');
+  }
+
+  private announce(link: Link, resync: true | undefined): void {
+    const { protocol, dialled, association } = link;
+    link.id = `${this.epoch}-${++this.linksEver}`;
+    link.seq = 1;
+    this.links.set(link.id, link);
     this.emit('event', {
       kind: 'link-up',
-      link: id,
+      link: link.id,
       protocol,
       dialled,
-      ...peer,
-      seq: ++seq,
+      ...association.peer,
+      resync,
+      seq: 1,
       at: Date.now(),
     });
   }

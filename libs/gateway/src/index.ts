@@ -1,1 +1,2 @@
 export { Gateway, type Passing } from './gateway.ts';
+export { watchGateway } from './watch.ts';

@@ -36,7 +36,7 @@ export interface OpenQuestion<Payload, Given> {
 }
 
 /** Counters and numbering stay as long as the node does. */
-const BOOKKEEPING = /^(serial|seen)\//;
+const BOOKKEEPING = /^(serial|seen|once|gateway)\//;
 
 /** A real node on the lab's clock and wires. */
 export class LabNode {

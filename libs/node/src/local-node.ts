@@ -1,8 +1,11 @@
 import type { Config } from '@xnplane/config';
 import {
+  type Addressed,
   type Application,
   type Clock,
   type Effect,
+  type HostEvent,
+  isHostEvent,
   type LinkEvent,
   type LinkId,
   LocalEngine,
@@ -31,6 +34,8 @@ export interface LocalNodeOptions {
   readonly wire: Wire;
   /** An input made a handler throw. The node goes on without it. */
   readonly onSetAside: (setAside: SetAside) => void;
+  /** Hears all that the host is told, outcomes included. */
+  readonly onHostEvent?: ((event: HostEvent) => void) | undefined;
   readonly application?: Application;
   readonly store?: Store;
   readonly clock?: Clock;
@@ -79,6 +84,10 @@ export class LocalNode implements HostPort {
     this.engine.receive(event);
   }
 
+  submit(addressed: Addressed, once?: string): void {
+    this.engine.submit(addressed, once);
+  }
+
   run<Result extends Outcome>({ name }: { readonly name: string }, input: unknown): Promise<Result | Rejected> {
     const id = String(++this.commands);
     try {
@@ -119,6 +128,7 @@ export class LocalNode implements HostPort {
   }
 
   private carryOut(effect: OutwardEffect): void {
+    if (isHostEvent(effect)) this.options.onHostEvent?.(effect);
     switch (effect.kind) {
       case 'send':
         this.options.wire.send(effect.link, effect.bytes, effect.lane);

@@ -11,9 +11,13 @@ export interface SctpNode {
 }
 
 /** A whole node in one process: the gateway, joined directly to the procedures. */
-export async function createSctpNode(config: Config, onSetAside: LocalNodeOptions['onSetAside']): Promise<SctpNode> {
+export async function createSctpNode(
+  config: Config,
+  onSetAside: LocalNodeOptions['onSetAside'],
+  onHostEvent?: LocalNodeOptions['onHostEvent'],
+): Promise<SctpNode> {
   const gateway = await Gateway.create(config);
-  const node = await LocalNode.start({ config, wire: gateway, onSetAside });
+  const node = await LocalNode.start({ config, wire: gateway, onSetAside, onHostEvent });
   gateway.on('event', (event) => node.receive(event));
   return {
     node,

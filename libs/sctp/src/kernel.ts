@@ -30,6 +30,7 @@ const MSG_NOTIFICATION = 0x8000;
 const MSG_NOSIGNAL = 0x4000;
 const SCTP_ASSOC_CHANGE = 0x8001;
 const SCTP_SNDINFO = 2;
+const SCTP_EOF = 0x200;
 
 export function kernelHasSctp(): boolean {
   return process.platform === 'linux' && canOpen(c.AF_INET, c.SOCK_SEQPACKET, c.IPPROTO_SCTP);
@@ -42,7 +43,6 @@ class Calls {
   readonly listen = libc().func('int listen(int, int)');
   readonly sendmsg = libc().func('long sendmsg(int, void *, int)');
   readonly recvmsg = libc().func('long recvmsg(int, void *, int)');
-  readonly shutdown = libc().func('int shutdown(int, int)');
   readonly close = libc().func('int close(int)');
 
   /** A `msghdr`, then its one `iovec` at 56, then room for one control message at 72. */
@@ -137,12 +137,13 @@ class KernelSocket implements Socket {
     return result && c.unpackAddress(result.subarray(4));
   }
 
-  send(bytes: Uint8Array, stream: number, ppid: number): SendResult {
+  send(bytes: Uint8Array, stream: number, ppid: number, flags = 0): SendResult {
     const header = this.calls.point(bytes, 32);
     header.writeUInt32LE(32, 72);
     header.writeUInt32LE(c.IPPROTO_SCTP, 80);
     header.writeUInt32LE(SCTP_SNDINFO, 84);
     header.writeUInt16LE(stream, 88);
+    header.writeUInt16LE(flags, 90);
     header.writeUInt32BE(ppid, 92);
     return sendResult(this.calls.sendmsg(this.fd, header, MSG_NOSIGNAL));
   }
@@ -168,8 +169,9 @@ class KernelSocket implements Socket {
     else this.poll = koffi.node.poll(this.fd, interest, callback);
   }
 
+  /** The kernel ignores shutdown(2) on a socket that was peeled off. */
   shutDown(): void {
-    this.calls.shutdown(this.fd, c.SHUT_WR);
+    this.send(this.calls.header.subarray(0, 0), 0, 0, SCTP_EOF);
   }
 
   close(): void {

@@ -1,8 +1,8 @@
-import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import koffi from 'koffi';
+import { unpackDebianPackages } from './debian.ts';
 import { libc } from './libc.ts';
 import { SctpError } from './socket.ts';
 import { DARWIN } from './structs.ts';
@@ -24,8 +24,9 @@ const INSTALL_COMMANDS: readonly (readonly [string, string])[] = [
   ['/System/Library/CoreServices', 'brew install libusrsctp'],
 ];
 
-function cached(): string {
-  return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'xnplane', process.arch, NAME);
+function unpacked(folder: string): string {
+  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' });
+  return join(folder, files.find((path) => path.endsWith(NAME)) ?? NAME);
 }
 
 /** usrsctp's threads run until the process is gone, so the library must stay loaded when koffi lets go of it. */
@@ -46,7 +47,7 @@ function tryLoad(path: string): Library | undefined {
 /** Loads usrsctp. On Debian and Ubuntu a missing one is fetched into the user's cache, which needs no root. */
 export function loadUsrsctp(): Library {
   const named = process.env.XNPLANE_USRSCTP;
-  for (const path of named ? [named] : [...SYSTEM, cached()]) {
+  for (const path of named ? [named] : SYSTEM) {
     const library = tryLoad(path);
     if (library) return library;
   }
@@ -54,39 +55,16 @@ export function loadUsrsctp(): Library {
   let why = '';
   if (existsSync('/etc/debian_version')) {
     try {
-      fetchFromApt(cached());
-      return load(cached());
+      const folder = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'xnplane', process.arch, 'usrsctp');
+      if (!existsSync(folder)) {
+        process.stderr.write(`Fetching libusrsctp2 with apt-get into ${folder}\n`);
+        unpackDebianPackages(['libusrsctp2'], folder);
+      }
+      return load(unpacked(folder));
     } catch (error) {
       why = ` Fetching it failed: ${(error as Error).message.trim().split('\n').at(-1)}.`;
     }
   }
   const command = INSTALL_COMMANDS.find(([marker]) => existsSync(marker))?.[1] ?? 'sudo modprobe sctp';
   throw new SctpError(`SCTP needs the usrsctp library here.${why} Run: ${command}`);
-}
-
-function fetchFromApt(target: string): void {
-  process.stderr.write(`Fetching libusrsctp2 with apt-get into ${dirname(target)}\n`);
-  mkdirSync(dirname(target), { recursive: true });
-  const work = mkdtempSync(join(dirname(target), 'fetch-'));
-  try {
-    for (const folder of ['lists/partial', 'cache/archives/partial'])
-      mkdirSync(join(work, folder), { recursive: true });
-    const run = (command: string, ...args: string[]): void =>
-      void execFileSync(command, args, { cwd: work, stdio: 'pipe', timeout: 180_000 });
-    const ownState = ['-o', `Dir::State::Lists=${work}/lists`, '-o', `Dir::Cache=${work}/cache`];
-    try {
-      run('apt-get', 'download', 'libusrsctp2');
-    } catch {
-      // The system's package lists are absent or out of date, and only root can update those.
-      run('apt-get', ...ownState, 'update');
-      run('apt-get', ...ownState, 'download', 'libusrsctp2');
-    }
-    run('dpkg', '-x', readdirSync(work).find((name) => name.endsWith('.deb')) ?? '', 'unpacked');
-    const library = readdirSync(join(work, 'unpacked'), { recursive: true, encoding: 'utf8' }).find((path) =>
-      path.endsWith(NAME),
-    );
-    renameSync(realpathSync(join(work, 'unpacked', library ?? NAME)), target);
-  } finally {
-    rmSync(work, { recursive: true, force: true });
-  }
 }

@@ -1,13 +1,13 @@
 import type { Config } from '@xnplane/config';
 import type { Addressed, Application } from '../application.ts';
-import type { Effect, Input, LinkEvent, Outgoing } from '../envelopes.ts';
+import { type Effect, type Input, type LinkEvent, type Outgoing, postedInput } from '../envelopes.ts';
 import { type Place, Topology } from '../places.ts';
 import type { Clock, Store } from '../ports.ts';
 import { route } from '../routing/router.ts';
 import { Partition } from '../runtime/partition.ts';
 
 /** The effects that leave the engine: all but the posts between its places. */
-export type OutwardEffect = Exclude<Effect, { kind: 'post' }>;
+export type OutwardEffect = Exclude<Effect, { kind: 'post' | 'journalled' }>;
 
 export interface LocalEngineOptions {
   readonly application: Application;
@@ -55,8 +55,8 @@ export class LocalEngine {
     for (const { place, input } of route(this.topology, event)) this.push(place, input);
   }
 
-  submit({ place, task }: Addressed): void {
-    this.push(place, { task, at: this.options.clock.now() });
+  submit({ place, task }: Addressed, once?: string): void {
+    this.push(place, { task, at: this.options.clock.now(), once });
   }
 
   async idle(): Promise<void> {
@@ -74,8 +74,8 @@ export class LocalEngine {
 
   private deliver(from: Place, { firstSeq, effects }: Outgoing): void {
     effects.forEach((effect, index) => {
-      if (effect.kind !== 'post') this.options.onEffect(effect);
-      else this.push(effect.to, { task: effect.task, at: effect.at, origin: { name: from, seq: firstSeq + index } });
+      if (effect.kind === 'post') this.push(effect.to, postedInput(from, firstSeq + index, effect));
+      else if (effect.kind !== 'journalled') this.options.onEffect(effect);
     });
   }
 }

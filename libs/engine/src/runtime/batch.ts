@@ -2,8 +2,9 @@ import { CodecError } from '@xnplane/aper';
 import { type Rejected, Rejection } from '../definitions.ts';
 import type { CommandId, Input, Task } from '../envelopes.ts';
 import { readInstance } from './instances.ts';
+import { takeOnce } from './repeats.ts';
 import { MachineStep } from './steps.ts';
-import { runTask, seenKey } from './tasks.ts';
+import { runTask } from './tasks.ts';
 import { Miss, type Transaction } from './transaction.ts';
 import { type Setting, Turn } from './turn.ts';
 
@@ -25,17 +26,12 @@ export class Batch {
   }
 
   *run(inputs: readonly Input[]): Work {
-    for (const { task, origin } of inputs) {
-      if (origin && !(yield* this.retrying(() => this.isNew(origin)))) continue;
+    for (const input of inputs) {
+      const { task } = input;
+      if (!(yield* this.retrying(() => takeOnce(this.transaction, input)))) continue;
       const error = yield* this.attempt(task);
       if (error !== undefined) yield* this.setAside(task, error);
     }
-  }
-
-  private isNew({ name, seq }: NonNullable<Input['origin']>): boolean {
-    if (seq <= ((this.transaction.getOwned(seenKey(name)) as number | undefined) ?? -1)) return false;
-    this.transaction.setOwned(seenKey(name), seq);
-    return true;
   }
 
   /** Runs a task and all that follow from it here, depth first. If one throws, all are undone, and this gives the error. */

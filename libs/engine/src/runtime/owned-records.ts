@@ -28,6 +28,12 @@ export class OwnedRecords {
     else this.folders.set(folder, members);
   }
 
+  listFolders(parent: string): string[] {
+    return [...this.folders.keys()].flatMap((folder) =>
+      folder.startsWith(`${parent}/`) ? [folder.slice(parent.length + 1)] : [],
+    );
+  }
+
   list(folder: string): string[] {
     return [...(this.folders.get(folder) ?? [])];
   }

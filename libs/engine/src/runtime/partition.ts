@@ -29,8 +29,8 @@ interface Queued {
 
 /** The owner of one place: it runs inputs and timers in batches, commits each batch, and then lets its effects out. */
 export class Partition {
-  /** The bus's position of the last input that earlier owners committed. */
-  readonly resumeAfter: string | undefined;
+  /** The bus's position of the last input that is committed, by this owner or an earlier one. */
+  position: string | undefined;
   private readonly options: PartitionOptions;
   private readonly lease: Lease;
   private readonly records: OwnedRecords;
@@ -56,7 +56,7 @@ export class Partition {
     this.deadlines = new Deadlines(deadlines);
     this.nextSeq = nextSeq;
     this.deliveredSeq = outbox[0]?.firstSeq ?? nextSeq;
-    this.resumeAfter = position;
+    this.position = position;
     for (const outgoing of outbox) this.deliver(outgoing);
   }
 
@@ -160,6 +160,7 @@ export class Partition {
       return;
     }
     for (const [ref, deadline] of commit.deadlines) this.deadlines.set(ref, deadline);
+    this.position = position ?? this.position;
     this.nextSeq += commit.outgoing.effects.length;
     if (commit.outgoing.effects.length > 0) this.deliver(commit.outgoing);
   }

@@ -4,10 +4,9 @@ import { listRefs, readInstance } from './instances.ts';
 import { abort, decide, deliver, fireTimer } from './machine-events.ts';
 import { forgetParked, passBarrier } from './parking.ts';
 import { receivePdu } from './pdus.ts';
+import { beginEpoch, seenKey } from './repeats.ts';
 import { TurnStep } from './steps.ts';
 import type { Turn } from './turn.ts';
-
-export const seenKey = (origin: string): string => `seen/${origin}`;
 
 export function runTask(turn: Turn, task: Task): void {
   const { application } = turn.setting;
@@ -18,6 +17,9 @@ export function runTask(turn: Turn, task: Task): void {
       break;
     case 'link-down':
       loseLink(turn, task.link);
+      break;
+    case 'gateway-up':
+      for (const link of beginEpoch(turn.transaction, task.epoch)) turn.followers.push({ kind: 'link-down', link });
       break;
     case 'pdu':
       receivePdu(turn, task, false);

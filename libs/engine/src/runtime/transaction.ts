@@ -11,6 +11,12 @@ export class Miss {
   }
 }
 
+/** A store gives an error in place of a record that it cannot read. It fails the input that needs it, and no other. */
+function readable(value: unknown): unknown {
+  if (value instanceof Error) throw value;
+  return value;
+}
+
 /** The reads and writes of one batch, with an undo log, so that any task in it can be taken back. */
 export class Transaction {
   private readonly lease: Lease;
@@ -33,7 +39,7 @@ export class Transaction {
   getOwned(key: string): unknown {
     const value = this.records.get(key);
     if (value === UNLOADED) this.prefetchOwned([key]);
-    return value;
+    return readable(value);
   }
 
   prefetchOwned(keys: readonly string[]): void {
@@ -43,6 +49,14 @@ export class Transaction {
       const values = await this.lease.loadOwned(missing);
       for (const [index, key] of missing.entries()) this.records.set(key, values[index]);
     });
+  }
+
+  hasOwned(key: string): boolean {
+    return this.records.get(key) !== undefined;
+  }
+
+  listFolders(parent: string): string[] {
+    return this.records.listFolders(parent);
   }
 
   listOwned(folder: string): string[] {
@@ -60,7 +74,7 @@ export class Transaction {
   getShared(key: string): unknown {
     if (this.shared.has(key)) return this.shared.get(key);
     if (!this.recall(key)) this.prefetchShared([key]);
-    return this.read.get(key)?.value;
+    return readable(this.read.get(key)?.value);
   }
 
   prefetchShared(keys: readonly string[]): void {

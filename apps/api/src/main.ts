@@ -1,0 +1,12 @@
+import { NestFactory } from '@nestjs/core';
+import { runService } from '@xnplane/services';
+import { apiProviders } from '@xnplane/services/api';
+
+class ApiModule {}
+
+await runService('api', (context) =>
+  NestFactory.createApplicationContext(
+    { module: ApiModule, providers: apiProviders(context) },
+    { logger: false, abortOnError: false },
+  ),
+);

@@ -1,0 +1,17 @@
+import type { Journal } from '@xnplane/engine';
+import { watchGateway } from '@xnplane/gateway';
+import type { SctpNode } from '@xnplane/node';
+import type { Backend } from './backend.ts';
+
+/** A node in this process, whose host events go into `journal`. */
+export function localBackend({ node, gateway }: SctpNode, journal: Journal): Backend {
+  return {
+    config: node.config,
+    application: node.application,
+    journal,
+    store: node,
+    submit: (addressed, repeatable) =>
+      node.submit(addressed, repeatable && 'command' in addressed.task ? addressed.task.command : undefined),
+    watch: (onPdu) => watchGateway(gateway, onPdu),
+  };
+}

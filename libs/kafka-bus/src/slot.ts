@@ -1,0 +1,65 @@
+import { decodeEnvelope, type Enveloped } from '@xnplane/contracts';
+import type { Partition, Place } from '@xnplane/engine';
+import { reasonOf } from '@xnplane/telemetry';
+import type { KafkaMessage } from 'kafkajs';
+import type { KafkaBus } from './kafka-bus.ts';
+
+/** One Kafka partition, feeding the engine's partition of the same place. */
+export class Slot {
+  readonly place: Place;
+  readonly partition: Partition;
+  readonly generation: number;
+  /** The offset of the next record to take. */
+  next: number;
+  /** Timers wait until the records before this offset are taken. It is unknown while the group rebalances. */
+  private horizon: number | undefined;
+  /** The offset after the last record that Kafka is known to have. */
+  private end = 0;
+
+  constructor(place: Place, partition: Partition, generation: number, start: number) {
+    this.place = place;
+    this.partition = partition;
+    this.generation = generation;
+    this.next = start;
+  }
+
+  get lag(): number {
+    return Math.max(0, this.end - this.next) + this.partition.backlog;
+  }
+
+  /** The offset from which a successor would have to read. */
+  get settled(): number | undefined {
+    if (!this.partition.busy) return this.next;
+    return this.partition.position === undefined ? undefined : Number(this.partition.position) + 1;
+  }
+
+  setHorizon(end: number | undefined): void {
+    this.horizon = end;
+    this.end = end ?? this.end;
+    this.partition.setCaughtUp(end !== undefined && this.next >= end);
+  }
+
+  /** Takes records in order. It stops, and gives false, at one of a later generation of the store. */
+  take(messages: readonly KafkaMessage[], end: number, bus: KafkaBus): boolean {
+    for (const { offset, value } of messages) {
+      if (Number(offset) < this.next) continue;
+      const record = value ?? new Uint8Array();
+      let enveloped: Enveloped | undefined;
+      try {
+        enveloped = decodeEnvelope(record);
+      } catch (error) {
+        void bus.setAside(
+          this.place,
+          error instanceof Error && error.name === 'FormatError' ? reasonOf(error) : 'a record is not an envelope',
+          record,
+        );
+      }
+      if (enveloped && enveloped.generation > this.generation) return false;
+      if (enveloped?.generation === this.generation) this.partition.push(enveloped.input, offset);
+      this.next = Number(offset) + 1;
+    }
+    if (this.horizon === undefined) this.end = end;
+    else this.setHorizon(end);
+    return true;
+  }
+}

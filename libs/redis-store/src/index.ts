@@ -1,0 +1,3 @@
+export { Connection, StoreUnavailable } from './connection.ts';
+export { RedisJournal } from './redis-journal.ts';
+export { RedisStore } from './redis-store.ts';

@@ -1,0 +1,117 @@
+import { encodeEnvelope, type gateway } from '@xnplane/contracts';
+import {
+  type Family,
+  type Outgoing,
+  Partition,
+  type Place,
+  postedInput,
+  type Routed,
+  systemClock,
+  Topology,
+} from '@xnplane/engine';
+import { FamilyConsumer, type KafkaBus } from '@xnplane/kafka-bus';
+import { applicationFor } from '@xnplane/node';
+import type { Connection, RedisStore } from '@xnplane/redis-store';
+import { BUS, busProvider } from './bus-provider.ts';
+import { Downlink } from './downlink.ts';
+import { MAIN, type Main, type Provider, resource, type ServiceContext } from './service.ts';
+import { CONNECTION, STORE, storeProviders } from './store-providers.ts';
+
+/** Runs this replica's partitions of one family: the same procedures as `xnplane node`, on Kafka and Redis. */
+class ProcedureService implements Main {
+  private readonly bus: KafkaBus;
+  private readonly connection: Connection;
+  private readonly downlink: Downlink;
+  private readonly consumer: FamilyConsumer;
+
+  constructor(
+    { service, config }: ServiceContext,
+    bus: KafkaBus,
+    connection: Connection,
+    store: RedisStore,
+    downlink: Downlink,
+  ) {
+    this.bus = bus;
+    this.connection = connection;
+    this.downlink = downlink;
+    const setting = {
+      application: applicationFor(config),
+      config,
+      topology: new Topology(config.partitions),
+      store,
+      clock: systemClock,
+    };
+    this.consumer = new FamilyConsumer(bus, service as Family, {
+      acquire: async (place, onLost) => {
+        const { generation } = connection;
+        const partition = await Partition.acquire({
+          ...setting,
+          place,
+          onLost,
+          outlet: (from, outgoing) => this.carryOut(generation, from, outgoing),
+        });
+        if (generation === connection.generation) return { partition, generation };
+        void partition.stop();
+        throw new Error('the store has begun a new generation');
+      },
+      refresh: () => connection.check(),
+    });
+    let generation = connection.generation;
+    connection.on('change', () => {
+      if (connection.generation !== generation) this.consumer.restart();
+      generation = connection.generation;
+    });
+  }
+
+  get ready(): boolean {
+    return this.consumer.ready && this.connection.available;
+  }
+
+  onApplicationBootstrap(): void {
+    this.consumer.start();
+  }
+
+  beforeApplicationShutdown(): Promise<void> {
+    return this.consumer.stop();
+  }
+
+  /** The host's events are not here: the commit has put them in the journal. */
+  private carryOut(generation: number, place: Place, { firstSeq, effects }: Outgoing): Promise<void> | undefined {
+    const deliveries: gateway.Delivery[] = [];
+    const posts: Routed[] = [];
+    const leaving: Promise<void>[] = [];
+    effects.forEach((effect, index) => {
+      const seq = firstSeq + index;
+      if (effect.kind === 'send')
+        deliveries.push({ place, seq, link: effect.link, aper: effect.bytes, lane: effect.lane });
+      else if (effect.kind === 'disconnect') deliveries.push({ place, seq, link: effect.link });
+      else if (effect.kind === 'post') posts.push({ place: effect.to, input: postedInput(place, seq, effect) });
+      else if (effect.kind === 'set-aside') {
+        leaving.push(
+          this.bus.setAside(
+            place,
+            effect.error,
+            encodeEnvelope({ generation, input: { task: effect.task, at: Date.now() } }),
+          ),
+        );
+      }
+    });
+    if (deliveries.length > 0) leaving.push(this.downlink.deliver(generation, deliveries));
+    if (posts.length > 0) leaving.push(this.bus.publish(generation, posts));
+    return leaving.length > 0 ? Promise.all(leaving).then(() => {}) : undefined;
+  }
+}
+
+export function procedureProviders(context: ServiceContext): Provider[] {
+  return [
+    busProvider(context),
+    ...storeProviders(context),
+    resource('downlink', [CONNECTION], (connection: Connection) => new Downlink(connection, context)),
+    {
+      provide: MAIN,
+      inject: [BUS, CONNECTION, STORE, 'downlink'],
+      useFactory: (bus: KafkaBus, connection: Connection, store: RedisStore, downlink: Downlink) =>
+        new ProcedureService(context, bus, connection, store, downlink),
+    },
+  ];
+}

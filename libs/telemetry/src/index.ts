@@ -1,0 +1,1 @@
+export { createLogger, type Logger, reasonOf } from './logger.ts';
