@@ -5,8 +5,9 @@ import { UsageError } from './usage-error.ts';
 /** Errors of these classes are the user's to mend, and need no stack trace. */
 const PLAIN_ERRORS = new Set(['UsageError', 'ConfigError', 'SctpError', 'ScenarioError']);
 
-const protocolOption = (): Option =>
-  new Option('--protocol <name>', 'the protocol of the PDUs').choices(['xnap', 'ngap']).default('xnap');
+const protocolOption = (description: string): Option =>
+  new Option('--protocol <name>', description).choices(['xnap', 'ngap']);
+const list = (value: string, earlier: string[] = []): string[] => [...earlier, ...value.split(/\s*,\s*/)];
 const example = (...lines: string[]): string => `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 
 const program = new Command('xnplane')
@@ -32,15 +33,24 @@ program
 
 program
   .command('decode')
-  .description('decode PDUs, one in hex on each line')
+  .description('decode the PDUs in hex, a dump, a raw file, a pcap or a pcapng')
   .argument('<file>', 'a file, or - for standard input')
   .addOption(
-    new Option('--format <format>', 'a tree for people, or one line of JSON (X.697) for each PDU')
-      .choices(['tree', 'jer'])
+    new Option('--format <format>', 'a tree or a ladder for people, or a line of JSON (X.697) for each PDU')
+      .choices(['tree', 'ladder', 'jer'])
       .default('tree'),
   )
-  .addOption(protocolOption())
-  .addHelpText('after', example('echo 0006400f000002004900020064004f000200c9 | xnplane decode -'))
+  .addOption(protocolOption('what hex is (default: xnap), and which PDUs to take from a capture'))
+  .option('--ue <ids>', 'only PDUs with one of these UE XnAP IDs or UE NGAP IDs', list)
+  .option('--procedure <names>', 'only these procedures or messages, by name or procedure code', list)
+  .option('--show-secrets', 'do not mask keys and subscriber identities in the tree (jer never does)')
+  .addHelpText(
+    'after',
+    example(
+      'echo 0006400f000002004900020064004f000200c9 | xnplane decode -',
+      'xnplane decode --format ladder --ue 4711 xn.pcapng.gz',
+    ),
+  )
   .action(async (file, options) => (await import('./commands/decode.ts')).decode(file, options));
 
 program
@@ -48,7 +58,7 @@ program
   .description('encode PDUs, one in JSON on each line, as lines of hex')
   .argument('<file>', 'a file, or - for standard input')
   .addOption(new Option('--format <format>', 'the form of the JSON: X.697').choices(['jer']).default('jer'))
-  .addOption(protocolOption())
+  .addOption(protocolOption('the protocol of the PDUs (default: xnap)'))
   .addHelpText('after', example('xnplane decode --format jer pdus.hex | xnplane encode --format jer -'))
   .action(async (file, options) => (await import('./commands/encode.ts')).encode(file, options));
 

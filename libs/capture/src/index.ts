@@ -1,1 +1,3 @@
+export type { Endpoint, Finding, FoundPdu, IsPdu } from './findings.ts';
 export { PcapWriter, type SctpMessage } from './pcap-writer.ts';
+export { readHex, readLines, readPdus } from './read-pdus.ts';

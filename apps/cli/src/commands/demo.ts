@@ -1,9 +1,11 @@
+import { CodecError } from '@xnplane/aper';
 import { PcapWriter } from '@xnplane/capture';
+import { summarise } from '@xnplane/display';
 import { ngap } from '@xnplane/ngap';
 import { loopbackStack, perform, type Scenario, scenarios } from '@xnplane/scenarios';
 import { xnap } from '@xnplane/xnap';
 import { Ladder } from '../output/ladder.ts';
-import { summarise } from '../output/summary.ts';
+import { inspect } from '../protocols.ts';
 import { fileError, UsageError } from '../usage-error.ts';
 
 export async function demo(name: string, options: { list?: boolean; pcap?: string }): Promise<void> {
@@ -39,8 +41,11 @@ async function show(scenario: Scenario, capture: PcapWriter | undefined): Promis
   console.log(`\n${scenario.name}: ${scenario.summary}\n\n${ladder.header()}`);
   await perform(scenario, {
     sent(from, to, pdu) {
-      const { type, detail } = summarise(pdu.protocol === 'xnap' ? xnap.untyped : ngap.untyped, pdu.bytes);
-      console.log(ladder.rung(from, to, type, detail));
+      const protocol = pdu.protocol === 'xnap' ? xnap.untyped : ngap.untyped;
+      const decoded = inspect(protocol, pdu.bytes);
+      const size = pdu.bytes.length;
+      if (decoded instanceof CodecError) console.log(ladder.rung(from, to, '(undecodable)', `${size} bytes`));
+      else console.log(ladder.rung(from, to, decoded.type, summarise(protocol, decoded, size)));
       capture?.write({ ...pdu, time: performance.timeOrigin + performance.now(), from: pdu.local, to: pdu.peer });
     },
   });

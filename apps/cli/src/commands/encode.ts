@@ -1,9 +1,25 @@
 import { toHex } from '@xnplane/aper';
+import { readLines } from '@xnplane/capture';
 import type { ProtocolName } from '@xnplane/engine';
-import { convertLines } from '../convert-lines.ts';
-import { loadProtocol } from '../protocols.ts';
+import type { Line } from '@xnplane/text';
+import { Input } from '../input.ts';
+import { JsonValues } from '../json-values.ts';
+import { loadProtocol, orCodecError } from '../protocols.ts';
 
-export async function encode(file: string, options: { protocol: ProtocolName }): Promise<void> {
-  const protocol = await loadProtocol(options.protocol);
-  await convertLines(file, (line) => toHex(protocol.encode(protocol.fromJer(line))));
+export async function encode(file: string, options: { protocol?: ProtocolName }): Promise<void> {
+  const protocol = await loadProtocol(options.protocol ?? 'xnap');
+  const input = new Input(file);
+  const values = new JsonValues();
+  const convert = ({ number, text }: Line): void => {
+    const hex = text ? orCodecError(() => toHex(protocol.encode(protocol.fromJer(text)))) : { message: 'is too long' };
+    if (typeof hex === 'string') input.print(hex);
+    else input.problem(hex.message, `line ${number}`);
+  };
+  for await (const lines of readLines(input.chunks())) {
+    if (typeof lines === 'string') input.problem(lines);
+    else lines.flatMap((line) => values.push(line)).forEach(convert);
+    await input.flush();
+  }
+  values.end().forEach(convert);
+  await input.flush();
 }

@@ -1,20 +1,4 @@
-/** The name that the standard's prose gives a message: `SNodeAdditionRequest` is S-NODE ADDITION REQUEST. */
-export function messageTitle(type: string): string {
-  const words = type
-    .replace(/^SNode/, 'S-node')
-    .replace(/([a-z])([A-Z])|([A-Z0-9])([A-Z][a-z])/g, '$1$3 $2$4')
-    .toUpperCase();
-  const spellings: [RegExp, string][] = [
-    [/^XN U /, 'XN-U '],
-    [/^NGRAN /, 'NG-RAN '],
-    [/^EUTRANR /, 'E-UTRA - NR '],
-    [/^F1C /, 'F1-C '],
-    [/^ODSIB1 /, 'OD-SIB1 '],
-    [/^CSIRS /, 'CSI-RS '],
-    [/^CPC /, 'CONDITIONAL PSCELL CHANGE '],
-  ];
-  return spellings.reduce((title, [pattern, spelling]) => title.replace(pattern, spelling), words);
-}
+import { messageTitle } from '@xnplane/display';
 
 /** Draws messages between parties as arrows, each followed by its name. */
 export class Ladder {

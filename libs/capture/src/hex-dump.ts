@@ -1,0 +1,107 @@
+/** Dumps with an offset on each line, as Wireshark, tcpdump, xxd, hexdump and od write them. */
+import { LARGEST_PDU } from './binary-pdus.ts';
+
+export interface Row {
+  readonly offset: string;
+  readonly groups: readonly string[];
+  /** Whether a colon or a wide gap sets the offset apart. */
+  readonly apart: boolean;
+}
+
+const ROW = /^(?:0x)?([0-9a-f]{4,16})(?:(:\s+|\s+)(.*))?$/i;
+const isZero = (offset: string): boolean => /^0+$/.test(offset);
+const letters = (text: string): string => [...text.replace(/[^0-9a-z]/gi, '')].sort().join('');
+
+/** Reads a line as a row. One with no groups gives the length, at the end of a dump. */
+export function dumpRow(line: string): Row | undefined {
+  const [, offset, gap = '', rest = ''] = ROW.exec(line) ?? [];
+  if (offset === undefined || rest.length > 2048) return undefined;
+  const groups: string[] = [];
+  for (const match of rest.matchAll(/(\s*)((?:[0-9a-f]{2})+)(?=\s|$)/giy)) {
+    const [, space = '', group = ''] = match;
+    // The column of text can look like hex. It is known by showing the same letters as the bytes before it.
+    const shown = space.length > 1 && letters(Buffer.from(groups.join(''), 'hex').toString('latin1'));
+    if (shown && shown === letters(rest.slice(match.index))) break;
+    groups.push(group);
+  }
+  return groups.length === 0 && rest !== '' ? undefined : { offset, groups, apart: gap.length > 1 || gap === '\t' };
+}
+
+/** Whether the first word is an offset, rather than the first of several groups of hex. */
+export function startsDump({ offset, groups: [group], apart }: Row): boolean {
+  if (group === undefined) return false;
+  const unlike = group.length !== offset.length;
+  return isZero(offset) ? apart || unlike : (apart || offset.length === 7) && unlike;
+}
+
+export class Dump {
+  readonly line: number;
+  private readonly rows: (Row | 'repeat')[];
+  private readonly first: Row;
+  private size = 0;
+  private closed = false;
+
+  constructor(line: number, first: Row) {
+    this.line = line;
+    this.first = first;
+    this.rows = [first];
+  }
+
+  /** Takes the line, if it is the dump's next. */
+  take(line: string): boolean {
+    if (this.closed) return false;
+    const row = line === '*' ? 'repeat' : dumpRow(line);
+    if (row === undefined) return false;
+    if (row !== 'repeat') {
+      if (isZero(row.offset) || Math.abs(row.offset.length - this.first.offset.length) > 1) return false;
+      this.closed = row.groups.length === 0;
+    }
+    this.size += line.length;
+    if (this.size <= LARGEST_PDU) this.rows.push(row);
+    return true;
+  }
+
+  /**
+   * The bytes that it may stand for, the likeliest first, or else what is wrong with it. A dump says neither the base
+   * of its offsets nor the byte order of its words.
+   */
+  readings(): Buffer[] | string {
+    if (this.size > LARGEST_PDU) return 'this dump is too large; give the file itself';
+    const width = this.first.groups[0]?.length ?? 0;
+    const fromOd = this.first.offset.length === 7;
+    const bigEndian = (group: string): Buffer => Buffer.from(group, 'hex');
+    const littleEndian = (group: string): Buffer => bigEndian(group).reverse();
+    const octal = (group: string): Buffer => littleEndian(Number.parseInt(group, 8).toString(16).padStart(4, '0'));
+    const words = fromOd ? [width === 6 ? octal : littleEndian, bigEndian] : [bigEndian, littleEndian];
+    const readings = words
+      .slice(0, width === 2 ? 1 : 2)
+      .flatMap((word) => [16, 8, 10].flatMap((radix) => this.read(radix, word) ?? []));
+    return readings.length > 0 ? readings : 'the offsets of this dump do not add up; a line may be missing';
+  }
+
+  private read(radix: number, word: (group: string) => Buffer): Buffer | undefined {
+    const base = Number.parseInt(this.first.offset, radix);
+    const parts: Buffer[] = [];
+    let length = 0;
+    let repeat = false;
+    for (const row of this.rows) {
+      if (row === 'repeat') {
+        repeat = true;
+        continue;
+      }
+      const offset = Number.parseInt(row.offset, radix) - base;
+      if (repeat && offset > length && offset <= LARGEST_PDU) {
+        parts.push(Buffer.alloc(offset - length, parts.at(-1)));
+        length = offset;
+      }
+      repeat = false;
+      // The last word is padded, and the final offset says by how much.
+      const padding = row.groups.length === 0 ? (this.first.groups[0]?.length ?? 0) / 2 - 1 : 0;
+      if (!(offset <= length && offset >= length - padding)) return undefined;
+      const bytes = Buffer.concat(row.groups.map(word));
+      parts.push(bytes);
+      length = offset + bytes.length;
+    }
+    return Buffer.concat(parts, length);
+  }
+}

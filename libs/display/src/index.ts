@@ -1,0 +1,2 @@
+export { messageTitle, summarise, ueIds } from './summary.ts';
+export { type AnyPdu, pduTree, type TreeNode, treeText } from './tree.ts';
