@@ -22,10 +22,13 @@ export class Input {
       // Someone who types or pastes needs no count of it.
       if (process.stderr.isTTY && !stats.isCharacterDevice())
         this.progress = new Progress(process.stderr, stats.isFile() ? stats.size : undefined);
+      let empty = true;
       for await (const chunk of this.file === '-' ? process.stdin : createReadStream('', { fd })) {
         this.progress?.advance(chunk.length);
+        empty = false;
         yield chunk;
       }
+      if (empty) this.note('is empty');
     } catch (error) {
       throw fileError(this.name, 'read', error);
     } finally {

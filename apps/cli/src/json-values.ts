@@ -11,13 +11,13 @@ export class JsonValues {
 
   push(line: Line): Line[] {
     const text = line.text?.trimEnd();
-    if (text === '') return [];
-    if (this.open && text !== undefined && /^(\s|}$)/.test(text) && this.open.text.length < LONGEST_VALUE) {
+    if (text !== undefined && /^\s*(#|\/\/|$)/.test(text)) return [];
+    if (this.open && text !== undefined && /^(\s|[}\]]$)/.test(text) && this.open.text.length < LONGEST_VALUE) {
       this.open.text += text;
-      return text === '}' ? this.end() : [];
+      return text.length === 1 ? this.end() : [];
     }
     const before = this.end();
-    if (text !== '{') return [...before, line];
+    if (text !== '{' && text !== '[') return [...before, line];
     this.open = { number: line.number, text };
     return before;
   }

@@ -53,7 +53,8 @@ export class Dump {
     const row = line === '*' ? 'repeat' : dumpRow(line);
     if (row === undefined) return false;
     if (row !== 'repeat') {
-      if (isZero(row.offset) || Math.abs(row.offset.length - this.first.offset.length) > 1) return false;
+      if (Number.parseInt(row.offset, 16) <= Number.parseInt(this.first.offset, 16)) return false;
+      if (Math.abs(row.offset.length - this.first.offset.length) > 1) return false;
       this.closed = row.groups.length === 0;
     }
     this.size += line.length;

@@ -49,7 +49,7 @@ export class HexText {
     const bytes = hexLine(content);
     if (row && startsDump(row) && (typeof bytes === 'string' || !this.isPdu(bytes))) {
       this.flush();
-      this.form = 'dumps';
+      if (this.form === 'unknown') this.form = 'dumps';
       this.prose = [];
       this.dump = new Dump(number, row);
     } else if (typeof bytes !== 'string') {

@@ -1,15 +1,22 @@
+import { closest } from '@xnplane/text';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
+
+const UNKNOWN_KEY = 'is not a known key; the keys here are ';
 
 /** A mapping that refuses unknown keys, and says which it takes. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   const keys = Object.keys(shape).join(', ');
   return z.strictObject(shape, {
     error: (issue) =>
-      issue.code === 'unrecognized_keys'
-        ? `is not a known key; the keys here are ${keys}`
-        : `must be a mapping with the keys ${keys}`,
+      issue.code === 'unrecognized_keys' ? UNKNOWN_KEY + keys : `must be a mapping with the keys ${keys}`,
   });
+}
+
+/** Adds the nearest known key to a section's complaint, which zod shares among all its unknown keys. */
+export function withSuggestion(complaint: string, key: string): string {
+  const meant = complaint.startsWith(UNKNOWN_KEY) && closest(key, complaint.slice(UNKNOWN_KEY.length).split(', '));
+  return meant ? `${complaint}. Did you mean ${meant}?` : complaint;
 }
 
 export function whole(min: number, max: number): z.ZodInt {

@@ -10,8 +10,13 @@ export async function encode(file: string, options: { protocol?: ProtocolName })
   const protocol = await loadProtocol(options.protocol ?? 'xnap');
   const input = new Input(file);
   const values = new JsonValues();
+  const hexOf = (json: string | undefined): string | { message: string } => {
+    if (json === undefined) return { message: 'is too long' };
+    if (/^\s*\[\s*{/.test(json)) return { message: 'is a JSON array; give one PDU a line, without the brackets' };
+    return orCodecError(() => toHex(protocol.encode(protocol.fromJer(json))));
+  };
   const convert = ({ number, text }: Line): void => {
-    const hex = text ? orCodecError(() => toHex(protocol.encode(protocol.fromJer(text)))) : { message: 'is too long' };
+    const hex = hexOf(text);
     if (typeof hex === 'string') input.print(hex);
     else input.problem(hex.message, `line ${number}`);
   };
