@@ -1,15 +1,32 @@
 import { z } from 'zod';
-import { address, listOf, network, oneOf, port, section, whole } from './fields.ts';
+import { address, flag, listOf, network, oneOf, port, section, text, whole } from './fields.ts';
 
 /** One address, or several of a multi-homed neighbour. */
 export const addresses = z.union([address, listOf(address, 1, 8)], {
   error: 'must be an IP address, or a list of 1 to 8',
 });
 
+/** How a neighbour departs from the standard. */
+const profile = section({
+  /** It drops Xn Setup, Handover Preparation and SN STATUS TRANSFER messages that hold an optional top-level IE. */
+  mandatoryIesOnly: flag.default(false),
+  /** It writes and reads UE Security Capabilities as NGAP does. */
+  ngapSecurityBitmaps: flag.default(false),
+});
+
+const neighbour = section({
+  name: text('a node such as gnb:001-01:2:22', (name) =>
+    /^(gnb|ng-enb):\d{3}-\d{2,3}:(0|[1-9]\d*):[1-9]\d$/.test(name),
+  ),
+  profile,
+});
+
 const peer = section({
   address: addresses,
   port: port.default(38422),
   udpPort: port.default(9899),
+  /** Applies from the first message, before the neighbour's name is known. */
+  profile: profile.optional(),
 });
 
 export const xn = section({
@@ -20,6 +37,14 @@ export const xn = section({
   /** Who may connect, besides the peers. */
   accept: listOf(network, 0, 4096).default([]),
   peers: listOf(peer, 0, 4096).default([]),
+  neighbours: listOf(neighbour, 0, 4096)
+    .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, { error: 'must name each node once' })
+    .default([]),
+  /** How many of a link's errors are reported, in an ERROR INDICATION and to the host. */
+  errorReports: section({
+    perSecond: whole(1, 1_000_000).default(100),
+    burst: whole(1, 1_000_000).default(500),
+  }).prefault({}),
   streams: whole(2, 1024).default(8),
   /** The most served cells that we take from one neighbour in Xn Setup. */
   maxCellListSize: whole(1, 16384).optional(),

@@ -26,6 +26,7 @@ export { MemoryJournal } from './memory/memory-journal.ts';
 export { MemoryStore } from './memory/memory-store.ts';
 export * from './places.ts';
 export * from './ports.ts';
+export { fromNgapBitmap, toNgapBitmap } from './profiles/security-bitmaps.ts';
 export { type Routed, route } from './routing/router.ts';
 export { ASSOCIATIONS } from './runtime/instances.ts';
 export { Fenced, Partition, type PartitionOptions } from './runtime/partition.ts';

@@ -1,52 +1,120 @@
-import type { UnknownPdu } from '@xnplane/aper';
-import { type Cause, type Pdu, xnap } from '@xnplane/xnap';
-import type { LinkId, PduTask } from '../envelopes.ts';
-import { idsOf, type UeRoute } from '../routing/routes.ts';
+/** What a faulty message earns (TS 38.413 10.2 to 10.5, which TS 38.423 clause 10 adopts). */
+import type { Criticality, MessageInfo, UnknownPdu } from '@xnplane/aper';
+import { type Cause, type MessageName, type Messages, type Pdu, xnap } from '@xnplane/xnap';
+import type { LinkId } from '../envelopes.ts';
+import { idsOf, UE_ROUTES } from '../routing/routes.ts';
 import type { Step } from '../step.ts';
+import { judge, type Verdict } from './abstract-syntax.ts';
+import { diagnosticsOfIes, diagnosticsOfProcedure, fillMessage } from './answers.ts';
+import { type DetectedError, report } from './reports.ts';
+import type { Fields } from './shapes.ts';
+import { xnapShapes } from './xnap-conditions.ts';
+import { identifiersOf, identifiersToIndicate, THROWAWAY_IDS } from './xnap-identifiers.ts';
 
-export function reportUndecodable(step: Step, link: LinkId): void {
-  step.sendOn(link, 'ErrorIndication', { cause: { protocol: 'transfer-syntax-error' } });
+export interface Judged extends Verdict {
+  readonly type: MessageName;
+  /** The procedure's, where the sender gave another than the schema's. */
+  readonly criticality?: Criticality | undefined;
+  /** The IEs as they came. */
+  readonly received: Fields;
 }
 
-/** Refuses an unknown procedure, or a message without an IE that its type promises. Says whether it did. */
-export function reportMalformed(step: Step, { link, bytes, copy }: PduTask, pdu: Pdu | UnknownPdu): boolean {
-  if (pdu.type !== 'Unknown' && isWhole(bytes)) return false;
-  if (!copy && pdu.type !== 'ErrorIndication' && pdu.criticality !== 'ignore') {
-    step.sendOn(link, 'ErrorIndication', { cause: { protocol: 'abstract-syntax-error-reject' } });
-  }
-  return true;
+export const WRONG_STATE: Cause = { protocol: 'message-not-compatible-with-receiver-state' };
+
+export function judgePdu({ type, ies, criticality }: Pdu, irregular: boolean): Judged {
+  const received = ies as Fields;
+  const { ies: understood, faults, refusal } = judge(xnapShapes.ofMessage(type), received, irregular);
+  return { type, criticality, received, ies: understood, faults, refusal };
 }
 
-function isWhole(bytes: Uint8Array): boolean {
-  try {
-    xnap.decode(bytes);
-    return true;
-  } catch {
-    return false;
-  }
+export function infoOf(type: MessageName): MessageInfo {
+  return xnap.message(type) as MessageInfo;
 }
 
-/** 10.4: a message that is understood, and wrong for the state. */
-export function reportLogicalError(step: Step, link: LinkId, pdu: Pdu): void {
-  const cause: Cause = { protocol: 'message-not-compatible-with-receiver-state' };
-  if (pdu.type === 'HandoverRequest') {
-    const id = pdu.ies.sourceNGRANnodeUEXnAPID;
-    step.sendOn(link, 'HandoverPreparationFailure', { sourceNGRANnodeUEXnAPID: id, cause }, id);
-  } else if (pdu.type !== 'ErrorIndication' && xnap.message(pdu.type)?.kind === 'initiatingMessage') {
-    step.sendOn(link, 'ErrorIndication', { cause });
-  }
+/** 10.2. By 10.5 an ERROR INDICATION earns none, and its first two octets tell it even where the rest is noise. */
+export function reportUndecodable(step: Step, link: LinkId, [kind = 0xff, code]: Uint8Array): void {
+  const isIndication = kind >> 5 === 0 && code === infoOf('ErrorIndication').procedure.code;
+  report(step, link, {
+    message: undefined,
+    cause: { protocol: 'transfer-syntax-error' },
+    reportedIn: isIndication ? 'nothing' : 'error-indication',
+  });
 }
 
-/** 10.6: ids that name no association. */
-export function reportWrongId(step: Step, link: LinkId, pdu: Pdu, route: UeRoute): void {
-  if (route.unknown === 'ignore') return;
-  const { ours, theirs } = idsOf(pdu, route);
-  const ref = `${step.place}/${link}/${ours}`;
-  const known = step.instance(ref) !== undefined;
-  if (known) step.abort(ref, 'id-error');
-  if (route.unknown === 'last') return;
+/** 10.3.4.1: a procedure that the schema does not have, or that this node does not run. */
+export function reportUnknownProcedure(step: Step, link: LinkId, pdu: UnknownPdu | Judged): void {
+  const criticality = pdu.type === 'Unknown' ? pdu.criticality : criticalityOf(pdu);
+  if (criticality === 'ignore') return;
   const cause: Cause = {
-    radioNetwork: known ? 'inconsistent-remote-NG-RAN-node-UE-XnAP-ID' : 'unknown-local-NG-RAN-node-UE-XnAP-ID',
+    protocol: `abstract-syntax-error-${criticality === 'reject' ? 'reject' : 'ignore-and-notify'}`,
   };
-  step.sendOn(link, 'ErrorIndication', { oldNGRANnodeUEXnAPID: ours, newNGRANnodeUEXnAPID: theirs, cause }, ours);
+  if (pdu.type !== 'Unknown') reportMessage(step, link, pdu, cause, 'error-indication');
+  else {
+    const criticalityDiagnostics = diagnosticsOfProcedure({ code: pdu.procedureCode, criticality }, pdu.kind);
+    report(step, link, { message: undefined, cause, criticalityDiagnostics, reportedIn: 'error-indication' });
+  }
+}
+
+/**
+ * Ends a message's procedure without executing it. A request gets its failure message where it has one that can be
+ * filled, and otherwise an ERROR INDICATION. For a response nothing is sent.
+ */
+export function refuse(step: Step, link: LinkId, message: Judged, cause: Cause): void {
+  const { kind, procedure } = infoOf(message.type);
+  if (kind !== 'initiatingMessage' || message.type === 'ErrorIndication') {
+    reportMessage(step, link, message, cause, 'nothing');
+    return;
+  }
+  const type = procedure.unsuccessfulOutcome as MessageName | undefined;
+  const failure =
+    type &&
+    fillMessage(xnapShapes.ofMessage(type), {
+      ...THROWAWAY_IDS[type],
+      ...identifiersOf(message.type, message.ies, message.received),
+      cause,
+      criticalityDiagnostics: diagnosticsOfIes(message.faults),
+    });
+  if (type && failure) step.sendOn(link, type, failure as Messages[MessageName], laneOf(message));
+  reportMessage(step, link, message, cause, failure ? 'answer' : 'error-indication');
+}
+
+/**
+ * 10.4, for a procedure that finds a message wrong in its content or for the state. A request gets its failure
+ * message, or else an ERROR INDICATION, and the host is told. Ending the procedure is left to the caller.
+ */
+export function reportLogicalError<Name extends MessageName>(
+  step: Step,
+  link: LinkId,
+  type: Name,
+  ies: Messages[Name],
+  cause: Cause = WRONG_STATE,
+): void {
+  refuse(step, link, { type, ies: ies as Fields, received: ies as Fields, faults: [] }, cause);
+}
+
+export function reportMessage(
+  step: Step,
+  link: LinkId,
+  message: Omit<Judged, 'received'>,
+  cause: Cause,
+  reportedIn: DetectedError['reportedIn'],
+): void {
+  const { type, ies, faults } = message;
+  const { kind, procedure } = infoOf(type);
+  const trigger = { code: procedure.code, criticality: criticalityOf(message) };
+  const criticalityDiagnostics = diagnosticsOfProcedure(trigger, kind, faults);
+  const error = { message: type, cause, criticalityDiagnostics, reportedIn };
+  report(step, link, error, identifiersToIndicate(ies), laneOf(message));
+}
+
+function criticalityOf({ type, criticality }: Pick<Judged, 'type' | 'criticality'>): Criticality {
+  return criticality ?? infoOf(type).procedure.criticality;
+}
+
+/** 8.4.5.1: what a UE-associated message earns is UE-associated too. */
+export function laneOf(message: Pick<Judged, 'type' | 'ies'>): number | undefined {
+  const route = UE_ROUTES[message.type];
+  if (route === undefined) return undefined;
+  const { ours, theirs } = idsOf(message, route);
+  return ours ?? theirs;
 }

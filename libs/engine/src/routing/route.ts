@@ -1,4 +1,4 @@
-import type { Messages, Pdu } from '@xnplane/xnap';
+import type { Messages } from '@xnplane/xnap';
 import type { UeFamily } from '../places.ts';
 
 /** How a UE-associated message finds its association. */
@@ -20,7 +20,10 @@ export interface UeRoute<Ies = Record<string, unknown>> {
 
 export type UeRoutes = { readonly [Name in keyof Messages]?: UeRoute<Messages[Name]> };
 
-export function idsOf({ ies }: Pdu, route: UeRoute): { ours: number | undefined; theirs: number | undefined } {
+export function idsOf(
+  { ies }: { readonly ies: object },
+  route: UeRoute,
+): { ours: number | undefined; theirs: number | undefined } {
   const ids = ies as Readonly<Record<string, number | undefined>>;
   return { ours: route.ours && ids[route.ours], theirs: route.theirs && ids[route.theirs] } as ReturnType<typeof idsOf>;
 }

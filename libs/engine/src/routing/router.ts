@@ -1,8 +1,9 @@
 import type { Pdu } from '@xnplane/xnap';
 import type { Input, LinkEvent, LinkId } from '../envelopes.ts';
 import type { Place, Topology } from '../places.ts';
+import { peerFound } from '../profiles/link-profiles.ts';
 import { inspect } from '../runtime/pdus.ts';
-import { COPIED_TO_ALL, idsOf, UE_ROUTES } from './routes.ts';
+import { COPIED_TO_ALL, idsOf, placesOfIndication, UE_ROUTES } from './routes.ts';
 
 export interface Routed {
   readonly place: Place;
@@ -17,9 +18,17 @@ export interface Routed {
 export function route(topology: Topology, event: LinkEvent): Routed[] {
   const { at, ...task } = event;
   const origin = { name: event.link, seq: event.seq };
-  if (task.kind !== 'pdu') {
-    const places = task.kind === 'link-up' ? [topology.byKey('global', task.link)] : everywhere(topology, task.link);
-    return places.map((place) => ({ place, input: { task, at, origin } }));
+  if (task.kind === 'link-down')
+    return everywhere(topology, task.link).map((place) => ({ place, input: { task, at, origin } }));
+  if (task.kind === 'link-up') {
+    const place = topology.byKey('global', task.link);
+    // The profile must be known before our first message. A link's events count from 1, which leaves 0 for this.
+    const found: Input = {
+      task: { kind: 'note', name: peerFound.name, payload: task },
+      at,
+      origin: { ...origin, seq: 0 },
+    };
+    return [found, { task, at, origin }].map((input) => ({ place, input }));
   }
   const inspected = inspect(task.bytes);
   const pdu = inspected?.pdu.type === 'Unknown' ? undefined : inspected?.pdu;
@@ -35,6 +44,10 @@ function everywhere(topology: Topology, link: LinkId): Place[] {
 
 function placesOf(topology: Topology, link: LinkId, pdu: Pdu | undefined): Place[] {
   if (pdu && COPIED_TO_ALL.has(pdu.type)) return everywhere(topology, link);
+  if (pdu?.type === 'ErrorIndication') {
+    const places = placesOfIndication(topology, pdu.ies);
+    if (places.length > 0) return places;
+  }
   const ueRoute = pdu && UE_ROUTES[pdu.type];
   if (pdu && ueRoute) {
     const { ours, theirs } = idsOf(pdu, ueRoute);

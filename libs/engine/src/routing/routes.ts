@@ -1,4 +1,5 @@
-import type { MessageName } from '@xnplane/xnap';
+import type { ErrorIndication, MessageName } from '@xnplane/xnap';
+import type { Place, Topology } from '../places.ts';
 import { DUAL_CONNECTIVITY_ROUTES } from './dual-connectivity-routes.ts';
 import { MOBILITY_ROUTES } from './mobility-routes.ts';
 import type { UeRoute } from './route.ts';
@@ -12,6 +13,12 @@ export const UE_ROUTES = { ...MOBILITY_ROUTES, ...DUAL_CONNECTIVITY_ROUTES } as 
 
 /** These go to every UE partition too, in line with the UE messages around them. */
 export const COPIED_TO_ALL: ReadonlySet<MessageName> = new Set(['ResetRequest']);
+
+/** Either id of an ERROR INDICATION may be ours. */
+export function placesOfIndication(topology: Topology, ies: ErrorIndication): Place[] {
+  const ids = [ies.oldNGRANnodeUEXnAPID, ies.newNGRANnodeUEXnAPID].filter((id) => id !== undefined);
+  return [...new Set(ids.map((id) => topology.ownerOf(id)))];
+}
 
 /** The only messages that a link takes before it is operational. */
 export const SETUP_MESSAGES: ReadonlySet<MessageName> = new Set([

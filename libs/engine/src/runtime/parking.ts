@@ -3,8 +3,10 @@
  * It is then parked, and a barrier goes to the global partition and back. The barrier queues behind that setup.
  */
 import type { LinkId, PduTask } from '../envelopes.ts';
+import { forgetAllowance } from '../errors/allowance.ts';
 import { operationalLinks } from '../links.ts';
 import type { Place } from '../places.ts';
+import { forgetProfile } from '../profiles/link-profiles.ts';
 import { TurnStep } from './steps.ts';
 import type { Turn } from './turn.ts';
 
@@ -30,18 +32,34 @@ export function passBarrier(turn: Turn, link: LinkId, from: Place): void {
     turn.dispatch(from, { kind: 'barrier', link, from });
     return;
   }
-  const seqs = turn.transaction.listOwned(folderOf(link)).sort((a, b) => Number(a) - Number(b));
+  const seqs = parkedSeqs(turn, link);
   // Each parked message has a barrier of its own, but once the link is up none needs to wait for it.
   const free = new TurnStep(turn).get(operationalLinks, link) ? seqs : seqs.slice(0, 1);
-  const keys = free.map((seq) => `${folderOf(link)}/${seq}`);
-  turn.transaction.prefetchOwned(keys);
-  for (const key of keys) {
-    turn.followers.push({ kind: 'parked', pdu: turn.transaction.getOwned(key) as PduTask });
-    turn.transaction.setOwned(key, undefined);
-  }
+  for (const pdu of unpark(turn, link, free)) turn.followers.push({ kind: 'parked', pdu });
 }
 
+/** Lets out all parked messages, each as an input of its own. */
+export function repostParked(turn: Turn, link: LinkId): void {
+  for (const pdu of unpark(turn, link, parkedSeqs(turn, link)))
+    turn.transaction.emit({ kind: 'post', to: turn.setting.place, task: { kind: 'parked', pdu }, at: turn.now });
+}
+
+function parkedSeqs(turn: Turn, link: LinkId): string[] {
+  return turn.transaction.listOwned(folderOf(link)).sort((a, b) => Number(a) - Number(b));
+}
+
+function unpark({ transaction }: Turn, link: LinkId, seqs: readonly string[]): PduTask[] {
+  const keys = seqs.map((seq) => `${folderOf(link)}/${seq}`);
+  transaction.prefetchOwned(keys);
+  const pdus = keys.map((key) => transaction.getOwned(key) as PduTask);
+  for (const key of keys) transaction.setOwned(key, undefined);
+  return pdus;
+}
+
+/** Runs in every place when a link is lost. The last place to write one of the link's records thus removes it. */
 export function forgetParked(turn: Turn, link: LinkId): void {
+  forgetAllowance(new TurnStep(turn), link);
+  forgetProfile(new TurnStep(turn), link);
   for (const seq of turn.transaction.listOwned(folderOf(link)))
     turn.transaction.setOwned(`${folderOf(link)}/${seq}`, undefined);
 }

@@ -1,13 +1,28 @@
 import { CodecError, type Inspected } from '@xnplane/aper';
-import { type Messages, type Pdu, xnap } from '@xnplane/xnap';
-import type { PduTask } from '../envelopes.ts';
-import { reportLogicalError, reportMalformed, reportUndecodable, reportWrongId } from '../errors/reactions.ts';
+import { type Messages, xnap } from '@xnplane/xnap';
+import type { LinkId, PduTask } from '../envelopes.ts';
+import { takeErrorIndication } from '../errors/error-indication.ts';
+import { noteIgnoredIes } from '../errors/notices.ts';
+import {
+  infoOf,
+  type Judged,
+  judgePdu,
+  refuse,
+  reportMessage,
+  reportUndecodable,
+  reportUnknownProcedure,
+  WRONG_STATE,
+} from '../errors/reactions.ts';
+import { type Fields, partOf } from '../errors/shapes.ts';
+import { reportWrongId } from '../errors/wrong-ids.ts';
+import { xnapShapes } from '../errors/xnap-conditions.ts';
 import { operationalLinks } from '../links.ts';
-import type { Ref } from '../machine.ts';
+import { ignore, type Ref } from '../machine.ts';
 import { familyOf } from '../places.ts';
+import { adaptReceived } from '../profiles/adaptation.ts';
 import { idsOf, SETUP_MESSAGES, UE_ROUTES, type UeRoute } from '../routing/routes.ts';
 import { listRefs, readInstance } from './instances.ts';
-import { deliver } from './machine-events.ts';
+import { deliver, handlerOf } from './machine-events.ts';
 import { hasParked, park } from './parking.ts';
 import { TurnStep } from './steps.ts';
 import type { Turn } from './turn.ts';
@@ -17,34 +32,35 @@ export function receivePdu(turn: Turn, task: PduTask, wasParked: boolean): void 
   const step = new TurnStep(turn);
   const { link, seq } = task;
   const inspected = task.inspected ?? inspect(task.bytes);
-  if (inspected === undefined) {
-    reportUndecodable(step, link);
+  if (inspected === undefined || inspected.pdu.type === 'Unknown') {
+    if (inspected?.pdu.type === 'Unknown') reportUnknownProcedure(step, link, inspected.pdu);
+    else reportUndecodable(step, link, task.bytes);
     return;
   }
-  if (inspected.irregular && reportMalformed(step, task, inspected.pdu)) return;
-  const pdu = inspected.pdu as Pdu;
-  const route = UE_ROUTES[pdu.type];
   const mayPark = !wasParked && familyOf(step.place) !== 'global';
   if (mayPark && hasParked(turn, link) && park(turn, task)) return;
+  const message = judgePdu(inspected.pdu, inspected.irregular);
+  const route = UE_ROUTES[message.type];
 
   // An association proves that its link was set up, so this needs no look at the link.
-  const found = route && !route.opens ? associationsOf(turn, link, pdu, route) : [];
-  if (found.length > 0) {
-    if (!found.map((ref) => deliver(turn, ref, pdu.type, pdu.ies)).includes(true)) reportLogicalError(step, link, pdu);
+  const found = route && !route.opens ? associationsOf(turn, link, message, route) : [];
+  if (route && found.length > 0) {
+    toAssociations(step, task, message, route, found);
     return;
   }
 
   const state = step.get(operationalLinks, link);
-  if ((state === undefined || seq < state.since) && !SETUP_MESSAGES.has(pdu.type)) {
-    if (mayPark && state === undefined && park(turn, task)) return;
+  if (mayPark && state === undefined && park(turn, task)) return;
+  if (message.type === 'ErrorIndication') {
+    const ies = admit(step, task, message);
+    for (const ref of ies ? takeErrorIndication(step, link, ies, task.copy ?? false) : [])
+      deliver(turn, ref, message.type, ies);
+  } else if ((state !== undefined && seq >= state.since) || SETUP_MESSAGES.has(message.type)) {
+    toReceiver(step, task, message, route, state?.neighbour ?? '');
+  } else if (!task.copy) {
     // 8.4.1.4
-    if (!task.copy) reportLogicalError(step, link, pdu);
-    return;
+    refuse(step, link, message, WRONG_STATE);
   }
-  const receiver = turn.setting.application.find('receiver', pdu.type);
-  if (receiver) receiver.run({ link, neighbour: state?.neighbour ?? '', seq, ies: pdu.ies }, step);
-  else if (route && !route.opens) reportWrongId(step, link, pdu, route);
-  else if (!task.copy) reportLogicalError(step, link, pdu);
 }
 
 export function inspect(bytes: Uint8Array): Inspected<Messages> | undefined {
@@ -56,9 +72,71 @@ export function inspect(bytes: Uint8Array): Inspected<Messages> | undefined {
   }
 }
 
+/** Reports a message's abstract syntax errors, and gives the IEs to go on with, unless it is refused. */
+function admit(step: TurnStep, { link, seq, copy }: PduTask, message: Judged): Fields | undefined {
+  if (message.refusal) {
+    if (!copy) refuse(step, link, message, { protocol: message.refusal });
+    return undefined;
+  }
+  if (message.faults.length > 0 && !copy) noteIgnoredIes(step, link, seq, message);
+  return adaptReceived(step, link, message.type, message.ies);
+}
+
+function toAssociations(step: TurnStep, task: PduTask, message: Judged, route: UeRoute, found: readonly Ref[]): void {
+  const { turn } = step;
+  const handlers = found.map((ref) => {
+    const instance = readInstance(turn, ref);
+    return instance && handlerOf(turn, instance, message.type);
+  });
+  if (!message.refusal && handlers.every((handler) => handler === undefined)) {
+    refuse(step, task.link, message, WRONG_STATE);
+    return;
+  }
+  const ies = admit(step, task, message.refusal ? withOurId(turn, message, route, found) : message);
+  if (ies) for (const ref of found) deliver(turn, ref, message.type, ies);
+  else if (infoOf(message.type).kind !== 'initiatingMessage') {
+    // 10.3.4.2: the procedure has failed. Where nothing waits for this response, there is none to end.
+    for (const [index, ref] of found.entries())
+      if (handlers[index] && handlers[index] !== ignore) step.abort(ref, 'protocol-error');
+  }
+}
+
+/** Lets a request that lacks our id have its failure message. */
+function withOurId(turn: Turn, message: Judged, { ours, bothWays }: UeRoute, [ref, another]: readonly Ref[]): Judged {
+  if (ours === undefined || bothWays || ref === undefined || another !== undefined) return message;
+  return { ...message, ies: { ...message.ies, [ours]: readInstance(turn, ref)?.localId } };
+}
+
+function toReceiver(
+  step: TurnStep,
+  task: PduTask,
+  message: Judged,
+  route: UeRoute | undefined,
+  neighbour: string,
+): void {
+  const { link, seq, copy } = task;
+  const receiver = step.turn.setting.application.find('receiver', message.type);
+  if (receiver) {
+    const ies = admit(step, task, message);
+    if (ies) receiver.run({ link, neighbour, seq, ies }, step);
+  } else if (copy) return;
+  else if (route && !route.opens) unclaimed(step, link, message, route);
+  else if (infoOf(message.type).kind === 'initiatingMessage') reportUnknownProcedure(step, link, message);
+  else refuse(step, link, message, WRONG_STATE);
+}
+
+/** 10.5: a wrong id outranks every other fault. An id that is missing is not wrong, but leaves us no receiver. */
+function unclaimed(step: TurnStep, link: LinkId, message: Judged, route: UeRoute): void {
+  const { ours, theirs } = idsOf(message, route);
+  const mayLack = route.ours === undefined || partOf(xnapShapes.ofMessage(message.type), route.ours)?.optional;
+  if (ours !== undefined || (mayLack && theirs !== undefined)) reportWrongId(step, link, message, route);
+  else if (message.refusal) refuse(step, link, message, { protocol: message.refusal });
+  else reportMessage(step, link, message, { protocol: 'semantic-error' }, 'nothing');
+}
+
 /** The associations that a message's ids name. Without our id, that is each one with the peer's. */
-function associationsOf(turn: Turn, link: string, pdu: Pdu, route: UeRoute): Ref[] {
-  const { ours, theirs } = idsOf(pdu, route);
+function associationsOf(turn: Turn, link: LinkId, message: Judged, route: UeRoute): Ref[] {
+  const { ours, theirs } = idsOf(message, route);
   const match = (localId: number | undefined, peerId: number | undefined): Ref[] => {
     const ref = `${turn.setting.place}/${link}/${localId}`;
     const peerIds = readInstance(turn, ref)?.peerIds;

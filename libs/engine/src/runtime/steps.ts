@@ -1,7 +1,8 @@
 import type { Config } from '@xnplane/config';
-import { type MessageName, type Messages, type Pdu, xnap } from '@xnplane/xnap';
+import type { MessageName, Messages } from '@xnplane/xnap';
 import type { Command, Indication, Note, Question } from '../definitions.ts';
 import type { AbortReason, LinkId, Outcome } from '../envelopes.ts';
+import type { Fields } from '../errors/shapes.ts';
 import {
   Ending,
   type Instance,
@@ -17,6 +18,7 @@ import { familyOf, type Place, type Topology } from '../places.ts';
 import type { Self, Step } from '../step.ts';
 import type { Table } from '../tables.ts';
 import { listRefs, readInstance, writeInstance } from './instances.ts';
+import { sendPdu } from './sending.ts';
 import type { Turn } from './turn.ts';
 
 /** OCUDU reads this UE XnAP ID as "no id". */
@@ -92,7 +94,7 @@ export class TurnStep implements Step {
   }
 
   sendOn<Name extends MessageName>(link: LinkId, type: Name, ies: Messages[Name], lane?: number): void {
-    this.turn.transaction.emit({ kind: 'send', link, bytes: xnap.encode({ type, ies } as Pdu), lane });
+    sendPdu(this, link, type, ies as Fields, lane);
   }
 
   disconnect(link: LinkId): void {

@@ -1,0 +1,44 @@
+import type { Cause, CriticalityDiagnostics, ErrorIndication, MessageName } from '@xnplane/xnap';
+import { indication } from '../definitions.ts';
+import type { LinkId } from '../envelopes.ts';
+import { operationalLinks } from '../links.ts';
+import type { Step } from '../step.ts';
+import { mayReport } from './allowance.ts';
+
+export interface DetectedError {
+  /** Absent before Xn Setup. */
+  readonly neighbour: string | undefined;
+  /** Absent where the PDU does not decode, or its procedure is unknown. */
+  readonly message: MessageName | undefined;
+  readonly cause: Cause;
+  readonly criticalityDiagnostics?: CriticalityDiagnostics | undefined;
+  /** Where the neighbour reads of it: in the procedure's own answer, in an ERROR INDICATION, or nowhere. */
+  readonly reportedIn: 'answer' | 'error-indication' | 'nothing';
+}
+
+/** This node found an error in a neighbour's message. */
+export const errorDetected = indication<DetectedError>('errorDetected');
+
+/** A neighbour sent an ERROR INDICATION. */
+export const errorIndicated = indication<{ readonly neighbour: string | undefined; readonly ies: ErrorIndication }>(
+  'errorIndicated',
+);
+
+/**
+ * Tells the host of an error, and sends the ERROR INDICATION if that is where it is reported.
+ * Beyond the link's allowance it does neither, and gives false.
+ */
+export function report(
+  step: Step,
+  link: LinkId,
+  error: Omit<DetectedError, 'neighbour'>,
+  identifiers: ErrorIndication = {},
+  lane?: number,
+): boolean {
+  if (!mayReport(step, link)) return false;
+  const { cause, criticalityDiagnostics, reportedIn } = error;
+  if (reportedIn === 'error-indication')
+    step.sendOn(link, 'ErrorIndication', { ...identifiers, cause, criticalityDiagnostics }, lane);
+  step.tell(errorDetected, { neighbour: step.get(operationalLinks, link)?.neighbour, ...error });
+  return true;
+}
