@@ -14,6 +14,7 @@ import * as c from './structs.ts';
 
 const OPTION = {
   rtoInfo: 0,
+  associationInfo: 1,
   initMessage: 2,
   noDelay: 3,
   primary: 6,
@@ -80,6 +81,7 @@ export function kernelStack(): Stack {
       heartbeat.writeUInt32LE(1, 146);
       const options: [number, Buffer][] = [
         [OPTION.rtoInfo, c.rtoInfo()],
+        [OPTION.associationInfo, c.words(0, c.TIMING.retries, 0, 0, 0)],
         [OPTION.initMessage, c.initMessage(streams)],
         [OPTION.noDelay, c.words(1)],
         [OPTION.receiveInfo, c.words(1)],

@@ -1,12 +1,9 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { kernelHasSctp, kernelStack } from './kernel.ts';
-import { canOpen } from './libc.ts';
+import { mayOpenRawSockets } from './raw-sockets.ts';
 import { SctpError, type Stack, type Transport } from './socket.ts';
-import { AF_INET, IPPROTO_SCTP } from './structs.ts';
 import { usrsctpStack } from './usrsctp.ts';
-
-const SOCK_RAW = 3;
 
 export interface OpenStack extends Stack {
   /** Our port for RFC 6951, or 0. */
@@ -18,7 +15,7 @@ let userStack: Promise<OpenStack> | undefined;
 /** The kernel's stack where it exists; else raw sockets where this process may open them; else UDP. */
 export function bestTransport(): Transport {
   if (kernelHasSctp()) return 'kernel';
-  return canOpen(AF_INET, SOCK_RAW, IPPROTO_SCTP) ? 'raw' : 'udp';
+  return mayOpenRawSockets() ? 'raw' : 'udp';
 }
 
 /** `udpPort` 0 takes the port that this process already has, or a free one. */

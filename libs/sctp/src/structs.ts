@@ -22,6 +22,7 @@ export const TIMING = {
   rtoMax: 3000,
   heartbeat: 3000,
   pathRetries: 3,
+  retries: 6,
   initAttempts: 2,
 } as const;
 

@@ -1,6 +1,7 @@
 /** usrsctp (`<usrsctp.h>`), on raw sockets or over UDP (RFC 6951). It runs its own threads, and one stack in a process. */
 import koffi from 'koffi';
 import { check, sendResult, wouldBlock } from './libc.ts';
+import { withoutRawSockets } from './raw-sockets.ts';
 import {
   type Chunk,
   SctpError,
@@ -31,11 +32,10 @@ const BINDX_ADD = 0x8001;
 const RECEIVE_BUFFER = 128 * 1024;
 
 const SYSCTLS = {
-  // As root it sees every SCTP packet of the host, and would abort the associations of other stacks.
-  blackhole: 2,
   no_csum_on_loopback: 0,
   auto_asconf: 0,
   heartbeat_interval_default: c.TIMING.heartbeat,
+  assoc_rtx_max_default: c.TIMING.retries,
   path_rtx_max_default: c.TIMING.pathRetries,
   // RFC 7829: move to another path at the first timeout.
   path_pf_threshold: 0,
@@ -74,8 +74,12 @@ class Calls {
 /** With `udpPort` 0 it uses raw sockets. Call it once in a process. */
 export function usrsctpStack(udpPort: number): Stack {
   const calls = new Calls();
-  calls.library.func('void usrsctp_init(uint16_t, void *, void *)')(udpPort, null, null);
-  for (const [name, value] of Object.entries(SYSCTLS))
+  const init = (): void => calls.library.func('void usrsctp_init(uint16_t, void *, void *)')(udpPort, null, null);
+  // Where it may, usrsctp opens raw sockets even over UDP. It then sees every SCTP packet of the host, and must not
+  // abort those of other stacks. Without them it can, and so the peers of a restarted node learn of it at once.
+  if (udpPort === 0) init();
+  const blackhole = udpPort !== 0 && withoutRawSockets(init) ? 0 : 2;
+  for (const [name, value] of Object.entries({ blackhole, ...SYSCTLS }))
     calls.library.func(`int usrsctp_sysctl_set_sctp_${name}(uint32_t)`)(value);
   return {
     transport: udpPort === 0 ? 'raw' : 'udp',
