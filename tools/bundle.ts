@@ -1,20 +1,48 @@
-/** Bundles each app with the libraries of this workspace into `dist/`. Other packages stay outside. */
+/** Bundles the apps into `dist/`. */
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { build } from 'esbuild';
+import { type BuildOptions, build } from 'esbuild';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-const apps = readdirSync('apps').filter((app) => existsSync(`apps/${app}/src/main.ts`));
-
-rmSync('dist', { recursive: true, force: true });
-await build({
-  entryPoints: Object.fromEntries(apps.map((app) => [app === 'cli' ? 'xnplane' : app, `apps/${app}/src/main.ts`])),
-  outdir: 'dist',
-  chunkNames: 'chunks/[name]-[hash]',
+const services = readdirSync('apps').filter((app) => app !== 'cli' && existsSync(`apps/${app}/src/main.ts`));
+const common: BuildOptions = {
   bundle: true,
-  splitting: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  external: Object.keys(dependencies),
   logLevel: 'warning',
-});
+};
+
+rmSync('dist', { recursive: true, force: true });
+await Promise.all([
+  // The command line takes other packages from node_modules, as any npm package does.
+  build({
+    ...common,
+    entryPoints: { xnplane: 'apps/cli/src/main.ts' },
+    outdir: 'dist',
+    splitting: true,
+    chunkNames: 'chunks/[name]-[hash]',
+    external: Object.keys(dependencies),
+  }),
+  // A service holds its packages, because loading their thousand files would double the time that a restart takes.
+  build({
+    ...common,
+    entryPoints: Object.fromEntries(services.map((app) => [app, `apps/${app}/src/main.ts`])),
+    outdir: 'dist/services',
+    minifyWhitespace: true,
+    lineLimit: 200,
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
+    // koffi is native. NestJS looks for the others, and does without them.
+    external: [
+      'koffi',
+      'msgpackr-extract',
+      '@nestjs/microservices',
+      '@nestjs/websockets',
+      '@nestjs/platform-express',
+      'class-validator',
+      'class-transformer',
+      'file-type',
+    ],
+  }),
+]);

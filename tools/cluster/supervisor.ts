@@ -99,7 +99,7 @@ export class Supervisor {
       XNPLANE_GATEWAY: `127.0.0.1:${this.ports['sctp-gateway']}`,
       XNPLANE_CODEC: `127.0.0.1:${this.ports.codec}`,
     };
-    const script = fileURLToPath(new URL(`../../dist/${service}.js`, import.meta.url));
+    const script = fileURLToPath(new URL(`../../dist/services/${service}.js`, import.meta.url));
     const child = owned(
       spawn(process.execPath, [script, '--config', configFile], {
         env,
