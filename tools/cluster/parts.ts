@@ -13,12 +13,20 @@ export interface Parts {
   destroy(): Promise<void>;
 }
 
-/** Starts a real Kafka and a real Redis: in containers where an engine answers, else as local processes. */
-export async function startParts(): Promise<Parts> {
+async function useContainers(): Promise<boolean> {
   const wanted = process.env.XNPLANE_PARTS;
   if (wanted && wanted !== 'containers' && wanted !== 'processes')
     throw new ClusterError('XNPLANE_PARTS must be containers or processes');
-  const inContainers = wanted ? wanted === 'containers' : await containerEngineAnswers();
+  return wanted ? wanted === 'containers' : containerEngineAnswers();
+}
+
+export async function redisPart(): Promise<Part> {
+  return (await useContainers()) ? redisContainer() : localRedis();
+}
+
+/** Starts a real Kafka and a real Redis: in containers where an engine answers, else as local processes. */
+export async function startParts(): Promise<Parts> {
+  const inContainers = await useContainers();
   const needs = inContainers ? [] : [...kafkaNeeds(), ...redisNeeds()];
   if (needs.length > 0) {
     throw new ClusterError(

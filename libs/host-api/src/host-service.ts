@@ -17,10 +17,12 @@ const GRACE_MS = 3000;
 /** The gRPC API of a gNB-CU (proto/xnplane/host/v1/host.proto). */
 export class HostApi {
   readonly grpc: GrpcServer;
+  readonly commands: Commands;
   private readonly streams = new Set<AbortController>();
 
   constructor(backend: Backend, settings: GrpcSettings) {
     this.grpc = new GrpcServer(settings);
+    this.commands = new Commands(backend);
     this.grpc.server.addService(host.HostServiceService, this.handlers(backend));
   }
 
@@ -48,7 +50,7 @@ export class HostApi {
   }
 
   private handlers(backend: Backend): host.HostServiceServer {
-    const commands = new Commands(backend);
+    const { commands } = this;
     return {
       attach: (call) => this.stream(call, (signal) => attach(backend.journal, call, signal)),
       decide: unary(({ questionId, json }) => commands.decide(questionId, fromJson(json)).then(() => ({}))),

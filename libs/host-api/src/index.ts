@@ -4,3 +4,4 @@ export { HostClient } from './host-client.ts';
 export { HostApi } from './host-service.ts';
 export { LISTED_TABLES } from './listings.ts';
 export { localBackend } from './local-backend.ts';
+export { reloadOnHangUp, serveCells, servedBy } from './reload.ts';

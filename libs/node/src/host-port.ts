@@ -1,5 +1,5 @@
 import type { Config } from '@xnplane/config';
-import type { Command, HostEvent, Outcome, Page, Rejected } from '@xnplane/engine';
+import type { Command, HostEvent, Outcome, Rejected } from '@xnplane/engine';
 
 export type HostListener = (event: Exclude<HostEvent, { kind: 'outcome' }>) => void;
 
@@ -14,7 +14,6 @@ export interface HostPort {
   decide(question: string, answer: unknown): Promise<void>;
   /** Hears indications and questions, until the result is called. */
   listen(listener: HostListener): () => void;
-  list(table: string, limit: number, after?: string): Promise<Page>;
   /** The node-wide counters that are not zero, such as `ues`, `associations` and `tunnels`. */
   totals(): Promise<Record<string, number>>;
 }

@@ -1,11 +1,13 @@
+import { createHash } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
 import { DEFAULT_PORTS } from '@xnplane/config';
 import { gateway as contract } from '@xnplane/contracts';
-import { type Backend, HostApi } from '@xnplane/host-api';
+import { type Backend, HostApi, reloadOnHangUp, serveCells, servedBy } from '@xnplane/host-api';
 import type { KafkaBus } from '@xnplane/kafka-bus';
 import { applicationFor } from '@xnplane/node';
 import { type Connection, RedisJournal, type RedisStore } from '@xnplane/redis-store';
 import { connect, RpcError } from '@xnplane/rpc';
+import { reasonOf } from '@xnplane/telemetry';
 import { BUS, busProvider } from './bus-provider.ts';
 import { MAIN, type Main, type Provider, resource, type ServiceContext } from './service.ts';
 import { CONNECTION, STORE, storeProviders } from './store-providers.ts';
@@ -15,18 +17,25 @@ const MOST_BACKLOG = 10_000;
 
 /** The host's gRPC API. Commands go to Kafka, and events come from the journal, so any replica serves any host. */
 class ApiService implements Main {
+  private readonly context: ServiceContext;
+  private readonly connection: Connection;
   private readonly bus: KafkaBus;
   private readonly journal: RedisJournal;
   private readonly gateway: contract.GatewayServiceClient;
   private readonly api: HostApi;
+  private retry: NodeJS.Timeout | undefined;
+  private stopped = false;
 
   constructor(
-    { config, environment }: ServiceContext,
+    context: ServiceContext,
     bus: KafkaBus,
     connection: Connection,
     store: RedisStore,
     journal: RedisJournal,
   ) {
+    const { config, environment } = context;
+    this.context = context;
+    this.connection = connection;
     this.bus = bus;
     this.journal = journal;
     this.gateway = connect(contract.GatewayServiceClient, environment.gateway, environment.grpc);
@@ -55,10 +64,33 @@ class ApiService implements Main {
   }
 
   async onApplicationBootstrap(): Promise<void> {
+    const { config, configFile, logger } = this.context;
     await this.api.listen(DEFAULT_PORTS.api);
+    if (configFile) reloadOnHangUp(this.api, configFile, config, logger);
+    this.journal.on('lost', () => this.takeChangedFile());
+    void this.takeChangedFile();
+  }
+
+  /** The store outlives a restart. Cells that the host has set stay, unless the file has changed since the last start. */
+  private async takeChangedFile(): Promise<void> {
+    const { config, logger } = this.context;
+    const digest = createHash('sha256')
+      .update(JSON.stringify(servedBy(config)))
+      .digest('hex');
+    try {
+      const { redis, prefix } = this.connection;
+      const last = await redis.get(`${prefix}file`);
+      if (last !== null && last !== digest) await serveCells(this.api, config, logger);
+      await redis.set(`${prefix}file`, digest);
+    } catch (error) {
+      logger.debug({ reason: reasonOf(error) }, 'cannot take the cells of the configuration yet');
+      if (!this.stopped) this.retry = setTimeout(() => this.takeChangedFile(), 250);
+    }
   }
 
   async beforeApplicationShutdown(): Promise<void> {
+    this.stopped = true;
+    clearTimeout(this.retry);
     await this.api.close();
     this.gateway.close();
   }

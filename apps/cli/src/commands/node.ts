@@ -9,7 +9,7 @@ import {
 } from '@xnplane/config';
 import { MemoryJournal } from '@xnplane/engine';
 import { neighbourDown, neighbourUp, setupFailed } from '@xnplane/global';
-import { addCodecService, HostApi, localBackend } from '@xnplane/host-api';
+import { addCodecService, HostApi, localBackend, reloadOnHangUp } from '@xnplane/host-api';
 import { createSctpNode } from '@xnplane/node';
 import { ownNodeName } from '@xnplane/ran';
 import { tryPort } from '@xnplane/rpc';
@@ -32,6 +32,7 @@ export async function node(options: { config: string }): Promise<void> {
   running.node.listen((event) => LOGGED.has(event.name) && logger.info(event.payload as object, event.name));
   const api = new HostApi(localBackend(running, journal), environment.api);
   addCodecService(api.grpc);
+  reloadOnHangUp(api, options.config, config, logger);
   const signalled = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
   try {
     const address = formatAddress(await listen(api, environment, config.host === 'simulated'));

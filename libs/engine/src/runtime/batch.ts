@@ -1,6 +1,7 @@
 import { CodecError } from '@xnplane/aper';
 import { type Rejected, Rejection } from '../definitions.ts';
 import type { CommandId, Input, Task } from '../envelopes.ts';
+import { afterSetAside } from '../errors/set-aside.ts';
 import { readInstance } from './instances.ts';
 import { takeOnce } from './repeats.ts';
 import { MachineStep } from './steps.ts';
@@ -96,7 +97,7 @@ export class Batch {
       const instance = yield* this.retrying(() => readInstance(turn, task.ref));
       if (instance) new MachineStep(turn, task.ref, instance).discard(instance, { result: 'failed' });
     }
-    for (const follower of turn.followers) yield* this.attempt(follower);
+    for (const follower of [...turn.followers, afterSetAside(task)]) yield* this.attempt(follower);
   }
 
   private newTurn(command: CommandId | undefined): Turn {

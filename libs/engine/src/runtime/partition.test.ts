@@ -1,0 +1,127 @@
+import { sampleConfig } from '@xnplane/host';
+import { FakeClock } from '@xnplane/lab';
+import { describe, expect, it } from 'vitest';
+import {
+  Application,
+  type Effect,
+  end,
+  errorDefinitions,
+  Fenced,
+  indication,
+  MemoryStore,
+  machine,
+  NO_LINK,
+  note,
+  Partition,
+  sharedTable,
+  Topology,
+} from '../index.ts';
+
+const rang = indication<string>('rang');
+const things = sharedTable<number>('thing');
+
+const alarm = machine<{ name: 'set' }, { ring: string; snooze: null; explode: string }>({
+  name: 'alarm',
+  states: {
+    set: {
+      ring(_, __, self) {
+        self.tell(rang, 'rang');
+        return end('rang');
+      },
+      snooze: () => end('snoozed'),
+      explode: () => expect.unreachable('a defect'),
+    },
+  },
+});
+const set = note<string>('set', (timer, step) => {
+  step.spawn(alarm, { link: NO_LINK }, '', (self) => {
+    self.start(timer, 1000);
+    return { name: 'set' as const };
+  });
+});
+const snooze = note<null>('snooze', (_, step) => step.signal(step.refOf(alarm, NO_LINK, ''), 'snooze', null));
+const write = note<{ key: string; fail?: boolean }>('write', ({ key, fail }, step) => {
+  step.put(things, key, 1);
+  step.tell(rang, key);
+  if (fail) throw new Error('a defect');
+});
+
+function world() {
+  const store = new MemoryStore();
+  const clock = new FakeClock();
+  const effects: Effect[] = [];
+  const losses: unknown[] = [];
+  const own = async () => {
+    const partition = await Partition.acquire({
+      application: new Application([...errorDefinitions, alarm, set, snooze, write, rang]),
+      config: sampleConfig(1),
+      topology: new Topology(1),
+      place: 'global.0',
+      store,
+      clock,
+      outlet: (_, outgoing) => void effects.push(...outgoing.effects),
+      onLost: (error) => losses.push(error),
+    });
+    const post = (name: string, payload: unknown, at = clock.now()): void =>
+      partition.push({ task: { kind: 'note', name, payload }, at });
+    return { partition, post };
+  };
+  return { store, clock, effects, losses, own };
+}
+
+describe('a partition', () => {
+  it.each([
+    [999, []],
+    [1001, [{ kind: 'indication', name: 'rang', payload: 'rang' }]],
+  ])('after a takeover, puts an input from %i ms in its place beside a timer of 1000 ms', async (arrival, expected) => {
+    const { clock, effects, own } = world();
+    const start = clock.now();
+    const first = await own();
+    first.post('set', 'ring');
+    await first.partition.idle();
+    clock.tick(start + 5000);
+    const second = await own();
+    second.post('snooze', null, start + arrival);
+    second.partition.setCaughtUp(true);
+    await second.partition.idle();
+    expect(effects).toEqual(expected);
+  });
+
+  it('commits nothing once it has a successor', async () => {
+    const { store, effects, losses, own } = world();
+    const first = await own();
+    await own();
+    first.post('write', { key: 'a' });
+    await first.partition.idle();
+    expect({ losses, effects, records: store.dump().size }).toEqual({
+      losses: [expect.any(Fenced)],
+      effects: [],
+      records: 0,
+    });
+  });
+
+  it('undoes an input whose handler throws, and keeps the others of its batch', async () => {
+    const { store, effects, own } = world();
+    const { partition, post } = await own();
+    for (const key of ['a', 'b', 'c']) post('write', { key, fail: key === 'b' });
+    await partition.idle();
+    expect([...store.dump().keys()]).toEqual(['thing/a', 'thing/c']);
+    expect(effects).toMatchObject([
+      { payload: 'a' },
+      { kind: 'set-aside', error: expect.stringContaining('a defect') },
+      { payload: 'c' },
+    ]);
+  });
+
+  it('ends a machine whose timer throws, so that nothing is left waiting', async () => {
+    const { store, clock, effects, own } = world();
+    const { partition, post } = await own();
+    partition.setCaughtUp(true);
+    post('set', 'explode');
+    await partition.idle();
+    clock.tick(clock.now() + 1000);
+    await partition.idle();
+    expect(effects).toMatchObject([{ kind: 'set-aside', task: { kind: 'timer' } }]);
+    expect(store.dump().size).toBe(0);
+  });
+});

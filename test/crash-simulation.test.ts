@@ -1,0 +1,231 @@
+import { decodeEnvelope, encodeEnvelope, pack, unpack } from '@xnplane/contracts';
+import {
+  type Commit,
+  type HostEvent,
+  type Input,
+  isHostEvent,
+  type Lease,
+  type LinkEvent,
+  MemoryStore,
+  type Outgoing,
+  Partition,
+  type Place,
+  postedInput,
+  route,
+  Topology,
+} from '@xnplane/engine';
+import { sampleConfig, sampleUe } from '@xnplane/host';
+import { aHandoverRequest, anAcknowledge, aStatusTransfer, FakeClock, idsOf, Lab } from '@xnplane/lab';
+import { applicationFor } from '@xnplane/node';
+import { ownCellName } from '@xnplane/ran';
+import { type MessageName, type Messages, type Pdu, xnap } from '@xnplane/xnap';
+import { describe, expect, it } from 'vitest';
+import { type Random, seeded } from './codec/random-values.ts';
+
+const config = sampleConfig(1, { partitions: 2 });
+const application = applicationFor(config);
+const topology = new Topology(config.partitions);
+const lab = new Lab();
+const template = lab.peer(await lab.node(1));
+const LINK = 'a-1';
+
+type Crash = (commit: number) => 'before' | 'after' | undefined;
+
+/** Stores only what survives packing, has nothing at hand, and dies around the commits that it is told to. */
+class CrashingStore extends MemoryStore {
+  attempts = 0;
+  private readonly crash: Crash;
+
+  constructor(crash: Crash) {
+    super();
+    this.crash = crash;
+  }
+
+  override async acquire(place: Place): Promise<Lease> {
+    const lease = await super.acquire(place);
+    const copy = <T>(value: T): T => (value === undefined ? value : (unpack(pack(value)) as T));
+    const packed = (map: Commit['owned']): Commit['owned'] =>
+      new Map([...map].map(([key, value]) => [key, copy(value)]));
+    return {
+      ...lease,
+      peek: () => undefined,
+      commit: (commit) => {
+        const when = this.crash(++this.attempts);
+        if (when === 'before') throw new Error('crashed');
+        const result = lease.commit({
+          ...commit,
+          owned: packed(commit.owned),
+          shared: packed(commit.shared),
+          outgoing: copy(commit.outgoing),
+        });
+        if (when === 'after') throw new Error('crashed');
+        return result;
+      },
+    };
+  }
+}
+
+/** One node on a bus that repeats inputs, with a gateway that drops repeats and a neighbour that answers. */
+class World {
+  readonly store: CrashingStore;
+  readonly clock = new FakeClock();
+  readonly sent: Pdu[] = [];
+  readonly told: HostEvent[] = [];
+  private readonly random: Random;
+  private readonly logs = new Map<Place, Uint8Array[]>(topology.all().map((place) => [place, []]));
+  private readonly owners = new Map<Place, { partition: Partition; next: number }>();
+  private readonly taken = new Map<Place, number>();
+  private readonly events: LinkEvent[] = [];
+
+  constructor(seed: number, crash: Crash) {
+    this.random = seeded(seed);
+    this.store = new CrashingStore(crash);
+    this.arrive({ kind: 'link-up', link: LINK, protocol: 'xnap', dialled: false, address: '127.0.0.1', port: 1 });
+  }
+
+  send<Name extends MessageName>(type: Name, ies: Messages[Name]): void {
+    this.arrive({ kind: 'pdu', link: LINK, protocol: 'xnap', bytes: xnap.encode({ type, ies } as Pdu) });
+  }
+
+  command(name: string, input: unknown, id: string): void {
+    const { place, task } = application.addressCommand(topology, name, input, id);
+    for (let copies = 1 + this.random(2); copies > 0; copies--)
+      this.append(place, { task, at: this.clock.now(), once: id });
+  }
+
+  /** Feeds the partitions in a random order and in batches of random size, until nothing is left to do. */
+  async settle(): Promise<void> {
+    for (;;) {
+      await Promise.all([...this.owners.values()].map(({ partition }) => partition.idle()));
+      const behind = topology
+        .all()
+        .filter((place) => (this.owners.get(place)?.next ?? -1) < (this.logs.get(place)?.length ?? 0));
+      if (behind.length === 0 && ![...this.owners.values()].some(({ partition }) => partition.busy)) return;
+      for (const place of behind) if (this.random(2) === 0) await this.feed(place);
+    }
+  }
+
+  async advance(ms: number): Promise<void> {
+    const until = this.clock.now() + ms;
+    do await this.settle();
+    while (this.clock.tick(until));
+  }
+
+  private async feed(place: Place): Promise<void> {
+    const log = this.logs.get(place) ?? [];
+    const owner = this.owners.get(place) ?? (await this.acquire(place));
+    for (let count = 1 + this.random(3); count > 0 && owner.next < log.length; count--, owner.next++) {
+      owner.partition.push(decodeEnvelope(log[owner.next] as Uint8Array).input, `${owner.next}`);
+    }
+    owner.partition.setCaughtUp(owner.next === log.length);
+  }
+
+  private async acquire(place: Place): Promise<{ partition: Partition; next: number }> {
+    const partition = await Partition.acquire({
+      application,
+      config,
+      topology,
+      place,
+      store: this.store,
+      clock: this.clock,
+      // A delivery that is never confirmed stays in the outbox, and goes again after the next crash.
+      outlet: (from, outgoing) =>
+        this.carryOut(from, outgoing) && this.random(3) === 0 ? new Promise(() => {}) : undefined,
+      onLost: () => this.owners.delete(place),
+    });
+    const owner = { partition, next: Number(partition.position ?? -1) + 1 };
+    this.owners.set(place, owner);
+    return owner;
+  }
+
+  private append(place: Place, input: Input): void {
+    this.logs.get(place)?.push(encodeEnvelope({ generation: 1, input }));
+  }
+
+  private arrive(event: object): void {
+    this.events.push({ ...event, seq: this.events.length + 1, at: this.clock.now() } as LinkEvent);
+    // As after a codec's crash, the last few events may come again.
+    for (const one of this.events.slice(-1 - this.random(3)))
+      for (const { place, input } of route(topology, one)) this.append(place, input);
+  }
+
+  private carryOut(from: Place, { firstSeq, effects }: Outgoing): true {
+    effects.forEach((effect, index) => {
+      const seq = firstSeq + index;
+      if (effect.kind === 'post') this.append(effect.to, postedInput(from, seq, effect));
+      if (seq <= (this.taken.get(from) ?? -1)) return;
+      this.taken.set(from, seq);
+      if (effect.kind === 'set-aside') expect.unreachable(effect.error);
+      if (isHostEvent(effect)) this.told.push(effect);
+      if (effect.kind === 'send') this.answer(xnap.decode(effect.bytes) as Pdu);
+    });
+    return true;
+  }
+
+  /** It completes its own handovers with even ids, and of the node's only those to its first cell. */
+  private answer(pdu: Pdu): void {
+    this.sent.push(pdu);
+    if (pdu.type === 'HandoverRequestAcknowledge' && (pdu.ies.sourceNGRANnodeUEXnAPID ?? 0) % 2 === 0)
+      this.send('SNStatusTransfer', aStatusTransfer(pdu.ies));
+    if (pdu.type === 'HandoverRequest' && (pdu.ies.targetCellGlobalID.nr?.nrCI ?? 0) % 2 === 1)
+      this.send('HandoverRequestAcknowledge', anAcknowledge(pdu.ies));
+    if (pdu.type === 'SNStatusTransfer') this.send('UEContextRelease', idsOf(pdu.ies));
+  }
+}
+
+const tally = (names: readonly string[]): Record<string, number> =>
+  Object.fromEntries([...new Set(names)].map((name) => [name, names.filter((other) => other === name).length]));
+
+/** Handovers both ways, that complete and that time out, and then a Reset. Gives the number of commits. */
+async function play(seed: number, crash: Crash): Promise<number> {
+  const world = new World(seed, crash);
+  const node = { config, cell: () => ownCellName(config, 1) };
+  const request = (id: number): void =>
+    world.send('HandoverRequest', aHandoverRequest(node as never, { sourceNGRANnodeUEXnAPID: id }));
+  world.send('XnSetupRequest', template.configuration());
+  for (const id of [1, 2, 3, 4]) request(id);
+  await world.settle();
+  for (const [index, ue] of ['moves', 'stays'].entries()) {
+    world.command('registerUe', sampleUe(config, ue), `register-${ue}`);
+    world.command('handOver', { ue, cell: template.cell(index + 1) }, ue);
+  }
+  await world.advance(config.timersMs.relocOverall);
+  request(5);
+  world.send('ResetRequest', { resetRequestTypeInfo: { fullReset: {} }, cause: { misc: 'unspecified' } });
+  await world.settle();
+
+  const types = world.sent.map(({ type }) => type);
+  expect(tally(types)).toEqual({
+    XnSetupResponse: 1,
+    HandoverRequestAcknowledge: 5,
+    UEContextRelease: 2,
+    HandoverRequest: 2,
+    SNStatusTransfer: 1,
+    HandoverCancel: 1,
+    ResetResponse: 1,
+  });
+  expect(types.at(-1)).toBe('ResetResponse');
+  expect(
+    world.told
+      .flatMap((event) => (event.kind === 'outcome' ? [`${event.command} ${event.outcome.result}`] : []))
+      .sort(),
+  ).toEqual(['moves completed', 'register-moves done', 'register-stays done', 'stays timed-out']);
+  const { ues, associations, tunnels } = await world.store.totals();
+  expect({ ues, associations, tunnels }).toEqual({ ues: 3, associations: undefined, tunnels: undefined });
+  return world.store.attempts;
+}
+
+describe('the engine, with inputs that come twice', () => {
+  it.each(['before', 'after'] as const)('does each thing once, when it crashes %s any one commit', async (when) => {
+    const commits = await play(1, () => undefined);
+    expect(commits).toBeGreaterThan(25);
+    for (let victim = 1; victim <= commits; victim++) await play(1, (commit) => (commit === victim ? when : undefined));
+  });
+
+  it('does each thing once, when half of all commits crash', async () => {
+    for (let seed = 1; seed <= 60; seed++) {
+      const random = seeded(-seed);
+      await play(seed, () => (['before', 'after', undefined, undefined] as const)[random(4)]);
+    }
+  });
+});
