@@ -30,7 +30,7 @@ const MOST_FALSE_STARTS = 3;
 export class Supervisor {
   readonly replicas = new Set<Replica>();
   private readonly options: SupervisorOptions;
-  private readonly ports: Readonly<Partial<Record<ServiceName, number>>>;
+  readonly ports: Readonly<Partial<Record<ServiceName, number>>>;
 
   static async start(options: SupervisorOptions): Promise<Supervisor> {
     const supervisor = new Supervisor(options, { 'sctp-gateway': await freePort(), codec: await freePort() });
