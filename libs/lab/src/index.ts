@@ -6,3 +6,4 @@ export { Lab, withXnUp } from './lab.ts';
 export type { LabNode, LabNodeOptions, OpenQuestion } from './lab-node.ts';
 export type { Peer } from './peer.ts';
 export { markNextLinkResync, restart } from './restart.ts';
+export { smallestValue } from './smallest-value.ts';

@@ -1,3 +1,1 @@
-import type { Scenario } from '../scenario.ts';
-
-export const errorScenarios: readonly Scenario[] = [];
+export { errorScenarios } from './protocol-errors.ts';
