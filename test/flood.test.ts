@@ -16,12 +16,23 @@ const BACKLOG = 2000;
 it("serves one neighbour over SCTP while another's faulty PDUs never stop, and limits the reports that those earn", async () => {
   const stack = await openStack('udp', 0);
   const port = randomInt(20_000, 30_000);
-  const xn = { transport: 'udp' as const, udpPort: stack.udpPort, port, accept: ['127.0.0.1'], errorReports: { burst: BURST } };
+  const xn = {
+    transport: 'udp' as const,
+    udpPort: stack.udpPort,
+    port,
+    accept: ['127.0.0.1'],
+    errorReports: { burst: BURST },
+  };
   const config = sampleConfig(1, { xn });
   const gateway = await Gateway.create(config);
   const faults: string[] = [];
   // The clock stands still, so the allowance does not refill however slow the machine is.
-  const node = await LocalNode.start({ config, wire: gateway, clock: new FakeClock(), onSetAside: ({ error }) => faults.push(error) });
+  const node = await LocalNode.start({
+    config,
+    wire: gateway,
+    clock: new FakeClock(),
+    onSetAside: ({ error }) => faults.push(error),
+  });
   gateway.on('event', (event) => node.receive(event));
   gateway.start();
   onTestFinished(() => gateway.stop().then(() => node.stop()));
@@ -43,7 +54,8 @@ it("serves one neighbour over SCTP while another's faulty PDUs never stop, and l
   const [flooder, honest] = [await neighbour(2), await neighbour(3)];
 
   const ids = (id: number) => ({ mNGRANnodeUEXnAPID: id, sNGRANnodeUEXnAPID: id });
-  const faulty = (n: number): Uint8Array => (n % 2 ? Uint8Array.of(0, 0, 0, 9, n) : xnap.encode({ type: 'TraceStart', ies: ids(n) }));
+  const faulty = (n: number): Uint8Array =>
+    n % 2 ? Uint8Array.of(0, 0, 0, 9, n) : xnap.encode({ type: 'TraceStart', ies: ids(n) });
   const earned: string[] = [];
   let [sent, read, flooding] = [0, 0, true];
   flooder.on('message', (bytes) => earned.push(xnap.decode(bytes).type));

@@ -3,7 +3,10 @@ import { bitString, type Ie, inlinedContainer, resolve, type Schema, stringForm,
 /** The least that a type allows: no optional part, the first alternative, the lowest number and the shortest list. */
 export function smallestValue(schema: Schema, ref: TypeRef): unknown {
   const type = resolve(schema, ref);
-  const entry = ({ key, type }: { key: string; type: TypeRef }): [string, unknown] => [key, smallestValue(schema, type)];
+  const entry = ({ key, type }: { key: string; type: TypeRef }): [string, unknown] => [
+    key,
+    smallestValue(schema, type),
+  ];
   const mandatory = (ies: readonly Ie[]): Ie[] => ies.filter(({ presence }) => presence === 'mandatory');
   switch (type.kind) {
     case 'integer':

@@ -12,10 +12,18 @@ import { XNAP_CONDITIONS, xnapShapes } from './xnap-conditions.ts';
 
 const REJECT = 'abstract-syntax-error-reject';
 const FALSELY = 'abstract-syntax-error-falsely-constructed-message';
-const least = (type: string, changes: Fields = {}): Fields => ({ ...(smallestValue(xnap.schema, type) as Fields), ...changes });
+const least = (type: string, changes: Fields = {}): Fields => ({
+  ...(smallestValue(xnap.schema, type) as Fields),
+  ...changes,
+});
 const stranger = (criticality: Criticality, id = 65000) => ({ id, criticality, bytes: Uint8Array.of(0) });
-const item = (ieID: number, ieCriticality: string, typeOfError = 'not-understood') => ({ ieID, ieCriticality, typeOfError });
-const idOf = (type: string, key: string): number => xnapShapes.ofMessage(type).parts.find((part) => part.key === key)?.ie?.id as number;
+const item = (ieID: number, ieCriticality: string, typeOfError = 'not-understood') => ({
+  ieID,
+  ieCriticality,
+  typeOfError,
+});
+const idOf = (type: string, key: string): number =>
+  xnapShapes.ofMessage(type).parts.find((part) => part.key === key)?.ie?.id as number;
 
 /** Judges a message as it comes off the wire. */
 function verdictOn(type: string, changes: Fields): Verdict {
@@ -35,11 +43,17 @@ describe('10.3.4.2 at any depth', () => {
   it('removes an unknown extension IE, and treats it by its own criticality', () => {
     expect(withSession({ ieLayout: [stranger('ignore')] })).toEqual(untouched);
     expect(withSession({ ieLayout: [stranger('notify')] })).toEqual({ ...untouched, faults: [item(65000, 'notify')] });
-    expect(withSession({ ieLayout: [stranger('reject')] })).toMatchObject({ refusal: REJECT, faults: [item(65000, 'reject')] });
+    expect(withSession({ ieLayout: [stranger('reject')] })).toMatchObject({
+      refusal: REJECT,
+      faults: [item(65000, 'reject')],
+    });
   });
 
   it('charges an unknown value to the innermost IE around it', () => {
-    expect(withSession({ pduSessionType: 'unknown-7' })).toMatchObject({ refusal: REJECT, faults: [item(CONTEXT, 'reject')] });
+    expect(withSession({ pduSessionType: 'unknown-7' })).toMatchObject({
+      refusal: REJECT,
+      faults: [item(CONTEXT, 'reject')],
+    });
     const redundantPDUSessionInformation = { rsn: 'unknown-3' };
     expect(withSession({ redundantPDUSessionInformation })).toEqual(untouched);
   });
@@ -48,8 +62,13 @@ describe('10.3.4.2 at any depth', () => {
     const reportType = { unknownAlternative: { index: 3, bytes: Uint8Array.of(0) } };
     const mdtModeNR = { loggedMDT: least('LoggedMDTNR', { reportType }) };
     const mdtConfiguration = { mdtConfigurationNR: least('MDTConfigurationNR', { mdtModeNR }) };
-    const { ies, faults } = verdictOn('HandoverRequest', { traceActivation: least('TraceActivation', { mdtConfiguration }) });
-    expect({ ies, faults }).toEqual({ ies: least('HandoverRequest', { traceActivation: least('TraceActivation') }), faults: [] });
+    const { ies, faults } = verdictOn('HandoverRequest', {
+      traceActivation: least('TraceActivation', { mdtConfiguration }),
+    });
+    expect({ ies, faults }).toEqual({
+      ies: least('HandoverRequest', { traceActivation: least('TraceActivation') }),
+      faults: [],
+    });
   });
 
   it('does not take a known value that begins with "unknown" for one of a later release', () => {
@@ -70,8 +89,12 @@ describe('10.3.4.2 at any depth', () => {
     const unknown = { unknownIe: stranger('ignore') };
     expect(withSession({ sourceDLNGUTNLInformation: unknown })).toEqual(untouched);
     const known = { ngRANCell: Uint8Array.of(1) };
-    expect(verdictOn('HandoverRequest', { ueHistoryInformation: [unknown, known] }).ies.ueHistoryInformation).toEqual([known]);
-    expect(verdictOn('HandoverRequest', { ueHistoryInformation: [unknown] }).ies).not.toHaveProperty('ueHistoryInformation');
+    expect(verdictOn('HandoverRequest', { ueHistoryInformation: [unknown, known] }).ies.ueHistoryInformation).toEqual([
+      known,
+    ]);
+    expect(verdictOn('HandoverRequest', { ueHistoryInformation: [unknown] }).ies).not.toHaveProperty(
+      'ueHistoryInformation',
+    );
     expect(withSession({ ulNGUTNLatUPF: unknown }).faults).toEqual([item(CONTEXT, 'reject')]);
     expect(withSession({ ulNGUTNLatUPF: { unknownIe: stranger('reject') } }).faults).toEqual([item(65000, 'reject')]);
   });
@@ -85,11 +108,16 @@ describe('10.3.4.2 at any depth', () => {
 });
 
 describe('10.3.6', () => {
-  const [source, cause] = ['sourceNGRANnodeUEXnAPID', 'cause'].map((key) => ({ id: idOf('HandoverCancel', key), criticality: 'ignore' }));
+  const [source, cause] = ['sourceNGRANnodeUEXnAPID', 'cause'].map((key) => ({
+    id: idOf('HandoverCancel', key),
+    criticality: 'ignore',
+  }));
 
   it('refuses IEs that are out of order or repeated', () => {
     expect(verdictOn('HandoverCancel', { ieLayout: [cause, source] }).refusal).toBe(FALSELY);
-    expect(verdictOn('HandoverCancel', { ieLayout: [source, cause, { ...cause, bytes: Uint8Array.of(0, 0) }] }).refusal).toBe(FALSELY);
+    expect(
+      verdictOn('HandoverCancel', { ieLayout: [source, cause, { ...cause, bytes: Uint8Array.of(0, 0) }] }).refusal,
+    ).toBe(FALSELY);
   });
 
   it('judges order among the known IEs only, and takes another criticality for no fault', () => {
@@ -101,46 +129,128 @@ describe('10.3.6', () => {
 describe('10.3.3 conditions', () => {
   const { qosFlowLevelQoSParameters: qos } = sampleFlow(1);
   const gbr = { gbrQoSFlowInfo: least('GBRQoSFlowInfo') };
-  const dynamic = (changes: Fields): Fields => ({ ...qos, qosCharacteristics: { dynamic: least('Dynamic5QIDescriptor', changes) } });
-  const sessions = (changes: Fields) => ({ pduSessionToBeAddedAddReq: [least('PDUSessionToBeAddedAddReqItem'), least('PDUSessionToBeAddedAddReqItem', changes)] });
+  const dynamic = (changes: Fields): Fields => ({
+    ...qos,
+    qosCharacteristics: { dynamic: least('Dynamic5QIDescriptor', changes) },
+  });
+  const sessions = (changes: Fields) => ({
+    pduSessionToBeAddedAddReq: [
+      least('PDUSessionToBeAddedAddReqItem'),
+      least('PDUSessionToBeAddedAddReqItem', changes),
+    ],
+  });
   const prach = (changes: Fields) => ({ prachConfiguration: least('EUTRAPRACHConfiguration', changes) });
   const m1 = { m1thresholdeventA2: least('M1ThresholdEventA2'), m1periodicReporting: least('M1PeriodicReporting') };
   const both = { m1reportingTrigger: 'a2eventtriggered-periodic' };
   const thresholds = [least('AvailableBitrateReportThresholdItem')];
-  const [dl, ul] = [{ dlAvailableBitrateReportThresholds: thresholds }, { ulAvailableBitrateReportThresholds: thresholds }];
+  const [dl, ul] = [
+    { dlAvailableBitrateReportThresholds: thresholds },
+    { ulAvailableBitrateReportThresholds: thresholds },
+  ];
   const measuring = (bits: number, n: number): Row => [
     'ImmediateMDTNR',
     { measurementsToActivate: bits },
     { measurementsToActivate: 0x64 },
-    { [`m${n}Configuration`]: least(`M${n}Configuration`, n === 1 ? { m1periodicReporting: m1.m1periodicReporting } : {}) },
+    {
+      [`m${n}Configuration`]: least(
+        `M${n}Configuration`,
+        n === 1 ? { m1periodicReporting: m1.m1periodicReporting } : {},
+      ),
+    },
   ];
 
   /** A type; what makes the condition hold; what makes it fail; the conditional part; and what stands in its place. */
   type Row = [type: string, holds: Fields, fails: Fields, part: Fields, without?: Fields];
   const rows: Row[] = [
-    ['CHOinformationReq', { choTrigger: 'cho-replace' }, { choTrigger: 'cho-initiation' }, { targetNGRANnodeUEXnAPID: 0 }],
-    ['SNodeAdditionRequest', sessions({ snTerminated: least('PDUSessionResourceSetupInfoSNterminated') }), sessions({}), { availableDRBIDs: [1] }],
-    ['CoverageModificationListItem', { cellDeploymentStatusIndicator: 'pre-change-notification' }, {}, { cellReplacingInfo: least('CellReplacingInfo') }],
+    [
+      'CHOinformationReq',
+      { choTrigger: 'cho-replace' },
+      { choTrigger: 'cho-initiation' },
+      { targetNGRANnodeUEXnAPID: 0 },
+    ],
+    [
+      'SNodeAdditionRequest',
+      sessions({ snTerminated: least('PDUSessionResourceSetupInfoSNterminated') }),
+      sessions({}),
+      { availableDRBIDs: [1] },
+    ],
+    [
+      'CoverageModificationListItem',
+      { cellDeploymentStatusIndicator: 'pre-change-notification' },
+      {},
+      { cellReplacingInfo: least('CellReplacingInfo') },
+    ],
     ['HandoverReport', { handoverReportType: 'hoToWrongCell' }, {}, { reEstablishmentCellCGI: least('GlobalCellID') }],
     ['HandoverReport', { handoverReportType: 'intersystempingpong' }, {}, { targetCellinEUTRAN: Uint8Array.of(1) }],
-    ['ResourceStatusRequest', { registrationRequest: 'add' }, { reportCharacteristics: 1 }, { ngranNode2MeasurementID: 1 }],
+    [
+      'ResourceStatusRequest',
+      { registrationRequest: 'add' },
+      { reportCharacteristics: 1 },
+      { ngranNode2MeasurementID: 1 },
+    ],
     ['ResourceStatusRequest', {}, { registrationRequest: 'stop' }, { reportCharacteristics: 1 }],
-    ['DataCollectionRequest', { registrationRequestForDataCollection: 'stop' }, { reportCharacteristicsForDataCollection: 1 }, { ngranNode2MeasurementID: 1 }],
-    ['DataCollectionRequest', {}, { registrationRequestForDataCollection: 'stop' }, { reportCharacteristicsForDataCollection: 1 }],
-    ['ServedCellInformationEUTRA', { eUtraModeInfo: { tdd: least('ServedCellInformationEUTRATDDInfo') } }, {}, prach({ prachConfigIndex: 0 }), prach({})],
-    ['MonitoringRequestonAvailableBitrate', { monitoringRequest: 'both', ...ul }, { monitoringRequest: 'ul', ...ul }, dl],
+    [
+      'DataCollectionRequest',
+      { registrationRequestForDataCollection: 'stop' },
+      { reportCharacteristicsForDataCollection: 1 },
+      { ngranNode2MeasurementID: 1 },
+    ],
+    [
+      'DataCollectionRequest',
+      {},
+      { registrationRequestForDataCollection: 'stop' },
+      { reportCharacteristicsForDataCollection: 1 },
+    ],
+    [
+      'ServedCellInformationEUTRA',
+      { eUtraModeInfo: { tdd: least('ServedCellInformationEUTRATDDInfo') } },
+      {},
+      prach({ prachConfigIndex: 0 }),
+      prach({}),
+    ],
+    [
+      'MonitoringRequestonAvailableBitrate',
+      { monitoringRequest: 'both', ...ul },
+      { monitoringRequest: 'ul', ...ul },
+      dl,
+    ],
     ['MonitoringRequestonAvailableBitrate', { monitoringRequest: 'ul' }, { monitoringRequest: 'stop' }, ul],
     ['QoSFlowLevelQoSParameters', gbr, {}, dynamic({ delayCritical: 'non-delay-critical' }), dynamic({})],
-    ['SecurityIndication', { integrityProtectionIndication: 'preferred' }, { integrityProtectionIndication: 'not-needed' }, { maximumIPdatarate: least('MaximumIPdatarate') }],
+    [
+      'SecurityIndication',
+      { integrityProtectionIndication: 'preferred' },
+      { integrityProtectionIndication: 'not-needed' },
+      { maximumIPdatarate: least('MaximumIPdatarate') },
+    ],
     measuring(0x80, 1),
     measuring(0x10, 4),
     measuring(0x08, 5),
     measuring(0x02, 6),
     measuring(0x01, 7),
-    ['M1Configuration', { ...both, m1periodicReporting: m1.m1periodicReporting }, { m1periodicReporting: m1.m1periodicReporting }, { m1thresholdeventA2: m1.m1thresholdeventA2 }],
-    ['M1Configuration', {}, { m1reportingTrigger: 'a2eventtriggered', m1thresholdeventA2: m1.m1thresholdeventA2 }, { m1periodicReporting: m1.m1periodicReporting }],
-    ['M1Configuration', { ...both, ...m1, beamMeasurementIndicationM1: 'true' }, { ...both, ...m1 }, { beamMeasurementsReportConfiguration: {} }],
-    ['TimeSynchronizationAssistanceInformation', {}, { timeDistributionIndication: 'disabled' }, { uuTimeSynchronizationErrorBudget: 0 }],
+    [
+      'M1Configuration',
+      { ...both, m1periodicReporting: m1.m1periodicReporting },
+      { m1periodicReporting: m1.m1periodicReporting },
+      { m1thresholdeventA2: m1.m1thresholdeventA2 },
+    ],
+    [
+      'M1Configuration',
+      {},
+      { m1reportingTrigger: 'a2eventtriggered', m1thresholdeventA2: m1.m1thresholdeventA2 },
+      { m1periodicReporting: m1.m1periodicReporting },
+    ],
+    [
+      'M1Configuration',
+      { ...both, ...m1, beamMeasurementIndicationM1: 'true' },
+      { ...both, ...m1 },
+      { beamMeasurementsReportConfiguration: {} },
+    ],
+    [
+      'TimeSynchronizationAssistanceInformation',
+      {},
+      { timeDistributionIndication: 'disabled' },
+      { uuTimeSynchronizationErrorBudget: 0 },
+    ],
   ];
 
   it('has a case for each', () => {
@@ -157,10 +267,14 @@ describe('10.3.3 conditions', () => {
       const { id, criticality } = shape.parts.find(({ key }) => key in part)?.ie ?? around;
       for (const irregular of [false, true]) {
         const on = (...changes: Fields[]): Verdict => {
-          const value = xnap.untyped.decodeType(type, xnap.untyped.encodeType(type, least(type, Object.assign({}, ...changes))));
+          const value = xnap.untyped.decodeType(
+            type,
+            xnap.untyped.encodeType(type, least(type, Object.assign({}, ...changes))),
+          );
           return judge(message, { it: value }, irregular);
         };
-        for (const right of [on(holds, part), on(fails, without)]) expect([right.refusal, right.faults]).toEqual([undefined, []]);
+        for (const right of [on(holds, part), on(fails, without)])
+          expect([right.refusal, right.faults]).toEqual([undefined, []]);
         expect(on(fails, part).refusal).toBe(FALSELY);
         expect(on(holds, without).faults).toEqual(criticality === 'reject' ? [item(id, 'reject', 'missing')] : []);
       }
@@ -168,14 +282,22 @@ describe('10.3.3 conditions', () => {
   );
 
   it('finds one deep in a regular message, and charges a missing component to the IE around it', () => {
-    const securityIndication = { integrityProtectionIndication: 'required', confidentialityProtectionIndication: 'required' };
-    expect(withSession({ securityIndication })).toMatchObject({ refusal: REJECT, faults: [item(CONTEXT, 'reject', 'missing')] });
+    const securityIndication = {
+      integrityProtectionIndication: 'required',
+      confidentialityProtectionIndication: 'required',
+    };
+    expect(withSession({ securityIndication })).toMatchObject({
+      refusal: REJECT,
+      faults: [item(CONTEXT, 'reject', 'missing')],
+    });
   });
 
   it('does not judge one that depends on an IE which is missing or not understood', () => {
     const present = { reEstablishmentCellCGI: least('GlobalCellID') };
     expect(verdictOn('HandoverReport', { ...present, handoverReportType: 'unknown-5' }).refusal).toBeUndefined();
-    expect(verdictOn('HandoverReport', { ...present, handoverReportType: undefined, ieLayout: [] }).refusal).toBeUndefined();
+    expect(
+      verdictOn('HandoverReport', { ...present, handoverReportType: undefined, ieLayout: [] }).refusal,
+    ).toBeUndefined();
   });
 });
 
@@ -192,16 +314,27 @@ describe('on the shared vectors', () => {
   ])('%s: the full reading agrees with the short one, which copies nothing', (name, protocol, shapes) => {
     for (const bytes of vectors(name)) {
       const { type, ies } = protocol.decode(bytes) as { type: string; ies: Fields };
-      const [short, full] = [false, true].map((irregular) => judge(shapes.ofMessage(type), ies, irregular)) as [Verdict, Verdict];
+      const [short, full] = [false, true].map((irregular) => judge(shapes.ofMessage(type), ies, irregular)) as [
+        Verdict,
+        Verdict,
+      ];
       expect(short.ies).toBe(ies);
-      expect([full.refusal, new Set(full.faults), toPlainJson(full.ies)]).toEqual([short.refusal, new Set(short.faults), toPlainJson(ies)]);
+      expect([full.refusal, new Set(full.faults), toPlainJson(full.ies)]).toEqual([
+        short.refusal,
+        new Set(short.faults),
+        toPlainJson(ies),
+      ]);
     }
   });
 
   it('judges NGAP by the same code', () => {
     const ies = { ...(smallestValue(ngap.schema, 'HandoverCancel') as Fields), ieLayout: [stranger('reject')] };
     const { pdu, irregular } = ngap.untyped.inspect(ngap.untyped.encode({ type: 'HandoverCancel', ies }));
-    const verdict = judge(new Shapes(ngap.untyped, []).ofMessage('HandoverCancel'), (pdu as { ies: Fields }).ies, irregular);
+    const verdict = judge(
+      new Shapes(ngap.untyped, []).ofMessage('HandoverCancel'),
+      (pdu as { ies: Fields }).ies,
+      irregular,
+    );
     expect(verdict).toMatchObject({ refusal: REJECT, faults: [item(65000, 'reject')] });
   });
 });

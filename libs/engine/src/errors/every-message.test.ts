@@ -38,7 +38,9 @@ const CONDITIONAL: Record<string, Ies> = {
 
 function iesOf(name: string | undefined): readonly Ie[] {
   const type = name === undefined ? undefined : resolve(xnap.schema, name);
-  return (type?.kind === 'sequence' && type.fields[0] && inlinedContainer(xnap.schema, type, type.fields[0])?.ies) || [];
+  return (
+    (type?.kind === 'sequence' && type.fields[0] && inlinedContainer(xnap.schema, type, type.fields[0])?.ies) || []
+  );
 }
 
 const smallest = (name: string): Ies => ({ ...(smallestValue(xnap.schema, name) as Ies), ...CONDITIONAL[name] });
@@ -185,7 +187,9 @@ describe.each([
   it.each(infos.map((info) => [info.name, info] as const))('%s', async (name, info) => {
     const { regular, reactionTo } = await recorder(info, associated);
     const check = async (ies: Ies, fault: Case, found = associated): Promise<void> =>
-      expect(await reactionTo(ies), `${fault.typeOfError} ${fault.id}, ${fault.criticality}`).toEqual(expected(info, found, fault));
+      expect(await reactionTo(ies), `${fault.typeOfError} ${fault.id}, ${fault.criticality}`).toEqual(
+        expected(info, found, fault),
+      );
 
     for (const criticality of CRITICALITIES) {
       const ieLayout = [{ id: STRANGER, criticality, bytes: Uint8Array.of(0) }];
@@ -205,7 +209,13 @@ describe.each([
         continue;
       }
       const lacking = key === 'requestType' || (key !== 'cause' && needed.some((ie) => ie.key === key));
-      const fault = { criticality, id, typeOfError: 'missing', understood, fillable: !lacking || (ourId && !route?.bothWays) };
+      const fault = {
+        criticality,
+        id,
+        typeOfError: 'missing',
+        understood,
+        fillable: !lacking || (ourId && !route?.bothWays),
+      };
       await check({ ...understood, ieLayout: [] }, fault, associated && !lost);
     }
   });

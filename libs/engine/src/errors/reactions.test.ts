@@ -1,7 +1,16 @@
 import { type Criticality, propertyTypes, resolve, type SequenceType } from '@xnplane/aper';
 import { indicateError } from '@xnplane/global';
 import { sampleSession } from '@xnplane/host';
-import { aHandoverRequest, anAcknowledge, aStatusTransfer, idsOf, Lab, restart, smallestValue, withXnUp } from '@xnplane/lab';
+import {
+  aHandoverRequest,
+  anAcknowledge,
+  aStatusTransfer,
+  idsOf,
+  Lab,
+  restart,
+  smallestValue,
+  withXnUp,
+} from '@xnplane/lab';
 import { admitHandover, handoverEnded, prepareHandover } from '@xnplane/mobility';
 import { type MessageName, type Messages, xnap } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
@@ -9,7 +18,9 @@ import { command, errorDetected, errorIndicated, reportLogicalError, Topology, x
 import { identifiersToIndicate } from './xnap-identifiers.ts';
 
 const stranger = (criticality: Criticality) => ({ ieLayout: [{ id: 65000, criticality, bytes: Uint8Array.of(0) }] });
-const listing = (ieCriticality: Criticality) => ({ iesCriticalityDiagnostics: [{ ieCriticality, ieID: 65000, typeOfError: 'not-understood' }] });
+const listing = (ieCriticality: Criticality) => ({
+  iesCriticalityDiagnostics: [{ ieCriticality, ieID: 65000, typeOfError: 'not-understood' }],
+});
 const least = <Name extends MessageName>(type: Name) => smallestValue(xnap.schema, type) as Messages[Name];
 const NOISE = Uint8Array.of(0, 0, 0, 9, 1);
 const WRONG_STATE = { protocol: 'message-not-compatible-with-receiver-state' } as const;
@@ -41,7 +52,9 @@ describe('10.2, 10.3.4.1', () => {
     for (const bytes of [NOISE, Uint8Array.of(0xff), Uint8Array.of(0x60, 21, 0, 0)]) {
       peer.sendBytes(bytes);
       expect(await peer.expect('ErrorIndication')).toEqual({ cause });
-      expect(await node.heard(errorDetected)).toEqual([{ neighbour: peer.name, cause, reportedIn: 'error-indication' }]);
+      expect(await node.heard(errorDetected)).toEqual([
+        { neighbour: peer.name, cause, reportedIn: 'error-indication' },
+      ]);
     }
   });
 
@@ -64,9 +77,17 @@ describe('10.2, 10.3.4.1', () => {
     ['ignore', undefined],
   ] as const)('10.3.4.1 treats an unknown procedure by its criticality, %s', async (criticality, protocol) => {
     const { peer } = await withXnUp();
-    peer.sendBytes(xnap.encode({ type: 'Unknown', kind: 'successfulOutcome', procedureCode: 200, criticality, bytes: NOISE }));
-    const criticalityDiagnostics = { procedureCode: 200, triggeringMessage: 'successful-outcome', procedureCriticality: criticality };
-    expect((await peer.drain()).map(({ ies }) => ies)).toEqual(protocol ? [{ cause: { protocol }, criticalityDiagnostics }] : []);
+    peer.sendBytes(
+      xnap.encode({ type: 'Unknown', kind: 'successfulOutcome', procedureCode: 200, criticality, bytes: NOISE }),
+    );
+    const criticalityDiagnostics = {
+      procedureCode: 200,
+      triggeringMessage: 'successful-outcome',
+      procedureCriticality: criticality,
+    };
+    expect((await peer.drain()).map(({ ies }) => ies)).toEqual(
+      protocol ? [{ cause: { protocol }, criticalityDiagnostics }] : [],
+    );
   });
 });
 
@@ -112,7 +133,9 @@ describe('10.3 in a request', () => {
   it('reports a notify IE of a Reset once, in the response that follows the release', async () => {
     const { node, peer } = await asTarget();
     peer.send('ResetRequest', { ...least('ResetRequest'), ...stranger('notify') });
-    expect(await peer.drain()).toMatchObject([{ type: 'ResetResponse', ies: { criticalityDiagnostics: listing('notify') } }]);
+    expect(await peer.drain()).toMatchObject([
+      { type: 'ResetResponse', ies: { criticalityDiagnostics: listing('notify') } },
+    ]);
     await node.expectNothingLeft();
   });
 });
@@ -181,7 +204,9 @@ describe('a faulty response', () => {
     peer.send('HandoverRequestAcknowledge', anAcknowledge(request, stranger('reject')));
     expect(await outcome).toMatchObject({ result: 'aborted', reason: 'protocol-error' });
     expect((await peer.drain()).map(({ type }) => type)).toEqual(['HandoverCancel']);
-    expect(await node.heard(errorDetected)).toMatchObject([{ message: 'HandoverRequestAcknowledge', reportedIn: 'nothing' }]);
+    expect(await node.heard(errorDetected)).toMatchObject([
+      { message: 'HandoverRequestAcknowledge', reportedIn: 'nothing' },
+    ]);
     await node.expectNothingLeft(ue);
   });
 
@@ -223,7 +248,11 @@ describe('10.4', () => {
       oldNGRANnodeUEXnAPID: id,
       newNGRANnodeUEXnAPID: 7,
       cause: WRONG_STATE,
-      criticalityDiagnostics: { procedureCode: 28, triggeringMessage: 'initiating-message', procedureCriticality: 'ignore' },
+      criticalityDiagnostics: {
+        procedureCode: 28,
+        triggeringMessage: 'initiating-message',
+        procedureCriticality: 'ignore',
+      },
     });
     expect(peer.lane).toBe(id);
   });
@@ -234,7 +263,9 @@ describe('10.4', () => {
     for (const { name, kind, procedure } of xnap.messages) {
       if (kind !== 'initiatingMessage' || !procedure.successfulOutcome || name === 'XnSetupRequest') continue;
       peer.send(name as MessageName, least(name as MessageName));
-      expect(await peer.drain()).toMatchObject([{ type: procedure.unsuccessfulOutcome ?? 'ErrorIndication', ies: { cause: WRONG_STATE } }]);
+      expect(await peer.drain()).toMatchObject([
+        { type: procedure.unsuccessfulOutcome ?? 'ErrorIndication', ies: { cause: WRONG_STATE } },
+      ]);
     }
   });
 
@@ -245,14 +276,24 @@ describe('10.4', () => {
       input: xnapValue('ActivationIDforCellActivation'),
       place: () => 'global.0',
       run(activationIDforCellActivation, step) {
-        const request = { ...least('CellActivationRequest'), activationIDforCellActivation, interfaceInstanceIndication: 3 };
+        const request = {
+          ...least('CellActivationRequest'),
+          activationIDforCellActivation,
+          interfaceInstanceIndication: 3,
+        };
         reportLogicalError(step, 'link-1', 'CellActivationRequest', request, cause);
       },
     });
     const { node, peer } = await withXnUp({}, { extra: [complain] });
     await node.run(complain, 5);
-    expect(await peer.expect('CellActivationFailure')).toEqual({ activationIDforCellActivation: 5, cause, interfaceInstanceIndication: 3 });
-    expect(await node.heard(errorDetected)).toMatchObject([{ message: 'CellActivationRequest', cause, reportedIn: 'answer' }]);
+    expect(await peer.expect('CellActivationFailure')).toEqual({
+      activationIDforCellActivation: 5,
+      cause,
+      interfaceInstanceIndication: 3,
+    });
+    expect(await node.heard(errorDetected)).toMatchObject([
+      { message: 'CellActivationRequest', cause, reportedIn: 'answer' },
+    ]);
   });
 });
 
@@ -273,8 +314,14 @@ describe('10.6', () => {
       await peer.expect('HandoverRequestAcknowledge');
     }
     peer.send('TraceStart', { mNGRANnodeUEXnAPID: 8, sNGRANnodeUEXnAPID: id });
-    expect(await peer.expect('ErrorIndication')).toEqual({ oldNGRANnodeUEXnAPID: id, newNGRANnodeUEXnAPID: 8, cause: INCONSISTENT });
-    expect((await node.heard(handoverEnded)).map(({ outcome }) => outcome)).toEqual(Array(2).fill({ result: 'aborted', reason: 'id-error' }));
+    expect(await peer.expect('ErrorIndication')).toEqual({
+      oldNGRANnodeUEXnAPID: id,
+      newNGRANnodeUEXnAPID: 8,
+      cause: INCONSISTENT,
+    });
+    expect((await node.heard(handoverEnded)).map(({ outcome }) => outcome)).toEqual(
+      Array(2).fill({ result: 'aborted', reason: 'id-error' }),
+    );
     expect((await node.totals()).associations).toBe(1);
   });
 
@@ -287,9 +334,14 @@ describe('10.6', () => {
   });
 
   it('9.1.3.12 has a place in ERROR INDICATION for each UE XnAP ID of each message', () => {
-    expect(identifiersToIndicate({ sourceNGRANnodeUEXnAPID: 1, targetNGRANnodeUEXnAPID: 2 })).toEqual({ oldNGRANnodeUEXnAPID: 1, newNGRANnodeUEXnAPID: 2 });
+    expect(identifiersToIndicate({ sourceNGRANnodeUEXnAPID: 1, targetNGRANnodeUEXnAPID: 2 })).toEqual({
+      oldNGRANnodeUEXnAPID: 1,
+      newNGRANnodeUEXnAPID: 2,
+    });
     for (const { name } of xnap.messages) {
-      const keys = [...propertyTypes(xnap.schema, resolve(xnap.schema, name) as SequenceType)].flatMap(([key, type]) => (type === 'NGRANnodeUEXnAPID' ? [key] : []));
+      const keys = [...propertyTypes(xnap.schema, resolve(xnap.schema, name) as SequenceType)].flatMap(([key, type]) =>
+        type === 'NGRANnodeUEXnAPID' ? [key] : [],
+      );
       const indicated = identifiersToIndicate(Object.fromEntries(keys.map((key) => [key, key])));
       expect(Object.values(indicated).filter(Boolean).sort(), name).toEqual(keys.sort());
     }
@@ -297,14 +349,17 @@ describe('10.6', () => {
 });
 
 describe('8.4.5 Error Indication', () => {
-  it.each([UNKNOWN_LOCAL, INCONSISTENT])('10.6 releases at the target for %o, and tells the host once', async (cause) => {
-    const { node, peer, id } = await asTarget();
-    const ies = { oldNGRANnodeUEXnAPID: 7, newNGRANnodeUEXnAPID: id, cause };
-    peer.send('ErrorIndication', ies);
-    await peer.expectSilence();
-    expect(await node.heard(errorIndicated)).toEqual([{ neighbour: peer.name, ies }]);
-    await node.expectNothingLeft();
-  });
+  it.each([UNKNOWN_LOCAL, INCONSISTENT])(
+    '10.6 releases at the target for %o, and tells the host once',
+    async (cause) => {
+      const { node, peer, id } = await asTarget();
+      const ies = { oldNGRANnodeUEXnAPID: 7, newNGRANnodeUEXnAPID: id, cause };
+      peer.send('ErrorIndication', ies);
+      await peer.expectSilence();
+      expect(await node.heard(errorIndicated)).toEqual([{ neighbour: peer.name, ies }]);
+      await node.expectNothingLeft();
+    },
+  );
 
   it('10.6 releases at the source, without a cancel', async () => {
     const { node, peer, ue, request, id } = await asSource();
@@ -337,7 +392,9 @@ describe('8.4.5 Error Indication', () => {
   it('8.4.5.2 sends what the host gives, and releases the association that it calls unknown', async () => {
     const { node, peer, id } = await asTarget();
     const ies = { oldNGRANnodeUEXnAPID: 7, newNGRANnodeUEXnAPID: id };
-    expect(await node.run(indicateError, { neighbour: peer.name, cause: UNKNOWN_LOCAL, ies })).toEqual({ result: 'done' });
+    expect(await node.run(indicateError, { neighbour: peer.name, cause: UNKNOWN_LOCAL, ies })).toEqual({
+      result: 'done',
+    });
     expect(await peer.expect('ErrorIndication')).toEqual({ ...ies, cause: UNKNOWN_LOCAL });
     expect(peer.lane).toBeDefined();
     await node.expectNothingLeft();
@@ -346,7 +403,9 @@ describe('8.4.5 Error Indication', () => {
   it('8.4.5.2 refuses a command without cause and diagnostics, or for a stranger', async () => {
     const { node, peer } = await withXnUp();
     expect(await node.run(indicateError, { neighbour: peer.name })).toMatchObject({ code: 'invalid' });
-    expect(await node.run(indicateError, { neighbour: 'gnb:001-01:5:22', cause: WRONG_STATE })).toMatchObject({ code: 'not-found' });
+    expect(await node.run(indicateError, { neighbour: 'gnb:001-01:5:22', cause: WRONG_STATE })).toMatchObject({
+      code: 'not-found',
+    });
     await peer.expectSilence();
   });
 });

@@ -27,7 +27,13 @@ it('gives a request that was set aside its failure message, or else an ERROR IND
   const request = taskOf({ type: 'HandoverRequest', ies: aHandoverRequest(node) });
   const reset = taskOf({ type: 'ResetRequest', ies: { resetRequestTypeInfo: { fullReset: {} }, cause } });
   const response = taskOf({ type: 'ResetResponse', ies: { resetResponseTypeInfo: { fullReset: {} } } });
-  const tasks: Task[] = [{ kind: 'parked', pdu: request }, reset, { ...reset, copy: true }, response, { kind: 'link-down', link }];
+  const tasks: Task[] = [
+    { kind: 'parked', pdu: request },
+    reset,
+    { ...reset, copy: true },
+    response,
+    { kind: 'link-down', link },
+  ];
   for (const task of tasks) await node.run(setAside, { task });
   expect(await peer.drain()).toMatchObject([
     { type: 'HandoverPreparationFailure', ies: { sourceNGRANnodeUEXnAPID: 7, cause } },
@@ -37,7 +43,12 @@ it('gives a request that was set aside its failure message, or else an ERROR IND
 
 it('lets out the messages behind a barrier that was set aside, each once and in order', async () => {
   const { node, peer } = await withXnUp({}, { extra: [setAside] });
-  const parked = [9, 10].map((id) => taskOf({ type: 'HandoverRequest', ies: aHandoverRequest(node, { sourceNGRANnodeUEXnAPID: id }) }, id));
+  const parked = [9, 10].map((id) =>
+    taskOf({ type: 'HandoverRequest', ies: aHandoverRequest(node, { sourceNGRANnodeUEXnAPID: id }) }, id),
+  );
   await node.run(setAside, { task: { kind: 'barrier', link, from: 'mobility.0' }, parked });
-  expect(await peer.drain()).toMatchObject([{ ies: { sourceNGRANnodeUEXnAPID: 9 } }, { ies: { sourceNGRANnodeUEXnAPID: 10 } }]);
+  expect(await peer.drain()).toMatchObject([
+    { ies: { sourceNGRANnodeUEXnAPID: 9 } },
+    { ies: { sourceNGRANnodeUEXnAPID: 10 } },
+  ]);
 });

@@ -16,19 +16,24 @@ const SETUP_IES = ['globalNGRANNodeID', 'taiSupportList', 'amfRegionInformation'
 describe('mandatoryIesOnly', () => {
   const profile = { mandatoryIesOnly: true };
 
-  it.each(['127.0.0.1', ['::1', '::FFFF:7f00:1']])('applies to our first request, by the peer entry %s', async (address) => {
-    const lab = new Lab();
-    const node = await lab.node(1, { xn: { peers: [{ address, profile }] } });
-    const peer = lab.peer(node, 9, 'node');
-    expect(Object.keys(await peer.expect('XnSetupRequest'))).toEqual(SETUP_IES);
-    peer.cut();
-    await lab.settle();
-    expect(node.records()).toEqual([]);
-  });
+  it.each(['127.0.0.1', ['::1', '::FFFF:7f00:1']])(
+    'applies to our first request, by the peer entry %s',
+    async (address) => {
+      const lab = new Lab();
+      const node = await lab.node(1, { xn: { peers: [{ address, profile }] } });
+      const peer = lab.peer(node, 9, 'node');
+      expect(Object.keys(await peer.expect('XnSetupRequest'))).toEqual(SETUP_IES);
+      peer.cut();
+      await lab.settle();
+      expect(node.records()).toEqual([]);
+    },
+  );
 
   it('does not apply to another port or another name', async () => {
     const lab = new Lab();
-    const node = await lab.node(1, { xn: { peers: [{ address: '127.0.0.1', port: 1, profile }], neighbours: [{ name, profile }] } });
+    const node = await lab.node(1, {
+      xn: { peers: [{ address: '127.0.0.1', port: 1, profile }], neighbours: [{ name, profile }] },
+    });
     const peer = lab.peer(node, 10);
     peer.send('XnSetupRequest', peer.configuration());
     expect((await peer.expect('XnSetupResponse')).listOfServedCellsNR).toHaveLength(2);
@@ -36,7 +41,9 @@ describe('mandatoryIesOnly', () => {
 
   it('applies to our response, by the name, which outranks the peer entry', async () => {
     const lab = new Lab();
-    const node = await lab.node(1, { xn: { peers: [{ address: '127.0.0.1', profile: {} }], neighbours: [{ name, profile }] } });
+    const node = await lab.node(1, {
+      xn: { peers: [{ address: '127.0.0.1', profile: {} }], neighbours: [{ name, profile }] },
+    });
     const peer = lab.peer(node);
     peer.send('XnSetupRequest', peer.configuration());
     expect(Object.keys(await peer.expect('XnSetupResponse'))).toEqual(SETUP_IES.slice(0, 2));
@@ -56,7 +63,11 @@ describe('mandatoryIesOnly', () => {
   it("keeps what changes a request's meaning, and the cancel's target id", async () => {
     const { node, peer } = await withXnUp(named(profile));
     const ue = await node.addUe();
-    void node.run(prepareHandover, { ue, cell: peer.cell(), ies: { mobilityInformation: 1, iabNodeIndication: 'true' } });
+    void node.run(prepareHandover, {
+      ue,
+      cell: peer.cell(),
+      ies: { mobilityInformation: 1, iabNodeIndication: 'true' },
+    });
     const request = await peer.expect('HandoverRequest');
     expect([request.mobilityInformation, request.iabNodeIndication]).toEqual([undefined, 'true']);
     peer.send('HandoverRequestAcknowledge', anAcknowledge(request));
@@ -86,7 +97,10 @@ describe('ngapSecurityBitmaps', () => {
 
   it("stores the standard's form, and sends each neighbour its own", async () => {
     const { lab, node, peer } = await withXnUp(named({ ngapSecurityBitmaps: true }));
-    for (const [to, bits] of [[peer, 0xc000], [await lab.peer(node, 10).setUp(), 0x6000]] as const) {
+    for (const [to, bits] of [
+      [peer, 0xc000],
+      [await lab.peer(node, 10).setUp(), 0x6000],
+    ] as const) {
       to.send('HandoverRequest', aHandoverRequest(node, {}, { ueSecurityCapabilities: all(bits) }));
       await to.expect('HandoverRequestAcknowledge');
       void node.run(prepareHandover, { ue: await node.addUe(), cell: to.cell() });
@@ -101,7 +115,9 @@ describe('ngapSecurityBitmaps', () => {
       const type = resolve(xnap.schema, ref);
       if (type.kind === 'list') return pathsIn(type.of).map((path) => ['[]', ...path]);
       if (type.kind !== 'sequence' && type.kind !== 'choice') return [];
-      return [...propertyTypes(xnap.schema, type)].flatMap(([key, inner]) => pathsIn(inner).map((path) => [key, ...path]));
+      return [...propertyTypes(xnap.schema, type)].flatMap(([key, inner]) =>
+        pathsIn(inner).map((path) => [key, ...path]),
+      );
     };
     const found = xnap.messages.flatMap(({ name }) => pathsIn(name).map((path) => [name, path]));
     expect(found.sort()).toEqual(Object.entries(CAPABILITIES_AT));
@@ -131,5 +147,7 @@ it('never allocates the UE XnAP ID 0x1fffffff', async () => {
     },
   });
   const node = await new Lab().node(1, { partitions: 6 }, { extra: [allocate] });
-  expect(await node.run(allocate, undefined)).toMatchObject({ ids: [serial - 1, serial + 1].map((one) => topology.idAt(place, one)) });
+  expect(await node.run(allocate, undefined)).toMatchObject({
+    ids: [serial - 1, serial + 1].map((one) => topology.idAt(place, one)),
+  });
 });

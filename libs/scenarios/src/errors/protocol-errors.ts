@@ -1,7 +1,8 @@
 import type { Criticality, WithIeLayout } from '@xnplane/aper';
 import { errorDetected, errorIndicated } from '@xnplane/engine';
 import { indicateError } from '@xnplane/global';
-import { handOver, handoverEnded, type Prepared, prepareHandover, transferStatus } from '@xnplane/mobility';
+import { handOver, handoverEnded, prepareHandover, transferStatus } from '@xnplane/mobility';
+import type { HandoverRequestAcknowledge } from '@xnplane/xnap';
 import { moveUe } from '../mobility/handovers.ts';
 import { type Scenario, scenario } from '../scenario.ts';
 
@@ -29,7 +30,7 @@ export const errorScenarios: readonly Scenario[] = [
       await A.expect('done', A.run(transferStatus, { ue: handover.ue, drbs, ies: laterIe('reject') }));
       await A.hear(errorIndicated, ({ ies }) => ies.cause?.protocol === 'abstract-syntax-error-reject');
 
-      const { acknowledge } = outcome as unknown as Prepared;
+      const { acknowledge } = outcome as unknown as { acknowledge: HandoverRequestAcknowledge };
       const ies = {
         oldNGRANnodeUEXnAPID: acknowledge.sourceNGRANnodeUEXnAPID,
         newNGRANnodeUEXnAPID: acknowledge.targetNGRANnodeUEXnAPID,
@@ -43,7 +44,11 @@ export const errorScenarios: readonly Scenario[] = [
     name: 'neighbour-profiles',
     summary: 'A UE goes to a neighbour and back, with NGAP-style security bitmaps and no optional IEs from one side',
     nodes: {
-      A: { xn: { neighbours: [{ name: 'gnb:001-01:2:22', profile: { ngapSecurityBitmaps: true, mandatoryIesOnly: true } }] } },
+      A: {
+        xn: {
+          neighbours: [{ name: 'gnb:001-01:2:22', profile: { ngapSecurityBitmaps: true, mandatoryIesOnly: true } }],
+        },
+      },
       B: { xn: { neighbours: [{ name: 'gnb:001-01:1:22', profile: { ngapSecurityBitmaps: true } }] } },
     },
     links: [['A', 'B']],
