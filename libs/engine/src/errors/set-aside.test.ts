@@ -1,54 +1,59 @@
-import { aHandoverRequest, withXnUp } from '@xnplane/lab';
-import { type Pdu, xnap } from '@xnplane/xnap';
+import { aHandoverRequest, aStatusTransfer, Lab } from '@xnplane/lab';
+import { admitHandover, statusTransferred } from '@xnplane/mobility';
 import { expect, it } from 'vitest';
-import { z } from 'zod';
-import { command, type PduTask, type Task } from '../index.ts';
-import { park } from '../runtime/parking.ts';
-import type { TurnStep } from '../runtime/steps.ts';
-import { afterSetAside } from './set-aside.ts';
+import { decider, listener } from '../index.ts';
 
-const link = 'link-1';
-const taskOf = (pdu: Pdu, seq = 9): PduTask => ({ kind: 'pdu', link, protocol: 'xnap', seq, bytes: xnap.encode(pdu) });
+const cause = { misc: 'unspecified' };
+const CULPRIT = 8;
 
-const setAside = command({
-  name: 'setAside',
-  input: z.custom<{ task: Task; parked?: PduTask[] }>(),
-  place: () => 'mobility.0',
-  run({ task, parked = [] }, step) {
-    const { turn } = step as TurnStep;
-    for (const pdu of parked) park(turn, pdu);
-    turn.followers.push(afterSetAside(task));
-  },
+const faultyHost = [
+  decider(admitHandover, ({ request }) => {
+    if (request.sourceNGRANnodeUEXnAPID === CULPRIT) throw new Error('a defect');
+    return { admit: true as const, rrcCommand: Uint8Array.of(0) };
+  }),
+  listener(statusTransferred, () => {
+    throw new Error('a defect');
+  }),
+];
+
+async function started() {
+  const lab = new Lab();
+  const node = await lab.node(1, { partitions: 1 }, { scripted: [admitHandover], extra: faultyHost });
+  const peer = lab.peer(node);
+  const request = (id: number): void =>
+    peer.send('HandoverRequest', aHandoverRequest(node, { sourceNGRANnodeUEXnAPID: id }));
+  return { lab, node, peer, request };
+}
+
+it('gives a request whose handler throws its failure message', async () => {
+  const { lab, node, peer, request } = await started();
+  await peer.setUp();
+  request(CULPRIT);
+  await expect(lab.settle()).rejects.toThrow('a defect');
+  expect(await peer.expect('HandoverPreparationFailure')).toEqual({ sourceNGRANnodeUEXnAPID: CULPRIT, cause });
+  await node.expectNothingLeft();
 });
 
-it('gives a request that was set aside its failure message, or else an ERROR INDICATION', async () => {
-  const { node, peer } = await withXnUp({}, { extra: [setAside] });
-  const cause = { misc: 'unspecified' } as const;
-  const request = taskOf({ type: 'HandoverRequest', ies: aHandoverRequest(node) });
-  const reset = taskOf({ type: 'ResetRequest', ies: { resetRequestTypeInfo: { fullReset: {} }, cause } });
-  const response = taskOf({ type: 'ResetResponse', ies: { resetResponseTypeInfo: { fullReset: {} } } });
-  const tasks: Task[] = [
-    { kind: 'parked', pdu: request },
-    reset,
-    { ...reset, copy: true },
-    response,
-    { kind: 'link-down', link },
-  ];
-  for (const task of tasks) await node.run(setAside, { task });
-  expect(await peer.drain()).toMatchObject([
-    { type: 'HandoverPreparationFailure', ies: { sourceNGRANnodeUEXnAPID: 7, cause } },
-    { type: 'ErrorIndication', ies: { cause, criticalityDiagnostics: { procedureCode: 20 } } },
-  ]);
+it('gives a class 2 message whose handler throws an ERROR INDICATION', async () => {
+  const { lab, peer, request } = await started();
+  await peer.setUp();
+  request(7);
+  peer.send('SNStatusTransfer', aStatusTransfer(await peer.expect('HandoverRequestAcknowledge')));
+  await expect(lab.settle()).rejects.toThrow('a defect');
+  expect(await peer.expect('ErrorIndication')).toMatchObject({ cause, criticalityDiagnostics: { procedureCode: 1 } });
 });
 
-it('lets out the messages behind a barrier that was set aside, each once and in order', async () => {
-  const { node, peer } = await withXnUp({}, { extra: [setAside] });
-  const parked = [9, 10].map((id) =>
-    taskOf({ type: 'HandoverRequest', ies: aHandoverRequest(node, { sourceNGRANnodeUEXnAPID: id }) }, id),
-  );
-  await node.run(setAside, { task: { kind: 'barrier', link, from: 'mobility.0' }, parked });
-  expect(await peer.drain()).toMatchObject([
-    { ies: { sourceNGRANnodeUEXnAPID: 9 } },
-    { ies: { sourceNGRANnodeUEXnAPID: 10 } },
+it('fails only the culprit among the messages that waited for Xn Setup', async () => {
+  const { lab, node, peer, request } = await started();
+  peer.send('XnSetupRequest', peer.configuration());
+  for (const id of [7, CULPRIT, 9]) request(id);
+  // Once for the barrier that let all three out, and once for the culprit alone.
+  await expect(lab.settle()).rejects.toThrow(/a defect.*a defect/s);
+  expect((await peer.drain()).map(({ type }) => type)).toEqual([
+    'XnSetupResponse',
+    'HandoverRequestAcknowledge',
+    'HandoverPreparationFailure',
+    'HandoverRequestAcknowledge',
   ]);
+  expect(node.records().filter((key) => key.startsWith('parked'))).toEqual([]);
 });

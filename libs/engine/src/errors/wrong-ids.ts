@@ -47,5 +47,6 @@ export function reportWrongId(step: Step, link: LinkId, message: Judged, route: 
   if (known) step.abort(known, 'id-error');
   // An unknown id of ours casts no doubt on the peer's, unless that came with it in the first answer.
   // The allowance bounds that case, which would otherwise let one PDU cost a message to every place.
-  if (theirs !== undefined && (known || (route.introduces && reported))) releasePeerId(step, link, theirs);
+  const firstAnswer = route.introduces && route.unknown !== 'last';
+  if (theirs !== undefined && (known || (firstAnswer && reported))) releasePeerId(step, link, theirs);
 }
