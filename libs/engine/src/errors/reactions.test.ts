@@ -14,7 +14,17 @@ import {
 import { admitHandover, handoverEnded, prepareHandover } from '@xnplane/mobility';
 import { type MessageName, type Messages, xnap } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
-import { command, errorDetected, errorIndicated, reportLogicalError, Topology, xnapValue } from '../index.ts';
+import { z } from 'zod';
+import {
+  command,
+  end,
+  errorDetected,
+  errorIndicated,
+  machine,
+  reportLogicalError,
+  Topology,
+  xnapValue,
+} from '../index.ts';
 import { identifiersToIndicate } from './xnap-identifiers.ts';
 
 const stranger = (criticality: Criticality) => ({ ieLayout: [{ id: 65000, criticality, bytes: Uint8Array.of(0) }] });
@@ -89,6 +99,15 @@ describe('10.2, 10.3.4.1', () => {
       protocol ? [{ cause: { protocol }, criticalityDiagnostics }] : [],
     );
   });
+});
+
+it('10.3.4.1 treats a procedure that it does not run as unknown', async () => {
+  const { peer } = await withXnUp();
+  const ies = least('PrivateMessage');
+  peer.send('PrivateMessage', ies);
+  peer.sendBytes(xnap.encode({ type: 'PrivateMessage', ies, criticality: 'reject' }));
+  const criticalityDiagnostics = { procedureCode: 22, procedureCriticality: 'reject' };
+  expect(await peer.drain()).toMatchObject([{ type: 'ErrorIndication', ies: { criticalityDiagnostics } }]);
 });
 
 describe('10.3 in a request', () => {
@@ -325,6 +344,18 @@ describe('10.6', () => {
     expect((await node.totals()).associations).toBe(1);
   });
 
+  it("reports an unknown id of ours in a first answer, and releases the associations of the peer's id", async () => {
+    const { node, peer, id } = await asTarget();
+    const ids = { mNGRANnodeUEXnAPID: id + 1, sNGRANnodeUEXnAPID: 7 };
+    peer.send('SNodeAdditionRequestAcknowledge', { ...least('SNodeAdditionRequestAcknowledge'), ...ids });
+    expect(await peer.expect('ErrorIndication')).toEqual({
+      oldNGRANnodeUEXnAPID: 7,
+      newNGRANnodeUEXnAPID: id + 1,
+      cause: UNKNOWN_LOCAL,
+    });
+    await node.expectNothingLeft();
+  });
+
   it('releases for a last message, and sends nothing', async () => {
     const { node, peer, ue, request, id } = await asSource();
     peer.send('HandoverRequestAcknowledge', anAcknowledge(request));
@@ -387,6 +418,30 @@ describe('8.4.5 Error Indication', () => {
     (await lab.peer(node, 10).setUp()).send('ErrorIndication', { ...ids, cause: UNKNOWN_LOCAL });
     expect(await node.heard(errorIndicated)).toHaveLength(3);
     expect((await node.totals()).associations).toBe(1);
+  });
+
+  it('gives any other to the machine of its association, also before the first answer', async () => {
+    const asking = machine<{ name: 'asking' }, object>({
+      name: 'asking',
+      states: { asking: { ErrorIndication: (_, { cause }) => end('refused', { cause }) } },
+    });
+    const ask = command({
+      name: 'ask',
+      input: z.undefined(),
+      place: () => 'mobility.1',
+      run(_, step) {
+        step.open(asking, { link: 'link-1' }, (self) => {
+          self.hold();
+          self.send('HandoverCancel', { sourceNGRANnodeUEXnAPID: self.localId, cause: WRONG_STATE });
+          return { name: 'asking' as const };
+        });
+      },
+    });
+    const { node, peer } = await withXnUp({}, { extra: [asking, ask] });
+    const outcome = node.run(ask, undefined);
+    const { sourceNGRANnodeUEXnAPID } = await peer.expect('HandoverCancel');
+    peer.send('ErrorIndication', { oldNGRANnodeUEXnAPID: sourceNGRANnodeUEXnAPID, cause: WRONG_STATE });
+    expect(await outcome).toEqual({ result: 'refused', cause: WRONG_STATE });
   });
 
   it('8.4.5.2 sends what the host gives, and releases the association that it calls unknown', async () => {
