@@ -111,9 +111,9 @@ async function recorder({ name, kind, procedure }: MessageInfo, associated: bool
   let seq = 0;
   return {
     regular: { ...smallest(name), ...ids } as Ies,
-    async reactionTo(ies: Ies): Promise<Reaction> {
+    async reactionTo(ies: Ies, sent: string = type): Promise<Reaction> {
       reaction = { got: [], sent: [], aborted: [] };
-      const bytes = protocol.encode({ type, ies });
+      const bytes = protocol.encode({ type: sent, ies });
       engine.receive({ kind: 'pdu', link, protocol: 'xnap', bytes, seq: ++seq, at: clock.now() });
       await engine.idle();
       expect([...store.dump().keys()].filter((key) => key.includes('notice'))).toEqual([]);
@@ -178,6 +178,15 @@ const ofAssociations = messages.filter(({ name }) => {
 it('covers every message but PRIVATE MESSAGE, which has no IEs of the standard', () => {
   expect(xnap.messages.filter((info) => !messages.includes(info)).map(({ name }) => name)).toEqual(['PrivateMessage']);
   expect(ofAssociations.length).toBeGreaterThan(50);
+});
+
+it('10.3.4.1 treats a procedure that the application does not run by its criticality', async () => {
+  const { reactionTo } = await recorder(xnap.message('HandoverCancel') as MessageInfo, false);
+  const criticalityDiagnostics = { procedureCode: 4, procedureCriticality: 'reject' };
+  expect((await reactionTo(smallest('RANPaging'), 'RANPaging')).sent).toMatchObject([
+    { type: 'ErrorIndication', ies: { criticalityDiagnostics } },
+  ]);
+  expect((await reactionTo(smallest('RachIndication'), 'RachIndication')).sent).toEqual([]);
 });
 
 describe.each([

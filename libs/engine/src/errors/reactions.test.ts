@@ -101,15 +101,6 @@ describe('10.2, 10.3.4.1', () => {
   });
 });
 
-it('10.3.4.1 treats a procedure that it does not run as unknown', async () => {
-  const { peer } = await withXnUp();
-  const ies = least('PrivateMessage');
-  peer.send('PrivateMessage', ies);
-  peer.sendBytes(xnap.encode({ type: 'PrivateMessage', ies, criticality: 'reject' }));
-  const criticalityDiagnostics = { procedureCode: 22, procedureCriticality: 'reject' };
-  expect(await peer.drain()).toMatchObject([{ type: 'ErrorIndication', ies: { criticalityDiagnostics } }]);
-});
-
 describe('10.3 in a request', () => {
   it('stores nothing that it did not understand', async () => {
     const { node, peer } = await withXnUp();
