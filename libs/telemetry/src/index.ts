@@ -1,1 +1,2 @@
+export { METRICS, type MetricDefinition, prometheusName, prometheusNames } from './catalogue.ts';
 export { createLogger, type Logger, reasonOf } from './logger.ts';
