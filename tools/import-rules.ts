@@ -5,12 +5,13 @@ const LAYERS: readonly (readonly string[])[] = [
   ['text'],
   ['aper', 'config', 'sctp', 'capture', 'telemetry'],
   ['asn1', 'xnap', 'ngap', 'display', 'rpc'],
-  ['engine'],
+  ['engine', 'probe'],
   ['ran', 'gateway', 'contracts'],
   ['mobility', 'dual-connectivity', 'global'],
   ['host', 'kafka-bus', 'redis-store'],
   ['node'],
   ['lab', 'scenarios', 'host-api'],
+  ['console'],
   ['services'],
 ];
 
