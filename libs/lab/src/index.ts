@@ -1,5 +1,6 @@
 export type { Cable } from './cable.ts';
 export { DistantStore } from './distant-store.ts';
+export * from './dual-connectivity.ts';
 export { FakeClock } from './fake-clock.ts';
 export * from './handover-messages.ts';
 export { Lab, withXnUp } from './lab.ts';

@@ -9,6 +9,7 @@ export * from './mobility-events.ts';
 export * from './names.ts';
 export * from './neighbours.ts';
 export * from './own-cells.ts';
+export * from './pscell-history.ts';
 export * from './secondary.ts';
 export * from './security.ts';
 export * from './stored-ies.ts';

@@ -1,3 +1,10 @@
 import type { Scenario } from '../scenario.ts';
+import { changeScenarios } from './changes.ts';
+import { lifeCycleScenarios } from './life-cycle.ts';
+import { sharedResourceScenarios } from './shared-resources.ts';
 
-export const dualConnectivityScenarios: readonly Scenario[] = [];
+export const dualConnectivityScenarios: readonly Scenario[] = [
+  ...lifeCycleScenarios,
+  ...changeScenarios,
+  ...sharedResourceScenarios,
+];

@@ -1,0 +1,89 @@
+/** The GTP-U endpoints of an association. They are allocated for a message, and freed once no state refers to them. */
+import { note, type Self, type Step } from '@xnplane/engine';
+import { freeTunnels, TunnelAllocator } from '@xnplane/ran';
+import type { DataForwardingInfoFromTargetNGRANnode, DataforwardingandOffloadingInfofromSource } from '@xnplane/xnap';
+import type { Role, SessionPart, Tunnel } from '../state/configuration.ts';
+import { orNone, union } from '../state/lists.ts';
+import type { GivenTunnel } from './inputs.ts';
+
+export interface HoldsTunnels {
+  readonly teids: readonly number[];
+  /** Those of `teids` that carry forwarded data. A timer ends them, as no message does. */
+  readonly forwardingTeids: readonly number[];
+}
+
+export class Endpoints {
+  private readonly self: Self;
+  private readonly given: readonly GivenTunnel[];
+  private readonly bearers: TunnelAllocator;
+  private readonly forwarding: TunnelAllocator;
+
+  constructor(self: Self, given: readonly GivenTunnel[] = []) {
+    this.self = self;
+    this.given = given;
+    this.bearers = new TunnelAllocator(self);
+    this.forwarding = new TunnelAllocator(self);
+  }
+
+  at(use: GivenTunnel['use'], session: number, drb?: number, kept?: Tunnel): Tunnel {
+    const given = this.given.find((item) => item.use === use && item.session === session && item.drb === drb);
+    return given?.tunnel ?? kept ?? (use.endsWith('forwarding') ? this.forwarding : this.bearers).allocate();
+  }
+
+  /** Accepts an offer to forward data, as far as `takes` the flows and `keeps` the DRBs. */
+  accept(
+    session: number,
+    offer: DataforwardingandOffloadingInfofromSource | undefined,
+    takes: (qfi: number) => boolean = () => true,
+    keeps: (drb: number) => boolean = () => true,
+  ): DataForwardingInfoFromTargetNGRANnode | undefined {
+    const flows = offer?.qosFlowsToBeForwarded.filter((flow) => takes(flow.qosFlowIdentifier)) ?? [];
+    if (flows.length === 0) return undefined;
+    const drbs = union(offer?.sourceDRBtoQoSFlowMapping?.map(({ drbID }) => drbID) ?? []).filter(keeps);
+    return {
+      qosFlowsAcceptedForDataForwardingList: flows.map(({ qosFlowIdentifier }) => ({ qosFlowIdentifier })),
+      pduSessionLevelDLDataForwardingInfo: this.at('dl-forwarding', session),
+      pduSessionLevelULDataForwardingInfo: flows.some((flow) => flow.ulForwardingProposal)
+        ? this.at('ul-forwarding', session)
+        : undefined,
+      dataForwardingResponseDRBItemList: orNone(
+        drbs.map((drbID) => ({ drbID, dlForwardingUPTNL: this.at('dl-forwarding', session, drbID) })),
+      ),
+    };
+  }
+
+  /** The state with all that was allocated here. Call it once, and never in a handler that ends the machine. */
+  keptBy<Holder extends HoldsTunnels>(holder: Holder): Holder {
+    const { bearers, forwarding, self } = this;
+    if (forwarding.teids.length > 0) self.start('forwarding', self.config.dualConnectivity.forwardingMs);
+    return {
+      ...holder,
+      teids: [...holder.teids, ...bearers.teids, ...forwarding.teids],
+      forwardingTeids: [...holder.forwardingTeids, ...forwarding.teids],
+    };
+  }
+}
+
+/** The TEIDs at one node's end of the sessions. */
+export function teidsAt(role: Role, parts: readonly SessionPart[]): number[] {
+  const tunnels = parts.flatMap((part) =>
+    role === 'master'
+      ? part.drbs.map((drb) => drb.masterTunnel)
+      : [part.downlinkTunnel, part.redundantDownlinkTunnel, ...part.drbs.map((drb) => drb.secondaryTunnel)],
+  );
+  return tunnels.flatMap((tunnel) => tunnel?.gtpTunnel?.gtpTeid ?? []);
+}
+
+export const tunnelsReturned = note<readonly number[]>('dc-tunnels-returned', (teids, step) =>
+  freeTunnels(step, teids),
+);
+
+/** A context that has changed masters holds tunnels of another place, and they go back to it. */
+export function returnTunnels(step: Step, teids: readonly number[]): void {
+  for (const place of union(teids.map((teid) => step.topology.ownerOf(teid))))
+    step.post(
+      tunnelsReturned,
+      place,
+      teids.filter((teid) => step.topology.ownerOf(teid) === place),
+    );
+}

@@ -1,0 +1,116 @@
+import { type Answered, type LinkId, type Machine, type Ref, type Self, type Step, sharedTable } from '@xnplane/engine';
+import type { NodeName, UeId } from '@xnplane/ran';
+import type {
+  IABResourceCoordinationRequest,
+  IABTransportMigrationManagementRequest,
+  IABTransportMigrationModificationRequest,
+  MessageName,
+  Messages,
+} from '@xnplane/xnap';
+import type { z } from 'zod';
+import type { admitIabTraffic, DonorRole, describeIabResources, IabCells, IabSubject } from './host-contract.ts';
+import type { Migration } from './traffic.ts';
+
+export const IAB_MESSAGES = [
+  'IABTransportMigrationManagementRequest',
+  'IABTransportMigrationManagementResponse',
+  'IABTransportMigrationManagementReject',
+  'IABTransportMigrationModificationRequest',
+  'IABTransportMigrationModificationResponse',
+  'IABResourceCoordinationRequest',
+  'IABResourceCoordinationResponse',
+] as const satisfies readonly MessageName[];
+export type IabMessage = (typeof IAB_MESSAGES)[number];
+
+export interface IabIds {
+  readonly f1TerminatingIABDonorUEXnAPID: number;
+  readonly nonF1TerminatingIABDonorUEXnAPID: number;
+}
+
+export interface Beginning {
+  readonly ue: UeId;
+  readonly role: DonorRole;
+  /** Where its ids come from: an S-node addition, the IAB-MT's handover, or a first request with a BAP address. */
+  readonly origin: 'dual-connectivity' | 'handover' | 'mobile';
+  readonly localId: number;
+  /** Absent until the donor of a mobile IAB-MT has answered. `bapAddress` names the IAB-MT meanwhile. */
+  readonly peerId: number | undefined;
+  readonly bapAddress?: number | undefined;
+  /** At that donor, while it decides on the first request. */
+  readonly unconfirmed?: boolean | undefined;
+}
+
+/** Two donors, and one IAB-node. */
+export interface Iab extends Beginning {
+  readonly name: 'open';
+  readonly migration: Migration;
+  /** What the other donor last said of its cells. */
+  readonly peerCells: IabCells;
+  /** The procedures of ours that wait for their answer. */
+  readonly waiting: readonly Procedure[];
+  /** Our latest management request. It stays after its time is up, so that a late response still counts. */
+  readonly sent?: IABTransportMigrationManagementRequest | undefined;
+  /** The other donor's, while the host decides. */
+  readonly deciding?: IABTransportMigrationManagementRequest | undefined;
+  readonly describing?: boolean | undefined;
+}
+
+export type Procedure = 'management' | 'modification' | 'coordination';
+
+export interface IabEvents {
+  admitIabTraffic: Answered<z.output<typeof admitIabTraffic.answer>>;
+  describeIabResources: Answered<z.output<typeof describeIabResources.answer>>;
+  response: Procedure;
+  manage: Partial<IABTransportMigrationManagementRequest>;
+  modify: Partial<IABTransportMigrationModificationRequest>;
+  coordinate: Partial<IABResourceCoordinationRequest>;
+  inspect: undefined;
+  close: undefined;
+}
+
+export type IabRef = Ref<IabEvents & Pick<Messages, IabMessage>>;
+
+/** The machine by its name alone, for those that begin one. */
+export const IAB = { kind: 'machine', name: 'iab-association' } as Machine<Iab, IabEvents>;
+
+type Entries = readonly { readonly ref: IabRef; readonly neighbour: NodeName }[];
+
+/** By the host's handle, for commands. */
+export const iabAssociations = sharedTable<Entries>('iab-associations');
+/** By link and both ids, for a message that the ids do not bring to the machine's place. */
+export const iabIds = sharedTable<IabRef>('iab-ids');
+
+export function idsKey(link: LinkId, ids: IabIds): string {
+  return `${link}/${ids.f1TerminatingIABDonorUEXnAPID}/${ids.nonF1TerminatingIABDonorUEXnAPID}`;
+}
+
+/** 8.5.2.2: beside a BAP address the other donor's id is ignored, so any will do. */
+export function idsOf({ role, localId, peerId = 0 }: Pick<Iab, 'role' | 'localId' | 'peerId'>): IabIds {
+  const [f1, nonF1] = role === 'f1-terminating' ? [localId, peerId] : [peerId, localId];
+  return { f1TerminatingIABDonorUEXnAPID: f1, nonF1TerminatingIABDonorUEXnAPID: nonF1 };
+}
+
+export function subjectOf({ ue, role }: Iab, self: Self): IabSubject {
+  return { ue, role, neighbour: self.neighbour };
+}
+
+export function associationsOf(step: Step, ue: UeId): Entries {
+  return step.get(iabAssociations, ue) ?? [];
+}
+
+export function begin(beginning: Beginning, self: Self, authorized = true): Iab {
+  const { ue, peerId } = beginning;
+  self.put(iabAssociations, ue, [...associationsOf(self, ue), { ref: self.ref, neighbour: self.neighbour }]);
+  if (peerId !== undefined) self.put(iabIds, idsKey(self.link, idsOf(beginning)), self.ref);
+  return {
+    ...beginning,
+    name: 'open',
+    migration: { traffic: [], addresses: [], authorized },
+    peerCells: {},
+    waiting: [],
+  };
+}
+
+export function send<Name extends IabMessage>(state: Iab, type: Name, ies: Partial<Messages[Name]>, self: Self): void {
+  self.sendOn(self.link, type, { ...ies, ...idsOf(state) } as Messages[Name], state.localId);
+}

@@ -1,0 +1,168 @@
+/**
+ * Addition Preparation at the master (TS 38.423 8.3.1).
+ *
+ *   S-NODE ADDITION REQUEST ──▶             starts TXnDCprep
+ *   ◀── ACKNOWLEDGE | REJECT
+ *   XN-U ADDRESS INDICATION ──▶             if SN-terminated bearers use the MCG
+ */
+import { end, type Next, note, type Ref, Rejection, type Self, type Step } from '@xnplane/engine';
+import { KEEP_SECONDARY, type KeepSecondary, neighbours, requireLink, type SessionForwarding, ues } from '@xnplane/ran';
+import type { PDUSessionAdmittedAddedAddReqAckItem, SNodeAdditionRequestAcknowledge } from '@xnplane/xnap';
+import { attempt, HOST_LATE, MEANINGLESS, radio, UNSPECIFIED } from '../association/causes.ts';
+import { Endpoints } from '../association/endpoints.ts';
+import { about, newLeg } from '../association/leg.ts';
+import { describeAddition } from '../host-contract.ts';
+import { isCandidate, UNCONFIGURED } from '../state/configuration.ts';
+import { afterAddition, hasNoSessions } from '../state/exchanges.ts';
+import { union } from '../state/lists.ts';
+import { withTrace } from '../transfers/trace.ts';
+import { giveAddresses } from './addresses.ts';
+import { awaitUe, reportOf } from './completion.ts';
+import { candidateReady, modify } from './modification.ts';
+import { fail } from './release.ts';
+import { additionRequest } from './requests.ts';
+import { KEYS_IN_ADVANCE, takeKeys } from './shares.ts';
+import { type In, MASTER, type Master, type MasterEvents, type MasterSide, type On, type Order } from './state.ts';
+import { publish } from './upkeep.ts';
+
+type Ties = Pick<MasterSide, 'predecessor' | 'held' | 'keeping'>;
+
+/** Begins a leg. It takes the current command along, if that is still free. */
+export function openLeg(step: Step, order: Order, ties: Ties): Ref<MasterEvents> {
+  const { ue, neighbour, rrcConfig, trigger, sourceRrcConfig } = order;
+  return step.open(MASTER, { link: requireLink(step, neighbour), neighbour, ue }, (self) => {
+    const leg: MasterSide = { ...newLeg('master', ue, UNCONFIGURED), forwarding: [], ...ties };
+    self.hold();
+    if (!rrcConfig) self.ask(describeAddition, { ...about(leg, self), trigger, sourceRrcConfig });
+    const state = rrcConfig
+      ? request(leg, { ...order, rrcConfig }, self)
+      : ({ name: 'describing', leg, order } as const);
+    publish(ue, state, self);
+    return state;
+  });
+}
+
+function request(leg: MasterSide, order: Order & { readonly rrcConfig: Uint8Array }, self: Self): Master {
+  const endpoints = new Endpoints(self, order.tunnels);
+  const built = additionRequest(order, endpoints, self);
+  self.send('SNodeAdditionRequest', built.request);
+  self.start('dcPrep', self.config.timersMs.dcPrep);
+  const ltmSecurityId = built.request.ltmpsCellInformationAddReq?.proposedLTMNoSecurityChangeIDList[0];
+  return { name: 'adding', leg: endpoints.keptBy({ ...leg, ltmSecurityId }), ...built, tunnels: order.tunnels };
+}
+
+export const describing: On<'describing'> = {
+  describeAddition({ leg, order }, { answer }, self) {
+    if (answer === undefined) return end('host-late', { cause: HOST_LATE });
+    if (!answer.admit) return end('declined', { cause: answer.cause });
+    // What a command gave outranks the answer.
+    const { rrcConfig, sessions, tunnels, ies } = answer;
+    const next = attempt(() =>
+      request(
+        leg,
+        {
+          ...order,
+          rrcConfig,
+          sessions: order.sessions ?? sessions,
+          tunnels: order.tunnels ?? tunnels,
+          ies: { ...ies, ...order.ies },
+        },
+        self,
+      ),
+    );
+    return next instanceof Rejection ? end('rejected', { code: next.code, reason: next.message }) : next;
+  },
+};
+
+function forwardingOf(admitted: readonly PDUSessionAdmittedAddedAddReqAckItem[] = []): SessionForwarding[] {
+  return admitted.flatMap(({ pduSessionId: session, snTerminated }) =>
+    snTerminated?.dataforwardinginfoTarget ? [{ session, accepted: snTerminated.dataforwardinginfoTarget }] : [],
+  );
+}
+
+function acknowledged(state: In<'adding'>, acknowledge: SNodeAdditionRequestAcknowledge, self: Self): Next<Master> {
+  const { request } = state;
+  self.bind(acknowledge.sNGRANnodeUEXnAPID);
+  self.stop('dcPrep');
+  const agreed = afterAddition(request, acknowledge);
+  const admitted = acknowledge.pduSessionAdmittedAddedAddReqAck;
+  // 8.3.1.4
+  if (
+    !hasNoSessions(request) &&
+    (agreed.sessions.length === 0 || admitted?.some((item) => !item.snTerminated && !item.mnTerminated))
+  )
+    return fail(state, { result: 'failed', cause: MEANINGLESS }, self);
+  if (agreed.conditional?.cells.length === 0 && agreed.conditional.kind !== 'handover')
+    return fail(state, { result: 'failed', cause: radio('cell-not-available') }, self);
+  const leg = giveAddresses(
+    {
+      ...state.leg,
+      configuration: { ...agreed, skCounter: agreed.key && state.skCounter },
+      traces: withTrace([], request.traceActivation),
+      snMobilityInformation: acknowledge.snMobilityInformation,
+      forwarding: forwardingOf(admitted).filter(({ session }) =>
+        agreed.sessions.some((part) => part.session === session),
+      ),
+      keeping: undefined,
+    },
+    [],
+    new Endpoints(self, state.tunnels),
+    self,
+  );
+  if (state.leg.keeping)
+    self.signal(state.leg.keeping, 'secondaryKept', {
+      neighbour: self.neighbour,
+      acknowledge,
+      skCounter: state.skCounter,
+    });
+  if (agreed.conditional?.kind === 'ltm') return giveLtmKeys(leg, acknowledge, self);
+  if (isCandidate(agreed)) return candidateReady(leg, acknowledge, self);
+  if (leg.predecessor)
+    self.signal(leg.predecessor, 'targetPrepared', {
+      ref: self.ref,
+      neighbour: self.neighbour,
+      forwarding: leg.forwarding,
+      conditional: undefined,
+    });
+  return awaitUe(leg, reportOf(leg, acknowledge, self), undefined, self);
+}
+
+/** 9.1.2.1: for LTM the key of the request is ignored. Keys go with the ids that the secondary gave its cells. */
+function giveLtmKeys(leg: MasterSide, acknowledge: SNodeAdditionRequestAcknowledge, self: Self): Next<Master> {
+  const ltmCandidatePSCellPreparedList = acknowledge.ltmpsCellInformationAddReqAck?.ltmCandidatePSCellPreparedList;
+  const sNGRANnodeID = self.get(neighbours, self.neighbour)?.id;
+  const ltmSCGSecurityConfiguration = attempt(() =>
+    union(ltmCandidatePSCellPreparedList?.map((cell) => cell.ltmNoSecurityChangeID) ?? []).map(
+      (ltmNoSecurityChangeID) => ({
+        ltmNoSecurityChangeID,
+        ltmSCGSecurityConfigInfo: takeKeys(self, leg.ue, KEYS_IN_ADVANCE),
+      }),
+    ),
+  );
+  if (ltmSCGSecurityConfiguration instanceof Rejection || !sNGRANnodeID)
+    return fail({ name: 'active', leg }, { result: 'failed', cause: UNSPECIFIED }, self);
+  const ies = {
+    ltmpsCellInformationUpdateReq: {
+      multipleSNList: [{ sNGRANnodeID, ltmCandidatePSCellPreparedList }],
+      ltmSCGSecurityConfiguration,
+    },
+  };
+  return modify(leg, { cause: radio('action-desirable-for-radio-reasons'), ies }, { candidate: { acknowledge } }, self);
+}
+
+export const adding: On<'adding'> = {
+  SNodeAdditionRequestAcknowledge: acknowledged,
+  SNodeAdditionRequestReject: (_, { cause }) => end('refused', { cause }),
+  // 8.3.1.4
+  dcPrep: (state, _, self) => fail(state, { result: 'timed-out', cause: radio('tXnDCprep-expiry') }, self),
+};
+
+/** TS 37.340 10.7.2: the target of a handover adds the secondary that the UE has, by the id that it has there. */
+export const secondaryToKeep = note<KeepSecondary>(KEEP_SECONDARY, ({ ue, neighbour, secondaryId, handover }, step) => {
+  if (!step.get(ues, ue) || !step.get(neighbours, neighbour)) {
+    step.signal(handover, 'secondaryKept', undefined);
+    return;
+  }
+  const ies = { sNGRANnodeUEXnAPID: secondaryId };
+  openLeg(step, { ue, neighbour, trigger: 'handover', ies }, { held: true, keeping: handover });
+});

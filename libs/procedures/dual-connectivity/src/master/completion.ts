@@ -1,0 +1,149 @@
+/**
+ * Reconfiguration Completion at the master (TS 38.423 8.3.2). For a candidate, it is the execution.
+ *
+ *   S-NODE RECONFIGURATION COMPLETE ──▶     applied, or rejected
+ */
+import type { Next, Self } from '@xnplane/engine';
+import { ues } from '@xnplane/ran';
+import type { Cause } from '@xnplane/xnap';
+import { demand, HOST_LATE, MEANINGLESS, radio, UNSPECIFIED } from '../association/causes.ts';
+import { about, announce, idsOf, withLeg } from '../association/leg.ts';
+import { type Prepared, type Reconfiguration, reconfigureUe } from '../host-contract.ts';
+import { type Configuration, withoutKeys } from '../state/configuration.ts';
+import { afterCompletion } from '../state/exchanges.ts';
+import { union, without } from '../state/lists.ts';
+import { sessionIdsOf } from '../state/sessions.ts';
+import { fail } from './release.ts';
+import { active, type In, liveLegs, type Master, type MasterSide, type On } from './state.ts';
+
+export function reportOf(leg: MasterSide, acknowledge: Prepared['acknowledge'], self: Self): Prepared {
+  const { configuration } = leg;
+  return {
+    ...about(leg, self),
+    acknowledge,
+    configuration: withoutKeys(configuration),
+    skCounters: configuration.preparedKeys.map(({ skCounter }) => skCounter),
+  };
+}
+
+export function awaitUe(leg: MasterSide, report: Prepared, fallback: Configuration | undefined, self: Self): Master {
+  if (leg.held) self.settle({ result: 'prepared', ...report });
+  else self.ask(reconfigureUe, report);
+  return { name: 'prepared', leg, report, fallback };
+}
+
+function sendRejected(leg: MasterSide, cause: Cause, container: Uint8Array | undefined, self: Self): void {
+  const responseTypeReconfComplete = {
+    configurationRejectedByMNGRANNode: { cause, mNGRANNodeToSNGRANNodeContainer: container },
+  };
+  self.send('SNodeReconfigurationComplete', {
+    ...idsOf(leg, self),
+    responseInfoReconfCompl: { responseTypeReconfComplete },
+  });
+}
+
+/** The UE has applied the configuration. Absent if `skCounter` names no key. */
+function apply(
+  leg: MasterSide,
+  rrcResponse: Uint8Array | undefined,
+  skCounter: number | undefined,
+  self: Self,
+): MasterSide | undefined {
+  const configuration = afterCompletion(leg.configuration, skCounter);
+  if (configuration === undefined) return undefined;
+  const responseTypeReconfComplete = {
+    configurationSuccessfullyApplied: { mNGRANNodeToSNGRANNodeContainer: rrcResponse, skCounter },
+  };
+  self.send('SNodeReconfigurationComplete', {
+    ...idsOf(leg, self),
+    responseInfoReconfCompl: { responseTypeReconfComplete },
+  });
+  const next = { ...leg, configuration, held: false };
+  announce(next, self);
+  if (leg.configuration.serving) return next;
+  const me = {
+    ref: self.ref,
+    neighbour: self.neighbour,
+    outcome: { result: 'changed', neighbour: self.neighbour, configuration: withoutKeys(configuration) },
+  };
+  if (leg.predecessor) self.signal(leg.predecessor, 'targetSettled', me);
+  for (const { ref } of liveLegs(self, leg.ue, self.ref))
+    self.signal(ref, 'displaced', { ...me, forwarding: leg.forwarding });
+  return { ...next, predecessor: undefined, successor: undefined };
+}
+
+function conclude(
+  state: In<'prepared'>,
+  result: string,
+  { applied, cause, rrcResponse }: Reconfiguration,
+  self: Self,
+): Next<Master> {
+  const { leg, report, fallback } = state;
+  self.withdraw(reconfigureUe);
+  if (applied) {
+    const next = apply(leg, rrcResponse, undefined, self);
+    if (next === undefined) return fail(state, { result: 'failed', cause: MEANINGLESS }, self);
+    self.settle({ result: fallback ? 'modified' : 'added', ...reportOf(next, report.acknowledge, self) });
+    return active(next);
+  }
+  sendRejected(leg, cause, rrcResponse, self);
+  if (fallback === undefined) return fail(state, { result, cause }, self);
+  self.settle({ result, cause });
+  return active({ ...leg, configuration: fallback, held: false });
+}
+
+export const prepared: On<'prepared'> = {
+  reconfigureUe: (state, { answer }, self) =>
+    conclude(state, answer ? 'failed' : 'host-late', answer ?? { applied: false, cause: HOST_LATE }, self),
+  complete(state, reconfiguration, self) {
+    self.hold();
+    return conclude(state, 'failed', reconfiguration, self);
+  },
+  proceed(state, _, self) {
+    if (state.fallback || !state.leg.held) return state;
+    self.ask(reconfigureUe, state.report);
+    return withLeg(state, { held: false });
+  },
+  ueArrived(state, _, self) {
+    // The host may have refused sessions after the secondary took them.
+    const admitted = sessionIdsOf(self.get(ues, state.leg.ue)?.sessions);
+    const held = union(state.leg.configuration.sessions.map(({ session }) => session));
+    const [gone, cause] = [without(held, admitted), radio('no-radio-resources-available')];
+    if (gone.length > 0 && gone.length === held.length) self.signal(self.ref, 'release', { cause, force: true });
+    else if (gone.length > 0) self.signal(self.ref, 'prepareAgain', { cause, release: gone });
+    return conclude(state, 'failed', { applied: true, cause: UNSPECIFIED }, self);
+  },
+};
+
+/** The UE has executed a conditional configuration, or an LTM cell switch, towards this secondary. */
+export function execute(
+  state: In<'active'>,
+  { applied, cause, rrcResponse, skCounter: chosen }: Reconfiguration,
+  self: Self,
+): Next<Master> {
+  const { leg } = state;
+  const { conditional, preparedKeys, serving, key } = leg.configuration;
+  demand(conditional, 'no reconfiguration is prepared', 'wrong-state');
+  if (!applied) {
+    sendRejected(leg, cause, rrcResponse, self);
+    self.hold();
+    if (!serving) return fail(state, { result: 'failed', cause }, self);
+    self.settle({ result: 'failed', cause });
+    return state;
+  }
+  // Within one secondary the key stays. On coming back to it, the UE takes the next.
+  const skCounter = chosen ?? (serving ? undefined : preparedKeys[0]?.skCounter);
+  const reusesKey =
+    skCounter === undefined &&
+    !serving &&
+    (key === undefined || conditional.kind === 'subsequent-cpac' || conditional.kind === 'ltm');
+  demand(!reusesKey, 'the prepared keys are used up', 'exhausted');
+  demand(
+    chosen === undefined || preparedKeys.some((item) => item.skCounter === chosen),
+    `no key is prepared for the counter ${chosen}`,
+    'not-found',
+  );
+  const next = apply(leg, rrcResponse, skCounter, self) as MasterSide;
+  self.reply({ result: 'executed', ...about(next, self), configuration: withoutKeys(next.configuration) });
+  return active(next);
+}

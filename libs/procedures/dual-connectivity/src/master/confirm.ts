@@ -1,0 +1,132 @@
+/** The master's rules for S-NODE MODIFICATION REQUIRED, and its confirm (8.3.4). */
+import type { Config } from '@xnplane/config';
+import type { AnswerOf } from '@xnplane/engine';
+import { repeats } from '@xnplane/ran';
+import type {
+  Cause,
+  PDUSessionResourceModConfirmInfoSNterminated,
+  PDUSessionResourceModRqdInfoSNterminated,
+  SNodeModificationConfirm,
+  SNodeModificationRequired,
+} from '@xnplane/xnap';
+import { MEANINGLESS, radio } from '../association/causes.ts';
+import type { Endpoints } from '../association/endpoints.ts';
+import type { admitRequiredModification } from '../host-contract.ts';
+import { type Configuration, drbIdsOf, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
+import { fillerDrb } from '../state/drb-mapping.ts';
+import { orNone, unlessEmpty, without } from '../state/lists.ts';
+import { listedDrbs, sessionIdsOf } from '../state/sessions.ts';
+import { acceptOffers } from './addresses.ts';
+import { lendDrbIds } from './shares.ts';
+
+type Decision = AnswerOf<typeof admitRequiredModification> & { readonly admit: true };
+
+function additionalIds(
+  { drbIds, sessions }: Configuration,
+  required: SNodeModificationRequired,
+  config: Config,
+): number[] {
+  return lendDrbIds(config, [...drbIds, ...drbIdsOf(sessions)], required.requiredNumberOfDRBIDs ?? 0);
+}
+
+export function requirementFault(
+  configuration: Configuration,
+  required: SNodeModificationRequired,
+  config: Config,
+): Cause | undefined {
+  const { sessions, drbIds } = configuration;
+  const modified = required.pduSessionToBeModifiedSNModRequired ?? [];
+  const released = required.pduSessionToBeReleasedSNModRequired;
+  // 8.3.4.4
+  if (modified.some((item) => !item.snTerminated && !item.mnTerminated)) return MEANINGLESS;
+  if (repeats(sessionIdsOf(modified)).size > 0) return radio('multiple-PDU-session-ID-instances');
+  const known = [
+    ...sessionIdsOf([...(released?.snTerminated ?? []), ...modified.filter((item) => item.snTerminated)]).map((id) =>
+      partOf(sessions, id, 'secondary'),
+    ),
+    ...sessionIdsOf([...(released?.mnTerminated ?? []), ...modified.filter((item) => item.mnTerminated)]).map((id) =>
+      partOf(sessions, id, 'master'),
+    ),
+  ];
+  if (known.includes(undefined)) return radio('unknown-PDU-session-ID');
+  const setups = modified.flatMap(({ pduSessionId, snTerminated }) =>
+    (snTerminated?.drbsToBeSetupList ?? []).map((drb) => ({ pduSessionId, drb })),
+  );
+  const strange = setups.some(({ pduSessionId, drb }) =>
+    drb.qosFlowsMappedtoDRBModRqdSNterminated.some(
+      (flow) => !qfisOf(partOf(sessions, pduSessionId, 'secondary')?.flows).includes(flow.qosFlowIdentifier),
+    ),
+  );
+  if (strange) return radio('unknown-QoS-Flow-ID');
+  const leaving = modified.flatMap((item) => listedDrbs(item.snTerminated?.drbsToBeReleased));
+  const staying = sessions.filter(
+    ({ session, terminated }) => terminated === 'master' || !sessionIdsOf(released?.snTerminated).includes(session),
+  );
+  const free = without(drbIds, without(drbIdsOf(staying), leaving));
+  const wanted = setups.map(({ drb }) => drb.drbID);
+  // 8.3.4.3
+  const noneLeft =
+    required.requiredNumberOfDRBIDs !== undefined && additionalIds(configuration, required, config).length === 0;
+  return noneLeft || without(wanted, free).length > 0 || repeats(wanted).size > 0
+    ? radio('drb-id-not-available')
+    : undefined;
+}
+
+export function confirmOf(
+  configuration: Configuration,
+  required: SNodeModificationRequired,
+  decision: Decision,
+  endpoints: Endpoints,
+  config: Config,
+): SNodeModificationConfirm {
+  const released = required.pduSessionToBeReleasedSNModRequired;
+  return {
+    pduSessionAdmittedModSNModConfirm: required.pduSessionToBeModifiedSNModRequired?.map(
+      ({ pduSessionId, snTerminated, mnTerminated }) => {
+        const part = partOf(configuration.sessions, pduSessionId, 'secondary');
+        return {
+          pduSessionId,
+          snTerminated: snTerminated && part && confirmAtSecondary(part, snTerminated, decision, endpoints),
+          mnTerminated: mnTerminated && {},
+        };
+      },
+    ),
+    pduSessionReleasedSNModConfirm: unlessEmpty({
+      snTerminated: orNone(
+        acceptOffers(released?.snTerminated, endpoints).map(({ session, accepted }) => ({
+          pduSessionId: session,
+          dataforwardinginfoTarget: accepted,
+        })),
+      ),
+      mnTerminated: orNone(sessionIdsOf(released?.mnTerminated)),
+    }),
+    mnToSNContainer: decision.rrcResponse,
+    additionalDRBIDs: orNone(additionalIds(configuration, required, config)),
+  };
+}
+
+function confirmAtSecondary(
+  { session, drbs }: SessionPart,
+  info: PDUSessionResourceModRqdInfoSNterminated,
+  { refusals = [] }: Decision,
+  endpoints: Endpoints,
+): PDUSessionResourceModConfirmInfoSNterminated {
+  const setups = (info.drbsToBeSetupList ?? []).map(({ drbID }) => drbID);
+  const asked = [...setups, ...(info.drbsToBeModifiedList ?? []).map(({ drbID }) => drbID)].slice(0, 32);
+  const refused = asked.flatMap((drbId) => {
+    const unknown = !setups.includes(drbId) && !drbs.some(({ drb }) => drb === drbId);
+    const cause = unknown ? MEANINGLESS : refusals.find(({ drb }) => drb === drbId)?.cause;
+    return cause ? [{ drbId, cause }] : [];
+  });
+  const admitted = without(asked, listedDrbs(refused)).map((drbID) => ({
+    drbID,
+    mnDLCGUPTNLInfo: setups.includes(drbID)
+      ? [{ upTNLInfo: endpoints.at('bearer', session, drbID), cellGroupID: 0 }]
+      : undefined,
+  }));
+  return {
+    drbsAdmittedList: orNone(admitted) ?? [{ drbID: fillerDrb(asked, drbs) }],
+    drbsNotAdmittedSetupModifyList: orNone(refused),
+    dataforwardinginfoTarget: endpoints.accept(session, info.dataforwardinginfofromSource),
+  };
+}

@@ -1,0 +1,234 @@
+/**
+ * Modification at the master, started by either node (TS 38.423 8.3.3, 8.3.4).
+ *
+ *   S-NODE MODIFICATION REQUEST ──▶       starts TXnDCprep
+ *   ◀── ACKNOWLEDGE | REJECT
+ *   XN-U ADDRESS INDICATION ──▶           for new MCG paths, and for data that comes back
+ *
+ *   ◀── S-NODE MODIFICATION REQUIRED
+ *   (the above, marked SN triggered)      for a new key, or at the host's wish
+ *   CONFIRM | REFUSE ──▶
+ */
+import { type Next, Rejection, type Self } from '@xnplane/engine';
+import type {
+  Cause,
+  PDUSessionListWithDataForwardingRequest,
+  SNodeModificationRequestAcknowledge,
+  SNodeModificationRequired,
+} from '@xnplane/xnap';
+import { attempt, demand, HOST_LATE, MEANINGLESS, NOT_NOW, radio, UNSPECIFIED } from '../association/causes.ts';
+import { Endpoints } from '../association/endpoints.ts';
+import { about, announce, idsOf } from '../association/leg.ts';
+import { admitRequiredModification, type Prepared } from '../host-contract.ts';
+import { withoutKeys } from '../state/configuration.ts';
+import { afterModification, afterRequiredModification, awaitsCompletion } from '../state/exchanges.ts';
+import { hasOnly, present } from '../state/lists.ts';
+import { acceptOffers, giveAddresses } from './addresses.ts';
+import { awaitUe, reportOf } from './completion.ts';
+import { confirmOf, requirementFault } from './confirm.ts';
+import type { Modification } from './inputs.ts';
+import { fail } from './release.ts';
+import { modificationRequest } from './requests.ts';
+import {
+  active,
+  handoverUnderWay,
+  type In,
+  type Master,
+  type MasterSide,
+  type On,
+  type Requirement,
+  type Sequel,
+} from './state.ts';
+
+export function modify(leg: MasterSide, wish: Modification, sequel: Sequel, self: Self): Master {
+  const endpoints = new Endpoints(self, wish.tunnels);
+  const built = modificationRequest(leg, wish, endpoints, self);
+  self.send('SNodeModificationRequest', built.request);
+  self.start('dcPrep', self.config.timersMs.dcPrep);
+  return {
+    name: 'modifying',
+    leg: endpoints.keptBy({ ...leg, held: wish.prepareOnly }),
+    ...built,
+    tunnels: wish.tunnels,
+    sequel,
+  };
+}
+
+export function modifyOnCommand({ leg }: In<'active'>, wish: Modification, self: Self): Master {
+  demand(!wish.triggered, 'the secondary has required no modification', 'wrong-state');
+  // 5.2. What prepares the secondary for the handover is part of it.
+  const forHandover = wish.query || wish.ies?.choinformationModReq || wish.ies?.ltmInformationSCGModReq;
+  demand(forHandover || !handoverUnderWay(self, leg.ue), `a handover of ${leg.ue} is under way`, 'wrong-state');
+  self.hold();
+  return modify(leg, wish, {}, self);
+}
+
+/** A candidate is prepared, or prepared anew. Those who wait for it are told. */
+export function candidateReady(leg: MasterSide, acknowledge: Prepared['acknowledge'] | undefined, self: Self): Master {
+  const { forwarding, predecessor, configuration } = leg;
+  announce(leg, self);
+  if (acknowledge) self.settle({ result: 'prepared', ...reportOf(leg, acknowledge, self) });
+  if (predecessor)
+    self.signal(predecessor, 'targetPrepared', {
+      ref: self.ref,
+      neighbour: self.neighbour,
+      forwarding,
+      conditional: configuration.conditional,
+    });
+  return active(leg);
+}
+
+/** The data that the secondary offers to send back. */
+function offersIn({
+  pduSessionAdmittedSNModResponse: admitted,
+}: SNodeModificationRequestAcknowledge): PDUSessionListWithDataForwardingRequest {
+  return [
+    ...(admitted?.pduSessionResourcesAdmittedToBeReleased?.snTerminated ?? []),
+    ...(admitted?.pduSessionResourcesAdmittedToBeModified ?? []).map(({ pduSessionId, snTerminated }) => ({
+      pduSessionId,
+      dataforwardingInfofromSource: snTerminated?.dataforwardinginfofromSource,
+    })),
+  ];
+}
+
+function acknowledged(
+  state: In<'modifying'>,
+  acknowledge: SNodeModificationRequestAcknowledge,
+  self: Self,
+): Next<Master> {
+  const { request, sequel, skCounter } = state;
+  self.stop('dcPrep');
+  const admitted = acknowledge.pduSessionAdmittedSNModResponse;
+  const items = [
+    ...(admitted?.pduSessionResourcesAdmittedToBeAdded ?? []),
+    ...(admitted?.pduSessionResourcesAdmittedToBeModified ?? []),
+  ];
+  // 8.3.3.4
+  if (items.some((item) => !item.snTerminated && !item.mnTerminated))
+    return fail(state, { result: 'failed', cause: MEANINGLESS }, self);
+  const before = state.leg.configuration;
+  const configuration = { ...afterModification(before, request, acknowledge), ...present({ skCounter }) };
+  const endpoints = new Endpoints(self, state.tunnels);
+  const left = before.serving && !configuration.serving;
+  const leg = giveAddresses(
+    { ...state.leg, configuration, ...present({ scgHistory: acknowledge.scgueHistoryInformation }) },
+    left ? (state.leg.successor?.forwarding ?? []) : acceptOffers(offersIn(acknowledge), endpoints),
+    endpoints,
+    self,
+  );
+  const report = reportOf(leg, acknowledge, self);
+  if (awaitsCompletion(before, request, acknowledge)) return awaitUe(leg, report, before, self);
+  if (sequel.candidate) return candidateReady(leg, sequel.candidate.acknowledge, self);
+  self.settle({ result: 'modified', ...report });
+  if (sequel.requirement) return decide(leg, sequel.requirement, self);
+  if (sequel.change) self.signal(self.ref, 'queried', { change: sequel.change, acknowledge });
+  else announce(leg, self);
+  return active(leg);
+}
+
+export const modifying: On<'modifying'> = {
+  SNodeModificationRequestAcknowledge: acknowledged,
+  SNodeModificationRequestReject(state, { cause = UNSPECIFIED }, self) {
+    const { leg, sequel, request } = state;
+    self.stop('dcPrep');
+    // A candidate without keys is of no use, and neither is a secondary that will not hear that the UE has left it.
+    if (sequel.candidate?.acknowledge || sequel.displaced) return fail(state, { result: 'refused', cause }, self);
+    if (sequel.candidate) return candidateReady(leg, undefined, self);
+    self.settle({ result: 'refused', cause });
+    if (sequel.change) self.signal(self.ref, 'queried', { change: sequel.change });
+    if (!sequel.requirement) return active(leg);
+    return request.ueContextInfoSNModRequest?.sNgRANnodeSecurityKey
+      ? refuse(leg, sequel.requirement, cause, self)
+      : decide(leg, sequel.requirement, self);
+  },
+  // 8.3.3.4
+  dcPrep: (state, _, self) => fail(state, { result: 'timed-out', cause: radio('tXnDCprep-expiry') }, self),
+};
+
+/** 8.3.3.4, 8.3.4.4: in any state but at rest, the master's own procedure wins. */
+export function refuseWhileBusy(state: Master, _: SNodeModificationRequired, self: Self): Master {
+  self.send('SNodeModificationRefuse', {
+    ...idsOf(state.leg, self),
+    cause: state.leg.handover ? radio('mN-Mobility') : NOT_NOW,
+  });
+  return state;
+}
+
+function refuse(
+  leg: MasterSide,
+  { fallback }: Requirement,
+  cause: Cause,
+  self: Self,
+  mnToSNContainer?: Uint8Array,
+): Master {
+  self.send('SNodeModificationRefuse', { ...idsOf(leg, self), cause, mnToSNContainer });
+  return active({ ...leg, configuration: fallback });
+}
+
+function decide(leg: MasterSide, { required, fallback }: Requirement, self: Self): Master {
+  self.ask(admitRequiredModification, { ...about(leg, self), required, configuration: withoutKeys(leg.configuration) });
+  return { name: 'deciding', leg, required, fallback };
+}
+
+/** 8.3.4.4. SCG Reconfiguration Notification exists to be sent while a conditional handover is prepared. */
+function blockedByHandover({ ue }: MasterSide, required: SNodeModificationRequired, self: Self): boolean {
+  const notifies =
+    required.scgreconfigNotification &&
+    !required.pduSessionToBeModifiedSNModRequired &&
+    !required.pduSessionToBeReleasedSNModRequired;
+  return !notifies && handoverUnderWay(self, ue);
+}
+
+export function modificationRequired({ leg }: In<'active'>, required: SNodeModificationRequired, self: Self): Master {
+  const requirement = { required, fallback: leg.configuration };
+  const fault = blockedByHandover(leg, required, self)
+    ? radio('mN-Mobility')
+    : requirementFault(leg.configuration, required, self.config);
+  if (fault) return refuse(leg, requirement, fault, self);
+  if (required.pdcpChangeIndication?.fromSNGRANNode !== 's-ng-ran-node-key-update-required')
+    return decide(leg, requirement, self);
+  const next = attempt(() =>
+    modify(leg, { cause: required.cause ?? UNSPECIFIED, refreshKey: true, triggered: true }, { requirement }, self),
+  );
+  return next instanceof Rejection ? refuse(leg, requirement, radio('count-reaches-max-value'), self) : next;
+}
+
+const WITHIN_REQUIREMENT = ['ue', 'neighbour', 'triggered', 'cause', 'rrcConfig', 'refreshKey', 'ies'];
+
+export const deciding: On<'deciding'> = {
+  admitRequiredModification(state, { answer }, self) {
+    const { leg, required } = state;
+    if (!answer?.admit) return refuse(leg, state, answer?.cause ?? HOST_LATE, self, answer?.rrcConfig);
+    if (blockedByHandover(leg, required, self)) return refuse(leg, state, radio('mN-Mobility'), self);
+    const endpoints = new Endpoints(self, answer.tunnels);
+    const confirm = {
+      ...confirmOf(leg.configuration, required, answer, endpoints, self.config),
+      ...answer.ies,
+      ...idsOf(leg, self),
+    };
+    self.send('SNodeModificationConfirm', confirm);
+    const configuration = afterRequiredModification(leg.configuration, required, confirm);
+    const next = endpoints.keptBy({
+      ...leg,
+      configuration,
+      ...present({ scgHistory: required.scgueHistoryInformation }),
+    });
+    announce(next, self);
+    // A candidate that has cancelled its last cell is none.
+    if (
+      !configuration.serving &&
+      configuration.conditional?.kind === 'ltm' &&
+      configuration.conditional.cells.length === 0
+    )
+      self.signal(self.ref, 'release', { cause: required.cause ?? UNSPECIFIED, force: true });
+    return active(next);
+  },
+  // The host is asked again when this is done.
+  modify({ leg, required, fallback }, wish, self) {
+    demand(wish.triggered, 'a modification that the secondary requires is under way', 'wrong-state');
+    demand(hasOnly(wish, WITHIN_REQUIREMENT), 'a triggered modification takes only rrcConfig, refreshKey and ies');
+    self.withdraw(admitRequiredModification);
+    self.hold();
+    return modify(leg, wish, { requirement: { required, fallback } }, self);
+  },
+};

@@ -1,0 +1,236 @@
+/**
+ * Release of the secondary node, at the master (TS 38.423 8.3.6, 8.3.7, 8.2.7).
+ *
+ *   S-NODE RELEASE REQUEST ──▶            ◀── S-NODE RELEASE REQUIRED
+ *   ◀── ACKNOWLEDGE | REJECT              S-NODE RELEASE CONFIRM ──▶
+ *   XN-U ADDRESS INDICATION ──▶
+ *
+ *   ◀── SN STATUS TRANSFER                if DRBs in acknowledged mode leave the secondary
+ *   UE CONTEXT RELEASE ──▶
+ */
+import { type AbortReason, end, ignore, type Next, type Outcome, type Self } from '@xnplane/engine';
+import { type SessionForwarding, ues } from '@xnplane/ran';
+import type {
+  Cause,
+  PDUSessionListWithDataForwardingRequest,
+  SNodeReleaseRequired,
+  SNStatusTransfer,
+} from '@xnplane/xnap';
+import { radio, UNSPECIFIED } from '../association/causes.ts';
+import { Endpoints } from '../association/endpoints.ts';
+import { about, idsOf, withLeg } from '../association/leg.ts';
+import {
+  admitRequiredModification,
+  finishSecondaryRelease,
+  reconfigureUe,
+  secondaryStopping,
+} from '../host-contract.ts';
+import { orNone, present, union } from '../state/lists.ts';
+import { statusDrbsOf } from '../state/offloading.ts';
+import { drbStatusTransferred } from '../transfers/user-plane.ts';
+import { acceptOffers, giveAddresses } from './addresses.ts';
+import type { Release } from './inputs.ts';
+import { active, type In, type Master, type MasterEvents, type MasterSide, type On } from './state.ts';
+
+/** Gives up the procedure under way. */
+function abandon(state: Master, cause: Cause | undefined, self: Self): void {
+  self.stop('dcPrep');
+  self.stop('response');
+  self.withdraw(reconfigureUe);
+  self.withdraw(admitRequiredModification);
+  self.settle({ result: 'interrupted', cause });
+  if (!state.leg.successor) self.settle({ result: 'interrupted', cause }, 'change');
+}
+
+function sendRequest({ configuration, handover }: MasterSide, { cause, ies }: Release, self: Self): void {
+  self.send('SNodeReleaseRequest', {
+    cause,
+    pduSessionToBeReleasedRelReq: orNone(
+      union(configuration.sessions.map(({ session }) => session)).map((pduSessionId) => ({ pduSessionId })),
+    ),
+    ueContextKeptIndicator: handover?.kept ? 'true' : undefined,
+    drbsTransferredToMN: handover?.kept ? handover.drbsTransferredToMN : undefined,
+    ...ies,
+    mNGRANnodeUEXnAPID: self.localId,
+    sNGRANnodeUEXnAPID: self.peerIds[0],
+  });
+}
+
+/** Only a leg at rest can go on after a reject. From any other state, the release is forced. */
+export function release(state: Master, wish: Release, self: Self): Next<Master> {
+  const { cause } = wish;
+  if (state.name === 'released') return state;
+  if (state.name === 'releasing') return { ...state, force: state.force || wish.force };
+  abandon(state, cause, self);
+  if (state.name !== 'describing') sendRequest(state.leg, wish, self);
+  // 8.3.6.4: without the secondary's id, its resources count as released.
+  if (self.peerIds.length === 0) return end('released', { cause });
+  self.start('response', self.config.timersMs.response);
+  return { ...wish, name: 'releasing', leg: state.leg, force: wish.force || state.name !== 'active' };
+}
+
+/** Ends the command under way with `outcome`, and lets the secondary go. */
+export function fail(state: Master, outcome: Outcome & { readonly cause: Cause }, self: Self): Next<Master> {
+  self.settle(outcome);
+  const next = release(state, { cause: outcome.cause, force: true }, self);
+  return 'name' in next ? next : end(outcome.result, outcome);
+}
+
+function forwardingFor(
+  { ue, successor, handover }: MasterSide,
+  offers: PDUSessionListWithDataForwardingRequest | undefined,
+  endpoints: Endpoints,
+  self: Self,
+): readonly SessionForwarding[] {
+  if (handover)
+    return handover.forwarding.filter(({ session }) => offers?.some((offer) => offer.pduSessionId === session));
+  if (!self.get(ues, ue)) return [];
+  const onward = successor?.forwarding ?? [];
+  const staying = offers?.filter((offer) => !onward.some(({ session }) => session === offer.pduSessionId));
+  return [...onward, ...acceptOffers(staying, endpoints)];
+}
+
+/** The release is agreed. What remains is to take the secondary's status, and to tell it when its context can go. */
+export function stopped(
+  leg: MasterSide,
+  cause: Cause | undefined,
+  offers: PDUSessionListWithDataForwardingRequest | undefined,
+  self: Self,
+  required?: SNodeReleaseRequired,
+): Next<Master> {
+  const kept = leg.handover?.kept ?? false;
+  const statusDrbs = kept ? ((offers && leg.handover?.drbsTransferredToMN) ?? []) : statusDrbsOf(offers);
+  self.stop('response');
+  self.tell(secondaryStopping, { ...about(leg, self), cause, kept, statusDrbs, required });
+  if (statusDrbs.length > 0) self.start('status', self.config.dualConnectivity.statusWaitMs);
+  if (leg.successor) self.signal(leg.successor.ref, 'proceed', undefined);
+  return advance({ name: 'released', leg, cause, statusDue: statusDrbs.length > 0 }, self);
+}
+
+export function advance(state: In<'released'>, self: Self, status?: SNStatusTransfer): Master {
+  const { handover, successor } = state.leg;
+  if (state.statusDue || state.asked) return state;
+  if (handover) {
+    if (!handover.answered)
+      self.signal(handover.handover, 'secondaryStopped', status?.drbsSubjectToStatusTransferList ?? []);
+    return withLeg(state, { handover: { ...handover, answered: true } });
+  }
+  if (successor && !successor.outcome) return state;
+  self.ask(finishSecondaryRelease, about(state.leg, self));
+  return { ...state, asked: true };
+}
+
+function releaseContext(self: Self): void {
+  self.send('UEContextRelease', {
+    sourceNGRANnodeUEXnAPID: self.peerIds[0] as number,
+    targetNGRANnodeUEXnAPID: self.localId,
+  });
+}
+
+/** 8.2.2: the status goes to the host, and to the secondary that takes over. */
+export function takeStatus<S extends Master>(state: S, status: SNStatusTransfer, self: Self): S {
+  self.tell(drbStatusTransferred, { ...about(state.leg, self), status });
+  if (state.leg.successor)
+    self.signal(state.leg.successor.ref, 'transfer', { message: 'SNStatusTransfer', ies: status, relayed: true });
+  return state;
+}
+
+export function releaseRequired(state: Master, required: SNodeReleaseRequired, self: Self): Next<Master> {
+  const offers = required.pduSessionToBeReleasedListRelRqd?.pduSessionsToBeReleasedListSNterminated;
+  const endpoints = new Endpoints(self, state.name === 'releasing' ? state.tunnels : []);
+  const forwarding = state.name === 'released' ? [] : forwardingFor(state.leg, offers, endpoints, self);
+  const sessions = orNone(
+    forwarding.map(({ session, accepted }) => ({ pduSessionId: session, dataforwardinginfoTarget: accepted })),
+  );
+  self.send('SNodeReleaseConfirm', {
+    ...idsOf(state.leg, self),
+    pduSessionReleasedListRelConf: sessions && { pduSessionsReleasedListSNterminated: sessions },
+  });
+  if (state.name === 'released') return state;
+  abandon(state, required.cause, self);
+  const leg = endpoints.keptBy({ ...state.leg, ...present({ scgHistory: required.scgueHistoryInformation }) });
+  return stopped(leg, required.cause, offers, self, required);
+}
+
+export function aborted(state: Master, reason: AbortReason, self: Self): Next<Master> {
+  if (reason === 'ue-released') return release(state, { cause: radio('normal-release'), force: true }, self);
+  // 8.3.6.4: with no trust left in the association, UE CONTEXT RELEASE follows the request at once.
+  if ((reason === 'fault' || reason === 'protocol-error') && state.name !== 'describing') {
+    if (state.name !== 'releasing' && state.name !== 'released') sendRequest(state.leg, { cause: UNSPECIFIED }, self);
+    if (self.peerIds.length > 0) releaseContext(self);
+  }
+  return end('aborted', { reason });
+}
+
+export function handingOver(state: Master, handover: MasterEvents['handingOver'], self: Self): Next<Master> {
+  if (state.name === 'released' || self.peerIds.length === 0) self.signal(handover.handover, 'secondaryStopped', []);
+  if (state.name === 'released') return state;
+  return release(
+    self.peerIds.length === 0 ? state : withLeg(state, { handover }),
+    { cause: radio('mN-Mobility'), force: true },
+    self,
+  );
+}
+
+/** Answers that crossed the release. */
+const overtaken = {
+  SNodeModificationRequestAcknowledge: ignore,
+  SNodeModificationRequestReject: ignore,
+} as const;
+
+export const releasing: On<'releasing'> = {
+  ...overtaken,
+  SNodeReleaseRequestAcknowledge({ leg, cause, tunnels }, answer, self) {
+    const offers = answer.pduSessionToBeReleasedRelReqAck?.pduSessionsToBeReleasedListSNterminated;
+    const endpoints = new Endpoints(self, tunnels);
+    const told = {
+      ...leg,
+      ...present({ scgHistory: answer.scgueHistoryInformation, snMobilityInformation: answer.snMobilityInformation }),
+    };
+    return stopped(
+      forwardTo(told, forwardingFor(leg, offers, endpoints, self), endpoints, self),
+      cause,
+      offers ?? (leg.handover && []),
+      self,
+    );
+  },
+  SNodeReleaseReject({ leg, force, cause: ours }, { cause }, self) {
+    if (force) return stopped(leg, ours, undefined, self);
+    self.stop('response');
+    for (const slot of ['release', 'change']) self.settle({ result: 'refused', cause }, slot);
+    if (leg.successor) self.signal(leg.successor.ref, 'release', { cause: radio('procedure-cancelled'), force: true });
+    return active({ ...leg, successor: undefined });
+  },
+  // 8.3.6.4
+  response: ({ leg, cause }, _, self) => stopped(leg, cause, undefined, self),
+};
+
+/** The bearers are going, so none of them needs the master's end any more. */
+function forwardTo(
+  leg: MasterSide,
+  forwarding: readonly SessionForwarding[],
+  endpoints: Endpoints,
+  self: Self,
+): MasterSide {
+  const { configuration } = leg;
+  return {
+    ...giveAddresses({ ...leg, configuration: { ...configuration, sessions: [] } }, forwarding, endpoints, self),
+    configuration,
+  };
+}
+
+export const released: On<'released'> = {
+  ...overtaken,
+  SNodeReleaseRequestAcknowledge: ignore,
+  SNodeReleaseReject: ignore,
+  SNStatusTransfer(state, status, self) {
+    self.stop('status');
+    return advance({ ...takeStatus(state, status, self), statusDue: false }, self, status);
+  },
+  status: (state, _, self) => advance({ ...state, statusDue: false }, self),
+  handoverOver: (state, _, self) => advance(withLeg(state, { handover: undefined }), self),
+  finishSecondaryRelease({ cause }, _, self) {
+    releaseContext(self);
+    return end('released', { cause });
+  },
+};

@@ -1,0 +1,300 @@
+/** From the sessions that a host wishes for to the items of a request. */
+import type { Step } from '@xnplane/engine';
+import { isGbr, pick, repeats, type Session, type UeContext } from '@xnplane/ran';
+import type {
+  DRBsToBeSetupListSetupMNterminatedItem,
+  PDUSessionAggregateMaximumBitRate,
+  PDUSessionListWithDataForwardingRequest,
+  PDUSessionResourceModificationInfoMNterminated,
+  PDUSessionResourceModificationInfoSNterminated,
+  PDUSessionResourceSetupInfoSNterminated,
+  PDUSessionsToBeModifiedSNModRequestItem,
+  PDUSessionToBeAddedAddReqItem,
+  QoSFlowsMappedtoDRBSetupMNterminated,
+} from '@xnplane/xnap';
+import { demand, radio } from '../association/causes.ts';
+import type { Endpoints } from '../association/endpoints.ts';
+import type { SessionWish } from '../association/inputs.ts';
+import { type DrbLayout, drbIdsOf, type Flow, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
+import { drbChanges, drbQos, flowsOn, layOut, mappingFault, ulConfigurationOf } from '../state/drb-mapping.ts';
+import { orNone, same, union, without } from '../state/lists.ts';
+import { forwardingOffer } from '../state/offloading.ts';
+import { protectionOf } from '../state/protection.ts';
+import { itemFor } from '../state/sessions.ts';
+import { idRange, shareOf } from './shares.ts';
+
+/** A wish that has been checked against the UE's context. */
+export interface Wanted {
+  readonly wish: SessionWish;
+  readonly session: Session;
+  readonly flows: readonly Flow[];
+  /** Of an MN-terminated part. */
+  readonly drbs: readonly DrbLayout[];
+  readonly ambr: PDUSessionAggregateMaximumBitRate | undefined;
+  /** The part as the secondary has it now. */
+  readonly before: SessionPart | undefined;
+}
+
+const MOVE = radio('action-desirable-for-radio-reasons');
+
+/** Throws a `Rejection` for a wish that cannot be. `parts` are those that the secondary keeps, and `lent` its DRB ids. */
+export function resolveWishes(
+  step: Step,
+  ue: UeContext,
+  wishes: readonly SessionWish[],
+  parts: readonly SessionPart[],
+  lent: readonly number[],
+): Wanted[] {
+  const wanted: Wanted[] = [];
+  const named = wishes.flatMap(({ drbs = [] }) => drbs.flatMap(({ drb }) => drb ?? []));
+  for (const wish of wishes) {
+    const index = ue.sessions.findIndex(({ pduSessionId }) => pduSessionId === wish.session);
+    const session = ue.sessions[index];
+    demand(session, `${ue.id} has no session ${wish.session}`, 'not-found');
+    demand(
+      !wanted.some((other) => other.session === session && other.wish.terminated === wish.terminated),
+      `session ${wish.session} is named twice`,
+    );
+    const before = partOf(parts, wish.session, wish.terminated);
+    const flows = flowsWished(wish, session, before);
+    let drbs: readonly DrbLayout[] = [];
+    if (wish.terminated === 'master') {
+      const taken = [...lent, ...drbIdsOf([...parts.filter((part) => part !== before), ...wanted])];
+      const fault = wish.drbs && mappingFault(wish.drbs, qfisOf(flows), (drb) => !taken.includes(drb));
+      demand(!fault, `session ${wish.session}: ${fault}`);
+      // The session's place in the context comes first, and then the ids that a host is least likely to have used.
+      const own = idRange(1, step.config.dualConnectivity.firstSecondaryDrbId - 1);
+      const free = without(union(own.slice(index, index + 1), own.toReversed()), [...taken, ...named]);
+      const mapping = layOut(flows, wish.drbs ?? before?.drbs ?? [], free, () => 'split');
+      demand(mapping.unplaced.length === 0, `no DRB id is left for session ${wish.session}`, 'exhausted');
+      drbs = mapping.drbs;
+    }
+    wanted.push({ wish, session, flows, drbs, before, ambr: wish.ambr ?? ambrOf(step, wish, session, flows, before) });
+  }
+  for (const { wish } of wanted) {
+    const after = [
+      ...wanted.filter((other) => other.wish.session === wish.session),
+      ...parts.filter((part) => part.session === wish.session && !wanted.some(({ before }) => before === part)),
+    ];
+    const [twice] = repeats(after.flatMap(({ flows }) => qfisOf(flows)));
+    demand(twice === undefined, `flow ${twice} of session ${wish.session} would be terminated at both nodes`);
+  }
+  return wanted;
+}
+
+function flowsWished(wish: SessionWish, session: Session, before: SessionPart | undefined): Flow[] {
+  // XnAP has no way to take an offer back.
+  const offerMcg = wish.offerMcg || before?.mcgOffered;
+  const qfis = wish.flows ?? union(wish.drbs?.flatMap((drb) => drb.flows) ?? qfisOf(session.qosFlowsToBeSetupList));
+  return qfis.map((qfi) => {
+    const flow = session.qosFlowsToBeSetupList.find((item) => item.qfi === qfi);
+    demand(flow, `session ${wish.session} has no flow ${qfi}`, 'not-found');
+    const qos = flow.qosFlowLevelQoSParameters;
+    return {
+      ...pick(flow, ['qfi', 'qosFlowLevelQoSParameters', 'tscTrafficCharacteristics', 'redundantQoSFlowIndicator']),
+      offeredGBRQoSFlowInfo: offerMcg && isGbr(qos) ? qos.gbrQoSFlowInfo : undefined,
+    };
+  });
+}
+
+const isSplit = (session: Session, flows: readonly Flow[]): boolean =>
+  flows.length < session.qosFlowsToBeSetupList.length;
+
+function ambrOf(
+  step: Step,
+  wish: SessionWish,
+  session: Session,
+  flows: readonly Flow[],
+  before: SessionPart | undefined,
+): PDUSessionAggregateMaximumBitRate | undefined {
+  const whole = session.pduSessionAMBR;
+  if (wish.terminated === 'master' || whole === undefined) return undefined;
+  if (!isSplit(session, flows)) return whole;
+  if (before?.ambr && isSplit(session, before.flows)) return before.ambr;
+  return {
+    downlinkSessionAMBR: shareOf(step.config, whole.downlinkSessionAMBR),
+    uplinkSessionAMBR: shareOf(step.config, whole.uplinkSessionAMBR),
+  };
+}
+
+/** The wishes that would give another secondary what this one has. */
+export function wishesLike(
+  ue: UeContext,
+  parts: readonly SessionPart[],
+  offers?: PDUSessionListWithDataForwardingRequest,
+): SessionWish[] {
+  return parts.flatMap(({ session, terminated, drbs, mcgOffered, ...part }): SessionWish[] => {
+    const known = qfisOf(itemFor(ue.sessions, session)?.qosFlowsToBeSetupList);
+    const flows = qfisOf(part.flows).filter((qfi) => known.includes(qfi));
+    if (flows.length === 0) return [];
+    if (terminated === 'secondary') {
+      const forwarding = itemFor(offers, session)?.dataforwardingInfofromSource ?? true;
+      return [{ session, terminated, flows, ambr: part.ambr, offerMcg: mcgOffered, forwarding }];
+    }
+    return [
+      {
+        session,
+        terminated,
+        flows,
+        drbs: drbs.map(({ drb, bearer, rlcMode, flows: qfis }) => ({
+          drb,
+          bearer,
+          rlcMode,
+          flows: qfis.filter((qfi) => flows.includes(qfi)),
+        })),
+      },
+    ];
+  });
+}
+
+function bySession(wanted: readonly Wanted[]): { session: Session; master?: Wanted; secondary?: Wanted }[] {
+  return union(wanted.map(({ session }) => session)).map((session) => ({
+    session,
+    ...Object.fromEntries(wanted.filter((one) => one.session === session).map((one) => [one.wish.terminated, one])),
+  }));
+}
+
+export function setupItems(
+  step: Step,
+  ue: UeContext,
+  wanted: readonly Wanted[],
+  endpoints: Endpoints,
+): PDUSessionToBeAddedAddReqItem[] {
+  return bySession(wanted.filter(({ before }) => !before)).map(({ session, master, secondary }) => ({
+    pduSessionId: session.pduSessionId,
+    sNSSAI: session.sNSSAI,
+    snPDUSessionAMBR: secondary?.ambr ?? master?.ambr,
+    snTerminated: secondary && setupAtSecondary(step, ue, secondary),
+    mnTerminated: master && {
+      pduSessionType: session.pduSessionType,
+      drbsToBeSetup: master.drbs.map((drb) => drbSetup(drb, master, endpoints)),
+    },
+  }));
+}
+
+function offerOf(
+  { forwarding }: SessionWish,
+  flows: readonly Flow[],
+): PDUSessionResourceSetupInfoSNterminated['dataforwardinginfofromSource'] {
+  return forwarding === true ? forwardingOffer(qfisOf(flows)) : forwarding;
+}
+
+function setupAtSecondary(
+  step: Step,
+  ue: UeContext,
+  { wish, session, flows }: Wanted,
+): PDUSessionResourceSetupInfoSNterminated {
+  const { securityIndication } = session;
+  const split = isSplit(session, flows);
+  return {
+    ...pick(session, [
+      'ulNGUTNLatUPF',
+      'pduSessionType',
+      'pduSessionNetworkInstance',
+      'pduSessionCommonNetworkInstance',
+      'securityIndication',
+      'redundantULNGUTNLatUPF',
+      'redundantCommonNetworkInstance',
+      'redundantPDUSessionInformation',
+    ]),
+    qosFlowsToBeSetupList: flows,
+    dataforwardinginfofromSource: offerOf(wish, flows),
+    nonGBRResourcesOffered: wish.offerMcg ? 'true' : undefined,
+    // Both halves of a session must be protected alike, and only one has the default DRB.
+    splitSessionIndicator: split ? 'split' : undefined,
+    securityResult:
+      split && securityIndication ? protectionOf(step, securityIndication, ue.security.algorithms) : undefined,
+    defaultDRBAllowed: split ? 'false' : 'true',
+  };
+}
+
+function mappingOf(drb: DrbLayout, flows: readonly Flow[]): QoSFlowsMappedtoDRBSetupMNterminated {
+  return flowsOn(drb, flows).map((flow) => ({
+    qosFlowIdentifier: flow.qfi,
+    ...pick(flow, ['qosFlowLevelQoSParameters', 'tscTrafficCharacteristics']),
+  }));
+}
+
+function drbSetup(
+  drb: DrbLayout,
+  { wish, flows }: Wanted,
+  endpoints: Endpoints,
+): DRBsToBeSetupListSetupMNterminatedItem {
+  return {
+    drbID: drb.drb,
+    mnULPDCPUPTNLInfo: [{ upTNLInfo: endpoints.at('bearer', wish.session, drb.drb), cellGroupID: 1 }],
+    rlcMode: drb.rlcMode,
+    ulConfiguration: ulConfigurationOf(drb),
+    drbQoS: drbQos(drb, flows),
+    qosFlowsMappedtoDRBSetupMNterminated: mappingOf(drb, flows),
+  };
+}
+
+/** Each item holds the difference between the part that the secondary has and the one that is wanted. */
+export function modificationItems(
+  wanted: readonly Wanted[],
+  endpoints: Endpoints,
+): PDUSessionsToBeModifiedSNModRequestItem[] {
+  return bySession(wanted.filter(({ before }) => before)).map(({ session, master, secondary }) => ({
+    pduSessionId: session.pduSessionId,
+    snPDUSessionAMBR: changed(secondary?.before?.ambr, secondary?.ambr ?? master?.ambr),
+    sNSSAI: changed((secondary ?? master)?.before?.slice, session.sNSSAI),
+    snTerminated: secondary?.before && changeAtSecondary(secondary, secondary.before),
+    mnTerminated: master?.before && changeAtMaster(master, master.before, endpoints),
+  }));
+}
+
+const changed = <Value>(before: Value | undefined, after: Value | undefined): Value | undefined =>
+  same(before, after) ? undefined : after;
+
+const QOS = ['qosFlowLevelQoSParameters', 'offeredGBRQoSFlowInfo'] as const;
+
+function withOtherQos(flows: readonly Flow[], before: SessionPart): Flow[] {
+  return flows.filter((flow) =>
+    before.flows.some((old) => old.qfi === flow.qfi && !same(pick(old, QOS), pick(flow, QOS))),
+  );
+}
+
+function changeAtSecondary(
+  { wish, session, flows }: Wanted,
+  before: SessionPart,
+): PDUSessionResourceModificationInfoSNterminated {
+  const added = flows.filter(({ qfi }) => !qfisOf(before.flows).includes(qfi));
+
+  return {
+    ulNGUTNLatUPF: changed(before.upfTunnel, session.ulNGUTNLatUPF),
+    redundantULNGUTNLatUPF:
+      before.redundantUpfTunnel && changed(before.redundantUpfTunnel, session.redundantULNGUTNLatUPF),
+    securityIndication: changed(before.securityIndication, session.securityIndication),
+    qosFlowsToBeSetupList: orNone(added),
+    dataforwardinginfofromSource: offerOf(wish, added),
+    qosFlowsToBeModifiedList: orNone(withOtherQos(flows, before)),
+    qosFlowsToBeReleasedList: orNone(without(qfisOf(before.flows), qfisOf(flows)).map((qfi) => ({ qfi, cause: MOVE }))),
+    nonGBRResourcesOffered: wish.offerMcg && !before.mcgOffered ? 'true' : undefined,
+  };
+}
+
+function changeAtMaster(
+  wanted: Wanted,
+  before: SessionPart,
+  endpoints: Endpoints,
+): PDUSessionResourceModificationInfoMNterminated {
+  const { released, added, remapped } = drbChanges(before.drbs, wanted.drbs);
+  const requalified = qfisOf(withOtherQos(wanted.flows, before));
+  const modified = union(
+    remapped,
+    without(wanted.drbs, added).filter((drb) => drb.flows.some((qfi) => requalified.includes(qfi))),
+  );
+  return {
+    pduSessionType: before.type,
+    drbsToBeSetup: orNone(added.map((drb) => drbSetup(drb, wanted, endpoints))),
+    drbsToBeModified: orNone(
+      modified.map((drb) => ({
+        drbID: drb.drb,
+        drbQoS: drbQos(drb, wanted.flows),
+        qosFlowsMappedtoDRBSetupMNterminated: mappingOf(drb, wanted.flows),
+      })),
+    ),
+    drbsToBeReleased: orNone(released.map(({ drb }) => ({ drbId: drb, cause: MOVE }))),
+  };
+}

@@ -1,0 +1,173 @@
+import type { Answered, Handlers, Machine, Outcome, Ref, Step } from '@xnplane/engine';
+import {
+  type HandoverToLeg,
+  type LegToHandover,
+  type NodeName,
+  type SessionForwarding,
+  type Standing,
+  ues,
+} from '@xnplane/ran';
+import type {
+  Cause,
+  PDUSessionListWithDataForwardingRequest,
+  SNodeAdditionRequest,
+  SNodeAdditionRequestAcknowledge,
+  SNodeModificationRequest,
+  SNodeModificationRequestAcknowledge,
+  SNodeModificationRequired,
+} from '@xnplane/xnap';
+import type { z } from 'zod';
+import type { GivenTunnel } from '../association/inputs.ts';
+import type { Leg } from '../association/leg.ts';
+import type { admitRequiredModification, describeAddition, Prepared, Reconfiguration } from '../host-contract.ts';
+import { type Conditional, type Configuration, isCandidate } from '../state/configuration.ts';
+import type { TransferEvents } from '../transfers/transfer.ts';
+import type { Addition, Change, Modification, Release } from './inputs.ts';
+
+/** The leg that takes over from another. */
+export interface Successor {
+  readonly ref: Ref<MasterEvents>;
+  readonly neighbour: NodeName;
+  readonly forwarding: readonly SessionForwarding[];
+  /** Set once it serves the UE, or has failed. */
+  readonly outcome?: Outcome | undefined;
+}
+
+export interface MasterSide extends Leg {
+  /** The leg that this one is to replace. */
+  readonly predecessor?: Ref<MasterEvents> | undefined;
+  readonly successor?: Successor | undefined;
+  /** Whether the UE is reconfigured only on a later command or signal. */
+  readonly held?: boolean | undefined;
+  /** Where it takes forwarded data. */
+  readonly forwarding: readonly SessionForwarding[];
+  /** The LTM No Security Change ID of its cells. */
+  readonly ltmSecurityId?: number | undefined;
+  /** At the target of a handover: the handover, until it has its `secondaryKept`. */
+  readonly keeping?: Ref<LegToHandover> | undefined;
+  /** At the source: the handover, until it is over. */
+  readonly handover?: (HandoverToLeg['handingOver'] & { readonly answered?: boolean }) | undefined;
+}
+
+/** An addition, whoever wants it. */
+export interface Order extends Addition {
+  readonly trigger: 'addition' | 'change' | 'change-required' | 'handover';
+  readonly sourceRrcConfig?: Uint8Array | undefined;
+}
+
+/** The secondary's own procedure, and the configuration that holds again if it is refused. */
+export interface Requirement {
+  readonly required: SNodeModificationRequired;
+  readonly fallback: Configuration;
+}
+
+/** The larger job that a modification is a step of. */
+export interface Sequel {
+  readonly change?: Change | undefined;
+  readonly requirement?: Requirement | undefined;
+  /** Telling the secondary that the UE has gone to another candidate. */
+  readonly displaced?: true | undefined;
+  /** A candidate's preparation, to be reported. */
+  readonly candidate?: { readonly acknowledge?: SNodeAdditionRequestAcknowledge | undefined } | undefined;
+}
+
+interface Sent<Request> {
+  readonly request: Request;
+  readonly skCounter: number | undefined;
+  readonly tunnels: readonly GivenTunnel[] | undefined;
+}
+
+export interface PreparedTarget extends Successor {
+  readonly conditional: Conditional | undefined;
+}
+
+export interface Changing {
+  readonly kind: 'by-master' | 'by-secondary' | 'cpc' | 'ltm';
+  readonly waiting: readonly Ref[];
+  readonly prepared: readonly PreparedTarget[];
+  /** The sessions that the secondary gives up. */
+  readonly sessions: PDUSessionListWithDataForwardingRequest;
+  /** Whether it is refused if no target is prepared. */
+  readonly refusable?: boolean | undefined;
+  /** Of the latest target that failed. */
+  readonly cause?: Cause | undefined;
+}
+
+interface Phases {
+  describing: { readonly order: Order };
+  adding: Sent<SNodeAdditionRequest>;
+  /** Without a fallback, it is the addition that is prepared. */
+  prepared: { readonly report: Prepared; readonly fallback?: Configuration | undefined };
+  active: unknown;
+  modifying: Sent<SNodeModificationRequest> & { readonly sequel: Sequel };
+  deciding: Requirement;
+  changing: Changing;
+  releasing: Release;
+  released: { readonly cause: Cause | undefined; readonly statusDue: boolean; readonly asked?: boolean };
+}
+
+export type In<Name extends keyof Phases> = { readonly name: Name; readonly leg: MasterSide } & Phases[Name];
+export type Master = { [Name in keyof Phases]: In<Name> }[keyof Phases];
+
+export interface MasterEvents extends HandoverToLeg, TransferEvents {
+  describeAddition: Answered<z.output<typeof describeAddition.answer>>;
+  reconfigureUe: Answered<Reconfiguration>;
+  admitRequiredModification: Answered<z.output<typeof admitRequiredModification.answer>>;
+  finishSecondaryRelease: Answered<object>;
+  dcPrep: string;
+  response: string;
+  status: string;
+  forwarding: string;
+  complete: Reconfiguration;
+  modify: Modification;
+  change: Change;
+  release: Release;
+  raReport: undefined;
+  /** From itself: the query that begins a change is done. */
+  queried: { readonly change: Change; readonly acknowledge?: SNodeModificationRequestAcknowledge };
+  /** From the leg that this one is to replace. */
+  proceed: undefined;
+  prepareAgain: Modification;
+  /** From a leg that is to replace this one. */
+  targetPrepared: PreparedTarget;
+  targetSettled: Pick<Successor, 'ref' | 'neighbour'> & {
+    readonly outcome: Outcome & { readonly cause?: Cause | undefined };
+  };
+  /** From a leg that has begun to serve the UE. */
+  displaced: Successor;
+}
+
+export type On<Name extends keyof Phases> = Handlers<In<Name>, Master, MasterEvents>;
+
+/** The machine by its name alone, for the handlers that it is made of. */
+export const MASTER = { kind: 'machine', name: 'dc-master' } as Machine<Master, MasterEvents>;
+
+export const active = (leg: MasterSide): Master => ({ name: 'active', leg });
+
+/** A release that the secondary may still reject leaves the standing as it was. */
+export function standingOf(state: Master): Standing {
+  if (state.name === 'released' || (state.name === 'releasing' && state.force)) return 'leaving';
+  if (state.leg.configuration.serving) return 'serving';
+  const conditional =
+    (state.name === 'describing' && state.order.conditional) ||
+    (state.name === 'adding' && (state.request.cpaInformationRequest ?? state.request.ltmpsCellInformationAddReq));
+  return conditional || isCandidate(state.leg.configuration) ? 'candidate' : 'preparing';
+}
+
+export interface Sibling {
+  readonly ref: Ref<MasterEvents>;
+  readonly neighbour: NodeName;
+  readonly state: Master;
+}
+
+/** The UE's legs that are not on their way out, apart from `except`. They are all in this place. */
+export function liveLegs(step: Step, ue: string, except?: Ref): Sibling[] {
+  return (step.get(ues, ue)?.secondaries ?? []).flatMap(({ ref, neighbour }) => {
+    const state = ref === except ? undefined : step.stateOf(MASTER, ref);
+    return state && standingOf(state) !== 'leaving' ? [{ ref, neighbour, state }] : [];
+  });
+}
+
+export function handoverUnderWay(step: Step, ue: string): boolean {
+  return (step.get(ues, ue)?.mobility.length ?? 0) > 0;
+}

@@ -1,0 +1,188 @@
+/**
+ * Addition Preparation at the secondary node (TS 38.423 8.3.1).
+ *
+ *   ──▶ S-NODE ADDITION REQUEST
+ *   ACKNOWLEDGE | REJECT ◀──                the acknowledge starts TXnDCoverall, unless it is conditional
+ */
+import { type AnswerOf, type Ending, end, type Next, Rejection, type Self } from '@xnplane/engine';
+import { type CellName, chooseAlgorithms, newIncomingUeId, targetCgi, type UeId } from '@xnplane/ran';
+import type { Cause, SNodeAdditionRequest, SNodeAdditionRequestAcknowledge } from '@xnplane/xnap';
+import { attempt, HOST_LATE, MEANINGLESS, radio, UNSPECIFIED } from '../association/causes.ts';
+import { type MasterLeg, SECONDARY_UES, secondaryIds, secondaryUes } from '../association/directory.ts';
+import { Endpoints, teidsAt } from '../association/endpoints.ts';
+import { about, announce, idsOf, newLeg } from '../association/leg.ts';
+import { type Admission, admissionFailed, admitAddition, type Proposal } from '../host-contract.ts';
+import { isCandidate, srbsOf, srbTypes } from '../state/configuration.ts';
+import { afterAddition, hasNoSessions, requested } from '../state/exchanges.ts';
+import { orNone, union, unlessEmpty } from '../state/lists.ts';
+import { itemFor } from '../state/sessions.ts';
+import { withTrace } from '../transfers/trace.ts';
+import { allowedCells, candidateLists, chooseCandidates, choosePsCell, ltmCells, suggestedCells } from './cells.ts';
+import { addedItem, layoutsOf, withScgBearers } from './session-answers.ts';
+import { type Plan, planSessions, proposedSessions } from './session-plan.ts';
+import { active, type In, type On, type Secondary } from './state.ts';
+import { publish } from './upkeep.ts';
+
+export type Judgement = { readonly cause: Cause } | { readonly plan: Plan; readonly proposal: Proposal };
+
+export const NO_ALGORITHM: Cause = radio('encryption-and-or-integrity-protection-algorithms-not-supported');
+
+/** The association with the master that the UE is leaving. */
+function formerMaster(ue: UeId | undefined, request: SNodeAdditionRequest, self: Self): MasterLeg | undefined {
+  return ue === undefined
+    ? undefined
+    : self.get(secondaryUes, ue)?.masters.find(({ localId }) => localId === request.sNGRANnodeUEXnAPID);
+}
+
+function judge(
+  request: SNodeAdditionRequest,
+  former: MasterLeg | undefined,
+  admission: Partial<Admission>,
+  self: Self,
+): Judgement {
+  const items = hasNoSessions(request) ? [] : request.pduSessionToBeAddedAddReq;
+  // 8.3.1.4
+  if (items.some((item) => !item.snTerminated && !item.mnTerminated)) return { cause: MEANINGLESS };
+  const algorithms = chooseAlgorithms(self.config, request.ueSecurityCapabilities, false);
+  if (algorithms === undefined) return { cause: NO_ALGORITHM };
+  const { stored, drbIds } = requested(request);
+  const allowed = allowedCells(self, stored);
+  const { cpaInformationRequest: cpa, ltmpsCellInformationAddReq: ltm } = request;
+  const most = ltm?.maxNrofPSCellsToPrepare ?? cpa?.maxNoOfPscells;
+  const candidates =
+    most === undefined ? [] : chooseCandidates(allowed, most, suggestedCells(ltm), admission.candidates);
+  const keptCell = allowed.find(({ name }) => name === former?.psCell)?.name;
+  const cell = choosePsCell(
+    self,
+    allowed,
+    items.map((item) => item.sNSSAI),
+    admission.psCell ?? candidates[0] ?? keptCell,
+  );
+  if (cell === undefined || (most !== undefined && candidates.length === 0))
+    return { cause: radio('cell-not-available') };
+  const plan = planSessions(
+    { step: self, tac: cell.tac, algorithms, parts: [], drbIds, inherited: former?.sessions ?? [], admission },
+    items,
+    [],
+  );
+  // 8.3.1.3
+  if (plan.added.length === 0 && items.length > 0) return { cause: plan.refused[0]?.cause ?? UNSPECIFIED };
+  return {
+    plan,
+    proposal: { algorithms, psCell: cell.name, candidates, sessions: proposedSessions(plan), refused: plan.refused },
+  };
+}
+
+export function reject(request: SNodeAdditionRequest, cause: Cause, self: Self): Ending {
+  // 8.3.1.3: the PCell tells parallel requests apart.
+  const pCellID = request.choinformationAddReq && request.pCellID;
+  self.send('SNodeAdditionRequestReject', { ...idsOf({ role: 'secondary' }, self), cause, pCellID });
+  return end('refused', { cause });
+}
+
+export function beginAddition(request: SNodeAdditionRequest, self: Self): Next<Secondary> {
+  const knownAs = request.sNGRANnodeUEXnAPID;
+  const known = knownAs === undefined ? undefined : self.get(secondaryIds, `${knownAs}`);
+  // 8.3.1.4
+  if (knownAs !== undefined && known === undefined)
+    return reject(request, radio('unknown-local-NG-RAN-node-UE-XnAP-ID'), self);
+  const verdict = judge(request, formerMaster(known, request, self), {}, self);
+  if ('cause' in verdict) return reject(request, verdict.cause, self);
+  if (!known && !self.claim(SECONDARY_UES, self.config.dualConnectivity.secondaryUes))
+    return reject(request, radio('no-radio-resources-available'), self);
+  const ue = known ?? newIncomingUeId(self);
+  const state: Secondary = {
+    name: 'admitting',
+    leg: { ...newLeg('secondary', ue, requested(request)), visits: [], refusalsDue: 0 },
+    request,
+  };
+  self.serve(ue);
+  self.put(secondaryIds, `${self.localId}`, ue);
+  publish(state, self);
+  self.ask(admitAddition, {
+    ...about(state.leg, self),
+    request,
+    proposal: verdict.proposal,
+    kept: known !== undefined,
+  });
+  return state;
+}
+
+type Decision = AnswerOf<typeof admitAddition> & { readonly admit: true };
+
+/** What the acknowledges of addition and modification answer alike. */
+export function grants(
+  request: Pick<SNodeAdditionRequest, 'requestedSplitSRB' | 'requestedFastMCGRecoveryViaSRB3' | 'scgActivationRequest'>,
+  { splitSrbs, fastMcgRecovery, scg }: Admission,
+): Pick<
+  SNodeAdditionRequestAcknowledge,
+  'admittedSplitSRB' | 'availableFastMCGRecoveryViaSRB3' | 'scgActivationStatus'
+> {
+  const asked = request.scgActivationRequest;
+  return {
+    admittedSplitSRB: srbTypes(srbsOf(request.requestedSplitSRB).filter((srb) => splitSrbs?.includes(srb) ?? true)),
+    availableFastMCGRecoveryViaSRB3: request.requestedFastMCGRecoveryViaSRB3 && fastMcgRecovery ? 'true' : undefined,
+    scgActivationStatus: asked && `scg-${scg ?? (asked === 'deactivate-scg' ? 'deactivated' : 'activated')}`,
+  };
+}
+
+function conditionalIes(
+  request: SNodeAdditionRequest,
+  candidates: readonly CellName[],
+): Partial<SNodeAdditionRequestAcknowledge> {
+  const { cpaInformationRequest: cpa, ltmpsCellInformationAddReq: ltm, pCellID } = request;
+  return {
+    cpaInformationAck: cpa && candidateLists(candidates, cpa.sCPACRequestInfo !== undefined),
+    ltmpsCellInformationAddReqAck: ltm && { ltmCandidatePSCellPreparedList: ltmCells(candidates, ltm) },
+    choinformationAddReqAck: request.choinformationAddReq && pCellID && { pCellID },
+    ltmInformationSCGAddReqAck: request.ltmInformationSCGAddReq && pCellID && { pCellID },
+  };
+}
+
+function acknowledge({ leg, request }: In<'admitting'>, decision: Decision, self: Self): Next<Secondary> {
+  const former = formerMaster(leg.ue, request, self);
+  const verdict = attempt(() => judge(request, former, decision, self));
+  if (verdict instanceof Rejection) self.tell(admissionFailed, { ...about(leg, self), reason: verdict.message });
+  if (verdict instanceof Rejection || 'cause' in verdict)
+    return reject(request, verdict instanceof Rejection ? UNSPECIFIED : verdict.cause, self);
+  const { plan, proposal } = verdict;
+  const endpoints = new Endpoints(self, decision.tunnels);
+  const refused = (side: 'snTerminated' | 'mnTerminated'): Plan['refused'] | undefined =>
+    orNone(plan.refused.filter(({ pduSessionId }) => itemFor(request.pduSessionToBeAddedAddReq, pduSessionId)?.[side]));
+  const answer: SNodeAdditionRequestAcknowledge = {
+    // The list is mandatory. Beside No PDU Session Indication, the master ignores it.
+    pduSessionAdmittedAddedAddReqAck: orNone(
+      plan.added.map((session) => addedItem(session, former?.sessions ?? [], endpoints)),
+    ) ?? [{ pduSessionId: 0 }],
+    pduSessionNotAdmittedAddReqAck: unlessEmpty({
+      pduSessionResourcesNotAdmittedSNterminated: refused('snTerminated'),
+      pduSessionResourcesNotAdmittedMNterminated: refused('mnTerminated'),
+    }),
+    snToMNContainer: decision.rrcConfig,
+    // 8.3.1.2: in an addition, a request to activate is binding.
+    ...grants(request, request.scgActivationRequest === 'activate-scg' ? { ...decision, scg: 'activated' } : decision),
+    rrcConfigIndication: request.sNGRANnodeAdditionTriggerInd && (former ? 'delta-config' : 'full-config'),
+    locationInformationSN: proposal.candidates.length === 0 ? targetCgi(proposal.psCell) : undefined,
+    ...conditionalIes(request, proposal.candidates),
+    ...decision.ies,
+    ...idsOf(leg, self),
+  };
+  self.send('SNodeAdditionRequestAcknowledge', answer);
+  const configuration = withScgBearers(afterAddition(request, answer), layoutsOf(plan));
+  const teids = union(teidsAt('secondary', configuration.sessions).filter((teid) => former?.teids.includes(teid)));
+  const next = endpoints.keptBy({ ...leg, configuration, teids, traces: withTrace([], request.traceActivation) });
+  if (former) self.signal(former.ref, 'takenOver', undefined);
+  if (isCandidate(configuration)) {
+    announce(next, self);
+    return active(next);
+  }
+  // 8.3.1.2: the timer is for an addition that admits a session.
+  if (plan.added.length > 0) self.start('dcOverall', self.config.timersMs.dcOverall);
+  return active({ ...next, awaiting: {} });
+}
+
+export const admitting: On<'admitting'> = {
+  admitAddition: (state, { answer }, self) =>
+    answer?.admit ? acknowledge(state, answer, self) : reject(state.request, answer?.cause ?? HOST_LATE, self),
+  requireRelease: ({ request }, { cause }, self) => reject(request, cause, self),
+};

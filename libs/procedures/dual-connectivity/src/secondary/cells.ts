@@ -1,0 +1,74 @@
+/** Which of its cells a secondary node uses, or prepares, for a UE. */
+import type { Step } from '@xnplane/engine';
+import { type CellName, type OwnCell, ownCells, plmnIdentity, sameSlice, slicesOf } from '@xnplane/ran';
+import type { CPAInformationAck, LTMPSCellInformationAddReq, LTMPSCellPreparedList, SNSSAI } from '@xnplane/xnap';
+import { demand } from '../association/causes.ts';
+import { psCellItems } from '../association/inputs.ts';
+import type { Stored } from '../state/configuration.ts';
+import { cellsOf } from '../state/exchanges.ts';
+import { orNone, without } from '../state/lists.ts';
+
+/** 8.3.1.2: the Mobility Restriction List has a say in the SCG. */
+export function allowedCells(step: Step, { mobilityRestrictionList: list }: Stored): OwnCell[] {
+  const plmn = plmnIdentity(step.config.node.plmn);
+  const forbidden =
+    list?.forbiddenAreaInformation?.flatMap((area) => (area.plmnIdentity === plmn ? area.forbiddenTACs : [])) ?? [];
+  return ownCells(step).filter(({ tac }) => !forbidden.includes(tac));
+}
+
+/** The cell that the host names, or else the first that has the most of the slices. */
+export function choosePsCell(
+  step: Step,
+  allowed: readonly OwnCell[],
+  slices: readonly SNSSAI[],
+  named: CellName | undefined,
+): OwnCell | undefined {
+  if (named !== undefined) {
+    const cell = allowed.find(({ name }) => name === named);
+    demand(cell, `${named} is not a cell of this node that the UE may use`);
+    return cell;
+  }
+  const served = (tac: number): number => {
+    const own = slicesOf(step, tac);
+    return slices.filter((slice) => own.some((other) => sameSlice(slice, other))).length;
+  };
+  const [best] = [...new Set(allowed.map(({ tac }) => tac))].sort((a, b) => served(b) - served(a));
+  return allowed.find(({ tac }) => tac === best);
+}
+
+/** Only an NR cell can be a candidate. `suggested` are the only ones that LTM may prepare. */
+export function chooseCandidates(
+  allowed: readonly OwnCell[],
+  most: number,
+  suggested: readonly CellName[] | undefined,
+  named: readonly CellName[] | undefined,
+): CellName[] {
+  const possible = allowed
+    .map(({ name }) => name)
+    .filter((name) => name.startsWith('nr:') && (suggested?.includes(name) ?? true));
+  const [impossible] = without(named ?? [], possible);
+  demand(impossible === undefined, `${impossible} cannot be a candidate`);
+  demand((named?.length ?? 0) <= most, `the master allows ${most} candidates`);
+  return (named ?? possible).slice(0, Math.min(most, 8));
+}
+
+export function suggestedCells(request: LTMPSCellInformationAddReq | undefined): CellName[] | undefined {
+  return request && cellsOf(request.suggestedLTMCandidatePSCellList);
+}
+
+/** 8.3.1.2: the list with other information says that subsequent CPAC is accepted. */
+export function candidateLists(cells: readonly CellName[], subsequent: boolean): CPAInformationAck {
+  return {
+    candidatePscells: psCellItems(cells),
+    cpaccandidatePSCellsWotherInfoList: subsequent ? psCellItems(cells) : undefined,
+  };
+}
+
+/** A switch between our own cells needs no new key, so they share one id. */
+export function ltmCells(
+  cells: readonly CellName[],
+  request: LTMPSCellInformationAddReq,
+): LTMPSCellPreparedList | undefined {
+  const [ltmNoSecurityChangeID = 1] = request.proposedLTMNoSecurityChangeIDList;
+  return orNone(psCellItems(cells).map((item) => ({ ...item, ltmNoSecurityChangeID })));
+}

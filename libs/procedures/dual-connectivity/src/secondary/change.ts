@@ -1,0 +1,147 @@
+/**
+ * Change of the secondary node at its own wish (TS 38.423 8.3.5, 8.3.19).
+ *
+ *   S-NODE CHANGE REQUIRED ──▶              starts TXnDCoverall
+ *   ◀── CONFIRM | REFUSE                    the confirm releases us, unless the change is conditional
+ *   ◀── CONDITIONAL PSCELL CHANGE CANCEL    a candidate has gone
+ */
+import type { Next, Self } from '@xnplane/engine';
+import { globalCellId, type NodeName, nodeName, ownNodeName, scgHistory } from '@xnplane/ran';
+import type {
+  CPCCancel,
+  GlobalNGRANNodeID,
+  SNodeChangeConfirm,
+  SNodeChangeRefuse,
+  SNodeChangeRequired,
+} from '@xnplane/xnap';
+import { demand, MEANINGLESS } from '../association/causes.ts';
+import { psCellItems } from '../association/inputs.ts';
+import { about, idsOf, withLeg } from '../association/leg.ts';
+import { nodeIdOf } from '../association/node-ids.ts';
+import { conditionalChangeCancelled } from '../host-contract.ts';
+import { cellsOf } from '../state/exchanges.ts';
+import { orNone, union, without } from '../state/lists.ts';
+import type { RequiredChange } from './inputs.ts';
+import { offersOf, requireRelease, stop } from './release.ts';
+import { demandRest } from './required-modification.ts';
+import { active, type In, OWN, type Secondary, type SecondarySide } from './state.ts';
+
+function targetLists(
+  { changeTargets }: SecondarySide,
+  { conditional, targets, rrcConfig: snToMNContainer }: RequiredChange,
+): Partial<SNodeChangeRequired> {
+  if (conditional === undefined) return {};
+  if (conditional === 'ltm') {
+    const multipleSNChangeRequiredList = targets.map(({ node, maxCells, cells = [], cancel }) => ({
+      sNGRANnodeID: nodeIdOf(node),
+      maxNrofPSCellsToPrepare: maxCells,
+      snToMNContainer,
+      suggestedLTMCandidatePSCellList: cancel ? undefined : psCellItems(cells),
+    }));
+    return { ltmpsCellInformationChangeRequired: { ltmRequestIndication: 'request', multipleSNChangeRequiredList } };
+  }
+  const cpcTargetSnRequiredList = targets.map(({ node, maxCells, arrivalProbability, cancel }) => ({
+    targetSNGRANnodeID: nodeIdOf(node),
+    cpcIndicator: cancel
+      ? ('cpc-cancellation' as const)
+      : changeTargets.includes(node)
+        ? ('cpc-modification' as const)
+        : ('cpc-initiation' as const),
+    maxNoOfPscells: maxCells,
+    cpacEstimatedArrivalProbability: arrivalProbability,
+    snToMNContainer,
+  }));
+  return {
+    cpcInformationRequired: {
+      cpcTargetSnRequiredList,
+      sCPACRequest: conditional === 'subsequent-cpac' ? 'initiation' : undefined,
+    },
+  };
+}
+
+export function requireChange({ leg }: In<'active'>, wish: RequiredChange, self: Self): Secondary {
+  demandRest(leg);
+  const { serving, psCell, stored } = leg.configuration;
+  demand(serving, 'a candidate cannot be changed', 'wrong-state');
+  for (const { node, cancel } of wish.targets) {
+    demand(node !== ownNodeName(self.config) && node !== self.neighbour, `${node} serves the UE already`);
+    demand(!cancel || leg.changeTargets.includes(node), `${node} is no candidate`, 'not-found');
+  }
+  const required: SNodeChangeRequired = {
+    targetSNGRANnodeID: nodeIdOf(wish.targets[0]?.node ?? ''),
+    cause: wish.cause,
+    pduSessionSNChangeRequiredList: orNone(
+      offersOf(leg).map(({ pduSessionId, dataforwardingInfofromSource }) => ({
+        pduSessionId,
+        snTerminated: { dataforwardinginfofromSource: dataforwardingInfofromSource },
+      })),
+    ),
+    snToMNContainer: wish.rrcConfig,
+    scgueHistoryInformation: scgHistory(leg.visits, self.now),
+    sourcePSCellID: psCell ? globalCellId(psCell) : undefined,
+    sourceSNToTargetSNQMCInfo: stored.sourceSNToTargetSNQMCInfo,
+    ...targetLists(leg, wish),
+    ...wish.ies,
+    ...idsOf(leg, self),
+  };
+  self.send('SNodeChangeRequired', required);
+  self.start('dcOverall', self.config.timersMs.dcOverall, OWN);
+  self.hold();
+  return active({ ...leg, change: required });
+}
+
+const namesOf = (ids: readonly GlobalNGRANNodeID[]): NodeName[] => ids.flatMap((id) => nodeName(id) ?? []);
+
+export function changeConfirmed(state: Secondary, answer: SNodeChangeConfirm, self: Self): Next<Secondary> {
+  const { change, changeTargets, configuration } = state.leg;
+  if (change === undefined) return state;
+  self.stop('dcOverall', OWN);
+  // 8.3.5.4
+  if (answer.pduSessionSNChangeConfirmList?.some((item) => !item.snTerminated)) {
+    self.settle({ result: 'failed', cause: MEANINGLESS });
+    return requireRelease(state, { cause: MEANINGLESS }, self);
+  }
+  // The IE for LTM holds keys.
+  const { ltmpsCellInformationChangeConfirm: ltmConfirm, ...confirm } = answer;
+  const cpc = change.cpcInformationRequired?.cpcTargetSnRequiredList ?? [];
+  const ltm = change.ltmpsCellInformationChangeRequired?.multipleSNChangeRequiredList ?? [];
+  if (cpc.length + ltm.length === 0) {
+    self.settle({ result: 'changed', ...about(state.leg, self), confirm });
+    return stop(state, change.cause, self);
+  }
+  const candidates = (confirm.cpcInformationConfirm?.cpcTargetSnConfirmList ?? []).map((item) => ({
+    node: nodeName(item.targetSNGRANnodeID),
+    cells: cellsOf(item.candidatePscells),
+  }));
+  const prepared = [
+    ...candidates.flatMap(({ node }) => node ?? []),
+    ...namesOf(ltm.flatMap((item) => (item.suggestedLTMCandidatePSCellList ? [item.sNGRANnodeID] : []))),
+  ];
+  const cancelled = namesOf([
+    ...cpc.flatMap((item) => (item.cpcIndicator === 'cpc-cancellation' ? [item.targetSNGRANnodeID] : [])),
+    ...ltm.flatMap((item) => (item.suggestedLTMCandidatePSCellList ? [] : [item.sNGRANnodeID])),
+  ]);
+  const preparedKeys =
+    ltmConfirm?.ltmSCGSecurityConfiguration?.flatMap((item) => item.ltmSCGSecurityConfigInfo) ??
+    configuration.preparedKeys;
+  self.settle({ result: 'prepared', ...about(state.leg, self), candidates, confirm });
+  return withLeg(state, {
+    change: undefined,
+    changeTargets: union(without(changeTargets, cancelled), prepared),
+    configuration: { ...configuration, preparedKeys },
+  });
+}
+
+export function changeRefused(state: Secondary, { cause }: SNodeChangeRefuse, self: Self): Secondary {
+  if (state.leg.change === undefined) return state;
+  self.stop('dcOverall', OWN);
+  self.settle({ result: 'refused', cause });
+  return withLeg(state, { change: undefined });
+}
+
+export function changeCancelled(state: Secondary, { targetSNGRANnodeID, cause }: CPCCancel, self: Self): Secondary {
+  const target = nodeName(targetSNGRANnodeID) ?? '';
+  if (!state.leg.changeTargets.includes(target)) return state;
+  self.tell(conditionalChangeCancelled, { ...about(state.leg, self), target, cause });
+  return withLeg(state, { changeTargets: without(state.leg.changeTargets, [target]) });
+}

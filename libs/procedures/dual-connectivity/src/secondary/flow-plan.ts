@@ -1,0 +1,186 @@
+/** What a secondary node admits of a session that it is to terminate, and on which DRBs. */
+import type { Step } from '@xnplane/engine';
+import { type Algorithms, isGbr, protectionFault, refuseFlows } from '@xnplane/ran';
+import type {
+  Cause,
+  DataforwardingandOffloadingInfofromSource,
+  PDUSessionResourceModificationInfoSNterminated,
+  PDUSessionResourceSetupInfoSNterminated,
+  SecurityResult,
+} from '@xnplane/xnap';
+import { demand, MEANINGLESS, radio } from '../association/causes.ts';
+import type { Admission } from '../host-contract.ts';
+import { type DrbLayout, drbIdsOf, type Flow, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
+import { layOut, mappingFault, type Sketch } from '../state/drb-mapping.ts';
+import { union, without } from '../state/lists.ts';
+import { protectionOf } from '../state/protection.ts';
+import { listedDrbs, modifiedFlows } from '../state/sessions.ts';
+
+export interface Setting {
+  readonly step: Step;
+  readonly tac: number;
+  readonly algorithms: Algorithms;
+  /** The sessions that stay. */
+  readonly parts: readonly SessionPart[];
+  readonly drbIds: readonly number[];
+  /** What the UE has here under its old master. */
+  readonly inherited: readonly SessionPart[];
+  readonly admission: Pick<Admission, 'refusals' | 'sessions'>;
+}
+
+export interface SecondaryPlan {
+  readonly flows: readonly Flow[];
+  readonly drbs: readonly DrbLayout[];
+  readonly refusedFlows: readonly { readonly qfi: number; readonly cause: Cause }[];
+  readonly securityResult: SecurityResult | undefined;
+}
+
+type SecondaryInfo = PDUSessionResourceModificationInfoSNterminated &
+  Partial<Pick<PDUSessionResourceSetupInfoSNterminated, 'securityResult' | 'splitSessionIndicator'>>;
+export type Verdict<Value> = Value | { readonly cause: Cause };
+
+export function refusalOf(
+  { admission }: Setting,
+  session: number,
+  { flow, drb }: { flow?: number; drb?: number },
+): Cause | undefined {
+  return admission.refusals?.find((item) => item.session === session && item.flow === flow && item.drb === drb)?.cause;
+}
+
+function protection(
+  { step, algorithms }: Setting,
+  { securityIndication: indication, securityResult, splitSessionIndicator }: SecondaryInfo,
+): Verdict<{ result?: SecurityResult }> {
+  if (indication === undefined) return {};
+  const split = splitSessionIndicator === 'split';
+  // 8.3.1.4: nothing says what the master chose for its half.
+  if (
+    split &&
+    !securityResult &&
+    [indication.integrityProtectionIndication, indication.confidentialityProtectionIndication].includes('preferred')
+  )
+    return { cause: MEANINGLESS };
+  const binding = (result: string): 'required' | 'not-needed' => (result === 'performed' ? 'required' : 'not-needed');
+  const wish =
+    split && securityResult
+      ? {
+          integrityProtectionIndication: binding(securityResult.integrityProtectionResult),
+          confidentialityProtectionIndication: binding(securityResult.confidentialityProtectionResult),
+        }
+      : indication;
+  const cause = protectionFault(step, wish, algorithms);
+  return cause ? { cause } : { result: protectionOf(step, wish, algorithms) };
+}
+
+/** Whether the master has offered its radio for a flow. */
+export function mayUseMcg(flow: Flow, nonGbrOffered: boolean | undefined): boolean {
+  return isGbr(flow.qosFlowLevelQoSParameters) ? flow.offeredGBRQoSFlowInfo !== undefined : nonGbrOffered === true;
+}
+
+/** Throws a `Rejection` unless the host's DRBs are within the ids and the MCG resources that the master gave. */
+export function checkDrbWishes(
+  session: number,
+  wishes: readonly Sketch[],
+  flows: readonly Flow[],
+  free: readonly number[],
+  nonGbrOffered: boolean | undefined,
+): void {
+  const fault = mappingFault(wishes, qfisOf(flows), (drb) => free.includes(drb));
+  demand(!fault, `session ${session}: ${fault}`);
+  const onMcg = wishes.flatMap((wish) => (wish.bearer === 'scg' ? [] : wish.flows));
+  const unoffered = flows.find((flow) => onMcg.includes(flow.qfi) && !mayUseMcg(flow, nonGbrOffered));
+  demand(
+    !unoffered,
+    `session ${session}: the master has not offered its radio for flow ${unoffered?.qfi}`,
+    'not-allowed',
+  );
+}
+
+function offloadedDrbs(offer: DataforwardingandOffloadingInfofromSource | undefined): DrbLayout[] {
+  return (offer?.sourceDRBtoQoSFlowMapping ?? []).map(({ drbID, qosFlowsList, rlcMode = 'rlc-am' }) => ({
+    drb: drbID,
+    flows: qfisOf(qosFlowsList),
+    bearer: 'split',
+    rlcMode,
+  }));
+}
+
+export function planAtSecondary(
+  setting: Setting,
+  session: number,
+  info: SecondaryInfo,
+  before: SessionPart | undefined,
+  taken: readonly number[],
+): Verdict<SecondaryPlan> {
+  const security = protection(setting, info);
+  if ('cause' in security) return security;
+  const refusals = flowRefusals(setting, session, info, before);
+  const flows = modifiedFlows(before?.flows ?? [], info, qfisOf(refusals));
+  const offered = info.nonGBRResourcesOffered ? info.nonGBRResourcesOffered === 'true' : before?.mcgOffered;
+  const free = without(setting.drbIds, taken);
+  const wishes = setting.admission.sessions?.find((item) => item.session === session)?.drbs;
+  const offloaded = offloadedDrbs(info.dataforwardinginfofromSource);
+  if (wishes)
+    checkDrbWishes(session, wishes, flows, union(free, without(drbIdsOf([{ drbs: offloaded }]), taken)), offered);
+  // The ids that the DRBs had elsewhere are kept where they can be, so that their PDCP status can follow them.
+  const earlier = [
+    ...(before?.drbs ?? []),
+    ...(partOf(setting.inherited, session, 'secondary')?.drbs ?? []).map((drb) => ({
+      ...drb,
+      drb: free.includes(drb.drb) ? drb.drb : undefined,
+    })),
+    ...offloaded,
+  ].map((sketch, index, all): Sketch => {
+    const clashes =
+      sketch.drb !== undefined &&
+      (taken.includes(sketch.drb) || all.findIndex(({ drb }) => drb === sketch.drb) < index);
+    return clashes ? { ...sketch, drb: undefined } : sketch;
+  });
+  const mapping = layOut(flows, wishes ?? earlier, free, () => 'split');
+  const drbs = mapping.drbs.map((drb): DrbLayout => {
+    const keepsMcg =
+      !listedDrbs(info.drbsToBeReleased).includes(drb.drb) &&
+      flows.every((flow) => !drb.flows.includes(flow.qfi) || mayUseMcg(flow, offered));
+    return keepsMcg ? drb : { ...drb, bearer: 'scg' };
+  });
+  const noId = radio('drb-id-not-available');
+  const refusedFlows = [...refusals, ...mapping.unplaced.map((qfi) => ({ qfi, cause: noId }))];
+  // A flow that the session has already cannot be refused alone.
+  if (mapping.unplaced.some((qfi) => qfisOf(before?.flows).includes(qfi))) return { cause: noId };
+  if (drbs.length === 0 && refusedFlows[0]) return { cause: refusedFlows[0].cause };
+  return {
+    flows: flows.filter(({ qfi }) => !mapping.unplaced.includes(qfi)),
+    drbs,
+    refusedFlows,
+    securityResult: security.result,
+  };
+}
+
+function flowRefusals(
+  setting: Setting,
+  session: number,
+  info: SecondaryInfo,
+  before: SessionPart | undefined,
+): { qfi: number; cause: Cause }[] {
+  const held = without(qfisOf(before?.flows), qfisOf(info.qosFlowsToBeReleasedList));
+  const [setups, changes] = [info.qosFlowsToBeSetupList ?? [], info.qosFlowsToBeModifiedList ?? []];
+  const refusals = [
+    ...[...setups, ...changes].flatMap(({ qfi }) => {
+      const cause = refusalOf(setting, session, { flow: qfi });
+      return cause ? [{ qfi, cause }] : [];
+    }),
+    ...refuseFlows([
+      ...setups,
+      ...changes.flatMap(({ qfi, qosFlowLevelQoSParameters }) =>
+        qosFlowLevelQoSParameters ? [{ qfi, qosFlowLevelQoSParameters }] : [],
+      ),
+    ]),
+    ...setups
+      .filter(({ qfi }) => held.includes(qfi))
+      .map(({ qfi }) => ({ qfi, cause: radio('multiple-QoS-Flow-ID-instances') })),
+    ...changes
+      .filter(({ qfi }) => !held.includes(qfi))
+      .map(({ qfi }) => ({ qfi, cause: radio('unknown-QoS-Flow-ID') })),
+  ];
+  return [...new Map(refusals.map((refusal) => [refusal.qfi, refusal])).values()];
+}

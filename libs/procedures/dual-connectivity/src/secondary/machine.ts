@@ -1,0 +1,76 @@
+/** The secondary node's end of a dual-connectivity association. Its procedures are in the files beside this one. */
+import { end, ignore, machine, receiver } from '@xnplane/engine';
+import { NOT_NOW, radio, UNSPECIFIED } from '../association/causes.ts';
+import { withLeg, withUpkeep } from '../association/leg.ts';
+import { iabHandlers } from '../iab/ties.ts';
+import { same } from '../state/lists.ts';
+import { transferHandlers } from '../transfers/index.ts';
+import { admitting, beginAddition, reject } from './addition.ts';
+import { changeCancelled, changeConfirmed, changeRefused, requireChange } from './change.ts';
+import { modificationRequested, modifying, reconfigurationComplete, rejectModification } from './modification.ts';
+import { contextReleased, kept, leaving, released, releaseRequested, requireRelease, stopping } from './release.ts';
+import { modificationConfirmed, modificationRefused, requireModification } from './required-modification.ts';
+import { OWN, type Secondary, type SecondaryEvents } from './state.ts';
+import { exit, letGo, upkeep } from './upkeep.ts';
+
+export const secondary = withUpkeep(
+  machine<Secondary, SecondaryEvents>({
+    name: 'dc-secondary',
+    states: {
+      admitting: { ...admitting, SNodeReconfigurationComplete: ignore },
+      active: { SNodeModificationRequest: modificationRequested, requireModification, requireChange },
+      modifying,
+      stopping,
+      leaving,
+      released,
+      kept,
+    },
+    always: {
+      ...transferHandlers<Secondary>('secondary'),
+      ...iabHandlers<Secondary>(),
+      SNodeReconfigurationComplete: reconfigurationComplete,
+      SNodeModificationRequest: (state, _, self) => rejectModification(state, NOT_NOW, self),
+      SNodeModificationConfirm: modificationConfirmed,
+      SNodeModificationRefuse: modificationRefused,
+      SNodeChangeConfirm: changeConfirmed,
+      SNodeChangeRefuse: changeRefused,
+      CPCCancel: changeCancelled,
+      SNodeReleaseRequest: releaseRequested,
+      UEContextRelease: contextReleased,
+      requireRelease(state, wish, self) {
+        self.hold('release');
+        return requireRelease(state, wish, self);
+      },
+      // 8.3.1.4, 8.3.3.4. After 8.3.4.4 and 8.3.5.4 too, because the two nodes may no longer agree.
+      dcOverall(state, tag, self) {
+        const cause = radio('tXnDCoverall-expiry');
+        if (tag === OWN) self.settle({ result: 'timed-out', cause });
+        return requireRelease(state, { cause }, self);
+      },
+      guard: (state, _, self) =>
+        requireRelease(state, { cause: radio('failure-in-the-radio-interface-procedure') }, self),
+      forwarding: (state, _, self) => withLeg(state, letGo(state.leg, state.leg.forwardingTeids, self)),
+      aborted(state, reason, self) {
+        if (reason === 'fault' || reason === 'protocol-error') {
+          if (state.name === 'admitting') reject(state.request, UNSPECIFIED, self);
+          else requireRelease(state, { cause: UNSPECIFIED }, self);
+        }
+        return end('aborted', { reason });
+      },
+    },
+    exit,
+  }),
+  upkeep,
+);
+
+export const additionRequested = receiver('SNodeAdditionRequest', ({ link, neighbour, ies: request }, step) => {
+  const peerId = request.mNGRANnodeUEXnAPID;
+  // 8.3.1.1: requests under one id are parallel if their PCells differ. Otherwise the master has let go of the first.
+  for (const ref of step.refs(link, peerId)) {
+    const earlier = step.stateOf(secondary, ref);
+    const named = step.instance(ref)?.localId === request.sNGRANnodeUEXnAPID;
+    if (earlier && !named && same(earlier.leg.configuration.stored.pCellID, request.pCellID))
+      step.abort(ref, 'superseded');
+  }
+  step.open(secondary, { link, neighbour, peerId }, (self) => beginAddition(request, self));
+});

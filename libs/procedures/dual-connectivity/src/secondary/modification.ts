@@ -1,0 +1,253 @@
+/**
+ * The master's modification, and Reconfiguration Completion, at the secondary node (TS 38.423 8.3.3, 8.3.2).
+ *
+ *   ──▶ S-NODE MODIFICATION REQUEST
+ *   ACKNOWLEDGE | REJECT ◀──                starts TXnDCoverall if the UE is to be reconfigured
+ *   ──▶ S-NODE RECONFIGURATION COMPLETE
+ */
+import { type AnswerOf, type Next, Rejection, type Self } from '@xnplane/engine';
+import { chooseAlgorithms, scgHistory, targetCgi } from '@xnplane/ran';
+import type {
+  Cause,
+  SNodeModificationRequest,
+  SNodeModificationRequestAcknowledge,
+  SNodeReconfigurationComplete,
+} from '@xnplane/xnap';
+import { attempt, HOST_LATE, MEANINGLESS, radio, UNSPECIFIED } from '../association/causes.ts';
+import { Endpoints } from '../association/endpoints.ts';
+import { about, announce, idsOf, withLeg } from '../association/leg.ts';
+import { type Admission, admissionFailed, admitModification, reconfigurationCompleted } from '../host-contract.ts';
+import { type Configuration, partsAt, srbsOf, srbTypes, withoutKeys } from '../state/configuration.ts';
+import { afterCompletion, afterModification, awaitsCompletion, storedAfter } from '../state/exchanges.ts';
+import { hasOnly, orNone, union, unlessEmpty, without } from '../state/lists.ts';
+import { offloaded } from '../state/offloading.ts';
+import { sessionIdsOf } from '../state/sessions.ts';
+import { grants, type Judgement, NO_ALGORITHM } from './addition.ts';
+import { allowedCells, candidateLists, chooseCandidates, choosePsCell } from './cells.ts';
+import { requireRelease } from './release.ts';
+import { addedItem, layoutsOf, modifiedItem, withScgBearers } from './session-answers.ts';
+import { type Plan, planSessions, proposedSessions } from './session-plan.ts';
+import { active, type In, type On, OWN, type Secondary, type SecondarySide } from './state.ts';
+
+const HEAD = ['mNGRANnodeUEXnAPID', 'sNGRANnodeUEXnAPID', 'cause', 'ueContextInfoSNModRequest'];
+const SESSION_LISTS = [
+  'pduSessionResourceToBeAdded',
+  'pduSessionResourceToBeModified',
+  'pduSessionResourceToBeReleased',
+];
+
+/** 8.3.4.4: a request that carries only a key or LCIDs, or that ours triggered, leaves our own procedure standing. */
+function servesOurs(request: SNodeModificationRequest): boolean {
+  const context = request.ueContextInfoSNModRequest ?? {};
+  const onlyLcids = (context.pduSessionResourceToBeModified ?? []).every(
+    (item) =>
+      hasOnly(item, ['pduSessionId', 'snTerminated']) &&
+      hasOnly(item.snTerminated ?? {}, ['drbsToBeModifiedList']) &&
+      item.snTerminated?.drbsToBeModifiedList?.every((drb) => hasOnly(drb, ['drbID', 'lcid'])),
+  );
+  return (
+    request.snTriggered !== undefined ||
+    (hasOnly(request, HEAD) &&
+      hasOnly(context, ['sNgRANnodeSecurityKey', 'pduSessionResourceToBeModified']) &&
+      onlyLcids)
+  );
+}
+
+/** 8.3.3.4: an id that is listed twice is released once. */
+function releasedBy(request: SNodeModificationRequest): number[] {
+  return union(sessionIdsOf(request.ueContextInfoSNModRequest?.pduSessionResourceToBeReleased?.pduSessionList));
+}
+
+function judge(
+  before: Configuration,
+  request: SNodeModificationRequest,
+  admission: Partial<Admission>,
+  self: Self,
+): Judgement {
+  const context = request.ueContextInfoSNModRequest ?? {};
+  const { pduSessionResourceToBeAdded: added = [], pduSessionResourceToBeModified: modified = [] } = context;
+  // 8.3.3.4
+  if ([...added, ...modified].some((item) => !item.snTerminated && !item.mnTerminated)) return { cause: MEANINGLESS };
+  const stored = storedAfter(before.stored, request);
+  const algorithms =
+    stored.ueSecurityCapabilities && chooseAlgorithms(self.config, stored.ueSecurityCapabilities, false);
+  if (algorithms === undefined) return { cause: NO_ALGORITHM };
+  const allowed = allowedCells(self, stored);
+  const cpa = request.cpaInformationModReq;
+  const prepared = before.conditional?.cells ?? [];
+  const unchanged = cpa?.maxNoOfPscells === undefined && prepared.length > 0 ? prepared : undefined;
+  const candidates = cpa
+    ? chooseCandidates(
+        allowed,
+        cpa.maxNoOfPscells ?? 8,
+        admission.candidates ? undefined : unchanged,
+        admission.candidates,
+      )
+    : [];
+  const present = allowed.find(({ name }) => name === (before.psCell ?? prepared[0]))?.name;
+  const cell = choosePsCell(
+    self,
+    allowed,
+    [...before.sessions.map(({ slice }) => slice), ...added.map((item) => item.sNSSAI)],
+    admission.psCell ?? present,
+  );
+  if (cell === undefined || (cpa && candidates.length === 0)) return { cause: radio('cell-not-available') };
+  const released = releasedBy(request);
+  const parts = before.sessions.filter(({ session }) => !released.includes(session));
+  const drbIds = union(before.drbIds, request.additionalDRBIDs).sort((a, b) => a - b);
+  const planned = planSessions(
+    { step: self, tac: cell.tac, algorithms, parts, drbIds, inherited: [], admission },
+    added,
+    modified,
+  );
+  const unknown = without(released, [
+    ...before.sessions.map(({ session }) => session),
+    ...sessionIdsOf([...added, ...modified]),
+  ]);
+  const plan = {
+    ...planned,
+    refused: [
+      ...planned.refused,
+      ...unknown.map((pduSessionId) => ({ pduSessionId, cause: radio('unknown-PDU-session-ID') })),
+    ].slice(0, 256),
+  };
+  // 8.3.3.3. The container and further DRB ids only go along with the sessions.
+  const onlySessions =
+    hasOnly(request, [...HEAD, 'mnToSNContainer', 'additionalDRBIDs']) && hasOnly(context, SESSION_LISTS);
+  const admitsNone = plan.added.length + plan.modified.length === 0 && parts.length === before.sessions.length;
+  if (plan.refused[0] && onlySessions && admitsNone) return { cause: plan.refused[0].cause ?? UNSPECIFIED };
+  return {
+    plan,
+    proposal: { algorithms, psCell: cell.name, candidates, sessions: proposedSessions(plan), refused: plan.refused },
+  };
+}
+
+export function rejectModification<S extends Secondary>(state: S, cause: Cause, self: Self): S {
+  self.send('SNodeModificationRequestReject', { ...idsOf(state.leg, self), cause });
+  return state;
+}
+
+export function modificationRequested(state: In<'active'>, request: SNodeModificationRequest, self: Self): Secondary {
+  let { leg } = state;
+  if (leg.modification && !servesOurs(request)) {
+    self.stop('dcOverall', OWN);
+    self.settle({ result: 'overtaken' });
+    leg = { ...leg, modification: undefined, refusalsDue: leg.refusalsDue + 1 };
+  }
+  const verdict = judge(leg.configuration, request, {}, self);
+  if ('cause' in verdict) return rejectModification(active(leg), verdict.cause, self);
+  self.ask(admitModification, {
+    ...about(leg, self),
+    request,
+    proposal: verdict.proposal,
+    configuration: withoutKeys(leg.configuration),
+  });
+  return { name: 'modifying', leg, request };
+}
+
+type Decision = AnswerOf<typeof admitModification> & { readonly admit: true };
+
+function sessionIes(
+  { sessions }: Configuration,
+  request: SNodeModificationRequest,
+  plan: Plan,
+  endpoints: Endpoints,
+): SNodeModificationRequestAcknowledge {
+  const released = sessions.filter(({ session }) => releasedBy(request).includes(session));
+  const queried =
+    request.scgConfigurationQuery && orNone(partsAt(without(sessions, released), 'secondary').map(offloaded));
+  return {
+    pduSessionAdmittedSNModResponse: unlessEmpty({
+      pduSessionResourcesAdmittedToBeAdded: orNone(plan.added.map((session) => addedItem(session, [], endpoints))),
+      pduSessionResourcesAdmittedToBeModified: orNone(
+        plan.modified.map((session) => modifiedItem(session, sessions, endpoints)),
+      ),
+      pduSessionResourcesAdmittedToBeReleased: unlessEmpty({
+        snTerminated: orNone(partsAt(released, 'secondary').map(offloaded)),
+        mnTerminated: orNone(partsAt(released, 'master').map(({ session }) => ({ pduSessionId: session }))),
+      }),
+    }),
+    pduSessionNotAdmittedSNModResponse: unlessEmpty({ pduSessionResourcesNotAdmittedList: orNone(plan.refused) }),
+    pduSessionDataForwardingSNModResponse: queried && { snTerminated: queried },
+  };
+}
+
+function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self: Self): Secondary {
+  const before = leg.configuration;
+  const unanswered = request.scgConfigurationQuery && !(decision.rrcConfig ?? decision.ies?.snToMNContainer);
+  const verdict = unanswered
+    ? new Rejection('invalid', 'a query needs an rrcConfig')
+    : attempt(() => judge(before, request, decision, self));
+  if (verdict instanceof Rejection) self.tell(admissionFailed, { ...about(leg, self), reason: verdict.message });
+  if (verdict instanceof Rejection || 'cause' in verdict)
+    return rejectModification(active(leg), verdict instanceof Rejection ? UNSPECIFIED : verdict.cause, self);
+  const { plan, proposal } = verdict;
+  const endpoints = new Endpoints(self, decision.tunnels);
+  const cpa = request.cpaInformationModReq;
+  const moved = before.serving && proposal.psCell !== before.psCell;
+  const answer: SNodeModificationRequestAcknowledge = {
+    ...sessionIes(before, request, plan, endpoints),
+    snToMNContainer: decision.rrcConfig,
+    ...grants(request, decision),
+    admittedSplitSRBrelease: srbTypes(
+      srbsOf(request.requestedSplitSRBrelease).filter((srb) => before.splitSrbs.includes(srb)),
+    ),
+    releaseFastMCGRecoveryViaSRB3: request.requestedFastMCGRecoveryViaSRB3Release,
+    locationInformationSN: moved || request.locationInformationSNReporting ? targetCgi(proposal.psCell) : undefined,
+    scgueHistoryInformation: request.psCellHistoryInformationRetrieve && scgHistory(leg.visits, self.now),
+    cpaInformationModReqAck:
+      cpa &&
+      candidateLists(
+        proposal.candidates,
+        cpa.sCPACRequestInfo !== undefined || before.conditional?.kind === 'subsequent-cpac',
+      ),
+    sourceSNToTargetSNQMCInfo: request.srcSNToTgtSNQMCInfoInquiry && before.stored.sourceSNToTargetSNQMCInfo,
+    ...decision.ies,
+    ...idsOf(leg, self),
+  };
+  self.send('SNodeModificationRequestAcknowledge', answer);
+  const configuration = withScgBearers(afterModification(before, request, answer), layoutsOf(plan));
+  const next = endpoints.keptBy<SecondarySide>({
+    ...leg,
+    configuration,
+    changeTargets: configuration.serving ? leg.changeTargets : [],
+  });
+  if (awaitsCompletion(before, request, answer)) {
+    self.start('dcOverall', self.config.timersMs.dcOverall);
+    return active({ ...next, awaiting: leg.awaiting ?? { fallback: before } });
+  }
+  if (leg.modification && request.snTriggered)
+    return active({ ...next, modification: { fallback: before, ...leg.modification } });
+  if (!request.scgConfigurationQuery) announce(next, self);
+  return active(next);
+}
+
+export const modifying: On<'modifying'> = {
+  admitModification: (state, { answer }, self) =>
+    answer?.admit
+      ? acknowledge(state, answer, self)
+      : rejectModification(active(state.leg), answer?.cause ?? HOST_LATE, self),
+};
+
+export function reconfigurationComplete(
+  state: Secondary,
+  complete: SNodeReconfigurationComplete,
+  self: Self,
+): Next<Secondary> {
+  const { leg } = state;
+  const response = complete.responseInfoReconfCompl?.responseTypeReconfComplete;
+  const applied = response?.configurationRejectedByMNGRANNode === undefined;
+  self.stop('dcOverall');
+  self.tell(reconfigurationCompleted, { ...about(leg, self), applied, complete });
+  if (!applied) {
+    // The master releases an addition that failed. If it does not, we do.
+    if (leg.awaiting && !leg.awaiting.fallback) self.start('guard', self.config.dualConnectivity.releaseGuardMs);
+    return withLeg(state, { configuration: leg.awaiting?.fallback ?? leg.configuration, awaiting: undefined });
+  }
+  const configuration = afterCompletion(leg.configuration, response?.configurationSuccessfullyApplied?.skCounter);
+  if (configuration === undefined) return requireRelease(state, { cause: MEANINGLESS }, self);
+  self.stop('guard');
+  const next = withLeg(state, { configuration, awaiting: undefined });
+  announce(next.leg, self);
+  return next;
+}

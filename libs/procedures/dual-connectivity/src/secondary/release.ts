@@ -1,0 +1,163 @@
+/**
+ * Release at the secondary node (TS 38.423 8.3.6, 8.3.7, 8.2.7).
+ *
+ *   ──▶ S-NODE RELEASE REQUEST            S-NODE RELEASE REQUIRED ◀──
+ *   ACKNOWLEDGE | REJECT ◀──              ──▶ S-NODE RELEASE CONFIRM
+ *
+ *   SN STATUS TRANSFER ◀──                on the host's command
+ *   ──▶ UE CONTEXT RELEASE
+ */
+import { end, ignore, type Next, type Self } from '@xnplane/engine';
+import { scgHistory } from '@xnplane/ran';
+import type {
+  Cause,
+  PDUSessionListWithDataForwardingRequest,
+  SNodeReleaseRequest,
+  SNodeReleaseRequestAcknowledge,
+} from '@xnplane/xnap';
+import { HOST_LATE, NOT_NOW } from '../association/causes.ts';
+import { secondaryUes } from '../association/directory.ts';
+import { about, idsOf } from '../association/leg.ts';
+import { admitModification, admitRelease, secondaryStopping } from '../host-contract.ts';
+import { partsAt } from '../state/configuration.ts';
+import { orNone } from '../state/lists.ts';
+import { offloaded, statusDrbsOf } from '../state/offloading.ts';
+import { secondaryAddressesIndicated } from '../transfers/user-plane.ts';
+import type { RequiredRelease } from './inputs.ts';
+import { active, type On, OWN, type Secondary, type SecondarySide } from './state.ts';
+
+/** A secondary that never served the UE has no data to forward. */
+export function offersOf({
+  configuration: { serving, sessions },
+}: SecondarySide): PDUSessionListWithDataForwardingRequest {
+  return serving ? partsAt(sessions, 'secondary').map(offloaded) : [];
+}
+
+/** Gives up every procedure under way, and waits for the master no longer than the guard allows. */
+function abandon(state: Secondary, cause: Cause | undefined, self: Self): SecondarySide {
+  if (state.name === 'modifying')
+    self.send('SNodeModificationRequestReject', { ...idsOf(state.leg, self), cause: cause ?? NOT_NOW });
+  self.stop('dcOverall');
+  self.stop('dcOverall', OWN);
+  self.withdraw(admitModification);
+  self.withdraw(admitRelease);
+  self.settle({ result: 'interrupted', cause });
+  self.start('guard', self.config.dualConnectivity.releaseGuardMs);
+  return { ...state.leg, awaiting: undefined, modification: undefined, change: undefined };
+}
+
+/** The release is agreed. */
+export function stop(state: Secondary, cause: Cause | undefined, self: Self, request?: SNodeReleaseRequest): Secondary {
+  const leg = abandon(state, cause, self);
+  const kept = request?.ueContextKeptIndicator !== undefined;
+  // 8.3.6.2: with the context kept, only the DRBs that go to the master need their status.
+  const statusDrbs = kept ? (request?.drbsTransferredToMN ?? []) : statusDrbsOf(offersOf(leg));
+  self.tell(secondaryStopping, { ...about(leg, self), cause, kept, statusDrbs });
+  return { name: 'released', leg, cause, kept };
+}
+
+function sendAcknowledge(
+  leg: SecondarySide,
+  request: SNodeReleaseRequest,
+  self: Self,
+  ies?: Partial<SNodeReleaseRequestAcknowledge>,
+): void {
+  const transferred = request.drbsTransferredToMN ?? [];
+  const offers = offersOf(leg).filter(
+    (offer) =>
+      !request.ueContextKeptIndicator || offer.drbtoBeReleasedList?.some(({ drbID }) => transferred.includes(drbID)),
+  );
+  const sessions = orNone(offers);
+  self.send('SNodeReleaseRequestAcknowledge', {
+    pduSessionToBeReleasedRelReqAck: sessions && { pduSessionsToBeReleasedListSNterminated: sessions },
+    scgueHistoryInformation: scgHistory(leg.visits, self.now),
+    ...ies,
+    ...idsOf(leg, self),
+  });
+}
+
+export function releaseRequested(state: Secondary, request: SNodeReleaseRequest, self: Self): Next<Secondary> {
+  const { leg } = state;
+  const withId = request.sNGRANnodeUEXnAPID !== undefined;
+  if (state.name === 'active' && withId && leg.configuration.serving && !leg.awaiting) {
+    self.ask(admitRelease, { ...about(leg, self), request, inactive: leg.inactive.includes('ue') });
+    return { name: 'stopping', leg, request };
+  }
+  sendAcknowledge(leg, request, self);
+  // 8.3.6.4: a master that does not know our id has let go already, and sends nothing more.
+  if (!withId) return end('released', { cause: request.cause });
+  return state.name === 'released' ? state : stop(state, request.cause, self, request);
+}
+
+export function requireRelease(state: Secondary, { cause, rrcConfig, ies }: RequiredRelease, self: Self): Secondary {
+  if (state.name === 'leaving' || state.name === 'released' || state.name === 'kept') return state;
+  if (state.name === 'stopping') {
+    sendAcknowledge(state.leg, state.request, self);
+    return stop(state, state.request.cause, self, state.request);
+  }
+  const leg = abandon(state, cause, self);
+  const sessions = orNone(offersOf(leg));
+  self.send('SNodeReleaseRequired', {
+    pduSessionToBeReleasedListRelRqd: sessions && { pduSessionsToBeReleasedListSNterminated: sessions },
+    cause,
+    snToMNContainer: rrcConfig,
+    scgueHistoryInformation: scgHistory(leg.visits, self.now),
+    ...ies,
+    ...idsOf(leg, self),
+  });
+  return { name: 'leaving', leg, cause };
+}
+
+/** 8.3.6.4: in any state, this ends the association at once. */
+export function contextReleased(state: Secondary, _: unknown, self: Self): Next<Secondary> {
+  const request = state.name === 'stopping' ? state.request : undefined;
+  const cause = 'cause' in state ? state.cause : request?.cause;
+  const kept = state.name === 'released' ? state.kept : request?.ueContextKeptIndicator !== undefined;
+  if (!kept || self.get(secondaryUes, state.leg.ue)?.masters.length !== 1) return end('released', { cause });
+  return { name: 'kept', leg: abandon(state, cause, self), cause };
+}
+
+export const stopping: On<'stopping'> = {
+  admitRelease(state, { answer }, self) {
+    const { leg, request } = state;
+    if (answer?.admit) {
+      sendAcknowledge(leg, request, self, answer.ies);
+      return stop(state, request.cause, self, request);
+    }
+    self.send('SNodeReleaseReject', { ...idsOf(leg, self), cause: answer?.cause ?? HOST_LATE });
+    return active(leg);
+  },
+};
+
+export const leaving: On<'leaving'> = {
+  SNodeReleaseConfirm(state, confirm, self) {
+    const sessions = confirm.pduSessionReleasedListRelConf?.pduSessionsReleasedListSNterminated?.map((item) => ({
+      pduSessionID: item.pduSessionId,
+      dataForwardingInfoFromTargetNGRANnode: item.dataforwardinginfoTarget,
+      drbIDsTakenintouse: item.drbIDsTakenintouse,
+    }));
+    if (sessions)
+      self.tell(secondaryAddressesIndicated, {
+        ...about(state.leg, self),
+        addresses: { xnUAddressInfoperPDUSessionList: sessions },
+      });
+    return stop(state, state.cause, self);
+  },
+  SNodeReconfigurationComplete: ignore,
+  guard: ({ cause }) => end('expired', { cause }),
+};
+
+export const released: On<'released'> = {
+  SNodeReleaseConfirm: ignore,
+  SNodeReconfigurationComplete: ignore,
+  guard: ({ cause }) => end('expired', { cause }),
+};
+
+export const kept: On<'kept'> = {
+  takenOver: ({ cause }) => end('released', { cause }),
+  SNodeReconfigurationComplete: ignore,
+  SNodeReleaseRequest: ignore,
+  UEContextRelease: ignore,
+  requireRelease: ({ cause }) => end('released', { cause }),
+  guard: ({ cause }) => end('expired', { cause }),
+};

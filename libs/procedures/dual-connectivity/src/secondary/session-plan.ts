@@ -1,0 +1,161 @@
+import { refuseFlows, repeats, sameSlice, slicesOf } from '@xnplane/ran';
+import type {
+  Cause,
+  DRBListWithCause,
+  PDUSessionResourceModificationInfoMNterminated,
+  PDUSessionResourcesNotAdmittedItem,
+  PDUSessionsToBeModifiedSNModRequestItem,
+  PDUSessionToBeAddedAddReqItem,
+  SNSSAI,
+} from '@xnplane/xnap';
+import { MEANINGLESS, radio } from '../association/causes.ts';
+import type { Proposal } from '../host-contract.ts';
+import { type DrbLayout, drbIdsOf, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
+import { without } from '../state/lists.ts';
+import { flowsOfMapping, listedDrbs, sessionIdsOf } from '../state/sessions.ts';
+
+import { planAtSecondary, refusalOf, type SecondaryPlan, type Setting, type Verdict } from './flow-plan.ts';
+
+export interface MasterPlan {
+  readonly admitted: readonly number[];
+  readonly refused: DRBListWithCause;
+  /** Those to be set up. */
+  readonly drbs: readonly DrbLayout[];
+}
+
+export interface SessionPlan<Item> {
+  readonly item: Item;
+  readonly secondary?: SecondaryPlan | undefined;
+  readonly master?: MasterPlan | undefined;
+}
+
+export interface Plan {
+  readonly added: readonly SessionPlan<PDUSessionToBeAddedAddReqItem>[];
+  readonly modified: readonly SessionPlan<PDUSessionsToBeModifiedSNModRequestItem>[];
+  readonly refused: readonly PDUSessionResourcesNotAdmittedItem[];
+}
+
+type Item = PDUSessionToBeAddedAddReqItem | PDUSessionsToBeModifiedSNModRequestItem;
+
+/**
+ * A session is admitted or refused whole, since the master takes one that is in both lists for failed (8.3.1.4).
+ * Throws a `Rejection` if the host's DRBs cannot be.
+ */
+export function planSessions(
+  setting: Setting,
+  added: readonly PDUSessionToBeAddedAddReqItem[],
+  modified: readonly PDUSessionsToBeModifiedSNModRequestItem[],
+): Plan {
+  const repeated = [...repeats(sessionIdsOf(added)), ...repeats(sessionIdsOf(modified))];
+  const causes = new Map<number, Cause>(repeated.map((id) => [id, radio('multiple-PDU-session-ID-instances')]));
+  const ofMaster = [...added, ...modified].flatMap(
+    (item) => item.mnTerminated?.drbsToBeSetup?.map(({ drbID }) => drbID) ?? [],
+  );
+  let planned: number[] = [];
+  const plan = <One extends Item>(item: One, isNew: boolean): SessionPlan<One>[] => {
+    const verdict = causes.has(item.pduSessionId) ? undefined : planSession(setting, item, isNew, planned, ofMaster);
+    if (verdict === undefined) return [];
+    if ('cause' in verdict) {
+      causes.set(item.pduSessionId, verdict.cause);
+      return [];
+    }
+    planned = [...planned, ...drbIdsOf([verdict.secondary ?? [], verdict.master ?? []].flat())];
+    return [{ ...verdict, item }];
+  };
+  const plans = {
+    added: added.flatMap((item) => plan(item, true)),
+    modified: modified.flatMap((item) => plan(item, false)),
+  };
+  const admitted = ({ item }: SessionPlan<Item>): boolean => !causes.has(item.pduSessionId);
+  return {
+    added: plans.added.filter(admitted),
+    modified: plans.modified.filter(admitted),
+    refused: [...causes].map(([pduSessionId, cause]) => ({ pduSessionId, cause })),
+  };
+}
+
+function planSession(
+  setting: Setting,
+  item: Item,
+  isNew: boolean,
+  planned: readonly number[],
+  ofMaster: readonly number[],
+): Verdict<Omit<SessionPlan<Item>, 'item'>> {
+  const session = item.pduSessionId;
+  const before = {
+    secondary: partOf(setting.parts, session, 'secondary'),
+    master: partOf(setting.parts, session, 'master'),
+  };
+  const present = [...(item.snTerminated ? [before.secondary] : []), ...(item.mnTerminated ? [before.master] : [])];
+  if (isNew && present.some(Boolean)) return { cause: radio('multiple-PDU-session-ID-instances') };
+  if (!isNew && !present.every(Boolean)) return { cause: radio('unknown-PDU-session-ID') };
+  const cause = sliceFault(setting, item.sNSSAI) ?? refusalOf(setting, session, {});
+  if (cause) return { cause };
+  const takenFor = (own: SessionPart | undefined): number[] => [
+    ...planned,
+    ...drbIdsOf(setting.parts.filter((part) => part !== own)),
+  ];
+  const master =
+    item.mnTerminated && planAtMaster(setting, session, item.mnTerminated, before.master, takenFor(before.master));
+  if (master && 'cause' in master) return master;
+  const secondary =
+    item.snTerminated &&
+    planAtSecondary(setting, session, item.snTerminated, before.secondary, [
+      ...takenFor(before.secondary),
+      ...ofMaster,
+    ]);
+  return secondary && 'cause' in secondary ? secondary : { master, secondary };
+}
+
+function sliceFault({ step, tac }: Setting, slice: SNSSAI | undefined): Cause | undefined {
+  return slice && !slicesOf(step, tac).some((own) => sameSlice(own, slice))
+    ? radio('slice-not-supported-by-NG-RAN')
+    : undefined;
+}
+
+function planAtMaster(
+  setting: Setting,
+  session: number,
+  info: PDUSessionResourceModificationInfoMNterminated,
+  before: SessionPart | undefined,
+  taken: readonly number[],
+): Verdict<MasterPlan> {
+  const staying = without(drbIdsOf(before ? [before] : []), listedDrbs(info.drbsToBeReleased));
+  const [setups, changes] = [info.drbsToBeSetup ?? [], info.drbsToBeModified ?? []];
+  const items = [...setups, ...changes];
+  const unavailable = [
+    ...repeats(items.map(({ drbID }) => drbID)),
+    ...setups.map(({ drbID }) => drbID).filter((id) => taken.includes(id) || staying.includes(id)),
+  ];
+  const faults = new Map(
+    items.map((item): [number, Cause | undefined] => {
+      const flows = flowsOfMapping(item.qosFlowsMappedtoDRBSetupMNterminated);
+      if (unavailable.includes(item.drbID)) return [item.drbID, radio('drb-id-not-available')];
+      if (!('rlcMode' in item) && !staying.includes(item.drbID)) return [item.drbID, MEANINGLESS];
+      const ofFlow = flows.map(({ qfi }) => refusalOf(setting, session, { flow: qfi })).find(Boolean);
+      return [item.drbID, refuseFlows(flows)[0]?.cause ?? refusalOf(setting, session, { drb: item.drbID }) ?? ofFlow];
+    }),
+  );
+  const refused = [...faults].flatMap(([drbId, cause]) => (cause ? [{ drbId, cause }] : []));
+  const admitted = without([...faults.keys()], listedDrbs(refused));
+  // The flows of a refused DRB may have left another, so a modification stands or falls whole.
+  if (refused[0] && (admitted.length === 0 || before)) return { cause: refused[0].cause };
+  const drbs = setups
+    .filter(({ drbID }) => admitted.includes(drbID))
+    .map(
+      ({ drbID: drb, rlcMode, ulConfiguration, qosFlowsMappedtoDRBSetupMNterminated: mapping }): DrbLayout => ({
+        drb,
+        rlcMode,
+        bearer: ulConfiguration ? 'split' : 'scg',
+        flows: qfisOf(flowsOfMapping(mapping)),
+      }),
+    );
+  return { admitted, refused, drbs };
+}
+
+export function proposedSessions({ added, modified }: Plan): Proposal['sessions'] {
+  return [...added, ...modified].flatMap(({ item: { pduSessionId: session }, secondary, master }) => [
+    ...(secondary ? [{ session, terminated: 'secondary' as const, drbs: secondary.drbs }] : []),
+    ...(master ? [{ session, terminated: 'master' as const, drbs: master.drbs }] : []),
+  ]);
+}

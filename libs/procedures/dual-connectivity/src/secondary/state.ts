@@ -1,0 +1,83 @@
+import type { Answered, Handlers } from '@xnplane/engine';
+import type { PsCellVisit, Standing } from '@xnplane/ran';
+import type {
+  Cause,
+  SNodeAdditionRequest,
+  SNodeChangeRequired,
+  SNodeModificationRequest,
+  SNodeModificationRequired,
+  SNodeReleaseRequest,
+} from '@xnplane/xnap';
+import type { z } from 'zod';
+import type { Leg } from '../association/leg.ts';
+import type { admitAddition, admitModification, admitRelease } from '../host-contract.ts';
+import { type Configuration, type DrbLayout, isCandidate } from '../state/configuration.ts';
+import type { TransferEvents } from '../transfers/transfer.ts';
+import type { RequiredChange, RequiredModification, RequiredRelease } from './inputs.ts';
+
+/** All the DRBs of an SN-terminated session, also those that Xn does not carry. */
+export interface SessionLayout {
+  readonly session: number;
+  readonly drbs: readonly DrbLayout[];
+}
+
+export interface OwnModification {
+  readonly required: SNodeModificationRequired;
+  readonly layouts: readonly SessionLayout[];
+  /** Set by a modification that it triggered, which a refusal undoes. */
+  readonly fallback?: Configuration | undefined;
+}
+
+/** A request of the master can come while we wait for any of these, so they are not states. */
+export interface SecondarySide extends Leg {
+  readonly visits: readonly PsCellVisit[];
+  /** S-NODE RECONFIGURATION COMPLETE is due. Without a fallback, it is for the addition. */
+  readonly awaiting?: { readonly fallback?: Configuration | undefined } | undefined;
+  readonly modification?: OwnModification | undefined;
+  readonly change?: SNodeChangeRequired | undefined;
+  /** For modifications of ours that the master's overtook (8.3.4.4). */
+  readonly refusalsDue: number;
+}
+
+interface Phases {
+  admitting: { readonly request: SNodeAdditionRequest };
+  active: unknown;
+  modifying: { readonly request: SNodeModificationRequest };
+  /** The host decides on S-NODE RELEASE REQUEST. */
+  stopping: { readonly request: SNodeReleaseRequest };
+  /** S-NODE RELEASE REQUIRED is sent. */
+  leaving: { readonly cause: Cause };
+  released: { readonly cause: Cause | undefined; readonly kept: boolean };
+  /** The old master has gone, and the context waits for the new one. */
+  kept: { readonly cause: Cause | undefined };
+}
+
+export type In<Name extends keyof Phases> = { readonly name: Name; readonly leg: SecondarySide } & Phases[Name];
+export type Secondary = { [Name in keyof Phases]: In<Name> }[keyof Phases];
+
+export interface SecondaryEvents extends TransferEvents {
+  admitAddition: Answered<z.output<typeof admitAddition.answer>>;
+  admitModification: Answered<z.output<typeof admitModification.answer>>;
+  admitRelease: Answered<z.output<typeof admitRelease.answer>>;
+  dcOverall: string;
+  guard: string;
+  forwarding: string;
+  requireModification: RequiredModification;
+  requireChange: RequiredChange;
+  requireRelease: RequiredRelease;
+  /** From the association with the UE's new master. */
+  takenOver: undefined;
+}
+
+export type On<Name extends keyof Phases> = Handlers<In<Name>, Secondary, SecondaryEvents>;
+
+/** TXnDCoverall runs under this tag for a procedure of ours, and under none for the master's. */
+export const OWN = 'own';
+
+export const active = (leg: SecondarySide): Secondary => ({ name: 'active', leg });
+
+export function standingOf({ name, leg: { configuration } }: Secondary): Standing {
+  if (name === 'leaving' || name === 'released' || name === 'kept') return 'leaving';
+  if (configuration.serving) return 'serving';
+  return isCandidate(configuration) ? 'candidate' : 'preparing';
+}
