@@ -1,6 +1,7 @@
 /** Bundles the apps into `dist/`. */
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
+import { PROTOCOLS, writeDeclarations } from './declarations.ts';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const services = readdirSync('apps').filter((app) => app !== 'cli' && existsSync(`apps/${app}/src/main.ts`));
@@ -14,10 +15,13 @@ const common: BuildOptions = {
 
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
-  // The command line takes other packages from node_modules, as any npm package does.
+  // The npm package takes its dependencies from node_modules. Those that only services use are devDependencies.
   build({
     ...common,
-    entryPoints: { xnplane: 'apps/cli/src/main.ts' },
+    entryPoints: {
+      xnplane: 'apps/cli/src/main.ts',
+      ...Object.fromEntries(PROTOCOLS.map((protocol) => [protocol, `apps/library/src/${protocol}.ts`])),
+    },
     outdir: 'dist',
     splitting: true,
     chunkNames: 'chunks/[name]-[hash]',
@@ -46,3 +50,4 @@ await Promise.all([
     ],
   }),
 ]);
+writeDeclarations();

@@ -1,0 +1,60 @@
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { scratchFolder } from '../cli.ts';
+import { ROOT, run } from './run.ts';
+
+const scratch = scratchFolder();
+const EXPORTS = ['CodecError', 'bitString', 'bitStringValue', 'decode', 'encode', 'fromJer', 'hasBit', 'toJer'];
+
+const SOURCES: Record<string, () => Promise<string>> = {
+  tarball: async () => join(scratch, (await run(ROOT, 'npm', 'pack', '-s', '--pack-destination', scratch)).trim()),
+  // This takes the last commit, and builds it from nothing.
+  git: async () => `git+${pathToFileURL(ROOT).href.replace(/\/$/, '')}`,
+};
+
+describe.each(Object.entries(SOURCES))('installed from %s in an empty folder', (name, source) => {
+  const folder = join(scratch, name);
+  const installed = join(folder, 'node_modules/xnplane');
+
+  beforeAll(async () => {
+    mkdirSync(folder);
+    writeFileSync(join(folder, 'package.json'), '{}');
+    await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', await source());
+  });
+
+  it('npx xnplane demo runs', async () => {
+    expect(await run(folder, 'npx', '--no', 'xnplane', 'demo')).toMatch(/HANDOVER REQUEST ACKNOWLEDGE/);
+  });
+
+  it('xnplane/xnap and xnplane/ngap give a typed codec, and no more', async () => {
+    copyFileSync(join(ROOT, 'test/proofs/package-user.mts'), join(folder, 'user.mts'));
+    await run(folder, join(ROOT, 'node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'user.mts');
+    expect(JSON.parse(await run(folder, process.execPath, 'user.mjs'))).toEqual({
+      id: 7,
+      bits: 5,
+      other: 'NGSetupFailure',
+      path: 'HandoverCancel.cause.radioNetwork',
+      exports: [EXPORTS, EXPORTS],
+    });
+  });
+
+  it("holds the host API's contract, and not the services", () => {
+    const contract = createRequire(join(folder, 'user.mjs')).resolve('xnplane/proto/xnplane/host/v1/host.proto');
+    expect(readFileSync(contract, 'utf8')).toContain('service HostService');
+    expect(existsSync(join(installed, 'dist/services'))).toBe(false);
+  });
+
+  it('depends only on packages that it imports', () => {
+    const code = readdirSync(join(installed, 'dist'), { recursive: true, encoding: 'utf8' })
+      .filter((file) => file.endsWith('.js'))
+      .map((file) => readFileSync(join(installed, 'dist', file), 'utf8'))
+      .join();
+    const { dependencies } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
+    expect(Object.keys(dependencies).filter((one) => !new RegExp(`(from |import\\()"${one}["/]`).test(code))).toEqual(
+      [],
+    );
+  });
+});
