@@ -1,7 +1,7 @@
 import { propertyTypes, resolve, type SequenceType } from '@xnplane/aper';
-import { sampleFlow, sampleSession } from '@xnplane/host';
+import { sampleFlow, sampleMacI, sampleSession } from '@xnplane/host';
 import { Lab, type LabNode } from '@xnplane/lab';
-import { handOver } from '@xnplane/mobility';
+import { handOver, reportArrival, retrieveUeContext } from '@xnplane/mobility';
 import { ngap } from '@xnplane/ngap';
 import { STORED_OF_CONTEXT, STORED_OF_REQUEST, type UeContext } from '@xnplane/ran';
 import { xnap } from '@xnplane/xnap';
@@ -22,7 +22,7 @@ async function ring() {
     await from.expectNothingLeft();
     return (await to.ues())[0] as UeContext;
   };
-  return { a, lap: async () => [await move(a, b), await move(b, c), await move(c, a)] as const };
+  return { a, b, lap: async () => [await move(a, b), await move(b, c), await move(c, a)] as const };
 }
 
 function randomIes(holder: string, keys: readonly string[]): object {
@@ -31,21 +31,22 @@ function randomIes(holder: string, keys: readonly string[]): object {
   return Object.fromEntries(keys.map((key) => [key, randomValue(xnap.schema, types.get(key) ?? '', random, 6)]));
 }
 
+const stored = {
+  ...randomIes('UEContextInfoHORequest', STORED_OF_CONTEXT),
+  ...randomIes('HandoverRequest', STORED_OF_REQUEST),
+  // These would forbid the handover, or leave its sessions out.
+  mrl: { servingPLMN: 0x00f110, equivalentPLMNs: [0x00f120] },
+  noPDUSessionIndication: undefined,
+  traceActivation: {
+    ngRanTraceID: new Uint8Array(8),
+    interfacesToTrace: 0x80,
+    traceDepth: 'minimum',
+    traceCollAddress: { bytes: Uint8Array.of(127, 0, 0, 1), length: 32 },
+  },
+} as const;
+
 it('A → B → C → A loses nothing of the context, and adds each cell to its history', async () => {
   const { a, lap } = await ring();
-  const stored = {
-    ...randomIes('UEContextInfoHORequest', STORED_OF_CONTEXT),
-    ...randomIes('HandoverRequest', STORED_OF_REQUEST),
-    // These would forbid the handover, or leave its sessions out.
-    mrl: { servingPLMN: 0x00f110, equivalentPLMNs: [0x00f120] },
-    noPDUSessionIndication: undefined,
-    traceActivation: {
-      ngRanTraceID: new Uint8Array(8),
-      interfacesToTrace: 0x80,
-      traceDepth: 'minimum',
-      traceCollAddress: { bytes: Uint8Array.of(127, 0, 0, 1), length: 32 },
-    },
-  } as const;
   const sessions = [
     sampleSession(1),
     sampleSession(5, { sNSSAI: { sst: 2, sd: 1 }, qosFlowsToBeSetupList: [{ ...sampleFlow(3), eRABID: 6 }] }),
@@ -55,7 +56,7 @@ it('A → B → C → A loses nothing of the context, and adds each cell to its 
 
   const hops = await lap();
 
-  const lasting = ({ id, since, history, security, ...rest }: UeContext) => ({
+  const lasting = ({ id, since, history, origin, security, ...rest }: UeContext) => ({
     ...rest,
     security: { ...security, key: undefined },
   });
@@ -78,4 +79,16 @@ it('keeps the latest 16 cells of a longer history', async () => {
   await a.addUe();
   for (let round = 0; round < 6; round++) await lap();
   expect((await a.ues())[0]?.history).toHaveLength(16);
+});
+
+it('8.2.4.2 a retrieval passes on every stored IE that its response has a place for', async () => {
+  const { a, b } = await ring();
+  const ue = await a.addUe({ cRnti: 5, stored });
+  const { iabAuthorizationStatus, ...carried } = (await a.ues())[0]?.stored ?? {};
+  const macI = sampleMacI(a.config, ue, 5, b.cell());
+  const reestablishment = { cRnti: 5, pci: 11 };
+  await b.run(retrieveUeContext, { ue, neighbour: a.name, cell: b.cell(), cRnti: 6, macI, reestablishment });
+  await b.run(reportArrival, { ue });
+  expect((await b.ues())[0]?.stored).toEqual(carried);
+  await a.expectNothingLeft();
 });

@@ -22,6 +22,8 @@ export const mobilityKeys = {
     lateSuccessMs: milliseconds.default(1000),
     /** How long a node whose UE has arrived waits for SN STATUS TRANSFER before it releases the other node. */
     statusMs: milliseconds.default(1000),
+    /** Whether this node relays small data for a UE whose context stays at its old node (8.2.13). */
+    relaySmallData: flag.default(true),
     /** The longest small data session without relocation. */
     smallDataMs: milliseconds.default(10_000),
     /** The highest bit rate that the simulated host guarantees to one flow. */

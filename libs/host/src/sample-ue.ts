@@ -1,9 +1,18 @@
 import { createHash } from 'node:crypto';
 import { bitString } from '@xnplane/aper';
 import type { Config } from '@xnplane/config';
-import { ownCellName, plmnIdentity, type registerUe, type Session, transportAddress } from '@xnplane/ran';
+import {
+  type CellName,
+  chooseAlgorithms,
+  ownCellName,
+  plmnIdentity,
+  type registerUe,
+  type Session,
+  transportAddress,
+} from '@xnplane/ran';
 import type { QoSFlowsToBeSetupItem } from '@xnplane/xnap';
 import type { z } from 'zod';
+import { shortMacI } from './mobility/integrity.ts';
 
 export type UeRegistration = z.input<typeof registerUe.input>;
 
@@ -65,4 +74,13 @@ export function sampleUe(config: Config, ue: string, changes: Partial<UeRegistra
     sessions: [sampleSession(1)],
     ...changes,
   };
+}
+
+/** The MAC-I that a sample UE, with this C-RNTI in its first cell, sends when it resumes or re-establishes in `cell`. */
+export function sampleMacI(config: Config, ue: string, cRnti: number, cell: CellName): number {
+  const { security } = sampleUe(config, ue);
+  const integrity = chooseAlgorithms(config, security.capabilities)?.integrity ?? 'nia0';
+  return (
+    shortMacI({ key: security.key as Uint8Array, integrity }, { pci: config.cells[0]?.pci ?? 0, cRnti }, cell) ?? 0
+  );
 }

@@ -35,7 +35,16 @@ export function aHandoverRequest(
   };
 }
 
-/** Admits all of a request, under the target id 70. */
+const SSB = {
+  ssbFreqInfo: 640_000,
+  ssbSubcarrierSpacing: 'kHz30',
+  ssbTransmitPower: 0,
+  ssbPeriodicity: 'ms20',
+  ssbHalfFrameOffset: 0,
+  ssbSFNOffset: 0,
+} as const;
+
+/** Admits all of a request of any kind, under the target id 70. */
 export function anAcknowledge(
   request: HandoverRequest,
   changes: Partial<HandoverRequestAcknowledge> = {},
@@ -50,6 +59,18 @@ export function anAcknowledge(
       },
     })),
     target2SourceNGRANnodeTranspContainer: Uint8Array.of(0, 0x10, 0),
+    ...(request.choinformationReq && {
+      choinformationAck: { requestedTargetCellGlobalID: request.targetCellGlobalID },
+    }),
+    ...(request.ltmHandoverInformationRequest && {
+      ltmHandoverInformationRequestAcknowledge: {
+        // The PCI that a `Peer` gives this cell.
+        ssbInformation: [{ pci: 500 + ((request.targetCellGlobalID.nr?.nrCI ?? 0) % 2 ** 14), ssbConfig: SSB }],
+        tciStateConfigurationList: Uint8Array.of(0, 0),
+        ltmCandidateConfiguration: Uint8Array.of(0),
+        ltmNoSecurityChangeID: 1,
+      },
+    }),
     ...changes,
   };
 }

@@ -10,6 +10,7 @@ export * from './names.ts';
 export * from './neighbours.ts';
 export * from './own-cells.ts';
 export * from './pscell-history.ts';
+export * from './restrictions.ts';
 export * from './secondary.ts';
 export * from './security.ts';
 export * from './stored-ies.ts';

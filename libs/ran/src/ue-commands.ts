@@ -124,7 +124,7 @@ export const modifyUe = command({
     const before = requireUe(step, id);
     if (before.state === 'expected') throw new Rejection('wrong-state', `${id} has not arrived`);
     const next = state ?? before.state;
-    if (next !== before.state && before.mobility.length > 0)
+    if (next === 'inactive' && before.state === 'connected' && before.mobility.length > 0)
       throw new Rejection('wrong-state', `a mobility procedure of ${id} is under way`);
     if (next === 'connected' && suspension) throw new Rejection('invalid', 'only an inactive UE has a suspension');
     if (next === 'inactive' && !suspension && !before.suspension)
@@ -148,6 +148,8 @@ export const modifyUe = command({
     };
     check(step, ue);
     updateUe(step, id, () => ue);
+    // The UE has resumed here, so no neighbour's retrieval of it will come to anything.
+    if (next !== before.state) for (const ref of before.mobility) step.abort(ref, 'superseded');
   },
 });
 

@@ -22,13 +22,15 @@ export const MOBILITY_ROUTES: UeRoutes = {
   SNStatusTransfer: { ...toTarget, unknown: 'ignore' },
   HandoverCancel: { ...toTarget, unknown: 'ignore' },
   UEContextRelease: { ...toSource, unknown: 'last' },
-  HandoverSuccess: toSource,
-  ConditionalHandoverCancel: toSource,
-  EarlyStatusTransfer: toTarget,
+  // 8.2.8.4, 8.2.9.4, 8.2.10.4
+  HandoverSuccess: { ...toSource, unknown: 'ignore' },
+  ConditionalHandoverCancel: { ...toSource, unknown: 'ignore' },
+  EarlyStatusTransfer: { ...toTarget, unknown: 'ignore' },
   RetrieveUEContextRequest: { family, theirs: NEW, opens: true },
   RetrieveUEContextResponse: { ...toNew, introduces: true },
   RetrieveUEContextFailure: { family, ours: NEW, unknown: 'last' },
-  RetrieveUEContextConfirm: toOld,
+  // 8.2.12.4
+  RetrieveUEContextConfirm: { ...toOld, unknown: 'ignore' },
   XnUAddressIndication: toOld,
   PartialUEContextTransfer: { ...toNew, introduces: true },
   PartialUEContextTransferAcknowledge: toOld,
@@ -37,7 +39,7 @@ export const MOBILITY_ROUTES: UeRoutes = {
   LTMConfigurationUpdateAcknowledge: { ...toNode1, introduces: true },
   LTMConfigurationUpdateFailure: { ...toNode1, introduces: true },
   CellSwitchNotification: toTarget,
-  LTMCancel: toSource,
+  LTMCancel: { ...toSource, unknown: 'last' },
   CSIRSCoordinationRequest: toNode2,
   CSIRSCoordinationResponse: toNode1,
 };

@@ -1,7 +1,17 @@
 import type { Session } from '@xnplane/ran';
-import type { DataforwardingandOffloadingInfofromSource, DRBsSubjectToStatusTransferItem } from '@xnplane/xnap';
+import type {
+  DataforwardingandOffloadingInfofromSource,
+  DRBsSubjectToEarlyStatusTransferItem,
+  DRBsSubjectToStatusTransferItem,
+} from '@xnplane/xnap';
 
 const MOST_DRBS = 32;
+
+export function forwardingOffers(
+  sessions: readonly Session[],
+): { session: number; offer: DataforwardingandOffloadingInfofromSource }[] {
+  return sessions.map((session, index) => ({ session: session.pduSessionId, offer: forwardingOffer(session, index) }));
+}
 
 /** The simulated radio gives each session one DRB, numbered by the session's place in the context. */
 export function forwardingOffer(session: Session, index: number): DataforwardingandOffloadingInfofromSource {
@@ -21,6 +31,10 @@ export function forwardingOffer(session: Session, index: number): Dataforwarding
 export function pdcpStatus(drbID: number): DRBsSubjectToStatusTransferItem {
   const status = { pdcpSn18bits: { countValue: { pdcpSN18: 0, hfnPDCPSN18: 0 } } };
   return { drbID, pdcpStatusTransferUL: status, pdcpStatusTransferDL: status };
+}
+
+export function firstDlCount(drbID: number): DRBsSubjectToEarlyStatusTransferItem {
+  return { drbID, dlCount: { count18bits: { pdcpSN18: 0, hfnPDCPSN18: 0 } } };
 }
 
 export function drbsOf(sessions: readonly Session[], wanted: (session: Session) => boolean): number[] {

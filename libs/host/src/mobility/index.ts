@@ -1,4 +1,5 @@
 import type { Definition } from '@xnplane/engine';
 import { handoverHost } from './handover.ts';
+import { retrievalHost } from './retrieval.ts';
 
-export const mobilityHost: readonly Definition[] = [...handoverHost];
+export const mobilityHost: readonly Definition[] = [...handoverHost, ...retrievalHost];

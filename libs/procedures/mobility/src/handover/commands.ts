@@ -1,28 +1,50 @@
 import { type Command, command, type Ref, Rejection, type Step, xnapValue } from '@xnplane/engine';
 import {
+  type CellName,
   cellNameSchema,
+  cRntiSchema,
+  type NodeName,
   placeOfUe,
   radioIdentityOf,
   requireLink,
   requireNeighbourCell,
+  requireNetwork,
   requireUe,
   type UeContext,
-  type UeId,
   ueIdSchema,
 } from '@xnplane/ran';
+import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { z } from 'zod';
-import { sourceContributionShape, statusShape } from './host-contract.ts';
+import { attach, incomingAssociation } from '../context/associations.ts';
+import { causeSchema, drbId, nrCellSchema } from '../context/host-fields.ts';
+import { requireMovable } from '../context/sessions.ts';
+import { statusShape } from '../context/status.ts';
+import { type CandidateSource, candidateSource } from './candidate-source.ts';
+import { type CandidateKind, candidateFor, isPending, prepare, proceed, type Wish } from './candidates.ts';
+import type { Destination } from './context-transfer.ts';
+import { firstDlCountsSchema, sourceContributionShape } from './host-contract.ts';
 import { beginHandover, type SourceEvents, sourceHandover } from './source.ts';
 import type { TargetEvents } from './target.ts';
+import { requireNoProcedure, requireSetOf, requireSettled, underWay } from './under-way.ts';
 
-const handoverInput = z.strictObject({
+export const preparationShape = {
   ue: ueIdSchema,
   cell: cellNameSchema,
-  cause: xnapValue('Cause').default({ radioNetwork: 'handover-desirable-for-radio-reasons' }),
+  cause: causeSchema.default({ radioNetwork: 'handover-desirable-for-radio-reasons' }),
   ...sourceContributionShape,
   // Without it, the host is asked `describeHandover`.
   rrcContext: sourceContributionShape.rrcContext.optional(),
-});
+};
+
+/** 8.2.1.2: the source applies the Mobility Restriction List. */
+function requireDestination(step: Step, ue: UeContext, cell: CellName, cause: Cause): [Destination, NodeName] {
+  requireMovable(ue);
+  const served = requireNeighbourCell(step, cell);
+  const network = requireNetwork(step.config, ue, served);
+  return [{ cell, cause, network, target: radioIdentityOf(served) }, served.neighbour];
+}
+
+const handoverInput = z.strictObject({ ...preparationShape, daps: z.array(drbId).default([]) });
 type HandoverCommand = Command<z.output<typeof handoverInput>, z.input<typeof handoverInput>>;
 
 function handoverCommand(name: string, prepareOnly: boolean): HandoverCommand {
@@ -30,16 +52,14 @@ function handoverCommand(name: string, prepareOnly: boolean): HandoverCommand {
     name,
     input: handoverInput,
     place: placeOfUe,
-    run({ ue, cell, cause, ...given }, step) {
-      const context = requireUe(step, ue);
-      if (context.state !== 'connected' || context.mobility.length > 0)
-        throw new Rejection('wrong-state', `a handover of ${ue} is under way`);
-      if (context.sessions.length === 0) throw new Rejection('not-allowed', `${ue} has no PDU session to hand over`);
-      const served = requireNeighbourCell(step, cell);
-      const { neighbour } = served;
-      const handover = { ue, cell, cause, target: radioIdentityOf(served), prepareOnly };
+    run({ ue, cell, cause, daps, ...given }, step) {
+      if (given.ies?.choinformationReq || given.ies?.ltmHandoverInformationRequest)
+        throw new Rejection('invalid', 'a candidate is prepared by prepareConditionalHandover or prepareLtmCandidate');
+      const { context, sets } = requireSettled(step, ue);
+      requireNoProcedure(ue, sets);
+      const [destination, neighbour] = requireDestination(step, context, cell, cause);
       step.open(sourceHandover, { link: requireLink(step, neighbour), neighbour, ue }, (self) =>
-        beginHandover(handover, given, self),
+        beginHandover({ ...destination, ue, prepareOnly, daps }, given, self),
       );
     },
   });
@@ -51,38 +71,129 @@ export const handOver: HandoverCommand = handoverCommand('handOver', false);
 /** Handover Preparation alone. It ends `prepared`, with the acknowledge; `transferStatus` or `cancelHandover` follows. */
 export const prepareHandover: HandoverCommand = handoverCommand('prepareHandover', true);
 
-function handoverOf<Events>(step: Step, ue: UeId, state: UeContext['state']): Ref<Events> {
-  const context = requireUe(step, ue);
-  const [ref] = context.mobility;
-  if (ref === undefined || context.state !== state) {
-    throw new Rejection(
-      'wrong-state',
-      `no handover of ${ue} ${state === 'expected' ? 'to' : 'from'} this node is under way`,
-    );
+/** The lists of both cancels hold no more. */
+const MOST_CANDIDATES = 8;
+
+export function prepareCandidate(
+  step: Step,
+  kind: CandidateKind,
+  { ue, cell, cause, ...rest }: Pick<Wish, 'cell' | 'cause' | 'given' | 'arrivalProbability'> & { readonly ue: string },
+): void {
+  const { context, sets } = requireSettled(step, ue);
+  requireNoProcedure(ue, sets, kind);
+  const [destination, neighbour] = requireDestination(step, context, cell, cause);
+  const wish = { ...destination, ...rest };
+  const set = sets.find((other) => other.neighbour === neighbour && other.state.kind === kind);
+  if (set === undefined) {
+    step.open(candidateSource, { link: requireLink(step, neighbour), neighbour, ue }, (self) => {
+      attach(self, ue);
+      return proceed(prepare<CandidateSource>({ name: kind, kind, ue, candidates: [] }, wish, self), self);
+    });
+    return;
   }
-  return ref;
+  const same = candidateFor(set.state, cell);
+  if (same && isPending(same)) throw new Rejection('wrong-state', `${cell} is being prepared`);
+  const most = Math.min(set.state.most ?? MOST_CANDIDATES, MOST_CANDIDATES);
+  if (set.state.candidates.filter((other) => other !== same && other.stage !== 'withdrawn').length >= most)
+    throw new Rejection('exhausted', `${neighbour} takes no more than ${most} candidate cells for a UE`);
+  step.forward(set.ref, 'prepare', wish);
+}
+
+/** Prepares one candidate cell, or replaces its preparation. It ends `prepared`, with the acknowledge. */
+export const prepareConditionalHandover = command({
+  name: 'prepareConditionalHandover',
+  input: z.strictObject({ ...preparationShape, arrivalProbability: xnapValue('CHOProbability').optional() }),
+  place: placeOfUe,
+  run: ({ ue, cell, cause, arrivalProbability, ...given }, step) =>
+    prepareCandidate(step, 'conditional', { ue, cell, cause, arrivalProbability, given }),
+});
+
+function requireLeaving(step: Step, ue: string): Ref<SourceEvents> {
+  const { context, moving } = underWay(step, ue);
+  if (moving === undefined || context.state === 'expected')
+    throw new Rejection('wrong-state', `no handover of ${ue} from this node is under way`);
+  return moving;
 }
 
 export const transferStatus = command({
   name: 'transferStatus',
   input: z.strictObject({ ue: ueIdSchema, ...statusShape, drbs: statusShape.drbs.unwrap() }),
   place: placeOfUe,
-  run: ({ ue, ...status }, step) =>
-    step.forward(handoverOf<SourceEvents>(step, ue, 'connected'), 'transferStatus', status),
+  run: ({ ue, ...status }, step) => step.forward(requireLeaving(step, ue), 'transferStatus', status),
 });
 
-/** The source goes on serving the UE. */
+/** To a conditional candidate `cell`, or without one to the target of a DAPS handover. */
+export const transferEarlyStatus = command({
+  name: 'transferEarlyStatus',
+  input: z.strictObject({
+    ue: ueIdSchema,
+    cell: cellNameSchema.optional(),
+    firstDlCounts: firstDlCountsSchema.optional(),
+    discardBelow: xnapValue('DRBsSubjectToDLDiscardingList').optional(),
+  }),
+  place: placeOfUe,
+  run({ ue, cell, firstDlCounts, discardBelow }, step) {
+    let stage: ProcedureStageChoice;
+    if (firstDlCounts && !discardBelow) stage = { firstDlCount: { drbsSubjectToEarlyStatusTransfer: firstDlCounts } };
+    else if (discardBelow && !firstDlCounts) stage = { dlDiscarding: { drbsSubjectToDLDiscarding: discardBelow } };
+    else throw new Rejection('invalid', 'give either firstDlCounts or discardBelow');
+    if (cell === undefined) return step.forward(requireLeaving(step, ue), 'transferEarlyStatus', { stage });
+    step.forward(requireSetOf(underWay(step, ue).sets, cell, 'conditional').ref, 'transferEarlyStatus', {
+      cell,
+      stage,
+    });
+  },
+});
+
+/** Cancels the handovers to `cells`, or all of them. The source goes on serving the UE. */
 export const cancelHandover = command({
   name: 'cancelHandover',
-  input: z.strictObject({ ue: ueIdSchema, cause: xnapValue('Cause').default({ radioNetwork: 'procedure-cancelled' }) }),
+  input: z.strictObject({
+    ue: ueIdSchema,
+    cells: z.array(cellNameSchema).min(1).optional(),
+    cause: causeSchema.default({ radioNetwork: 'procedure-cancelled' }),
+  }),
   place: placeOfUe,
-  run: ({ ue, cause }, step) => step.forward(handoverOf<SourceEvents>(step, ue, 'connected'), 'cancel', cause),
+  run({ ue, cells, cause }, step) {
+    const { sets, moving } = underWay(step, ue);
+    const immediate = moving && step.stateOf(sourceHandover, moving);
+    const held = [
+      ...sets.flatMap(({ ref, state }) => state.candidates.map(({ cell }) => ({ ref: ref as Ref, cell }))),
+      ...(moving && immediate ? [{ ref: moving, cell: immediate.cell }] : []),
+    ];
+    if (held.length === 0) throw new Rejection('wrong-state', `no handover of ${ue} from this node can be cancelled`);
+    const unknown = cells?.find((name) => !held.some(({ cell }) => cell === name));
+    if (unknown) throw new Rejection('not-found', `there is no handover of ${ue} to ${unknown}`);
+    const concerned = held.filter(({ cell }) => cells?.includes(cell) ?? true).map(({ ref }) => ref);
+    for (const ref of new Set(concerned)) step.signal(ref, 'cancel', { cause, cells });
+  },
 });
 
-/** At the target: the UE is here. */
+/** At the target: takes back a conditional or LTM candidate, or with `psCells` only those configurations of it. */
+export const cancelCandidate = command({
+  name: 'cancelCandidate',
+  input: z.strictObject({
+    ue: ueIdSchema,
+    psCells: z.array(nrCellSchema).min(1).optional(),
+    cause: causeSchema.default({ radioNetwork: 'resource-optimisation' }),
+  }),
+  place: placeOfUe,
+  run: (withdrawal, step) =>
+    step.forward(incomingAssociation<TargetEvents>(requireUe(step, withdrawal.ue)), 'withdraw', withdrawal),
+});
+
+/** At the target of a handover, or the new node of a retrieval: the UE is here. */
 export const reportArrival = command({
   name: 'reportArrival',
-  input: z.strictObject({ ue: ueIdSchema }),
+  input: z.strictObject({
+    ue: ueIdSchema,
+    cRnti: cRntiSchema.optional(),
+    /** The candidate PSCell that the UE chose in a conditional handover. */
+    psCell: nrCellSchema.optional(),
+    /** After a retrieval: whether the UE keeps the secondary node that the old node named. */
+    secondaryKept: z.boolean().optional(),
+  }),
   place: placeOfUe,
-  run: ({ ue }, step) => step.forward(handoverOf<TargetEvents>(step, ue, 'expected'), 'arrived', undefined),
+  run: (arrival, step) =>
+    step.forward(incomingAssociation<TargetEvents>(requireUe(step, arrival.ue)), 'arrived', arrival),
 });

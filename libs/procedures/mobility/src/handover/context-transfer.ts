@@ -1,40 +1,58 @@
 /** The UE context on its way through HANDOVER REQUEST: written at the source, read at the target. */
-import type { Step } from '@xnplane/engine';
+import type { Self } from '@xnplane/engine';
 import {
   type Algorithms,
   type CellName,
   cellName,
   historyOnLeaving,
   keyForTarget,
+  type Network,
   newIncomingUeId,
   pick,
   type RadioIdentity,
   type Session,
   STORED_OF_CONTEXT,
   STORED_OF_REQUEST,
+  servedBy,
   targetCgi,
   type UeContext,
 } from '@xnplane/ran';
-import type { Cause, HandoverRequest, PDUSessionResourcesToBeSetupItem } from '@xnplane/xnap';
+import type { Cause, HandoverRequest } from '@xnplane/xnap';
+import { withoutIgnoredMdt } from '../context/mdt.ts';
+import { sessionsToSend } from '../context/sessions.ts';
 import type { SourceContribution } from './host-contract.ts';
 
 export interface Destination {
   readonly cell: CellName;
   readonly target: RadioIdentity;
+  readonly network: Network;
   readonly cause: Cause;
 }
 
+/** What a command gave. It outranks the host's answer, and with an RRC context the host is not asked. */
+export type Given = Partial<SourceContribution>;
+
+export function combined(answer: SourceContribution, given: Given): SourceContribution {
+  return {
+    rrcContext: given.rrcContext ?? answer.rrcContext,
+    key: given.key ?? answer.key,
+    forwarding: given.forwarding ?? answer.forwarding,
+    ies: { ...answer.ies, ...given.ies },
+  };
+}
+
+/** The IEs that make a request conditional or LTM. The machine sets them, whatever the host's `ies` say. */
+export type KindIes = Pick<HandoverRequest, 'choinformationReq' | 'ltmHandoverInformationRequest'>;
+
+/** Builds every HANDOVER REQUEST. */
 export function handoverRequest(
-  step: Step,
-  localId: number,
+  self: Self,
   ue: UeContext,
   to: Destination,
   host: SourceContribution,
+  kind: KindIes = {},
 ): HandoverRequest {
-  const sessions = ue.sessions.map((session) => {
-    const offer = host.forwarding?.find((item) => item.session === session.pduSessionId)?.offer;
-    return offer ? { ...session, dataforwardinginfofromSource: offer } : session;
-  });
+  const { mrl } = ue.stored;
   return {
     cause: to.cause,
     guami: ue.guami,
@@ -44,29 +62,24 @@ export function handoverRequest(
       ueSecurityCapabilities: ue.security.capabilities,
       securityInformation: host.key ?? keyForTarget(ue.security, to.target),
       ueAMBR: ue.ambr,
-      pduSessionResourcesToBeSetupList: sessions,
+      pduSessionResourcesToBeSetupList: sessionsToSend(ue, host.forwarding),
       rrcContext: host.rrcContext,
       ...pick(ue.stored, STORED_OF_CONTEXT),
+      mrl: mrl && servedBy(mrl, to.network),
     },
-    ueHistoryInformation: historyOnLeaving(ue, step.now),
+    ueHistoryInformation: historyOnLeaving(ue, self.now),
     ...pick(ue.stored, STORED_OF_REQUEST),
+    noPDUSessionIndication: ue.sessions.length === 0 ? 'true' : undefined,
     ...host.ies,
-    sourceNGRANnodeUEXnAPID: localId,
+    choinformationReq: kind.choinformationReq,
+    ltmHandoverInformationRequest: kind.ltmHandoverInformationRequest,
+    sourceNGRANnodeUEXnAPID: self.localId,
     targetCellGlobalID: targetCgi(to.cell),
   };
 }
 
-/** A session without what concerned only the node that it came from. */
-export function sessionToKeep({
-  dataforwardinginfofromSource,
-  sourceDLNGUTNLInformation,
-  ...session
-}: PDUSessionResourcesToBeSetupItem): Session {
-  return session;
-}
-
 export function expectedUe(
-  step: Step,
+  self: Self,
   request: HandoverRequest,
   algorithms: Algorithms,
   sessions: readonly Session[],
@@ -74,10 +87,11 @@ export function expectedUe(
   const info = request.ueContextInfoHORequest;
   const { keyNGRANStar: key, ncc } = info.securityInformation;
   return {
-    id: newIncomingUeId(step),
+    id: newIncomingUeId(self),
     state: 'expected',
     cell: cellName(request.targetCellGlobalID),
-    since: step.now,
+    since: self.now,
+    origin: { neighbour: self.neighbour, ...pick(request, ['mobilityInformation']) },
     guami: request.guami,
     amfUeNgapId: info.ngCUEReference,
     amfAddress: info.cpTNLInfoSource,
@@ -85,7 +99,7 @@ export function expectedUe(
     ambr: info.ueAMBR,
     sessions,
     history: request.ueHistoryInformation ?? [],
-    stored: { ...pick(info, STORED_OF_CONTEXT), ...pick(request, STORED_OF_REQUEST) },
-    mobility: [],
+    stored: withoutIgnoredMdt({ ...pick(info, STORED_OF_CONTEXT), ...pick(request, STORED_OF_REQUEST) }),
+    mobility: [self.ref],
   };
 }

@@ -2,30 +2,26 @@
 import { type AnswerOf, indication, type Outcome, octets, question, xnapIes, xnapValue } from '@xnplane/engine';
 import type { CellName, NodeName, RadioIdentity, UeContext, UeId } from '@xnplane/ran';
 import type {
+  Cause,
   HandoverRequest,
   HandoverRequestAcknowledge,
   PDUSessionResourcesNotAdmittedItem,
-  SNStatusTransfer,
+  ProcedureStageChoice,
 } from '@xnplane/xnap';
 import { z } from 'zod';
+import { admissionShape, departureShape, drbId, flowId, refusal, sessionId } from '../context/host-fields.ts';
+import { statusShape } from '../context/status.ts';
+import { ltmCandidateSchema } from '../ltm/host-contract.ts';
 
-const sessionId = xnapValue('PDUSessionID');
+/** A DAPS handover is an immediate one in which the target has accepted DAPS for a DRB. */
+export type HandoverKind = 'immediate' | 'conditional' | 'ltm';
 
-export const sourceContributionShape = {
-  /** The RRC HandoverPreparationInformation. */
-  rrcContext: octets,
-  /** K_NG-RAN* and its NCC. Without it, the node derives them from the context's keys. */
-  key: xnapValue('ASSecurityInformation').optional(),
-  /** The flows and DRBs whose data the source offers to forward. */
-  forwarding: z
-    .array(z.strictObject({ session: sessionId, offer: xnapValue('DataforwardingandOffloadingInfofromSource') }))
-    .optional(),
-  ies: xnapIes('HandoverRequest').optional(),
-};
+export const sourceContributionShape = { ...departureShape, ies: xnapIes('HandoverRequest').optional() };
 
 /** At the source, before HANDOVER REQUEST. */
 export const describeHandover = question<{
   readonly ue: UeId;
+  readonly kind: HandoverKind;
   readonly cell: CellName;
   readonly target: RadioIdentity;
 }>()('describeHandover', z.strictObject(sourceContributionShape));
@@ -35,57 +31,88 @@ export interface Prepared {
   readonly ue: UeId;
   readonly cell: CellName;
   readonly neighbour: NodeName;
+  /** The DRBs for which the target has accepted DAPS. */
+  readonly daps: readonly number[];
   /** Holds the RRC HandoverCommand, the sessions admitted and not, and the forwarding tunnels. */
   readonly acknowledge: HandoverRequestAcknowledge;
 }
 
-export const statusShape = {
-  /** The PDCP status of the DRBs that keep it. Without any, no SN STATUS TRANSFER is sent. */
-  drbs: xnapValue('DRBsSubjectToStatusTransferList').optional(),
-  ies: xnapIes('SNStatusTransfer').optional(),
-};
+export const firstDlCountsSchema = xnapValue('DRBsSubjectToEarlyStatusTransferList');
 
-/** At the source: the host sends the UE the handover command, and answers once PDCP is frozen. */
-export const executeHandover = question<Prepared>()('executeHandover', z.strictObject(statusShape));
-export type Status = AnswerOf<typeof executeHandover>;
-
-export const refusalsSchema = z.array(
-  z.strictObject({ session: sessionId, flow: xnapValue('QoSFlowIdentifier').optional(), cause: xnapValue('Cause') }),
+/** At the source: the host sends the UE the handover command, and answers once PDCP is frozen, but for DAPS DRBs. */
+export const executeHandover = question<Prepared>()(
+  'executeHandover',
+  z.strictObject({ ...statusShape, firstDlCounts: firstDlCountsSchema.optional() }),
 );
+export type Execution = AnswerOf<typeof executeHandover>;
 
 /** At the target, once the protocol's own rules have passed. `context` holds what they admit. */
 export const admitHandover = question<{
   readonly ue: UeId;
+  readonly kind: HandoverKind;
   readonly neighbour: NodeName;
   readonly context: UeContext;
   readonly refused: readonly PDUSessionResourcesNotAdmittedItem[];
+  /** The DRBs for which the source asks for DAPS. */
+  readonly daps: readonly number[];
+  /** Whether the UE may be selected for management based MDT here. */
+  readonly managementMdt: boolean;
   readonly request: HandoverRequest;
 }>()(
   'admitHandover',
   z.discriminatedUnion('admit', [
-    z.strictObject({ admit: z.literal(false), cause: xnapValue('Cause') }),
+    refusal,
     z.strictObject({
       admit: z.literal(true),
       /** The RRC HandoverCommand. */
       rrcCommand: octets,
-      refusals: refusalsSchema.optional(),
-      /** The host's own forwarding tunnels. Without this list, the node accepts each offer and allocates them. */
-      forwarding: z
-        .array(z.strictObject({ session: sessionId, accepted: xnapValue('DataForwardingInfoFromTargetNGRANnode') }))
+      ...admissionShape,
+      /** The flows for which only one of their alternative QoS parameter sets can be met. */
+      alternatives: z
+        .array(z.strictObject({ session: sessionId, flow: flowId, index: xnapValue('QoSParaSetIndex') }))
         .optional(),
+      /** The DRBs for which DAPS is accepted. */
+      daps: z.array(drbId).optional(),
+      /** Without it, an LTM candidate is refused. */
+      ltm: ltmCandidateSchema.optional(),
       ies: xnapIes('HandoverRequestAcknowledge').optional(),
     }),
   ]),
 );
 export type TargetDecision = AnswerOf<typeof admitHandover>;
 
-export const statusTransferred = indication<{ readonly ue: UeId; readonly status: SNStatusTransfer }>(
-  'statusTransferred',
+/** At the source: HANDOVER SUCCESS. The target now waits for `transferStatus`. */
+export const handoverSucceeded = indication<{
+  readonly ue: UeId;
+  readonly cell: CellName;
+  readonly neighbour: NodeName;
+  readonly psCell: CellName | undefined;
+  /** The sessions that the target admitted for this cell. */
+  readonly sessions: readonly number[];
+  /** In a DAPS handover only these DRBs still owe their status. */
+  readonly daps: readonly number[];
+}>('handoverSucceeded');
+
+/** At the source: the target has cancelled a candidate cell, or with `whole` false only one configuration of it. */
+export const candidateCancelled = indication<{
+  readonly ue: UeId;
+  readonly cell: CellName;
+  readonly neighbour: NodeName;
+  readonly whole: boolean;
+  readonly psCell?: CellName | undefined;
+  readonly cause: Cause | undefined;
+}>('candidateCancelled');
+
+/** At the target. */
+export const earlyStatusTransferred = indication<{ readonly ue: UeId; readonly stage: ProcedureStageChoice }>(
+  'earlyStatusTransferred',
 );
 
+/** Once for each cell that a handover was begun to. */
 export const handoverEnded = indication<{
   readonly ue: UeId;
   readonly role: 'source' | 'target';
+  readonly cell: CellName;
   readonly neighbour: NodeName;
   readonly outcome: Outcome;
 }>('handoverEnded');

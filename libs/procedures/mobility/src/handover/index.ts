@@ -1,34 +1,68 @@
 import type { Definition } from '@xnplane/engine';
-import { cancelHandover, handOver, prepareHandover, reportArrival, transferStatus } from './commands.ts';
-import { admitHandover, describeHandover, executeHandover, handoverEnded, statusTransferred } from './host-contract.ts';
+import { statusTransferred } from '../context/status.ts';
+import { candidateSource } from './candidate-source.ts';
+import {
+  cancelCandidate,
+  cancelHandover,
+  handOver,
+  prepareConditionalHandover,
+  prepareHandover,
+  reportArrival,
+  transferEarlyStatus,
+  transferStatus,
+} from './commands.ts';
+import {
+  admitHandover,
+  candidateCancelled,
+  describeHandover,
+  earlyStatusTransferred,
+  executeHandover,
+  handoverEnded,
+  handoverSucceeded,
+} from './host-contract.ts';
 import { sourceHandover } from './source.ts';
 import { handoverRequested, targetHandover } from './target.ts';
+import { tunnelsFreed } from './target-cells.ts';
 
 export {
   admitHandover,
+  cancelCandidate,
   cancelHandover,
+  candidateCancelled,
   describeHandover,
+  earlyStatusTransferred,
   executeHandover,
   handOver,
   handoverEnded,
+  handoverSucceeded,
+  prepareConditionalHandover,
   prepareHandover,
   reportArrival,
   statusTransferred,
+  transferEarlyStatus,
   transferStatus,
 };
 
 export const handoverDefinitions: readonly Definition[] = [
   sourceHandover,
+  candidateSource,
   targetHandover,
   handoverRequested,
+  tunnelsFreed,
   handOver,
   prepareHandover,
+  prepareConditionalHandover,
   transferStatus,
+  transferEarlyStatus,
   cancelHandover,
+  cancelCandidate,
   reportArrival,
   describeHandover,
   executeHandover,
   admitHandover,
   statusTransferred,
+  earlyStatusTransferred,
+  handoverSucceeded,
+  candidateCancelled,
   handoverEnded,
 ];

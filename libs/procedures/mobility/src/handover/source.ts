@@ -1,35 +1,40 @@
 /**
- * Handover at the source (TS 38.423 8.2.1, 8.2.2, 8.2.3, 8.2.7).
+ * Immediate and DAPS handover at the source (TS 38.423 8.2.1 to 8.2.3, 8.2.7, 8.2.8, 8.2.10).
  *
  *   HANDOVER REQUEST ──▶                       starts TXnRELOCprep
  *   ◀── ACKNOWLEDGE | PREPARATION FAILURE      the acknowledge starts TXnRELOCoverall
+ *   EARLY STATUS TRANSFER ──▶                  DAPS
+ *   ◀── HANDOVER SUCCESS                       DAPS
  *   SN STATUS TRANSFER ──▶
  *   ◀── UE CONTEXT RELEASE
  *
  *   HANDOVER CANCEL ──▶                        at any time in between
  */
-import { type AbortReason, type Answered, type Ending, end, machine, type Next, type Self } from '@xnplane/engine';
-import { removeUe, type UeId, ues, updateUe } from '@xnplane/ran';
-import type { Cause } from '@xnplane/xnap';
-import { type Destination, handoverRequest } from './context-transfer.ts';
-import {
-  describeHandover,
-  executeHandover,
-  handoverEnded,
-  type SourceContribution,
-  type Status,
-} from './host-contract.ts';
+import { type Answered, type Ending, end, machine, type Next, Rejection, type Self } from '@xnplane/engine';
+import { removeUe, type UeId, ues } from '@xnplane/ran';
+import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
+import { attach, detach, isKnownToPeer } from '../context/associations.ts';
+import { type Status, sendStatus } from '../context/status.ts';
+import { combined, type Destination, type Given, handoverRequest } from './context-transfer.ts';
+import { dapsAccepted, dapsRequested, withDaps } from './daps.ts';
+import { describeHandover, type Execution, executeHandover, type SourceContribution } from './host-contract.ts';
+import { admittedSessions, sendEarlyStatus, tellEnded, tellSuccess, usableTargetId } from './source-steps.ts';
 
 interface Handover extends Destination {
   readonly ue: UeId;
   /** Whether the command ends with the acknowledge, and leaves the execution to later commands. */
   readonly prepareOnly: boolean;
+  /** The DRBs for which DAPS is asked, and once the handover is prepared those for which it is accepted. */
+  readonly daps: readonly number[];
+  readonly mobilityInformation?: number | undefined;
 }
 
-/** What the command gave. It outranks the host's answer, and with an RRC context the host is not asked. */
-type Given = Partial<SourceContribution>;
+interface Prepared extends Handover {
+  readonly name: 'prepared';
+  readonly targetId: number;
+  readonly sessions: readonly number[];
+}
 
-type Prepared = Handover & { readonly name: 'prepared'; readonly targetId: number };
 export type SourceHandover =
   | (Handover & { readonly name: 'describing'; readonly given: Given })
   | (Handover & { readonly name: 'preparing' })
@@ -37,11 +42,12 @@ export type SourceHandover =
 
 export interface SourceEvents {
   describeHandover: Answered<SourceContribution>;
-  executeHandover: Answered<Status>;
+  executeHandover: Answered<Execution>;
   relocPrep: string;
   relocOverall: string;
-  cancel: Cause;
+  cancel: { readonly cause: Cause };
   transferStatus: Status;
+  transferEarlyStatus: { readonly stage: ProcedureStageChoice };
 }
 
 export const sourceHandover = machine<SourceHandover, SourceEvents>({
@@ -49,31 +55,49 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
   states: {
     describing: {
       describeHandover: ({ given, ...handover }, { answer }, self) =>
-        answer ? request(handover, { ...answer, ...given }, self) : end('host-late'),
+        answer ? request(handover, combined(answer, given), self) : end('host-late'),
     },
     preparing: {
       HandoverRequestAcknowledge(handover, acknowledge, self) {
-        const targetId = acknowledge.targetNGRANnodeUEXnAPID;
-        // A peer may leave out these IEs of criticality ignore, but no handover can go on without them.
-        if (targetId === undefined || !acknowledge.target2SourceNGRANnodeTranspContainer) {
-          return cancel('failed', { protocol: 'semantic-error' }, targetId, self);
-        }
+        const targetId = usableTargetId(acknowledge);
+        if (targetId === undefined)
+          return cancel('failed', { protocol: 'semantic-error' }, acknowledge.targetNGRANnodeUEXnAPID, self);
         self.bind(targetId);
         self.stop('relocPrep');
         self.start('relocOverall', self.config.timersMs.relocOverall);
-        const prepared = { ue: handover.ue, cell: handover.cell, neighbour: self.neighbour, acknowledge };
+        const { ue, cell } = handover;
+        const daps = dapsAccepted(handover.daps, acknowledge);
+        const prepared = { ue, cell, neighbour: self.neighbour, daps, acknowledge };
         if (handover.prepareOnly) self.settle({ result: 'prepared', ...prepared });
         else self.ask(executeHandover, prepared);
-        return { ...handover, name: 'prepared', targetId };
+        return { ...handover, name: 'prepared', targetId, daps, sessions: admittedSessions(self, ue, acknowledge) };
       },
       HandoverPreparationFailure: (_, { cause }) => end('refused', { cause }),
       // 8.2.1.3: the association ends with the cancel, so an answer that comes after it is ignored.
       relocPrep: (_, __, self) => cancel('timed-out', { radioNetwork: 'tXnRELOCprep-expiry' }, undefined, self),
     },
     prepared: {
-      // A late host may still have sent the UE on its way. TXnRELOCoverall decides.
-      executeHandover: (handover, { answer }, self) => (answer ? transferStatus(handover, answer, self) : handover),
+      executeHandover(handover, { answer }, self) {
+        // A late host may still have sent the UE on its way. TXnRELOCoverall decides.
+        if (answer === undefined) return handover;
+        const early = answer.firstDlCounts?.filter(({ drbID }) => handover.daps.includes(drbID)) ?? [];
+        if (early.length > 0)
+          sendEarlyStatus(self, handover.targetId, { firstDlCount: { drbsSubjectToEarlyStatusTransfer: early } });
+        return transferStatus(handover, answer, self);
+      },
       transferStatus,
+      transferEarlyStatus(handover, { stage }, self) {
+        const drbs =
+          stage.firstDlCount?.drbsSubjectToEarlyStatusTransfer ?? stage.dlDiscarding?.drbsSubjectToDLDiscarding;
+        const other = drbs?.find(({ drbID }) => !handover.daps.includes(drbID));
+        if (other) throw new Rejection('not-allowed', `the target has not accepted DAPS for DRB ${other.drbID}`);
+        sendEarlyStatus(self, handover.targetId, stage);
+        return handover;
+      },
+      HandoverSuccess(handover, success, self) {
+        if (handover.daps.length > 0) tellSuccess(self, handover, success);
+        return handover;
+      },
       UEContextRelease: () => end('completed'),
       // 8.2.7.4: the UE is given up.
       relocOverall: () => end('expired', { cause: { radioNetwork: 'tXnRELOCoverall-expiry' } }),
@@ -81,53 +105,53 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
   },
   always: {
     // 8.2.7.4: this is also how the host says that the UE has returned.
-    cancel: (handover, cause, self) =>
+    cancel: (handover, { cause }, self) =>
       handover.name === 'describing' ? end('cancelled', { cause }) : cancel('cancelled', cause, self.peerIds[0], self),
     aborted(handover, reason, self) {
-      if (handover.name !== 'describing' && !KNOWN_TO_TARGET.has(reason)) {
+      if (handover.name !== 'describing' && !isKnownToPeer(reason)) {
         cancel('aborted', { radioNetwork: 'procedure-cancelled' }, self.peerIds[0], self);
       }
       return end('aborted', { reason });
     },
   },
-  exit({ ue }, outcome, self) {
-    updateUe(self, ue, ({ mobility }) => ({ mobility: mobility.filter((ref) => ref !== self.ref) }));
-    self.tell(handoverEnded, { ue, role: 'source', neighbour: self.neighbour, outcome });
+  exit(handover, outcome, self) {
+    const { ue } = handover;
+    detach(self, ue);
+    tellEnded(self, handover, handover.name === 'prepared', outcome);
     if (outcome.result === 'completed') removeUe(self, ue, 'handed-over');
     if (outcome.result === 'expired') removeUe(self, ue, 'tXnRELOCoverall-expiry');
   },
 });
 
-/** After these the target has let go of the association too, so there is nothing to cancel. */
-const KNOWN_TO_TARGET: ReadonlySet<AbortReason> = new Set(['link-lost', 'reset', 'id-error']);
-
-export function beginHandover(handover: Handover, { rrcContext, ...given }: Given, self: Self): Next<SourceHandover> {
+export function beginHandover(handover: Handover, given: Given, self: Self): Next<SourceHandover> {
+  const { ue, cell, target } = handover;
+  const { rrcContext } = given;
   self.hold();
-  updateUe(self, handover.ue, ({ mobility }) => ({ mobility: [...mobility, self.ref] }));
-  if (rrcContext) return request(handover, { ...given, rrcContext }, self);
-  self.ask(describeHandover, { ue: handover.ue, cell: handover.cell, target: handover.target });
-  return { ...handover, name: 'describing', given };
+  if (!rrcContext) self.ask(describeHandover, { ue, kind: 'immediate', cell, target });
+  const next: Next<SourceHandover> = rrcContext
+    ? request(handover, { ...given, rrcContext }, self)
+    : { ...handover, name: 'describing', given };
+  if ('name' in next) attach(self, ue);
+  return next;
 }
 
 function request(handover: Handover, contribution: SourceContribution, self: Self): Next<SourceHandover> {
   const ue = self.get(ues, handover.ue);
   if (ue === undefined) return end('aborted', { reason: 'ue-released' });
-  self.send('HandoverRequest', handoverRequest(self, self.localId, ue, handover, contribution));
+  const forwarding = withDaps(contribution.forwarding ?? [], handover.daps);
+  const message = handoverRequest(self, ue, handover, { ...contribution, forwarding });
+  const daps = dapsRequested(message.ueContextInfoHORequest.pduSessionResourcesToBeSetupList);
+  const unmapped = handover.daps.find((drb) => !daps.includes(drb));
+  if (unmapped !== undefined) return end('failed', { reason: `no forwarding offer maps flows to DRB ${unmapped}` });
+  self.send('HandoverRequest', message);
   self.start('relocPrep', self.config.timersMs.relocPrep);
-  return { ...handover, name: 'preparing' };
+  return { ...handover, name: 'preparing', daps, mobilityInformation: message.mobilityInformation };
 }
 
-function transferStatus(handover: Prepared, { drbs, ies }: Status, self: Self): Prepared {
+function transferStatus(handover: Prepared, status: Status, self: Self): Prepared {
   self.withdraw(executeHandover);
-  const status = { drbsSubjectToStatusTransferList: drbs, ...ies };
-  if (status.drbsSubjectToStatusTransferList) {
-    self.send('SNStatusTransfer', {
-      ...status,
-      sourceNGRANnodeUEXnAPID: self.localId,
-      targetNGRANnodeUEXnAPID: handover.targetId,
-    });
-  }
-  return handover;
+  sendStatus(self, handover.targetId, status);
+  return { ...handover, mobilityInformation: status.ies?.mobilityInformation ?? handover.mobilityInformation };
 }
 
 function cancel(result: string, cause: Cause, targetId: number | undefined, self: Self): Ending {

@@ -1,39 +1,67 @@
 import type { Step } from '@xnplane/engine';
 import {
-  type Admission,
   type Algorithms,
   admitSessions,
   cellName,
   chooseAlgorithms,
+  isExempt,
+  npnAllows,
   ownCell,
   plmnIdentity,
+  sameSlice,
+  slicesOf,
 } from '@xnplane/ran';
-import type { Cause, HandoverRequest, PDUSessionResourcesToBeSetupItem } from '@xnplane/xnap';
-
-export type SessionAdmission = Admission<PDUSessionResourcesToBeSetupItem>;
+import type { Cause, CauseRadioNetworkLayer, HandoverRequest, SNSSAI } from '@xnplane/xnap';
+import { NO_SESSIONS, nothingAdmitted, type SessionAdmission } from '../context/sessions.ts';
+import type { HandoverKind } from './host-contract.ts';
 
 export type Verdict =
   | { readonly cause: Cause }
   | { readonly cause?: undefined; readonly algorithms: Algorithms; readonly admission: SessionAdmission };
 
+export function kindOf(request: HandoverRequest): HandoverKind {
+  if (request.choinformationReq) return 'conditional';
+  return request.ltmHandoverInformationRequest ? 'ltm' : 'immediate';
+}
+
+/** 8.2.1.2: the indication counts for an IAB node only. */
+export function hasNoSessions(request: HandoverRequest): boolean {
+  return request.iabNodeIndication !== undefined && request.noPDUSessionIndication !== undefined;
+}
+
+const refused = (radioNetwork: CauseRadioNetworkLayer): Verdict => ({ cause: { radioNetwork } });
+
 /** The protocol's own rules for a HANDOVER REQUEST (8.2.1.2 to 8.2.1.4). They run before the host is asked. */
 export function judgeRequest(step: Step, request: HandoverRequest): Verdict {
+  const { config } = step;
   const info = request.ueContextInfoHORequest;
+  const sessions = hasNoSessions(request) ? [] : info.pduSessionResourcesToBeSetupList;
   const cell = ownCell(step, cellName(request.targetCellGlobalID));
-  if (cell === undefined) return { cause: { radioNetwork: 'cell-not-available' } };
-  // The serving PLMN of the restriction list is the one that the source selected for the target cell (TS 38.300 9.4).
-  const plmns = info.mrl ? [info.mrl.servingPLMN, ...(info.mrl.equivalentPLMNs ?? [])] : [request.guami.plmnID];
-  if (!plmns.includes(plmnIdentity(step.config.node.plmn)))
-    return { cause: { radioNetwork: 'handover-target-not-allowed' } };
-  const algorithms = chooseAlgorithms(step.config, info.ueSecurityCapabilities);
-  if (algorithms === undefined)
-    return { cause: { radioNetwork: 'encryption-and-or-integrity-protection-algorithms-not-supported' } };
-  const admission = admitSessions(step, cell.tac, algorithms, info.pduSessionResourcesToBeSetupList);
+  if (cell === undefined || cell.dormant) return refused('cell-not-available');
+  // An acknowledge could not answer both, and LTM has NR cells only.
+  if (request.ltmHandoverInformationRequest && (request.choinformationReq || config.node.type !== 'gnb'))
+    return { cause: { protocol: 'semantic-error' } };
+  if (!isExempt(config, sessions)) {
+    // The serving PLMN of the restriction list is the one that the source selected for the target cell (TS 38.300 9.4).
+    const plmns = info.mrl ? [info.mrl.servingPLMN, ...(info.mrl.equivalentPLMNs ?? [])] : [request.guami.plmnID];
+    const plmn = plmnIdentity(config.node.plmn);
+    if (!plmns.includes(plmn)) return refused('handover-target-not-allowed');
+    if (!npnAllows(info.mrl, { plmn })) return refused('npn-access-denied');
+  }
+  const algorithms = chooseAlgorithms(config, info.ueSecurityCapabilities);
+  if (algorithms === undefined) return refused('encryption-and-or-integrity-protection-algorithms-not-supported');
+  if (sessions.length === 0) return { algorithms, admission: NO_SESSIONS };
+  if (sessions.some(({ sNSSAI }) => isUnservedBackhaul(step, cell.tac, sNSSAI)))
+    return refused('slice-not-supported-by-NG-RAN');
+  const admission = admitSessions(step, cell.tac, algorithms, sessions);
   const cause = nothingAdmitted(admission);
   return cause ? { cause } : { algorithms, admission };
 }
 
-/** 8.2.1.3: without one session admitted, the handover fails. It does so for the first session's cause. */
-export function nothingAdmitted({ admitted, refused }: SessionAdmission): Cause | undefined {
-  return admitted.length > 0 ? undefined : (refused[0]?.cause ?? { radioNetwork: 'unspecified' });
+/** 8.2.1.3: a WAB-MT is of no use without its backhaul, so it is not admitted in part. */
+function isUnservedBackhaul(step: Step, tac: number, slice: SNSSAI): boolean {
+  const isBackhaul = step.config.mobility.wabSlices.some(({ sst, sd }) =>
+    sameSlice({ sst, sd: sd === undefined ? undefined : Number.parseInt(sd, 16) }, slice),
+  );
+  return isBackhaul && !slicesOf(step, tac).some((served) => sameSlice(served, slice));
 }

@@ -58,7 +58,9 @@ describe('handover at the target', () => {
       cell: node.cell(),
       security: { ncc: 2, algorithms: { ciphering: 'nea2', integrity: 'nia2' } },
     });
-    expect(await node.heard(statusTransferred)).toEqual([{ ue: ue?.id, status: aStatusTransfer(acknowledge) }]);
+    expect(await node.heard(statusTransferred)).toEqual([
+      { ue: ue?.id, during: 'immediate', status: aStatusTransfer(acknowledge) },
+    ]);
     await node.expectNothingLeft(ue?.id ?? '');
   });
 

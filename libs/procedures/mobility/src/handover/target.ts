@@ -1,141 +1,264 @@
 /**
- * Handover at the target (TS 38.423 8.2.1, 8.2.2, 8.2.3, 8.2.7).
+ * Handover at the target (TS 38.423 8.2.1 to 8.2.3, 8.2.7 to 8.2.10, 8.6.4).
  *
- *   ──▶ HANDOVER REQUEST
+ *   ──▶ HANDOVER REQUEST                         CHO, LTM: one for each candidate cell
  *   ACKNOWLEDGE | PREPARATION FAILURE ◀──
- *   ──▶ SN STATUS TRANSFER | HANDOVER CANCEL
- *   UE CONTEXT RELEASE ◀──                     once the UE has arrived
+ *   ──▶ EARLY STATUS TRANSFER                    DAPS, CHO
+ *   HANDOVER SUCCESS ◀──                         DAPS, CHO, LTM: once the UE has arrived
+ *   ──▶ SN STATUS TRANSFER
+ *   UE CONTEXT RELEASE ◀──                       once the UE has arrived
+ *
+ *   ──▶ HANDOVER CANCEL
+ *   CONDITIONAL HANDOVER CANCEL | LTM CANCEL ◀──
  */
-import { type Answered, type Ending, end, ignore, machine, type Next, receiver, type Self } from '@xnplane/engine';
-import { addUe, freeTunnels, removeUe, TunnelAllocator, type UeId, updateUe, withRefusals } from '@xnplane/ran';
-import type { Cause, HandoverRequest, HandoverRequestAcknowledge } from '@xnplane/xnap';
-import { expectedUe, sessionToKeep } from './context-transfer.ts';
-import { acceptForwarding } from './forwarding.ts';
-import { admitHandover, handoverEnded, statusTransferred, type TargetDecision } from './host-contract.ts';
-import { judgeRequest, nothingAdmitted, type SessionAdmission } from './target-rules.ts';
+import {
+  type AbortReason,
+  type Answered,
+  end,
+  ignore,
+  machine,
+  type Next,
+  Rejection,
+  receiver,
+  type Self,
+} from '@xnplane/engine';
+import { type CellName, cellName, collectUeData, targetCgi, type UeId, ues } from '@xnplane/ran';
+import type { Cause, EarlyStatusTransfer, HandoverRequest, NRCGI, SNStatusTransfer } from '@xnplane/xnap';
+import { type Arrival, isKnownToPeer, markArrived, releasePeer } from '../context/associations.ts';
+import { statusTransferred, storeStatus } from '../context/status.ts';
+import { type LtmHolding, type LtmTargetEvents, ltmAtTarget } from '../ltm/target.ts';
+import { earlyStatusTransferred, type TargetDecision } from './host-contract.ts';
+import {
+  admit,
+  answer,
+  type Holding,
+  letGo,
+  preparedCells,
+  refuse,
+  sendFailure,
+  type TargetCell,
+  unlessEmpty,
+  withCell,
+} from './target-cells.ts';
+import { kindOf } from './target-rules.ts';
 
-interface Admitting {
-  readonly name: 'admitting';
-  readonly ue: UeId;
-  readonly sourceId: number;
-  readonly admission: SessionAdmission;
-}
-
+/** Until the UE arrives, the state has the name of the handover's kind. */
 export type TargetHandover =
-  | Admitting
-  | { readonly name: 'prepared'; readonly ue: UeId; readonly sourceId: number; readonly teids: readonly number[] };
+  | (Holding & { readonly name: 'immediate' })
+  | (Holding & { readonly name: 'conditional' })
+  | LtmHolding
+  | (Holding & { readonly name: 'arrived' });
 
-export interface TargetEvents {
-  admitHandover: Answered<TargetDecision>;
-  arrived: undefined;
-  arrival: string;
+export interface Withdrawal {
+  readonly ue: UeId;
+  readonly cause: Cause;
+  readonly psCells?: readonly CellName[] | undefined;
 }
+
+export interface TargetEvents extends LtmTargetEvents {
+  admitHandover: Answered<TargetDecision>;
+  /** A further request under our id: it replaces the preparation of its cell, or for LTM adds a cell. */
+  requested: HandoverRequest;
+  superseded: CellName;
+  withdraw: Withdrawal;
+  arrived: Arrival;
+  arrival: string;
+  status: string;
+}
+
+const candidate = { withdraw, requested };
 
 export const targetHandover = machine<TargetHandover, TargetEvents>({
   name: 'handover-target',
   states: {
-    admitting: {
-      admitHandover(handover, { answer }, self) {
-        if (answer === undefined) return refuse(handover.sourceId, { misc: 'control-processing-overload' }, self);
-        return answer.admit ? acknowledge(handover, answer, self) : refuse(handover.sourceId, answer.cause, self);
-      },
-      // 8.2.2.4: no handover is prepared yet.
-      SNStatusTransfer: ignore,
-      aborted(handover, reason, self) {
-        if (reason === 'ue-released' || reason === 'fault')
-          refuse(handover.sourceId, { radioNetwork: 'unspecified' }, self);
-        return end('aborted', { reason });
-      },
-    },
-    prepared: {
+    immediate: {},
+    conditional: candidate,
+    ltm: { ...candidate, ...ltmAtTarget },
+    arrived: {
       SNStatusTransfer(handover, status, self) {
-        self.tell(statusTransferred, { ue: handover.ue, status });
-        return handover;
+        const next = takeStatus(handover, status, self);
+        return next.cells[0]?.hasStatus ? complete(next, self) : next;
       },
-      arrived(handover, _, self) {
-        self.send('UEContextRelease', {
-          sourceNGRANnodeUEXnAPID: handover.sourceId,
-          targetNGRANnodeUEXnAPID: self.localId,
-        });
-        return end('completed');
-      },
-      // The standard gives the target no timer. Without one, a source that fell silent would hold our resources for ever.
-      arrival: () => end('expired'),
+      // A source has no status to send where no DRB keeps it.
+      status: (handover, _, self) => complete(handover, self),
+      // These crossed our HANDOVER SUCCESS, and the UE is here all the same.
+      HandoverCancel: ignore,
+      CellSwitchNotification: ignore,
+      superseded: ignore,
+      aborted: (handover, reason, self) => complete(handover, self, isKnownToPeer(reason)),
     },
   },
+  // There is no `exit`: every ending, `aborted` included, takes each cell through `letGo`.
   always: {
-    HandoverCancel: (_, { cause }) => end('cancelled', { cause }),
-  },
-  exit(handover, outcome, self) {
-    const { ue } = handover;
-    if (handover.name === 'prepared') freeTunnels(self, handover.teids);
-    const arrived = outcome.result === 'completed';
-    updateUe(self, ue, ({ mobility }) => ({
-      mobility: mobility.filter((ref) => ref !== self.ref),
-      ...(arrived && { state: 'connected', since: self.now }),
-    }));
-    self.tell(handoverEnded, { ue, role: 'target', neighbour: self.neighbour, outcome });
-    if (!arrived) removeUe(self, ue, outcome.result);
+    admitHandover: (handover, { answer: decision, tag }, self) =>
+      unlessEmpty(answer(handover, tag, decision, self), 'refused'),
+    SNStatusTransfer: takeStatus,
+    EarlyStatusTransfer: takeEarlyStatus,
+    HandoverCancel(handover, { cause, targetCellsToCancel }, self) {
+      // 8.2.3.4: an immediate handover ignores the list, and any other the cells in it that it has not prepared.
+      const listed = handover.kind === 'immediate' ? undefined : targetCellsToCancel;
+      const names = listed?.map(({ targetCell }) => cellName(targetCell));
+      const going = handover.cells.filter(({ cell }) => names?.includes(cell) ?? true);
+      return unlessEmpty(letGo(handover, going, { result: 'cancelled', cause }, self), 'cancelled');
+    },
+    superseded: (handover, cell, self) => unlessEmpty(replaced(handover, cell, self), 'replaced'),
+    arrived: arrive,
+    arrival(handover, ue, self) {
+      const going = handover.cells.filter((cell) => cell.ue === ue);
+      sendCancel(handover, going, { radioNetwork: 'resource-optimisation' }, self);
+      return unlessEmpty(letGo(handover, going, { result: 'expired' }, self), 'expired');
+    },
+    aborted,
   },
 });
 
 export const handoverRequested = receiver('HandoverRequest', ({ link, neighbour, ies: request }, step) => {
-  const peerId = request.sourceNGRANnodeUEXnAPID;
-  // The source has evidently let go of any handover that it began under this id before.
-  for (const ref of step.refs(link, peerId)) if (step.stateOf(targetHandover, ref)) step.abort(ref, 'superseded');
-  step.open(targetHandover, { link, neighbour, peerId }, (self) => admit(request, self));
+  const [kind, sourceId] = [kindOf(request), request.sourceNGRANnodeUEXnAPID];
+  const cell = cellName(request.targetCellGlobalID);
+  const fail = (cause: Cause): void => sendFailure(step, link, { kind, sourceId }, cell, cause, sourceId);
+  const earlier = step.refs(link, sourceId).flatMap((ref) => {
+    const state = step.stateOf(targetHandover, ref);
+    return state ? [{ ref, state, parallel: kind !== 'immediate' && state.name === kind }] : [];
+  });
+  const { choinformationReq: cho, ltmHandoverInformationRequest: ltm } = request;
+  const targetId = (cho ?? ltm)?.targetNGRANnodeUEXnAPID;
+  const named = earlier.find(({ ref, parallel }) => parallel && step.instance(ref)?.localId === targetId);
+  if (named === undefined && (targetId !== undefined || cho?.choTrigger === 'cho-replace'))
+    return fail({ radioNetwork: 'unknown-local-NG-RAN-node-UE-XnAP-ID' });
+  // 8.2.1.4
+  if (cho && named && !preparedCells(named.state).some((held) => held.cell === cell))
+    return fail({ protocol: 'semantic-error' });
+  const others = earlier.flatMap(({ state, parallel }) => (parallel ? state.cells : []));
+  if (others.filter((held) => held.cell !== cell).length >= step.config.mobility.maxCandidates)
+    return fail({ radioNetwork: 'no-radio-resources-available-in-target-cell' });
+
+  // The source has evidently let go of whatever this request cannot run beside.
+  for (const other of earlier) {
+    if (!other.parallel) step.abort(other.ref, 'superseded');
+    else if (other !== named) step.signal(other.ref, 'superseded', cell);
+  }
+  if (named) return step.signal(named.ref, 'requested', request);
+  step.open(targetHandover, { link, neighbour, peerId: sourceId }, (self) =>
+    unlessEmpty(admit<TargetHandover>({ name: kind, kind, sourceId, cells: [] }, request, self), 'refused'),
+  );
 });
 
-function admit(request: HandoverRequest, self: Self): Next<TargetHandover> {
-  const sourceId = request.sourceNGRANnodeUEXnAPID;
-  const verdict = judgeRequest(self, request);
-  if (verdict.cause) return refuse(sourceId, verdict.cause, self);
-  const { algorithms, admission } = verdict;
-  const sessions = admission.admitted.map(({ session }) => sessionToKeep(session));
-  const context = { ...expectedUe(self, request, algorithms, sessions), mobility: [self.ref] };
-  if (!addUe(self, context))
-    return refuse(sourceId, { radioNetwork: 'no-radio-resources-available-in-target-cell' }, self);
-  self.serve(context.id);
-  self.ask(admitHandover, { ue: context.id, neighbour: self.neighbour, context, refused: admission.refused, request });
-  return { name: 'admitting', ue: context.id, sourceId, admission };
+function requested(handover: TargetHandover, request: HandoverRequest, self: Self): Next<TargetHandover> {
+  return unlessEmpty(admit(replaced(handover, cellName(request.targetCellGlobalID), self), request, self), 'refused');
 }
 
-function acknowledge(
-  { ue, sourceId, ...handover }: Admitting,
-  decision: TargetDecision & { admit: true },
+function replaced(handover: TargetHandover, name: CellName, self: Self): TargetHandover {
+  const going = handover.cells.filter(({ cell }) => cell === name);
+  return letGo(handover, going, { result: 'replaced' }, self);
+}
+
+/** 8.2.2.4: a cell that is not prepared ignores it. */
+function takeStatus(handover: TargetHandover, status: SNStatusTransfer, self: Self): TargetHandover {
+  const switchedTo = handover.name === 'ltm' ? handover.switchedTo : undefined;
+  const concerned = preparedCells(handover).filter(({ cell }) => cell === (switchedTo ?? cell));
+  return concerned.reduce((next, held) => {
+    const { ue, daps } = held;
+    storeStatus(self, ue, status);
+    self.tell(statusTransferred, { ue, during: daps.length > 0 ? 'daps' : handover.kind, status });
+    // The other DRBs of a DAPS handover send their status first.
+    const last = daps.length === 0 || status.drbsSubjectToStatusTransferList?.some(({ drbID }) => daps.includes(drbID));
+    return last ? withCell(next, { ...held, hasStatus: true }) : next;
+  }, handover);
+}
+
+/** 8.2.10.4: only a prepared DAPS or conditional handover takes it. */
+function takeEarlyStatus(
+  handover: TargetHandover,
+  { procedureStage }: EarlyStatusTransfer,
   self: Self,
-): Next<TargetHandover> {
-  const admission = withRefusals(handover.admission, decision.refusals ?? []);
-  const cause = nothingAdmitted(admission);
-  if (cause) return refuse(sourceId, cause, self);
-  if (admission !== handover.admission)
-    updateUe(self, ue, () => ({ sessions: admission.admitted.map(({ session }) => sessionToKeep(session)) }));
-  const tunnels = new TunnelAllocator(self);
-  const admitted: HandoverRequestAcknowledge['pduSessionResourcesAdmittedList'] = admission.admitted.map(
-    ({ session, refusedFlows }) => ({
-      pduSessionId: session.pduSessionId,
-      pduSessionResourceAdmittedInfo: {
-        qosFlowsAdmittedList: session.qosFlowsToBeSetupList.map(({ qfi }) => ({ qfi })),
-        qosFlowsNotAdmittedList: refusedFlows.length > 0 ? refusedFlows : undefined,
-        dataForwardingInfoFromTarget: decision.forwarding
-          ? decision.forwarding.find((item) => item.session === session.pduSessionId)?.accepted
-          : acceptForwarding(session.dataforwardinginfofromSource, session.qosFlowsToBeSetupList, tunnels),
-      },
-    }),
-  );
-  self.send('HandoverRequestAcknowledge', {
-    pduSessionResourcesAdmittedList: admitted,
-    pduSessionResourcesNotAdmittedList: admission.refused.length > 0 ? admission.refused : undefined,
-    target2SourceNGRANnodeTranspContainer: decision.rrcCommand,
-    ...decision.ies,
+): TargetHandover {
+  for (const { ue, daps } of preparedCells(handover)) {
+    if (handover.kind === 'conditional' || daps.length > 0)
+      self.tell(earlyStatusTransferred, { ue, stage: procedureStage });
+  }
+  return handover;
+}
+
+function requirePrepared(handover: TargetHandover, ue: UeId): TargetCell {
+  const held = handover.name === 'arrived' ? undefined : preparedCells(handover).find((cell) => cell.ue === ue);
+  if (held === undefined) throw new Rejection('wrong-state', `no handover of ${ue} is prepared`);
+  return held;
+}
+
+function arrive(handover: TargetHandover, arrival: Arrival, self: Self): Next<TargetHandover> {
+  const { kind, sourceId } = handover;
+  const held = requirePrepared(handover, arrival.ue);
+  const { ue } = held;
+  markArrived(self, arrival);
+  self.serve(ue);
+  self.stop('arrival', ue);
+  if (held.dataCollection) collectUeData(self, self.link, { id: held.dataCollection, ue, peerId: sourceId });
+  const arrived = { name: 'arrived', kind, sourceId, cells: [held] } as const;
+  if (kind === 'immediate' && held.daps.length === 0) return complete(arrived, self);
+
+  self.send('HandoverSuccess', {
     sourceNGRANnodeUEXnAPID: sourceId,
     targetNGRANnodeUEXnAPID: self.localId,
+    requestedTargetCellGlobalID: targetCgi(held.cell),
+    accessedPSCellID: arrival.psCell === undefined ? undefined : targetCgi(arrival.psCell).nr,
   });
-  self.start('arrival', self.config.timersMs.relocOverall);
-  return { name: 'prepared', ue, sourceId, teids: tunnels.teids };
+  // 8.2.8.2. Sources differ on whether our other ids count as the same connection, so none waits for a cancel.
+  const siblings = handover.cells.filter((cell) => cell !== held);
+  letGo(handover, siblings, { result: 'cancelled' }, self);
+  for (const ref of self.refs(self.link, sourceId))
+    if (ref !== self.ref && self.stateOf(targetHandover, ref)) self.abort(ref, 'superseded');
+  if (held.hasStatus || self.get(ues, ue)?.sessions.length === 0) return complete(arrived, self);
+  self.start('status', self.config.mobility.statusMs);
+  return arrived;
 }
 
-function refuse(sourceId: number, cause: Cause, self: Self): Ending {
-  self.send('HandoverPreparationFailure', { sourceNGRANnodeUEXnAPID: sourceId, cause });
-  return end('refused', { cause });
+/** The UE is here, and the source has nothing more to give. */
+function complete(handover: Holding, self: Self, sourceIsGone = false): Next<TargetHandover> {
+  if (!sourceIsGone) releasePeer(self, handover.sourceId);
+  letGo(handover, handover.cells, { result: 'completed' }, self);
+  return end('completed');
+}
+
+function withdraw(handover: TargetHandover, { ue, cause, psCells }: Withdrawal, self: Self): Next<TargetHandover> {
+  const held = requirePrepared(handover, ue);
+  if (psCells === undefined) {
+    sendCancel(handover, [held], cause, self);
+    return unlessEmpty(letGo(handover, [held], { result: 'withdrawn', cause }, self), 'withdrawn');
+  }
+  if (handover.kind === 'ltm') throw new Rejection('invalid', 'an LTM candidate has no candidate PSCells');
+  self.send('ConditionalHandoverCancel', {
+    sourceNGRANnodeUEXnAPID: handover.sourceId,
+    targetNGRANnodeUEXnAPID: self.localId,
+    cause,
+    conditionalReconfigToCancelList: psCells.map((psCell) => ({
+      pCellID: targetCgi(held.cell),
+      psCellID: targetCgi(psCell).nr,
+    })),
+  });
+  return handover;
+}
+
+/** 8.2.9, 8.6.4. The target of an immediate handover has no such message. */
+function sendCancel({ kind, sourceId }: Holding, cells: readonly TargetCell[], cause: Cause, self: Self): void {
+  if (cells.length === 0) return;
+  const cancel = { sourceNGRANnodeUEXnAPID: sourceId, targetNGRANnodeUEXnAPID: self.localId, cause };
+  const ids = cells.map(({ cell }) => targetCgi(cell));
+  if (kind === 'conditional')
+    self.send('ConditionalHandoverCancel', { ...cancel, targetCellsToCancel: ids.map((id) => ({ targetCell: id })) });
+  if (kind === 'ltm') {
+    const ltmCandidateCellsToBeCancelledList = ids.map(({ nr }) => ({ targetCellID: nr as NRCGI }));
+    self.send('LTMCancel', { ...cancel, ltmCandidateCellsToBeCancelledList });
+  }
+}
+
+function aborted(handover: TargetHandover, reason: AbortReason, self: Self): Next<TargetHandover> {
+  const going = handover.cells.filter(({ ue }) => reason !== 'ue-released' || self.get(ues, ue) === undefined);
+  const outcome = { result: 'aborted', reason };
+  if (isKnownToPeer(reason) || reason === 'superseded')
+    return unlessEmpty(letGo(handover, going, outcome, self), 'aborted');
+  const cause: Cause = { radioNetwork: 'unspecified' };
+  const prepared = going.filter((cell) => !cell.asked);
+  sendCancel(handover, prepared, cause, self);
+  const rest = going.reduce((next, cell) => (cell.asked ? refuse(next, cell, cause, self) : next), handover);
+  return unlessEmpty(letGo(rest, prepared, outcome, self), 'aborted');
 }

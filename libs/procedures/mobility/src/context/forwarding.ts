@@ -1,11 +1,26 @@
 import type { TunnelAllocator } from '@xnplane/ran';
-import type { DataForwardingInfoFromTargetNGRANnode, DataforwardingandOffloadingInfofromSource } from '@xnplane/xnap';
+import type {
+  DataForwardingInfoFromTargetNGRANnode,
+  DataforwardingandOffloadingInfofromSource,
+  PDUSessionResourcesToBeSetupItem,
+} from '@xnplane/xnap';
+
+/** The host's own tunnels for a session if it gave a list of them, and otherwise new ones for the source's offer. */
+export function forwardingFor(
+  session: PDUSessionResourcesToBeSetupItem,
+  ofHost: readonly { readonly session: number; readonly accepted: DataForwardingInfoFromTargetNGRANnode }[] | undefined,
+  tunnels: TunnelAllocator,
+): DataForwardingInfoFromTargetNGRANnode | undefined {
+  return ofHost
+    ? ofHost.find((item) => item.session === session.pduSessionId)?.accepted
+    : acceptForwarding(session.dataforwardinginfofromSource, session.qosFlowsToBeSetupList, tunnels);
+}
 
 /**
  * Accepts the source's offer to forward data, as far as its flows are admitted (8.2.1.2).
  * A DRB gets a tunnel only if all of its flows are: otherwise the target does not keep its configuration.
  */
-export function acceptForwarding(
+function acceptForwarding(
   offer: DataforwardingandOffloadingInfofromSource | undefined,
   admittedFlows: readonly { readonly qfi: number }[],
   tunnels: TunnelAllocator,

@@ -1,0 +1,238 @@
+/**
+ * Conditional handover and LTM at the source (TS 38.423 8.2.1 to 8.2.3, 8.2.7 to 8.2.10, 8.6.4).
+ * One association holds all of a UE's candidate cells of one kind at one neighbour.
+ *
+ *   HANDOVER REQUEST ──▶                           for each cell, with a TXnRELOCprep of its own
+ *   ◀── ACKNOWLEDGE | PREPARATION FAILURE          no TXnRELOCoverall follows
+ *   EARLY STATUS TRANSFER ──▶                      CHO
+ *   ◀── HANDOVER SUCCESS                           the other candidates are cancelled, at every neighbour
+ *   SN STATUS TRANSFER ──▶
+ *   ◀── UE CONTEXT RELEASE
+ *
+ *   HANDOVER CANCEL ──▶
+ *   ◀── CONDITIONAL HANDOVER CANCEL | LTM CANCEL
+ */
+import { type Answered, end, ignore, machine, type Next, Rejection, type Self } from '@xnplane/engine';
+import { type CellName, cellName, removeUe } from '@xnplane/ran';
+import type { Cause, ConditionalHandoverCancel, HandoverSuccess, ProcedureStageChoice } from '@xnplane/xnap';
+import { detach, isKnownToPeer, otherAssociations } from '../context/associations.ts';
+import { type Status, sendStatus } from '../context/status.ts';
+import { type LtmCandidates, type LtmSourceEvents, ltmAtSource, ltmWhenLeft } from '../ltm/source.ts';
+import {
+  answered,
+  type Candidate,
+  type Candidates,
+  cancel,
+  candidateFor,
+  drop,
+  prepare,
+  proceed,
+  takeAcknowledge,
+  type Wish,
+  withCandidate,
+} from './candidates.ts';
+import { combined } from './context-transfer.ts';
+import { candidateCancelled, describeHandover, type SourceContribution } from './host-contract.ts';
+import { sendEarlyStatus, tellSuccess } from './source-steps.ts';
+
+/** The UE has `left` for its one remaining candidate. */
+type Left = Candidates & { readonly name: 'left'; readonly targetId: number };
+export type CandidateSource = (Candidates & { readonly name: 'conditional' }) | LtmCandidates | Left;
+
+export interface CandidateEvents extends LtmSourceEvents {
+  prepare: Wish;
+  describeHandover: Answered<SourceContribution>;
+  relocPrep: CellName;
+  lateSuccess: CellName;
+  release: string;
+  cancel: { readonly cause: Cause; readonly cells?: readonly CellName[] | undefined };
+  transferStatus: Status;
+  transferEarlyStatus: { readonly cell: CellName; readonly stage: ProcedureStageChoice };
+  /** The UE has gone to another neighbour, which takes these cells over. */
+  handedOn: undefined;
+}
+
+const CANCELLED: Cause = { radioNetwork: 'procedure-cancelled' };
+
+const waiting = {
+  prepare: (state: CandidateSource, wish: Wish, self: Self) => proceed(prepare(state, wish, self), self),
+  cancel(state: CandidateSource, { cause, cells }: CandidateEvents['cancel'], self: Self) {
+    const going = state.candidates.filter(({ cell }) => cells?.includes(cell) ?? true);
+    return proceed(cancel(state, going, 'cancelled', cause, self), self);
+  },
+  HandoverSuccess: succeed,
+};
+
+export const candidateSource = machine<CandidateSource, CandidateEvents>({
+  name: 'candidate-source',
+  states: {
+    conditional: {
+      ...waiting,
+      transferEarlyStatus(state, { cell, stage }, self) {
+        const candidate = candidateFor(state, cell);
+        if (candidate?.stage !== 'prepared' || candidate.targetId === undefined)
+          throw new Rejection('wrong-state', `${cell} is not prepared`);
+        sendEarlyStatus(self, candidate.targetId, stage);
+        return state;
+      },
+      ConditionalHandoverCancel: takeConditionalCancel,
+    },
+    ltm: {
+      ...waiting,
+      ...ltmAtSource,
+      LTMCancel(state, { targetNGRANnodeUEXnAPID: id, cause, ltmCandidateCellsToBeCancelledList: list }, self) {
+        const cells = list?.map(({ targetCellID }) => cellName({ nr: targetCellID }));
+        return withdrawn(state, listedIn(state, id, cells), cause, self);
+      },
+      handedOn: (state, _, self) => proceed(drop(state, state.candidates, { result: 'handed-on' }, self), self),
+    },
+    left: {
+      transferStatus(state, status, self) {
+        sendStatus(self, state.targetId, status);
+        const mobilityInformation = status.ies?.mobilityInformation;
+        return mobilityInformation === undefined
+          ? state
+          : { ...state, candidates: state.candidates.map((candidate) => ({ ...candidate, mobilityInformation })) };
+      },
+      UEContextRelease: (state, _, self) => complete(state, self),
+      // The UE is known to be at the target, so nothing here is worth keeping, and the AMF must not release it.
+      release: (state, _, self) => complete(state, self),
+      aborted: (state, _, self) => complete(state, self),
+      HandoverSuccess: ignore,
+      ConditionalHandoverCancel: ignore,
+      LTMCancel: ignore,
+      ...ltmWhenLeft,
+    },
+  },
+  always: {
+    describeHandover(state, { answer, tag: cell }, self) {
+      const candidate = candidateFor(state, cell);
+      if (candidate?.wish === undefined) return state;
+      if (answer) {
+        const wish = { ...candidate.wish, given: combined(answer, candidate.wish.given) };
+        return proceed(withCandidate(state, { ...candidate, stage: 'queued', wish }), self);
+      }
+      if (candidate.targetId === undefined)
+        return proceed(drop(state, [candidate], { result: 'host-late' }, self), self);
+      // The preparation that was to be replaced still stands.
+      self.settle({ result: 'host-late' }, cell);
+      return withCandidate(state, { ...candidate, stage: 'prepared', wish: undefined });
+    },
+    HandoverRequestAcknowledge: (state, acknowledge, self) => proceed(takeAcknowledge(state, acknowledge, self), self),
+    HandoverPreparationFailure(state, { cause, requestedTargetCellGlobalID: named }, self) {
+      const candidate = answered(state, named && cellName(named));
+      if (candidate === undefined) return state;
+      if (candidate.targetId === undefined)
+        return proceed(drop(state, [candidate], { result: 'refused', cause }, self), self);
+      // The standard leaves open whether a refused replacement has removed the preparation before it.
+      self.settle({ result: 'refused', cause }, candidate.cell);
+      return proceed(cancel(state, [candidate], 'refused', CANCELLED, self), self);
+    },
+    relocPrep(state, name, self) {
+      const going = state.candidates.filter(({ cell }) => cell === name);
+      return proceed(cancel(state, going, 'timed-out', { radioNetwork: 'tXnRELOCprep-expiry' }, self), self);
+    },
+    lateSuccess(state, name, self) {
+      const going = state.candidates.filter(({ cell }) => cell === name);
+      return proceed(drop(state, going, { result: 'withdrawn' }, self), self);
+    },
+    // 8.2.7.2: it tells of success also where no HANDOVER SUCCESS came before it.
+    UEContextRelease(state, { targetNGRANnodeUEXnAPID: id }, self) {
+      const held = state.candidates.filter(({ targetId }) => targetId === id);
+      const chosen = held.find(({ cell }) => state.name === 'ltm' && cell === state.switched?.cell) ?? held[0];
+      return chosen ? complete(leave(state, chosen, id, self), self) : state;
+    },
+    aborted(state, reason, self) {
+      const outcome = { result: 'aborted', reason };
+      if (isKnownToPeer(reason)) drop(state, state.candidates, outcome, self);
+      else cancel(state, state.candidates, 'aborted', CANCELLED, self);
+      return end('aborted', { reason });
+    },
+  },
+  exit({ ue }, outcome, self) {
+    detach(self, ue);
+    if (outcome.result === 'completed') removeUe(self, ue, 'handed-over');
+  },
+});
+
+/** 8.2.8.2: a cell counts even if the target has cancelled it. 8.2.8.4: one that we do not have is ignored. */
+function succeed(state: CandidateSource, success: HandoverSuccess, self: Self): Next<CandidateSource> {
+  const id = success.targetNGRANnodeUEXnAPID;
+  const candidate = candidateFor(state, cellName(success.requestedTargetCellGlobalID));
+  if (candidate?.targetId !== id) return state;
+  const left = leave(state, candidate, id, self);
+  self.start('release', self.config.timersMs.relocOverall);
+  tellSuccess(self, { ...candidate, ue: state.ue, daps: [] }, success);
+  return left;
+}
+
+function leave(state: CandidateSource, chosen: Candidate, targetId: number, self: Self): Left {
+  const { kind, ue } = state;
+  const others = state.candidates.filter((candidate) => candidate !== chosen);
+  // 8.2.8.2: those under the same ids are cancelled without a word.
+  const sameIds = others.filter((candidate) => candidate.targetId === targetId);
+  const rest = drop(state, sameIds, { result: 'cancelled' }, self);
+  const otherIds = rest.candidates.filter((candidate) => candidate !== chosen);
+  cancel(rest, otherIds, 'cancelled', CANCELLED, self);
+  const kept = state.name === 'ltm' && state.switched?.cell === chosen.cell ? state.switched.kept : [];
+  for (const ref of otherAssociations(self, ue)) {
+    if (kept.includes(ref)) self.signal(ref, 'handedOn', undefined);
+    else self.abort(ref, 'superseded');
+  }
+  for (const timer of ['relocPrep', 'lateSuccess']) self.stop(timer, chosen.cell);
+  self.withdraw(describeHandover, chosen.cell);
+  for (const slot of [chosen.cell, undefined]) self.settle({ result: 'cancelled' }, slot);
+  return { name: 'left', kind, ue, targetId, candidates: [{ ...chosen, stage: 'prepared', wish: undefined }] };
+}
+
+function complete(state: Left, self: Self): Next<CandidateSource> {
+  drop(state, state.candidates, { result: 'completed' }, self);
+  return end('completed');
+}
+
+/** 8.2.9.4: cells that were not prepared under these ids are ignored. Without a list, all that were are meant. */
+function listedIn({ candidates }: Candidates, id: number, cells: readonly CellName[] | undefined): Candidate[] {
+  return candidates.filter(
+    ({ cell, stage, targetId }) => targetId === id && stage !== 'withdrawn' && (cells?.includes(cell) ?? true),
+  );
+}
+
+function withdrawn(
+  state: CandidateSource,
+  going: readonly Candidate[],
+  cause: Cause | undefined,
+  self: Self,
+): CandidateSource {
+  return going.reduce((next, candidate) => {
+    const { cell, stage } = candidate;
+    self.tell(candidateCancelled, { ue: state.ue, cell, neighbour: self.neighbour, whole: true, cause });
+    // A replacement that is out gets its own answer. One that is not goes on as a first preparation.
+    if (stage === 'preparing') return next;
+    if (stage !== 'prepared') return withCandidate(next, { ...candidate, targetId: undefined });
+    self.start('lateSuccess', self.config.mobility.lateSuccessMs, cell);
+    return withCandidate(next, { ...candidate, stage: 'withdrawn' });
+  }, state);
+}
+
+function takeConditionalCancel(
+  state: CandidateSource,
+  message: ConditionalHandoverCancel,
+  self: Self,
+): CandidateSource {
+  const { targetNGRANnodeUEXnAPID: id, cause, conditionalReconfigToCancelList: reconfigurations } = message;
+  const cells = message.targetCellsToCancel?.map(({ targetCell }) => cellName(targetCell));
+  let next = withdrawn(state, listedIn(state, id, cells ?? (reconfigurations && [])), cause, self);
+  for (const { pCellID, psCellID } of reconfigurations ?? []) {
+    const [candidate] = listedIn(next, id, [cellName(pCellID)]);
+    const psCell = psCellID && cellName({ nr: psCellID });
+    if (!candidate?.configurations.includes(psCell ?? '')) continue;
+    const configurations = candidate.configurations.filter((other) => other !== (psCell ?? ''));
+    if (configurations.length === 0) next = withdrawn(next, [candidate], cause, self);
+    else {
+      const { cell } = candidate;
+      self.tell(candidateCancelled, { ue: state.ue, cell, neighbour: self.neighbour, whole: false, psCell, cause });
+      next = withCandidate(next, { ...candidate, configurations });
+    }
+  }
+  return next;
+}

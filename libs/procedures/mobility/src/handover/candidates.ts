@@ -1,0 +1,213 @@
+/** The candidate cells that a source has at one neighbour for one UE: how each is prepared, and how it goes. */
+import { end, type Next, type Outcome, type Self } from '@xnplane/engine';
+import { type CellName, cellName, type RadioIdentity, targetCgi, type UeId, ues } from '@xnplane/ran';
+import type { Cause, HandoverRequestAcknowledge } from '@xnplane/xnap';
+import { type Destination, type Given, handoverRequest, type KindIes } from './context-transfer.ts';
+import { describeHandover, type Prepared, type SourceContribution } from './host-contract.ts';
+import { admittedSessions, tellEnded, usableTargetId } from './source-steps.ts';
+
+export type CandidateKind = 'conditional' | 'ltm';
+
+/** What a command asks for. */
+export interface Wish extends Destination {
+  readonly given: Given;
+  readonly arrivalProbability?: number | undefined;
+}
+
+export interface Candidate {
+  readonly cell: CellName;
+  readonly target: RadioIdentity;
+  /** An LTM request is `queued` behind another. A `withdrawn` cell waits only for a late HANDOVER SUCCESS. */
+  readonly stage: 'describing' | 'queued' | 'preparing' | 'prepared' | 'withdrawn';
+  /** Until the request is sent. */
+  readonly wish?: Wish | undefined;
+  /** From the first acknowledge on, also while the preparation is replaced. */
+  readonly targetId?: number | undefined;
+  readonly sessions: readonly number[];
+  /** The PSCell of each conditional reconfiguration, and '' for the one without a candidate PSCell. */
+  readonly configurations: readonly string[];
+  readonly mobilityInformation?: number | undefined;
+}
+
+export interface Candidates {
+  readonly kind: CandidateKind;
+  readonly ue: UeId;
+  readonly candidates: readonly Candidate[];
+  /** The target's Maximum Number of CHO Preparations. */
+  readonly most?: number | undefined;
+  /** The PCIs of the LTM requests that were cancelled unanswered. */
+  readonly abandoned?: readonly number[];
+}
+
+export function isPending({ stage }: Candidate): boolean {
+  return stage !== 'prepared' && stage !== 'withdrawn';
+}
+
+export function candidateFor({ candidates }: Candidates, name: CellName): Candidate | undefined {
+  return candidates.find(({ cell }) => cell === name);
+}
+
+export function withCandidate<S extends Candidates>(state: S, candidate: Candidate): S {
+  const old = candidateFor(state, candidate.cell);
+  const candidates = old
+    ? state.candidates.map((other) => (other === old ? candidate : other))
+    : [...state.candidates, candidate];
+  return { ...state, candidates };
+}
+
+/** Holds the current command until the cell is prepared, or not. A cell that is prepared already is replaced. */
+export function prepare<S extends Candidates>(state: S, wish: Wish, self: Self): S {
+  const { cell, target } = wish;
+  const old = candidateFor(state, cell);
+  const rest = old?.stage === 'withdrawn' ? drop(state, [old], { result: 'withdrawn' }, self) : state;
+  self.hold(cell);
+  if (!wish.given.rrcContext) self.ask(describeHandover, { ue: state.ue, kind: state.kind, cell, target }, cell);
+  const stage = wish.given.rrcContext ? 'queued' : 'describing';
+  return withCandidate(rest, {
+    sessions: [],
+    configurations: [],
+    ...candidateFor(rest, cell),
+    cell,
+    target,
+    stage,
+    wish,
+  });
+}
+
+/**
+ * Every event ends here. It sends the requests that may go, and ends the association with its last cell.
+ * An LTM acknowledge names no cell, so LTM requests go one at a time.
+ */
+export function proceed<S extends Candidates>(state: S, self: Self): Next<S> {
+  if (state.candidates.length === 0) return end('cancelled');
+  return state.candidates.reduce((next, candidate) => {
+    const held = next.kind === 'ltm' && next.candidates.some(({ stage }) => stage === 'preparing');
+    return candidate.stage === 'queued' && !held ? request(next, candidate, self) : next;
+  }, state);
+}
+
+function request<S extends Candidates>(state: S, candidate: Candidate, self: Self): S {
+  const ue = self.get(ues, state.ue);
+  const { wish, cell } = candidate;
+  // A released UE's associations are aborted next.
+  if (ue === undefined || wish === undefined) return state;
+  const message = handoverRequest(self, ue, wish, wish.given as SourceContribution, kindIes(state, candidate, wish));
+  self.send('HandoverRequest', message);
+  self.start('relocPrep', self.config.timersMs.relocPrep, cell);
+  const { mobilityInformation } = message;
+  return withCandidate(state, { ...candidate, stage: 'preparing', wish: undefined, mobilityInformation });
+}
+
+function kindIes(state: Candidates, { targetId }: Candidate, { given: { ies }, arrivalProbability }: Wish): KindIes {
+  if (state.kind === 'ltm') {
+    const established = targetId ?? state.candidates.find(({ stage }) => stage === 'prepared')?.targetId;
+    return {
+      ltmHandoverInformationRequest: { ...ies?.ltmHandoverInformationRequest, targetNGRANnodeUEXnAPID: established },
+    };
+  }
+  return {
+    choinformationReq: {
+      choEstimatedArrivalProbability: arrivalProbability,
+      ...ies?.choinformationReq,
+      choTrigger: targetId === undefined ? 'cho-initiation' : 'cho-replace',
+      targetNGRANnodeUEXnAPID: targetId,
+    },
+  };
+}
+
+/** The request that an answer is for: the one that it names, or else the only one that is out. */
+export function answered(state: Candidates, named: CellName | undefined): Candidate | undefined {
+  const out = state.candidates.filter(({ stage, cell }) => stage === 'preparing' && cell === (named ?? cell));
+  return out.length === 1 ? out[0] : undefined;
+}
+
+export function takeAcknowledge<S extends Candidates>(
+  state: S,
+  acknowledge: HandoverRequestAcknowledge,
+  self: Self,
+): S {
+  const { choinformationAck: cho, ltmHandoverInformationRequestAcknowledge: ltm } = acknowledge;
+  const candidate = answered(state, cho && cellName(cho.requestedTargetCellGlobalID));
+  // 8.2.1.3: an answer that comes after the cancel is ignored. That of an LTM request is known by its PCI alone.
+  if (candidate === undefined) return state;
+  const pcis = ltm?.ssbInformation.map(({ pci }) => pci) ?? [];
+  if (!pcis.includes(candidate.target.pci) && pcis.some((pci) => state.abandoned?.includes(pci))) return state;
+
+  const targetId = usableTargetId(acknowledge);
+  if (targetId === undefined || (state.kind === 'ltm' ? ltm : cho) === undefined) {
+    const named = { ...candidate, targetId: acknowledge.targetNGRANnodeUEXnAPID ?? candidate.targetId };
+    return cancel(withCandidate(state, named), [named], 'failed', { protocol: 'semantic-error' }, self);
+  }
+  const { ue } = state;
+  const { cell } = candidate;
+  self.bind(targetId);
+  self.stop('relocPrep', cell);
+  const prepared: Prepared = { ue, cell, neighbour: self.neighbour, daps: [], acknowledge };
+  self.settle({ result: 'prepared', ...prepared }, cell);
+  const cpac = cho?.choCPACInfo;
+  const configurations = [
+    ...(cpac?.choCPACConfigIndicator ? [] : ['']),
+    ...(cpac?.choTargetSNNodeList ?? []).flatMap((node) =>
+      node.choCandidatePSCellsList.map(({ pscellId }) => cellName({ nr: pscellId })),
+    ),
+  ];
+  const sessions = admittedSessions(self, ue, acknowledge);
+  return withCandidate(
+    { ...state, most: cho?.maxCHOoperations ?? state.most },
+    { ...candidate, stage: 'prepared', targetId, sessions, configurations },
+  );
+}
+
+/** 8.2.3: one HANDOVER CANCEL for each id of the target. It lists the cells, as others may stay under the same ids. */
+export function cancel<S extends Candidates>(
+  state: S,
+  going: readonly Candidate[],
+  result: string,
+  cause: Cause,
+  self: Self,
+): S {
+  const known = going.filter(
+    ({ stage, targetId }) =>
+      stage === 'preparing' || stage === 'prepared' || (stage !== 'withdrawn' && targetId !== undefined),
+  );
+  for (const id of new Set(known.map(({ targetId }) => targetId))) {
+    self.send('HandoverCancel', {
+      sourceNGRANnodeUEXnAPID: self.localId,
+      targetNGRANnodeUEXnAPID: id,
+      cause,
+      targetCellsToCancel: known.flatMap(({ cell, targetId }) =>
+        targetId === id ? [{ targetCell: targetCgi(cell) }] : [],
+      ),
+    });
+  }
+  const unanswered = going.flatMap(({ stage, target }) => (stage === 'preparing' ? [target.pci] : []));
+  const abandoned = [...new Set([...(state.abandoned ?? []), ...unanswered])];
+  return drop(state.kind === 'ltm' ? { ...state, abandoned } : state, going, { result, cause }, self);
+}
+
+/**
+ * Every candidate ends here. Its target id stays bound while the association lasts, so that a message that crosses
+ * the cancel is not taken for one with an inconsistent id, which would cost the other cells too.
+ */
+export function drop<S extends Candidates, O extends Outcome>(
+  state: S,
+  going: readonly Candidate[],
+  outcome: O,
+  self: Self,
+): S {
+  for (const candidate of going) {
+    const { cell, stage, targetId } = candidate;
+    self.stop('relocPrep', cell);
+    self.stop('lateSuccess', cell);
+    self.withdraw(describeHandover, cell);
+    self.settle(outcome, cell);
+    const ended = stage === 'withdrawn' ? { result: 'withdrawn' } : outcome;
+    tellEnded(self, { ...candidate, ue: state.ue }, targetId !== undefined, ended);
+  }
+  const candidates = state.candidates.filter((candidate) => !going.includes(candidate));
+  const idle = self.peerIds.filter((id) => !candidates.some(({ targetId }) => targetId === id));
+  for (const id of idle.slice(0, -MOST_IDLE_IDS)) self.unbind(id);
+  return { ...state, candidates };
+}
+
+const MOST_IDLE_IDS = 16;

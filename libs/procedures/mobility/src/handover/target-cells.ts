@@ -1,0 +1,174 @@
+/** The cells that a target holds for one association: how each is admitted, and how it is let go. */
+import { end, type Next, note, type Outcome, type Self, type Step, sharedTable } from '@xnplane/engine';
+import {
+  addUe,
+  type CellName,
+  cellName,
+  freeTunnels,
+  rememberHandover,
+  removeUe,
+  TunnelAllocator,
+  targetCgi,
+  type UeId,
+  ues,
+  updateUe,
+} from '@xnplane/ran';
+import type { Cause, DataCollectionID, HandoverRequest } from '@xnplane/xnap';
+import { detach } from '../context/associations.ts';
+import { HOST_LATE } from '../context/host-fields.ts';
+import { allowsManagementMdt } from '../context/mdt.ts';
+import { nothingAdmitted, sessionsToKeep } from '../context/sessions.ts';
+import { type Asked, askedIn, finalAdmission, handoverAcknowledge } from './acknowledge.ts';
+import { expectedUe } from './context-transfer.ts';
+import { dapsAccepted } from './daps.ts';
+import { admitHandover, type HandoverKind, handoverEnded, type TargetDecision } from './host-contract.ts';
+import { judgeRequest, kindOf } from './target-rules.ts';
+
+/** Each has a UE context of its own, since the key and the admitted sessions depend on the cell. */
+export interface TargetCell {
+  readonly ue: UeId;
+  readonly cell: CellName;
+  /** Present while the host decides. */
+  readonly asked?: Asked | undefined;
+  readonly teids: readonly number[];
+  readonly daps: readonly number[];
+  /** Set once the last SN STATUS TRANSFER that the handover needs has come. */
+  readonly hasStatus?: boolean;
+  readonly dataCollection?: DataCollectionID | undefined;
+}
+
+/** Only LTM has more than one cell under one id of ours. */
+export interface Holding {
+  readonly kind: HandoverKind;
+  readonly sourceId: number;
+  readonly cells: readonly TargetCell[];
+}
+
+/** The prepared LTM cells, by `ltmKey`. A new serving node takes them over from any link, and so from any place. */
+export const ltmCells = sharedTable<TargetCell>('ltm-cell');
+
+export function ltmKey(targetId: number, cell: CellName): string {
+  return `${targetId}:${cell}`;
+}
+
+export const tunnelsFreed = note<readonly number[]>('free-tunnels', (teids, step) => freeTunnels(step, teids));
+
+export function preparedCells({ cells }: Holding): TargetCell[] {
+  return cells.filter((cell) => !cell.asked);
+}
+
+export function withCell<S extends Holding>(holding: S, cell: TargetCell): S {
+  return { ...holding, cells: [...holding.cells.filter(({ ue }) => ue !== cell.ue), cell] };
+}
+
+/** The association ends with its last cell. */
+export function unlessEmpty<S extends Holding>(holding: S, result: string): Next<S> {
+  return holding.cells.length > 0 ? holding : end(result);
+}
+
+/** 8.2.1.3: among parallel preparations, the failure names its cell. */
+export function sendFailure(
+  step: Step,
+  link: string,
+  { kind, sourceId }: Pick<Holding, 'kind' | 'sourceId'>,
+  cell: CellName,
+  cause: Cause,
+  lane: number,
+): void {
+  const requestedTargetCellGlobalID = kind === 'immediate' || cell === '' ? undefined : targetCgi(cell);
+  const failure = { sourceNGRANnodeUEXnAPID: sourceId, cause, requestedTargetCellGlobalID };
+  step.sendOn(link, 'HandoverPreparationFailure', failure, lane);
+}
+
+export function admit<S extends Holding>(holding: S, request: HandoverRequest, self: Self): S {
+  const cell = cellName(request.targetCellGlobalID);
+  const fail = (cause: Cause): S => {
+    sendFailure(self, self.link, holding, cell, cause, self.localId);
+    return holding;
+  };
+  const verdict = judgeRequest(self, request);
+  if (verdict.cause) return fail(verdict.cause);
+  const { algorithms, admission } = verdict;
+  const context = expectedUe(self, request, algorithms, sessionsToKeep(admission));
+  if (!addUe(self, context)) return fail({ radioNetwork: 'no-radio-resources-available-in-target-cell' });
+  const ue = context.id;
+  const asked = askedIn(self, request, admission);
+  self.serve(ue);
+  self.ask(
+    admitHandover,
+    {
+      ue,
+      kind: kindOf(request),
+      neighbour: self.neighbour,
+      context,
+      refused: admission.refused,
+      daps: asked.daps,
+      managementMdt: allowsManagementMdt(self.config, context.stored),
+      request,
+    },
+    ue,
+  );
+  return withCell(holding, { ue, cell, asked, teids: [], daps: [], dataCollection: request.dataCollectionID });
+}
+
+export function answer<S extends Holding>(holding: S, ue: UeId, decision: TargetDecision | undefined, self: Self): S {
+  const held = holding.cells.find((cell) => cell.ue === ue);
+  if (held?.asked === undefined) return holding;
+  if (!decision?.admit) return refuse(holding, held, decision?.cause ?? HOST_LATE, self);
+  if (held.asked.ltm && !decision.ltm) return refuse(holding, held, { radioNetwork: 'unspecified' }, self);
+  const admission = finalAdmission(held.asked, decision);
+  const cause = nothingAdmitted(admission);
+  if (cause) return refuse(holding, held, cause, self);
+  if (admission !== held.asked.admission) updateUe(self, ue, () => ({ sessions: sessionsToKeep(admission) }));
+  const tunnels = new TunnelAllocator(self);
+  const answering = { ...holding, cell: held.cell, asked: { ...held.asked, admission } };
+  const acknowledge = handoverAcknowledge(self, answering, decision, tunnels);
+  self.send('HandoverRequestAcknowledge', acknowledge);
+  const daps = dapsAccepted(held.asked.daps, acknowledge);
+  return keep(holding, { ...held, asked: undefined, teids: tunnels.teids, daps }, self);
+}
+
+/** The standard gives the target no timer. Without one, a source that fell silent would hold our resources for ever. */
+export function keep<S extends Holding>(holding: S, cell: TargetCell, self: Self): S {
+  const { timersMs, mobility } = self.config;
+  self.start('arrival', holding.kind === 'immediate' ? timersMs.relocOverall : mobility.candidateMs, cell.ue);
+  if (holding.kind === 'ltm') self.put(ltmCells, ltmKey(self.localId, cell.cell), cell);
+  return withCell(holding, cell);
+}
+
+export function refuse<S extends Holding>(holding: S, cell: TargetCell, cause: Cause, self: Self): S {
+  sendFailure(self, self.link, holding, cell.cell, cause, self.localId);
+  return letGo(holding, [cell], { result: 'refused', cause }, self);
+}
+
+/** Every cell ends here. Its UE stays only if it has arrived. */
+export function letGo<S extends Holding, O extends Outcome>(
+  holding: S,
+  going: readonly TargetCell[],
+  outcome: O,
+  self: Self,
+): S {
+  for (const held of going) {
+    const { ue, cell, teids } = held;
+    self.stop('arrival', ue);
+    self.withdraw(admitHandover, ue);
+    if (holding.kind === 'ltm' && !held.asked) {
+      // Without its record, the cell is another association's by now.
+      if (self.get(ltmCells, ltmKey(self.localId, cell)) === undefined) continue;
+      self.remove(ltmCells, ltmKey(self.localId, cell));
+    }
+    const allocator = teids[0] === undefined ? self.place : self.topology.ownerOf(teids[0]);
+    if (allocator === self.place) freeTunnels(self, teids);
+    else self.post(tunnelsFreed, allocator, teids);
+    detach(self, ue);
+    const context = self.get(ues, ue);
+    if (!held.asked) {
+      const [cRnti, mobilityInformation] = [context?.cRnti, context?.origin?.mobilityInformation];
+      const { result } = outcome;
+      rememberHandover(self, { role: 'target', ue, result, targetCell: cell, cRnti, mobilityInformation });
+    }
+    self.tell(handoverEnded, { ue, role: 'target', cell, neighbour: self.neighbour, outcome });
+    if (context?.state === 'expected') removeUe(self, ue, outcome.result);
+  }
+  return { ...holding, cells: holding.cells.filter((cell) => !going.includes(cell)) };
+}

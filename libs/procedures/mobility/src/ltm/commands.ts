@@ -1,0 +1,147 @@
+import { command, octets, Rejection, xnapIes, xnapValue } from '@xnplane/engine';
+import { nodeNameSchema, placeOfUe, targetCgi, ueIdSchema } from '@xnplane/ran';
+import type { LTMHandoverInformationRequest, LTMUpdatesToCandidateNodeInformation, NRCGI } from '@xnplane/xnap';
+import { z } from 'zod';
+import { causeSchema, nrCellSchema } from '../context/host-fields.ts';
+import { preparationShape, prepareCandidate } from '../handover/commands.ts';
+import { requireNoProcedure, requireSetOf, requireSettled } from '../handover/under-way.ts';
+import { csiRsShape } from './host-contract.ts';
+import { preparedOf } from './source.ts';
+import { takeOverCandidates } from './takeover.ts';
+
+const configurationShape = {
+  /** The RRC ltm-ReferenceConfiguration. */
+  referenceConfiguration: octets.optional(),
+  /** The LTM configuration id of each of the UE's candidate cells. */
+  configurationIds: z
+    .array(z.strictObject({ cell: nrCellSchema, id: xnapValue('LTMConfigurationID') }))
+    .min(1)
+    .max(8)
+    .optional(),
+  csiResources: xnapValue('CSIResourceConfiguration').optional(),
+};
+
+function nodeInformation(
+  given: z.output<z.ZodObject<typeof configurationShape>>,
+): LTMUpdatesToCandidateNodeInformation | undefined {
+  const { referenceConfiguration, configurationIds, csiResources } = given;
+  return (
+    (referenceConfiguration ?? configurationIds ?? csiResources) && {
+      referenceConfiguration,
+      ltmConfigurationIDMappingList: configurationIds?.map(({ cell, id }) => ({
+        ltmCellID: targetCgi(cell).nr as NRCGI,
+        ltmConfigurationID: id,
+      })),
+      csiResourceConfiguration: csiResources,
+    }
+  );
+}
+
+/** Prepares one candidate cell, or replaces its preparation. It ends `prepared`, with the acknowledge. */
+export const prepareLtmCandidate = command({
+  name: 'prepareLtmCandidate',
+  input: z.strictObject({
+    ...preparationShape,
+    cell: nrCellSchema,
+    cause: causeSchema.default({ radioNetwork: 'lTM-triggered' }),
+    ...configurationShape,
+    noSecurityChangeIds: xnapValue('LTMNoSecurityChangeIDList').optional(),
+    /** What the target is to add to its acknowledge. */
+    ask: z.array(z.enum(['measurementCsiRs', 'acquisitionCsiRs', 'earlySync'])).default([]),
+  }),
+  place: placeOfUe,
+  run(input, step) {
+    const { ue, cell, cause, rrcContext, key, forwarding, ask } = input;
+    if (step.config.node.type !== 'gnb') throw new Rejection('not-allowed', 'only a gNB has LTM');
+    const flag = (name: (typeof ask)[number]): 'true' | undefined => (ask.includes(name) ? 'true' : undefined);
+    const ltmHandoverInformationRequest: LTMHandoverInformationRequest = {
+      ...nodeInformation(input),
+      proposedLTMNoSecurityChangeIDList: input.noSecurityChangeIds,
+      requestForCSIRSResourceConfigForLayer1Measurements: flag('measurementCsiRs'),
+      requestForCSIRSResourceConfigForEarlyCSIAcquisition: flag('acquisitionCsiRs'),
+      ...input.ies?.ltmHandoverInformationRequest,
+    };
+    const ies = {
+      ...(ask.includes('earlySync') && {
+        earlySyncInformationRequest: { earlySyncConfigurationRequest: 'true' as const },
+      }),
+      ...input.ies,
+      ltmHandoverInformationRequest,
+    };
+    prepareCandidate(step, 'ltm', { ue, cell, cause, given: { rrcContext, key, forwarding, ies } });
+  },
+});
+
+/** It ends `updated`, with the acknowledge, `refused` or `timed-out`. */
+export const updateLtmConfiguration = command({
+  name: 'updateLtmConfiguration',
+  input: z.strictObject({
+    ue: ueIdSchema,
+    neighbour: nodeNameSchema,
+    ...configurationShape,
+    /** Whether to send each cell a new key, and the UE's security information. A new serving node always does. */
+    security: z.boolean().default(false),
+    ies: xnapIes('LTMConfigurationUpdate').optional(),
+  }),
+  place: placeOfUe,
+  run(input, step) {
+    const { ue, neighbour, security } = input;
+    const { context, sets } = requireSettled(step, ue);
+    const there = sets.filter((set) => set.neighbour === neighbour);
+    requireNoProcedure(ue, there);
+    const ies = { ltmUpdatesToCandidateNodeInformation: nodeInformation(input), ...input.ies };
+    const set = there.find(({ state }) => state.kind === 'ltm');
+    if (set) step.forward(set.ref, 'update', { security, ies });
+    else takeOverCandidates(step, context, neighbour, ies);
+  },
+});
+
+/** It ends `coordinated`, with the resources as they now are, or `timed-out`. */
+export const coordinateCsiRs = command({
+  name: 'coordinateCsiRs',
+  input: z.strictObject({ ue: ueIdSchema, cell: nrCellSchema, ...csiRsShape }),
+  place: placeOfUe,
+  run({ ue, cell, ...csiRs }, step) {
+    if (csiRs.measurement.length + csiRs.acquisition.length === 0)
+      throw new Rejection('invalid', 'give a resource in measurement or acquisition');
+    const set = requireSetOf(requireSettled(step, ue).sets, cell, 'ltm');
+    requireNoProcedure(ue, [set]);
+    step.forward(set.ref, 'coordinate', { cell, csiRs });
+  },
+});
+
+/** The host has sent the UE the cell switch command. `handoverSucceeded` follows once the UE is at the target. */
+export const notifyCellSwitch = command({
+  name: 'notifyCellSwitch',
+  input: z.strictObject({
+    ue: ueIdSchema,
+    cell: nrCellSchema,
+    /** The RRC TCI-StateId and TCI-UL-StateId. */
+    tciState: z.strictObject({ jointOrDl: octets, ul: octets.optional() }).optional(),
+    /** Whether the LTM candidates at other nodes stay prepared, for the target to take over. */
+    keepCandidates: z.boolean().default(false),
+    ies: xnapIes('CellSwitchNotification').optional(),
+  }),
+  place: placeOfUe,
+  run({ ue, cell, tciState, keepCandidates, ies }, step) {
+    const { sets } = requireSettled(step, ue);
+    const set = requireSetOf(sets, cell, 'ltm');
+    const kept = sets.filter((other) => keepCandidates && other !== set && other.state.kind === 'ltm');
+    requireNoProcedure(ue, kept);
+    const associations = kept.flatMap(({ state }) =>
+      preparedOf(state).map((candidate) => ({
+        candidateCellID: targetCgi(candidate.cell).nr as NRCGI,
+        lastTargetNGRANnodeUEXnAPID: candidate.targetId as number,
+      })),
+    );
+    step.forward(set.ref, 'switch', {
+      cell,
+      kept: kept.map(({ ref }) => ref),
+      ies: {
+        ltmCellSwitchInformation: tciState && { jointorDLTCIStateID: tciState.jointOrDl, ultciStateID: tciState.ul },
+        ltmueAssociationInformationList: associations.length > 0 ? associations : undefined,
+        ...ies,
+      },
+    });
+  },
+});

@@ -1,0 +1,80 @@
+/** What LTM asks and tells the host. */
+import { type AnswerOf, indication, octets, question, xnapIes, xnapValue } from '@xnplane/engine';
+import type { CellName, NodeName, UeId } from '@xnplane/ran';
+import type { CellSwitchNotification, LTMConfigurationUpdate } from '@xnplane/xnap';
+import { z } from 'zod';
+import { nrCellSchema, refusal } from '../context/host-fields.ts';
+
+const configurationShape = {
+  /** The RRC ltm-CandidateConfig. */
+  configuration: octets,
+  /** Whether it stands without the reference configuration. */
+  complete: z.boolean().optional(),
+};
+
+/** The target host's part of an LTM candidate, in its answer to `admitHandover`. */
+export const ltmCandidateSchema = z.strictObject({
+  ...configurationShape,
+  /** The RRC LTM-TCI-Info. */
+  tciStates: octets,
+  /** Without it, one SSB on the cell's frequency, every 20 ms. */
+  ssbs: xnapValue('SSBInformation').optional(),
+  /** Without it, or if the source did not propose it, the first that the source proposed. */
+  noSecurityChangeId: xnapValue('LTMNoSecurityChangeID').optional(),
+  cfra: xnapValue('LTMCFRAResourceInformation').optional(),
+  /** Each of these is sent only if the source asked for it. */
+  measurementCsiRs: xnapValue('CSIRSResourceConfiguration').optional(),
+  acquisitionCsiRs: xnapValue('CSIRSResourceConfiguration').optional(),
+  earlySync: xnapValue('EarlySyncInformation').optional(),
+});
+export type LtmCandidate = z.output<typeof ltmCandidateSchema>;
+
+/** The UE's handle in each of its candidate cells here. */
+export type Handles = readonly { readonly ue: UeId; readonly cell: CellName }[];
+
+/** At a candidate node. If the host admits it, the node stores the update's keys and security information. */
+export const admitLtmUpdate = question<{
+  readonly candidates: Handles;
+  readonly neighbour: NodeName;
+  /** Whether the neighbour has become the serving node, and takes the candidates over. */
+  readonly newServingNode: boolean;
+  readonly update: LTMConfigurationUpdate;
+}>()(
+  'admitLtmUpdate',
+  z.discriminatedUnion('admit', [
+    refusal,
+    z.strictObject({
+      admit: z.literal(true),
+      /** The candidate configurations that the update has changed. */
+      configurations: z
+        .array(z.strictObject({ cell: nrCellSchema, ...configurationShape }))
+        .max(8)
+        .optional(),
+      ies: xnapIes('LTMConfigurationUpdateAcknowledge').optional(),
+    }),
+  ]),
+);
+export type UpdateDecision = AnswerOf<typeof admitLtmUpdate>;
+
+const resources = z
+  .array(z.strictObject({ id: xnapValue('CSIResourceConfigurationID'), active: z.boolean() }))
+  .max(112)
+  .default([]);
+
+/** Semi-persistent CSI-RS resources: as they are asked to be, or as they then are. */
+export const csiRsShape = { measurement: resources, acquisition: resources };
+export type CsiRs = z.output<z.ZodObject<typeof csiRsShape>>;
+
+/** At a candidate node. */
+export const activateCsiRs = question<CsiRs & { readonly candidates: Handles; readonly neighbour: NodeName }>()(
+  'activateCsiRs',
+  z.strictObject(csiRsShape),
+);
+
+/** At the target: the source has told the UE to switch to this cell. */
+export const cellSwitchNotified = indication<{
+  readonly ue: UeId;
+  readonly cell: CellName;
+  readonly neighbour: NodeName;
+  readonly notification: CellSwitchNotification;
+}>('cellSwitchNotified');

@@ -1,0 +1,31 @@
+import type { Definition } from '@xnplane/engine';
+import { coordinateCsiRs, notifyCellSwitch, prepareLtmCandidate, updateLtmConfiguration } from './commands.ts';
+import { activateCsiRs, admitLtmUpdate, cellSwitchNotified } from './host-contract.ts';
+import { taInformationReceived, taInformationTransferred, transferTaInformation } from './ta-information.ts';
+import { ltmUpdateReceived } from './takeover.ts';
+
+export {
+  activateCsiRs,
+  admitLtmUpdate,
+  cellSwitchNotified,
+  coordinateCsiRs,
+  notifyCellSwitch,
+  prepareLtmCandidate,
+  taInformationTransferred,
+  transferTaInformation,
+  updateLtmConfiguration,
+};
+
+export const ltmDefinitions: readonly Definition[] = [
+  ltmUpdateReceived,
+  taInformationReceived,
+  prepareLtmCandidate,
+  updateLtmConfiguration,
+  coordinateCsiRs,
+  notifyCellSwitch,
+  transferTaInformation,
+  admitLtmUpdate,
+  activateCsiRs,
+  cellSwitchNotified,
+  taInformationTransferred,
+];

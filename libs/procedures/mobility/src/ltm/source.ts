@@ -1,0 +1,168 @@
+/**
+ * LTM at the serving node, once its candidates are prepared (TS 38.423 8.6.1, 8.6.3, 8.6.5).
+ *
+ *   LTM CONFIGURATION UPDATE ──▶             after a cell switch, this also takes the last source's candidates over
+ *   ◀── ACKNOWLEDGE | FAILURE
+ *   CSI-RS COORDINATION REQUEST ──▶
+ *   ◀── RESPONSE
+ *   CELL SWITCH NOTIFICATION ──▶
+ */
+import { end, type Handlers, ignore, type Next, type Outcome, type Ref, Rejection, type Self } from '@xnplane/engine';
+import { type CellName, keyForTarget, targetCgi, type UeContext, ues } from '@xnplane/ran';
+import type {
+  CellSwitchNotification,
+  LTMConfigurationUpdate,
+  LTMUESecurityInformation,
+  LTMUpdatesToCandidateCellInformationItem,
+  NRCGI,
+} from '@xnplane/xnap';
+import { type Candidate, type Candidates, cancel, candidateFor, drop, proceed } from '../handover/candidates.ts';
+import { csiRsAnswered, csiRsRequest } from './csi-rs.ts';
+import type { CsiRs } from './host-contract.ts';
+
+export interface LtmCandidates extends Candidates {
+  readonly name: 'ltm';
+  /** The request that is out. `takeover` is the update with which a new serving node opens the association. */
+  readonly awaits?: 'update' | 'takeover' | 'csi-rs' | undefined;
+  /** The cell that the UE was told to switch to, and the UE's associations whose cells its node is to take over. */
+  readonly switched?: { readonly cell: CellName; readonly kept: readonly Ref[] } | undefined;
+}
+
+export interface Update {
+  /** Whether to send a key for each cell, and the UE's security information. */
+  readonly security: boolean;
+  readonly ies: Partial<LTMConfigurationUpdate>;
+}
+
+export interface LtmSourceEvents {
+  update: Update;
+  coordinate: { readonly cell: CellName; readonly csiRs: CsiRs };
+  switch: { readonly cell: CellName; readonly kept: readonly Ref[]; readonly ies: Partial<CellSwitchNotification> };
+  response: string;
+}
+
+export const ltmAtSource = {
+  update(state, update, self) {
+    const [first] = preparedOf(state);
+    if (first === undefined) throw new Rejection('wrong-state', 'no candidate cell is prepared there');
+    return sendUpdate({ ...state, awaits: 'update' }, first.targetId, update, self);
+  },
+  LTMConfigurationUpdateAcknowledge(state, acknowledge, self) {
+    if (state.awaits === undefined || state.awaits === 'csi-rs') return state;
+    const next = conclude(state, { result: 'updated', acknowledge }, self);
+    if (state.awaits === 'update') return next;
+    const targetId = acknowledge.ngranNode2ID;
+    self.bind(targetId);
+    return { ...next, candidates: next.candidates.map((candidate) => ({ ...candidate, targetId })) };
+  },
+  LTMConfigurationUpdateFailure(state, { cause }, self) {
+    if (state.awaits === undefined || state.awaits === 'csi-rs') return state;
+    const outcome = { result: 'refused', cause };
+    const next = conclude(state, outcome, self);
+    return state.awaits === 'takeover' ? proceed(drop(next, next.candidates, outcome, self), self) : next;
+  },
+
+  coordinate(state, { cell, csiRs }, self) {
+    const ngranNode2ID = requirePrepared(state, cell);
+    const csiRSCoordinationRequest = csiRsRequest(csiRs);
+    self.send('CSIRSCoordinationRequest', { ngranNode1ID: self.localId, ngranNode2ID, csiRSCoordinationRequest });
+    return awaiting({ ...state, awaits: 'csi-rs' }, self);
+  },
+  CSIRSCoordinationResponse: (state, { csiRSCoordinationResponse }, self) =>
+    state.awaits === 'csi-rs'
+      ? conclude(state, { result: 'coordinated', ...csiRsAnswered(csiRSCoordinationResponse) }, self)
+      : state,
+
+  response(state, _, self): Next<LtmCandidates> {
+    const next = conclude(state, { result: 'timed-out' }, self);
+    if (state.awaits !== 'takeover') return next;
+    // The neighbour may yet take the update, and knows the cells by our id alone.
+    cancel(next, next.candidates, 'timed-out', { radioNetwork: 'procedure-cancelled' }, self);
+    return end('timed-out');
+  },
+
+  switch(state, { cell, kept, ies }, self) {
+    self.send('CellSwitchNotification', {
+      ...ies,
+      sourceNGRANnodeUEXnAPID: self.localId,
+      targetNGRANnodeUEXnAPID: requirePrepared(state, cell),
+      targetCellGlobalID: targetCgi(cell),
+    });
+    return { ...state, switched: { cell, kept } };
+  },
+} satisfies Handlers<LtmCandidates, LtmCandidates, LtmSourceEvents>;
+
+/** Answers that the UE's departure has overtaken. */
+export const ltmWhenLeft = {
+  LTMConfigurationUpdateAcknowledge: ignore,
+  LTMConfigurationUpdateFailure: ignore,
+  CSIRSCoordinationResponse: ignore,
+};
+
+export function preparedOf({ candidates }: Candidates): Candidate[] {
+  return candidates.filter(({ stage }) => stage === 'prepared');
+}
+
+function requirePrepared(state: Candidates, cell: CellName): number {
+  const candidate = candidateFor(state, cell);
+  if (candidate?.stage !== 'prepared' || candidate.targetId === undefined)
+    throw new Rejection('wrong-state', `${cell} is not prepared`);
+  return candidate.targetId;
+}
+
+function awaiting(state: LtmCandidates, self: Self): LtmCandidates {
+  self.hold();
+  self.start('response', self.config.timersMs.response);
+  return state;
+}
+
+function conclude<O extends Outcome>(state: LtmCandidates, outcome: O, self: Self): LtmCandidates {
+  self.stop('response');
+  self.settle(outcome);
+  return { ...state, awaits: undefined };
+}
+
+export function sendUpdate(
+  state: LtmCandidates,
+  ngranNode2ID: number | undefined,
+  { security, ies }: Update,
+  self: Self,
+  lastIds?: ReadonlyMap<CellName, number>,
+): LtmCandidates {
+  const ue = security ? self.get(ues, state.ue) : undefined;
+  const ofHost = ies.ltmUpdatesToCandidateCellInformationList ?? [];
+  const sameCell = (a: NRCGI, b: NRCGI): boolean => a.nrCI === b.nrCI && a.plmnId === b.plmnId;
+  const own = (ue ? preparedOf(state) : []).map(({ cell, target }): LTMUpdatesToCandidateCellInformationItem => {
+    const candidateCellID = targetCgi(cell).nr as NRCGI;
+    return {
+      candidateCellID,
+      asSecurityInformation: ue && keyForTarget(ue.security, target),
+      lastTargetNGRANnodeUEXnAPID: lastIds?.get(cell),
+      ...ofHost.find((item) => sameCell(item.candidateCellID, candidateCellID)),
+    };
+  });
+  const cells = [
+    ...own,
+    ...ofHost.filter((item) => !own.some((one) => sameCell(one.candidateCellID, item.candidateCellID))),
+  ];
+  self.send('LTMConfigurationUpdate', {
+    ltmueSecurityInformation: ue && securityOf(ue),
+    ...ies,
+    ltmUpdatesToCandidateCellInformationList: cells.length > 0 ? cells : undefined,
+    ngranNode1ID: self.localId,
+    ngranNode2ID,
+  });
+  return awaiting(state, self);
+}
+
+function securityOf({ security, sessions }: UeContext): LTMUESecurityInformation | undefined {
+  const { nrEncyptionAlgorithms, nrIntegrityProtectionAlgorithms } = security.capabilities;
+  if (sessions.length === 0) return undefined;
+  return {
+    ltmueSecurityCapabilities: { nrEncyptionAlgorithms, nrIntegrityProtectionAlgorithms },
+    ltmUserPlaneSecurityInformationList: sessions.map(({ pduSessionId, securityIndication }) => ({
+      pduSessionID: pduSessionId,
+      securityIndication,
+    })),
+  };
+}

@@ -1,0 +1,54 @@
+/** 8.6.1.1: after a cell switch, the new serving node sets up its own associations with the other candidate nodes. */
+import { Rejection, receiver, reportLogicalError, type Step } from '@xnplane/engine';
+import {
+  cellName,
+  type NodeName,
+  neighbourCells,
+  radioIdentityOf,
+  requireLink,
+  type UeContext,
+  updateUe,
+} from '@xnplane/ran';
+import { attach } from '../context/associations.ts';
+import { candidateSource } from '../handover/candidate-source.ts';
+import type { Candidate } from '../handover/candidates.ts';
+import { targetHandover } from '../handover/target.ts';
+import { sendUpdate, type Update } from './source.ts';
+import { considerUpdate } from './target.ts';
+
+/** At the new serving node. The candidates are those that the last source named in CELL SWITCH NOTIFICATION. */
+export function takeOverCandidates(step: Step, context: UeContext, neighbour: NodeName, ies: Update['ies']): void {
+  const { id: ue, origin } = context;
+  const there = (origin?.ltmCandidates ?? []).flatMap((item) => {
+    const cell = cellName({ nr: item.candidateCellID });
+    const served = step.get(neighbourCells, cell);
+    return served?.neighbour === neighbour ? [{ item, cell, target: radioIdentityOf(served) }] : [];
+  });
+  if (origin === undefined || there.length === 0)
+    throw new Rejection('not-found', `${ue} has no LTM candidate at ${neighbour}`);
+  const ltmCandidates = origin.ltmCandidates?.filter((other) => !there.some(({ item }) => item === other));
+  updateUe(step, ue, () => ({ origin: { ...origin, ltmCandidates } }));
+  const sessions = context.sessions.map(({ pduSessionId }) => pduSessionId);
+  const candidates = there.map(
+    ({ cell, target }): Candidate => ({ cell, target, stage: 'prepared', sessions, configurations: [] }),
+  );
+  const lastIds = new Map(there.map(({ cell, item }) => [cell, item.lastTargetNGRANnodeUEXnAPID]));
+  step.open(candidateSource, { link: requireLink(step, neighbour), neighbour, ue }, (self) => {
+    attach(self, ue);
+    const state = { name: 'ltm', kind: 'ltm', ue, candidates, awaits: 'takeover' } as const;
+    return sendUpdate(state, undefined, { security: true, ies }, self, lastIds);
+  });
+}
+
+/** At a candidate node: an update that no association takes. */
+export const ltmUpdateReceived = receiver('LTMConfigurationUpdate', ({ link, neighbour, ies: update }, step) => {
+  const { ngranNode1ID: sourceId, ngranNode2ID } = update;
+  if (ngranNode2ID === undefined) {
+    step.open(targetHandover, { link, neighbour, peerId: sourceId }, (self) =>
+      considerUpdate({ name: 'ltm', kind: 'ltm', sourceId, cells: [] }, update, self),
+    );
+    return;
+  }
+  const cause = { radioNetwork: 'unknown-local-NG-RAN-node-UE-XnAP-ID' } as const;
+  reportLogicalError(step, link, 'LTMConfigurationUpdate', update, cause);
+});

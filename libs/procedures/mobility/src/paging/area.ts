@@ -1,0 +1,99 @@
+/** A RAN Paging Area (9.2.3.38), and who serves it. */
+import { type Step, xnapValue } from '@xnplane/engine';
+import {
+  type CellName,
+  cellNameOfGlobalId,
+  cellNameSchema,
+  cellNamesOf,
+  globalCellId,
+  type Neighbour,
+  type NodeName,
+  neighbourCells,
+  neighbourNames,
+  neighbours,
+  ownCell,
+  ownCells,
+  plmnIdentity,
+} from '@xnplane/ran';
+import type { RANAreaID, RANPagingArea } from '@xnplane/xnap';
+import { z } from 'zod';
+
+/** Cells of one RAT and PLMN, or RAN areas of the node's PLMN. */
+export const areaSchema = z.union(
+  [
+    z.strictObject({
+      cells: z
+        .array(cellNameSchema)
+        .min(1)
+        .max(32)
+        .refine(
+          (cells) => new Set(cells.map((name) => name.slice(0, name.lastIndexOf(':')))).size === 1,
+          'must be cells of one RAT and one PLMN',
+        ),
+    }),
+    z.strictObject({ ranAreas: z.array(xnapValue('RANAreaID')).min(1).max(16) }),
+  ],
+  { error: 'must have either cells, 1 to 32 of one RAT and one PLMN, or ranAreas, 1 to 16' },
+);
+
+export function pagingArea(step: Step, area: z.output<typeof areaSchema>): RANPagingArea {
+  if ('ranAreas' in area)
+    return { plmnIdentity: plmnIdentity(step.config.node.plmn), ranPagingAreaChoice: { ranAreaIDList: area.ranAreas } };
+  const ids = area.cells.map(globalCellId);
+  return {
+    plmnIdentity: ids[0]?.plmnId ?? 0,
+    ranPagingAreaChoice: { cellList: ids.map(({ ngRANCellId }) => ngRANCellId) },
+  };
+}
+
+function listedCells({ plmnIdentity: plmnId, ranPagingAreaChoice }: RANPagingArea): CellName[] {
+  return [...new Set(ranPagingAreaChoice.cellList?.map((ngRANCellId) => cellNameOfGlobalId({ plmnId, ngRANCellId })))];
+}
+
+/** A cell without a RAN area code is in every RAN area of its tracking area: a page too many costs less than one lost. */
+function isIn(areas: readonly RANAreaID[], cell: RANAreaID): boolean {
+  return areas.some(({ tac, ranac }) => tac === cell.tac && (ranac === undefined || ranac === (cell.ranac ?? ranac)));
+}
+
+export function ownCellsIn(step: Step, area: RANPagingArea): CellName[] {
+  const areas = area.ranPagingAreaChoice.ranAreaIDList;
+  const ours = area.plmnIdentity === plmnIdentity(step.config.node.plmn);
+  const cells = areas
+    ? ownCells(step).filter(({ tac }) => ours && isIn(areas, { tac }))
+    : listedCells(area).flatMap((name) => ownCell(step, name) ?? []);
+  return cells.filter((cell) => !cell.dormant).map(({ name }) => name);
+}
+
+export function neighboursIn(step: Step, area: RANPagingArea): NodeName[] {
+  const areas = area.ranPagingAreaChoice.ranAreaIDList;
+  if (areas === undefined) {
+    const cells = listedCells(area);
+    step.prefetch(neighbourCells, cells);
+    return [...new Set(cells.flatMap((name) => step.get(neighbourCells, name)?.neighbour ?? []))];
+  }
+  const names = neighbourNames(step);
+  step.prefetch(neighbours, names);
+  return names.filter((name) => {
+    const neighbour = step.get(neighbours, name);
+    return neighbour !== undefined && serves(step, neighbour, area.plmnIdentity, areas);
+  });
+}
+
+/** Its tracking areas decide. Its cells are read only for a RAN area code, and only if it has listed them all. */
+function serves(step: Step, { name, cellCount, details }: Neighbour, plmn: number, all: readonly RANAreaID[]): boolean {
+  const areas = all.filter((area) =>
+    details.taiSupportList?.some(
+      ({ tac, broadcastPLMNs }) => tac === area.tac && broadcastPLMNs.some(({ plmnId }) => plmnId === plmn),
+    ),
+  );
+  if (areas.length === 0) return false;
+  const partial = cellCount === 0 || details.partialListIndicatorNR || details.partialListIndicatorEUTRA;
+  if (partial || areas.some(({ ranac }) => ranac === undefined)) return true;
+  const cells = cellNamesOf(step, name);
+  step.prefetch(neighbourCells, cells);
+  return cells.some((cellName) => {
+    const cell = step.get(neighbourCells, cellName);
+    const info = cell?.nr?.servedCellInfoNR ?? cell?.eutra?.servedCellInfoEUTRA;
+    return info !== undefined && isIn(areas, info);
+  });
+}

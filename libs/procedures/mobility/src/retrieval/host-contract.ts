@@ -1,0 +1,171 @@
+/** What a retrieval asks and tells the host. */
+import { type AnswerOf, indication, type Outcome, octets, question, xnapIes, xnapValue } from '@xnplane/engine';
+import {
+  type CellName,
+  type NodeName,
+  type RadioIdentity,
+  suspensionSchema,
+  type UeContext,
+  type UeId,
+} from '@xnplane/ran';
+import type {
+  Cause,
+  PartialUEContextTransfer,
+  PartialUEContextTransferAcknowledge,
+  PDUSessionResourcesNotAdmittedItem,
+  RetrieveUEContextRequest,
+  RetrieveUEContextResponse,
+  SDTTerminationRequest,
+  XnUAddressIndication,
+} from '@xnplane/xnap';
+import { z } from 'zod';
+import {
+  admissionShape,
+  causeSchema,
+  departureShape,
+  drbId,
+  flowId,
+  refusal,
+  sessionId,
+} from '../context/host-fields.ts';
+
+const relocate = z.strictObject({
+  decision: z.literal('relocate'),
+  ...departureShape,
+  ies: xnapIes('RetrieveUEContextResponse').optional(),
+});
+
+/** The UE goes back to RRC_INACTIVE, and its context stays here. */
+const keep = z.strictObject({
+  decision: z.literal('keep'),
+  /** The RRCRelease, in its PDCP PDU. */
+  rrcRelease: octets,
+  /** The new I-RNTIs, if the release gives any. */
+  suspension: suspensionSchema.optional(),
+  /** The key that protects the release. Without it, the node derives it as for a relocation. */
+  key: departureShape.key,
+});
+
+/** The UE goes to RRC_IDLE, and its context is removed. */
+const release = z.strictObject({ decision: z.literal('release'), rrcRelease: octets });
+
+const refuse = z.strictObject({ decision: z.literal('refuse'), cause: causeSchema });
+
+/** The context stays here, and the new node relays the UE's small data. */
+const smallData = z.strictObject({
+  decision: z.literal('small-data'),
+  /** The RRC RLC-BearerConfig of each SRB. */
+  srb1: octets,
+  srb2: octets.optional(),
+  drbs: z
+    .array(
+      z.strictObject({
+        drb: drbId,
+        session: sessionId,
+        /** Without it, all of the session's. */
+        flows: z.array(flowId).min(1).optional(),
+        rlcBearer: octets,
+        rlcMode: xnapValue('RLCMode').default('rlc-am'),
+        pdcpSnLength: z.enum(['v12bits', 'v18bits']).default('v18bits'),
+        /** Without it, the node allocates one. */
+        uplink: xnapValue('UPTransportLayerInformation').optional(),
+      }),
+    )
+    .max(32)
+    .default([]),
+  ies: xnapIes('PartialUEContextTransfer').optional(),
+});
+
+export const finalDecisionSchema = z.discriminatedUnion('decision', [relocate, keep, release, refuse]);
+export type FinalDecision = z.output<typeof finalDecisionSchema>;
+export type SmallDataDecision = z.output<typeof smallData>;
+
+/** Why small data without relocation is over. */
+export type SmallDataEnd =
+  | { readonly reason: 'refused'; readonly cause: Cause | undefined }
+  | { readonly reason: 'termination-requested'; readonly request: SDTTerminationRequest }
+  | { readonly reason: 'timed-out' | 'expired' };
+
+/** At the old node, once it has found the UE. The host verifies the MAC-I, and answers `unverified` if it is wrong. */
+export const decideRetrieval = question<{
+  readonly ue: UeId;
+  readonly neighbour: NodeName;
+  /** The new cell, if the neighbour has told us of it. */
+  readonly cell: CellName | undefined;
+  readonly target: RadioIdentity | undefined;
+  readonly request: RetrieveUEContextRequest;
+  /** Present when the host is asked a second time, after `small-data`. */
+  readonly smallDataEnd?: SmallDataEnd | undefined;
+}>()(
+  'decideRetrieval',
+  z.discriminatedUnion('decision', [
+    ...finalDecisionSchema.options,
+    smallData,
+    z.strictObject({ decision: z.literal('unverified') }),
+  ]),
+);
+export type OldDecision = AnswerOf<typeof decideRetrieval>;
+
+/** At the new node, once the protocol's own rules have passed. `context` holds what they admit. */
+export const admitRetrieval = question<{
+  readonly ue: UeId;
+  readonly neighbour: NodeName;
+  readonly context: UeContext;
+  readonly refused: readonly PDUSessionResourcesNotAdmittedItem[];
+  readonly response: RetrieveUEContextResponse;
+}>()(
+  'admitRetrieval',
+  z.discriminatedUnion('admit', [
+    refusal,
+    z.strictObject({ admit: z.literal(true), ...admissionShape, ies: xnapIes('XnUAddressIndication').optional() }),
+  ]),
+);
+export type NewDecision = AnswerOf<typeof admitRetrieval>;
+
+/** At the new node. Unless `ies` has the SDT Data Forwarding DRB List, the node allocates a tunnel for each DRB. */
+export const admitSmallData = question<{
+  readonly ue: UeId;
+  readonly neighbour: NodeName;
+  readonly transfer: PartialUEContextTransfer;
+}>()(
+  'admitSmallData',
+  z.discriminatedUnion('admit', [
+    refusal,
+    z.strictObject({ admit: z.literal(true), ies: xnapIes('PartialUEContextTransferAcknowledge').optional() }),
+  ]),
+);
+export type RelayDecision = AnswerOf<typeof admitSmallData>;
+
+/** At the old node: where to forward pending data. After a re-establishment, `transferStatus` follows. */
+export const forwardingAddressesIndicated = indication<{
+  readonly ue: UeId;
+  readonly reestablishment: boolean;
+  /** Empty if the indication is for MBS only. */
+  readonly sessions: XnUAddressIndication['xnUAddressInfoperPDUSessionList'];
+  readonly indication: XnUAddressIndication;
+}>('forwardingAddressesIndicated');
+
+/** At the old node. */
+export const retrievalConfirmed = indication<{ readonly ue: UeId; readonly secondaryKept: boolean }>(
+  'retrievalConfirmed',
+);
+
+/** At the old node: the new node relays. Each side has the other's tunnels from these two messages. */
+export const smallDataStarted = indication<{
+  readonly ue: UeId;
+  readonly transfer: PartialUEContextTransfer;
+  readonly acknowledge: PartialUEContextTransferAcknowledge;
+}>('smallDataStarted');
+
+/** A PDCP PDU of SRB2: from the UE at the old node, and for the UE at the new one. */
+export const smallDataTransferred = indication<{ readonly ue: UeId; readonly rrcContainer: Uint8Array }>(
+  'smallDataTransferred',
+);
+
+/** At the old node only for a UE that it has verified. */
+export const retrievalEnded = indication<{
+  readonly ue: UeId;
+  readonly role: 'old' | 'new';
+  readonly neighbour: NodeName;
+  readonly outcome: Outcome;
+}>('retrievalEnded');

@@ -1,0 +1,295 @@
+/**
+ * Retrieve UE Context at the new node (TS 38.423 8.2.4, 8.2.6, 8.2.7, 8.2.12, 8.2.13).
+ *
+ *   RETRIEVE UE CONTEXT REQUEST ──▶
+ *   ◀── PARTIAL UE CONTEXT TRANSFER            small data without relocation
+ *   ACKNOWLEDGE | FAILURE ──▶
+ *   ◀─▶ RRC TRANSFER
+ *   RETRIEVE UE CONTEXT CONFIRM ──▶            asks to end it
+ *   ◀── RESPONSE | FAILURE
+ *   XN-U ADDRESS INDICATION ──▶                where forwarding was offered
+ *   ◀── SN STATUS TRANSFER                     re-establishment
+ *   RETRIEVE UE CONTEXT CONFIRM ──▶            once the UE has arrived, where the response named a secondary node
+ *   UE CONTEXT RELEASE ──▶
+ */
+import { type Answered, end, ignore, machine, type Next, ownedTable, type Ref, type Self } from '@xnplane/engine';
+import {
+  addUe,
+  admitSessions,
+  type CellName,
+  chooseAlgorithms,
+  freeTunnels,
+  ownCell,
+  removeUe,
+  sameSlice,
+  slicesOf,
+  TunnelAllocator,
+  type UeId,
+  ues,
+  updateUe,
+  withRefusals,
+} from '@xnplane/ran';
+import type {
+  Cause,
+  PartialUEContextTransfer,
+  RetrieveUEContextFailure,
+  RetrieveUEContextRequest,
+  RetrieveUEContextResponse,
+  SDTTerminationRequest,
+  SNStatusTransfer,
+} from '@xnplane/xnap';
+import { type Arrival, detach, isKnownToPeer, markArrived, releasePeer } from '../context/associations.ts';
+import { forwardingFor } from '../context/forwarding.ts';
+import { HOST_LATE } from '../context/host-fields.ts';
+import {
+  NO_SESSIONS,
+  nothingAdmitted,
+  pduSetHandling,
+  type SessionAdmission,
+  sessionsToKeep,
+} from '../context/sessions.ts';
+import { statusTransferred, storeStatus } from '../context/status.ts';
+import { retrievedUe } from './context-transfer.ts';
+import {
+  admitRetrieval,
+  admitSmallData,
+  type NewDecision,
+  type RelayDecision,
+  retrievalEnded,
+} from './host-contract.ts';
+import { sendRrc, takeRrc, withKnownSrbs } from './small-data.ts';
+
+export interface Retrieval {
+  readonly ue: UeId;
+  readonly cell: CellName;
+  readonly cRnti?: number | undefined;
+  readonly reestablishment: boolean;
+  /** Whether the request allows the old node to answer with a partial context. */
+  readonly mayRelay: boolean;
+  readonly teids: readonly number[];
+}
+
+interface Retrieved extends Retrieval {
+  readonly oldId: number;
+  readonly namesSecondary: boolean;
+  readonly awaitsStatus: boolean;
+}
+
+export type NewRetrieval =
+  | (Retrieval & { readonly name: 'requesting' })
+  | (Retrieval & { readonly name: 'considering'; readonly oldId: number; readonly drbs: readonly number[] })
+  | (Retrieval & { readonly name: 'relaying'; readonly oldId: number })
+  | (Retrieved & { readonly name: 'admitting'; readonly admission: SessionAdmission })
+  | (Retrieved & { readonly name: 'retrieved' })
+  | (Retrieved & { readonly name: 'arrived' });
+
+export interface NewEvents {
+  admitRetrieval: Answered<NewDecision>;
+  admitSmallData: Answered<RelayDecision>;
+  transferRrc: Uint8Array;
+  terminate: SDTTerminationRequest;
+  arrived: Arrival;
+  /** The one timer. It waits for whatever the state does. */
+  guard: string;
+}
+
+/** By the host's handle, since the UE has no context here before the response. */
+export const retrievals = ownedTable<Ref<NewEvents>>('retrieval');
+
+const unanswered = {
+  RetrieveUEContextResponse: takeResponse,
+  RetrieveUEContextFailure: (_: unknown, failure: RetrieveUEContextFailure) =>
+    end('refused', { cause: failure.cause, rrcRelease: failure.oldtoNewNGRANnodeResumeContainer }),
+  guard: () => end('timed-out'),
+};
+
+export const newRetrieval = machine<NewRetrieval, NewEvents>({
+  name: 'retrieval-new',
+  states: {
+    requesting: { ...unanswered, PartialUEContextTransfer: consider },
+    considering: {
+      ...unanswered,
+      admitSmallData({ drbs, ...retrieval }, { answer }, self) {
+        const { ue, oldId } = retrieval;
+        if (!answer?.admit) return refuseRelay(retrieval, oldId, answer?.cause ?? HOST_LATE, self);
+        const tunnels = new TunnelAllocator(self);
+        const sdtDataForwardingDRBList =
+          answer.ies?.sdtDataForwardingDRBList ??
+          (drbs.length > 0 ? drbs.map((drbID) => ({ drbID, dlTNLInfo: tunnels.allocate() })) : undefined);
+        const acknowledge = { ...answer.ies, sdtDataForwardingDRBList, ...idsOf(oldId, self) };
+        self.send('PartialUEContextTransferAcknowledge', acknowledge);
+        // The old node has the first word on when a session has lasted too long.
+        self.start('guard', self.config.mobility.smallDataMs + self.config.timersMs.response);
+        self.settle({ result: 'small-data', ue, acknowledge });
+        return { ...retrieval, name: 'relaying', teids: tunnels.teids };
+      },
+    },
+    relaying: {
+      ...unanswered,
+      RRCTransfer: takeRrc,
+      transferRrc(retrieval, rrcContainer, self) {
+        sendRrc(self, self.localId, retrieval.oldId, rrcContainer);
+        return retrieval;
+      },
+      terminate(retrieval, sdtTerminationRequest, self) {
+        self.send('RetrieveUEContextConfirm', { ...idsOf(retrieval.oldId, self), sdtTerminationRequest });
+        self.start('guard', self.config.timersMs.response);
+        return retrieval;
+      },
+    },
+    admitting: {
+      admitRetrieval: (retrieval, { answer }, self) => admit(retrieval, answer, self),
+      SNStatusTransfer: takeStatus,
+    },
+    retrieved: {
+      SNStatusTransfer: takeStatus,
+      arrived(retrieval, arrival, self) {
+        markArrived(self, arrival);
+        if (retrieval.namesSecondary) {
+          const ueContextKeptIndicator = arrival.secondaryKept ? 'true' : undefined;
+          self.send('RetrieveUEContextConfirm', { ...idsOf(retrieval.oldId, self), ueContextKeptIndicator });
+        }
+        if (!retrieval.awaitsStatus) return complete(retrieval, self);
+        self.start('guard', self.config.mobility.statusMs);
+        return { ...retrieval, name: 'arrived' };
+      },
+      guard: () => end('expired'),
+    },
+    arrived: {
+      SNStatusTransfer: (retrieval, status, self) => complete(takeStatus(retrieval, status, self), self),
+      guard: (retrieval, _, self) => complete(retrieval, self),
+      aborted: (retrieval, reason, self) => (isKnownToPeer(reason) ? end('completed') : complete(retrieval, self)),
+    },
+  },
+  // 8.2.2.4
+  always: { SNStatusTransfer: ignore },
+  exit({ ue, teids }, outcome, self) {
+    freeTunnels(self, teids);
+    self.remove(retrievals, ue);
+    const context = self.get(ues, ue);
+    const ours = context?.mobility.includes(self.ref);
+    if (ours) detach(self, ue);
+    self.tell(retrievalEnded, { ue, role: 'new', neighbour: self.neighbour, outcome });
+    if (ours && context?.state === 'expected') removeUe(self, ue, outcome.result);
+  },
+});
+
+export function beginRetrieval(
+  retrieval: Retrieval,
+  request: Omit<RetrieveUEContextRequest, 'newNGRANnodeUEXnAPID'>,
+  self: Self,
+): NewRetrieval {
+  self.hold();
+  self.put(retrievals, retrieval.ue, self.ref);
+  self.send('RetrieveUEContextRequest', { ...request, newNGRANnodeUEXnAPID: self.localId });
+  self.start('guard', self.config.timersMs.response);
+  return { ...retrieval, name: 'requesting' };
+}
+
+function idsOf(oldId: number, self: Self): { oldNGRANnodeUEXnAPID: number; newNGRANnodeUEXnAPID: number } {
+  return { oldNGRANnodeUEXnAPID: oldId, newNGRANnodeUEXnAPID: self.localId };
+}
+
+function consider(retrieval: Retrieval, transfer: PartialUEContextTransfer, self: Self): NewRetrieval {
+  const oldId = transfer.oldNGRANnodeUEXnAPID;
+  const context = transfer.sdtPartialUEContextInfo && withKnownSrbs(transfer.sdtPartialUEContextInfo);
+  if (oldId === undefined || !retrieval.mayRelay || !context?.srbsToBeSetup.some(({ srbID }) => srbID === 1))
+    return refuseRelay(retrieval, oldId, { protocol: 'semantic-error' }, self);
+  self.bind(oldId);
+  if (!self.config.mobility.relaySmallData)
+    return refuseRelay(retrieval, oldId, { radioNetwork: 'bearer-option-not-supported' }, self);
+  const drbs = context.drbsToBeSetup ?? [];
+  const slices = slicesOf(self, ownCell(self, retrieval.cell)?.tac ?? -1);
+  if (!drbs.every(({ sNssai }) => slices.some((slice) => sameSlice(slice, sNssai))))
+    return refuseRelay(retrieval, oldId, { radioNetwork: 'slice-not-supported-by-NG-RAN' }, self);
+  const { ue } = retrieval;
+  self.ask(admitSmallData, {
+    ue,
+    neighbour: self.neighbour,
+    transfer: { ...transfer, sdtPartialUEContextInfo: context },
+  });
+  return { ...retrieval, name: 'considering', oldId, drbs: drbs.map(({ drbID }) => drbID) };
+}
+
+/** 8.2.13.3. The old node then still owes the answer to our request. Without its id there is nobody to tell. */
+function refuseRelay(retrieval: Retrieval, oldId: number | undefined, cause: Cause, self: Self): NewRetrieval {
+  if (oldId !== undefined) self.send('PartialUEContextTransferFailure', { ...idsOf(oldId, self), cause });
+  return { ...retrieval, name: 'requesting' };
+}
+
+/** No message refuses a context. Without our UE CONTEXT RELEASE, the old node keeps it. */
+function takeResponse(retrieval: Retrieval, response: RetrieveUEContextResponse, self: Self): Next<NewRetrieval> {
+  const oldId = response.oldNGRANnodeUEXnAPID;
+  const info = response.ueContextInfoRetrUECtxtResp;
+  const { ue } = retrieval;
+  const cell = ownCell(self, retrieval.cell);
+  const algorithms = chooseAlgorithms(self.config, info.ueSecurityCapabilities);
+  const notAdmitted = (cause: Cause): Next<NewRetrieval> => end('not-admitted', { cause });
+  if (oldId === undefined) return end('failed', { cause: { protocol: 'semantic-error' } });
+  if (self.get(ues, ue)) return end('failed', { reason: `there is already a UE ${ue}` });
+  if (cell === undefined) return notAdmitted({ radioNetwork: 'cell-not-available' });
+  if (algorithms === undefined)
+    return notAdmitted({ radioNetwork: 'encryption-and-or-integrity-protection-algorithms-not-supported' });
+  const admission =
+    response.iabNodeIndication && info.noPDUSessionIndication
+      ? NO_SESSIONS
+      : admitSessions(self, cell.tac, algorithms, info.pduSessionResourcesToBeSetupList);
+  const cause = nothingAdmitted(admission);
+  if (cause) return notAdmitted(cause);
+  const context = retrievedUe(self, retrieval, response, algorithms, sessionsToKeep(admission));
+  if (!addUe(self, context)) return notAdmitted({ radioNetwork: 'no-radio-resources-available' });
+  self.bind(oldId);
+  self.stop('guard');
+  self.withdraw(admitSmallData);
+  self.ask(admitRetrieval, { ue, neighbour: self.neighbour, context, refused: admission.refused, response });
+  const namesSecondary = response.ueContextRefAtSNHORequest !== undefined;
+  return { ...retrieval, name: 'admitting', oldId, admission, namesSecondary, awaitsStatus: retrieval.reestablishment };
+}
+
+function admit(
+  { admission: allowed, ...retrieval }: NewRetrieval & { readonly name: 'admitting' },
+  decision: NewDecision | undefined,
+  self: Self,
+): Next<NewRetrieval> {
+  if (decision === undefined) return end('host-late');
+  if (!decision.admit) return end('not-admitted', { cause: decision.cause });
+  const admission = withRefusals(allowed, decision.refusals ?? []);
+  const cause = nothingAdmitted(admission);
+  if (cause) return end('not-admitted', { cause });
+  const { ue, oldId } = retrieval;
+  const sessions = sessionsToKeep(admission);
+  if (admission !== allowed) updateUe(self, ue, () => ({ sessions }));
+  const tunnels = new TunnelAllocator(self);
+  const forwarding = admission.admitted.flatMap(({ session }) => {
+    const accepted = forwardingFor(session, decision.forwarding, tunnels);
+    return accepted ? [{ pduSessionID: session.pduSessionId, dataForwardingInfoFromTargetNGRANnode: accepted }] : [];
+  });
+  const mbsOnly = forwarding.length === 0 && decision.ies?.mbsSessionInformationResponseList !== undefined;
+  if (forwarding.length > 0 || mbsOnly || decision.ies?.xnUAddressInfoperPDUSessionList) {
+    self.send('XnUAddressIndication', {
+      // The list cannot be empty, and is ignored in an indication for MBS only (9.1.1.11).
+      xnUAddressInfoperPDUSessionList: forwarding.length > 0 ? forwarding : [{ pduSessionID: 0 }],
+      mbsDataForwardingIndicator: mbsOnly && !decision.ies?.xnUAddressInfoperPDUSessionList ? 'mbs-only' : undefined,
+      pduSetbasedHandlingIndicator: pduSetHandling(self, sessions),
+      ...decision.ies,
+      ...idsOf(oldId, self),
+    });
+  }
+  self.start('guard', self.config.timersMs.relocOverall);
+  self.settle({ result: 'retrieved', ue, forwarding });
+  // TS 38.300 9.2.3.3: the status follows the forwarding addresses.
+  const awaitsStatus = retrieval.awaitsStatus && forwarding.length > 0;
+  return { ...retrieval, name: 'retrieved', awaitsStatus, teids: [...retrieval.teids, ...tunnels.teids] };
+}
+
+function takeStatus<S extends Retrieved>(retrieval: S, status: SNStatusTransfer, self: Self): S {
+  if (!retrieval.reestablishment) return retrieval;
+  storeStatus(self, retrieval.ue, status);
+  self.tell(statusTransferred, { ue: retrieval.ue, during: 'retrieval', status });
+  return { ...retrieval, awaitsStatus: false };
+}
+
+function complete({ oldId }: Retrieved, self: Self): Next<NewRetrieval> {
+  releasePeer(self, oldId);
+  return end('completed');
+}

@@ -1,0 +1,281 @@
+/**
+ * Retrieve UE Context at the old node (TS 38.423 8.2.4, 8.2.6, 8.2.7, 8.2.12, 8.2.13).
+ *
+ *   ──▶ RETRIEVE UE CONTEXT REQUEST
+ *   PARTIAL UE CONTEXT TRANSFER ◀──            small data without relocation
+ *   ──▶ ACKNOWLEDGE | FAILURE
+ *   ◀─▶ RRC TRANSFER
+ *   ──▶ RETRIEVE UE CONTEXT CONFIRM            asks to end it
+ *   RESPONSE | FAILURE ◀──
+ *   ──▶ XN-U ADDRESS INDICATION
+ *   SN STATUS TRANSFER ◀──                     re-establishment
+ *   ──▶ RETRIEVE UE CONTEXT CONFIRM            where the response named a secondary node
+ *   ──▶ UE CONTEXT RELEASE
+ */
+import {
+  type Answered,
+  type Ending,
+  end,
+  ignore,
+  machine,
+  type Next,
+  Rejection,
+  receiver,
+  type Self,
+} from '@xnplane/engine';
+import {
+  type CellName,
+  freeTunnels,
+  keyForTarget,
+  type RadioIdentity,
+  removeUe,
+  rntiKeysOf,
+  TunnelAllocator,
+  type UeContext,
+  type UeId,
+  ues,
+  uesByRnti,
+  updateUe,
+} from '@xnplane/ran';
+import type { Cause, PartialUEContextTransfer, RetrieveUEContextRequest } from '@xnplane/xnap';
+import { attach, detach, isKnownToPeer, otherAssociations } from '../context/associations.ts';
+import { HOST_LATE } from '../context/host-fields.ts';
+import { canMove } from '../context/sessions.ts';
+import { type Status, sendStatus } from '../context/status.ts';
+import { retrieveResponse } from './context-transfer.ts';
+import {
+  decideRetrieval,
+  type FinalDecision,
+  forwardingAddressesIndicated,
+  type OldDecision,
+  retrievalConfirmed,
+  retrievalEnded,
+  type SmallDataDecision,
+  type SmallDataEnd,
+  smallDataStarted,
+} from './host-contract.ts';
+import { newCellOf, uesNamedBy } from './identify.ts';
+import { partialContext, sendRrc, takeRrc } from './small-data.ts';
+
+interface Retrieval {
+  readonly ue: UeId;
+  readonly request: RetrieveUEContextRequest;
+  readonly cell: CellName | undefined;
+  readonly target: RadioIdentity | undefined;
+  readonly teids: readonly number[];
+}
+
+/** Until the host has verified the MAC-I, the request has no effect on the UE. */
+export type OldRetrieval =
+  | (Retrieval & { readonly name: 'verifying'; readonly others: readonly UeId[] })
+  | (Retrieval & { readonly name: 'offering'; readonly transfer: PartialUEContextTransfer })
+  | (Retrieval & { readonly name: 'anchoring' })
+  | (Retrieval & { readonly name: 'concluding' })
+  | (Retrieval & { readonly name: 'relocating' });
+
+export interface OldEvents {
+  decideRetrieval: Answered<OldDecision>;
+  conclude: FinalDecision;
+  transferRrc: Uint8Array;
+  transferStatus: Status;
+  /** The one timer. It waits for whatever the state does. */
+  guard: string;
+}
+
+const UNKNOWN: Cause = { radioNetwork: 'ue-context-id-not-known' };
+const NOT_RELOCATED: Cause = { radioNetwork: 'non-relocation-of-context' };
+
+export const oldRetrieval = machine<OldRetrieval, OldEvents>({
+  name: 'retrieval-old',
+  states: {
+    verifying: {
+      decideRetrieval({ others, ...retrieval }, { answer }, self) {
+        const { request } = retrieval;
+        if (answer === undefined) return fail(request, HOST_LATE, self);
+        if (answer.decision === 'unverified')
+          return (
+            verify(retrieval, others, self) ?? fail(request, { radioNetwork: 'cP-integrity-protection-failure' }, self)
+          );
+        if (answer.decision === 'refuse') return fail(request, answer.cause, self);
+        // The UE may have been released, or have resumed here, while the host decided.
+        const ue = uesNamedBy(self, request.ueContextID).includes(retrieval.ue)
+          ? self.get(ues, retrieval.ue)
+          : undefined;
+        if (ue === undefined) return fail(request, UNKNOWN, self);
+        // The UE is proven to be at the new node, so whatever else was prepared for it is void.
+        for (const ref of otherAssociations(self, ue.id)) self.abort(ref, 'superseded');
+        attach(self, ue.id);
+        return answer.decision === 'small-data'
+          ? offer(retrieval, ue, answer, self)
+          : conclude(retrieval, answer, self);
+      },
+    },
+    offering: {
+      PartialUEContextTransferAcknowledge({ transfer, ...retrieval }, acknowledge, self) {
+        self.start('guard', self.config.mobility.smallDataMs);
+        self.tell(smallDataStarted, { ue: retrieval.ue, transfer, acknowledge });
+        return { ...retrieval, name: 'anchoring' };
+      },
+      PartialUEContextTransferFailure: (retrieval, { cause }, self) =>
+        askAgain(retrieval, { reason: 'refused', cause }, self),
+      guard: (retrieval, _, self) => askAgain(retrieval, { reason: 'timed-out' }, self),
+    },
+    anchoring: {
+      RRCTransfer: takeRrc,
+      transferRrc(retrieval, rrcContainer, self) {
+        sendRrc(self, retrieval.request.newNGRANnodeUEXnAPID, self.localId, rrcContainer);
+        return retrieval;
+      },
+      RetrieveUEContextConfirm: (retrieval, { sdtTerminationRequest: request }, self) =>
+        request ? askAgain(retrieval, { reason: 'termination-requested', request }, self) : retrieval,
+      guard: (retrieval, _, self) => askAgain(retrieval, { reason: 'expired' }, self),
+      conclude,
+    },
+    concluding: {
+      decideRetrieval: (retrieval, { answer }, self) =>
+        answer === undefined || answer.decision === 'small-data' || answer.decision === 'unverified'
+          ? fail(retrieval.request, NOT_RELOCATED, self)
+          : conclude(retrieval, answer, self),
+      conclude,
+      RRCTransfer: takeRrc,
+      PartialUEContextTransferAcknowledge: ignore,
+      PartialUEContextTransferFailure: ignore,
+    },
+    relocating: {
+      XnUAddressIndication(retrieval, indication, self) {
+        const sessions = indication.mbsDataForwardingIndicator ? [] : indication.xnUAddressInfoperPDUSessionList;
+        const reestablishment = retrieval.request.ueContextID.rrrcReestablishment !== undefined;
+        self.tell(forwardingAddressesIndicated, { ue: retrieval.ue, reestablishment, sessions, indication });
+        return retrieval;
+      },
+      transferStatus(retrieval, status, self) {
+        if (retrieval.request.ueContextID.rrcResume)
+          throw new Rejection('not-allowed', 'a UE that resumes keeps no PDCP status');
+        sendStatus(self, retrieval.request.newNGRANnodeUEXnAPID, status);
+        return retrieval;
+      },
+      RetrieveUEContextConfirm(retrieval, { ueContextKeptIndicator, sdtTerminationRequest }, self) {
+        if (sdtTerminationRequest === undefined)
+          self.tell(retrievalConfirmed, { ue: retrieval.ue, secondaryKept: ueContextKeptIndicator === 'true' });
+        return retrieval;
+      },
+      RRCTransfer: takeRrc,
+      UEContextRelease: () => end('completed'),
+      // The UE may have failed at the new node, and may try again anywhere. So its context stays.
+      guard: () => end('expired'),
+    },
+  },
+  always: {
+    // 8.2.12.4
+    RetrieveUEContextConfirm: ignore,
+    aborted(retrieval, reason, self) {
+      const owed = retrieval.name !== 'relocating' && !isKnownToPeer(reason);
+      if (owed) fail(retrieval.request, reason === 'ue-released' ? UNKNOWN : NOT_RELOCATED, self);
+      return end('aborted', { reason });
+    },
+  },
+  exit({ name, ue, teids }, outcome, self) {
+    freeTunnels(self, teids);
+    if (name === 'verifying' && !self.get(ues, ue)?.mobility.includes(self.ref)) return;
+    detach(self, ue);
+    self.tell(retrievalEnded, { ue, role: 'old', neighbour: self.neighbour, outcome });
+    if (outcome.result === 'completed') removeUe(self, ue, 'retrieved');
+    if (outcome.result === 'released') removeUe(self, ue, 'released-to-idle');
+  },
+});
+
+export const retrievalRequested = receiver('RetrieveUEContextRequest', ({ link, neighbour, ies: request }, step) => {
+  const peerId = request.newNGRANnodeUEXnAPID;
+  // The new node has let go of any retrieval under this id, and would take our word on it for the answer to this one.
+  for (const ref of step.refs(link, peerId)) if (step.stateOf(oldRetrieval, ref)) step.abort(ref, 'id-error');
+  const retrieval = { request, ...newCellOf(step, neighbour, request.newNGRANCellIdentity), teids: [] };
+  step.open(
+    oldRetrieval,
+    { link, neighbour, peerId },
+    (self) => verify(retrieval, uesNamedBy(self, request.ueContextID), self) ?? fail(request, UNKNOWN, self),
+  );
+});
+
+/** Asks the host about the first of the UEs that the request may mean, if there is one. */
+function verify(
+  retrieval: Omit<Retrieval, 'ue'>,
+  [ue, ...others]: readonly UeId[],
+  self: Self,
+): OldRetrieval | undefined {
+  if (ue === undefined) return undefined;
+  const { cell, target, request } = retrieval;
+  self.serve(ue);
+  self.ask(decideRetrieval, { ue, neighbour: self.neighbour, cell, target, request });
+  return { ...retrieval, name: 'verifying', ue, others };
+}
+
+function askAgain(
+  { ue, cell, target, request, teids }: Retrieval,
+  smallDataEnd: SmallDataEnd,
+  self: Self,
+): OldRetrieval {
+  self.stop('guard');
+  self.ask(decideRetrieval, { ue, neighbour: self.neighbour, cell, target, request, smallDataEnd });
+  return { name: 'concluding', ue, cell, target, request, teids };
+}
+
+function offer(retrieval: Retrieval, ue: UeContext, decision: SmallDataDecision, self: Self): Next<OldRetrieval> {
+  const { request } = retrieval;
+  if (!request.ueContextID.rrcResume || !(request.sdtSupportRequest ?? request.srsPositioningConfigOrActivationRequest))
+    return fail(request, NOT_RELOCATED, self);
+  const tunnels = new TunnelAllocator(self);
+  const transfer = {
+    sdtPartialUEContextInfo: partialContext(ue, decision, tunnels),
+    ...decision.ies,
+    newNGRANnodeUEXnAPID: request.newNGRANnodeUEXnAPID,
+    oldNGRANnodeUEXnAPID: self.localId,
+  };
+  self.send('PartialUEContextTransfer', transfer);
+  self.start('guard', self.config.timersMs.response);
+  return { ...retrieval, name: 'offering', transfer, teids: tunnels.teids };
+}
+
+function conclude(retrieval: Retrieval, decision: FinalDecision, self: Self): Next<OldRetrieval> {
+  const { request, target } = retrieval;
+  const resume = request.ueContextID.rrcResume;
+  const ue = self.get(ues, retrieval.ue);
+  if (ue === undefined) return fail(request, UNKNOWN, self);
+  if (decision.decision === 'refuse') return fail(request, decision.cause, self);
+  // Only a UE that resumes can be given a release through the new node.
+  if (decision.decision === 'relocate' ? !canMove(ue) : !resume) return fail(request, NOT_RELOCATED, self);
+  if (decision.decision === 'release') return fail(request, NOT_RELOCATED, self, 'released', decision.rrcRelease);
+  const key = decision.key ?? (target && keyForTarget(ue.security, target));
+  if (key === undefined) return fail(request, { radioNetwork: 'cell-not-available' }, self);
+  if (decision.decision === 'relocate') {
+    self.withdraw(decideRetrieval);
+    self.send('RetrieveUEContextResponse', retrieveResponse(self, ue, request, key, decision));
+    self.start('guard', self.config.timersMs.relocOverall);
+    return { ...retrieval, name: 'relocating' };
+  }
+  // 8.2.4.3: these are the inputs of the UE's next MAC-I, as is the key that it has just derived (TS 33.501 6.8.2.2).
+  const lastAccess = resume && {
+    cRnti: resume.allocatedCRnti,
+    pci: resume.accessPCI.nr ?? resume.accessPCI.eUtra ?? 0,
+  };
+  const identities = decision.suspension ?? ue.suspension;
+  const kept: UeContext = {
+    ...ue,
+    suspension: identities && { ...identities, lastAccess },
+    security: { ...ue.security, key: key.keyNGRANStar, ncc: key.ncc, nextHop: undefined },
+  };
+  if (rntiKeysOf(kept).some((one) => (self.get(uesByRnti, one) ?? ue.id) !== ue.id))
+    return fail(request, { misc: 'unspecified' }, self);
+  updateUe(self, ue.id, () => kept);
+  return fail(request, NOT_RELOCATED, self, 'kept', decision.rrcRelease);
+}
+
+function fail(
+  { newNGRANnodeUEXnAPID }: RetrieveUEContextRequest,
+  cause: Cause,
+  self: Self,
+  result = 'refused',
+  oldtoNewNGRANnodeResumeContainer?: Uint8Array,
+): Ending {
+  self.send('RetrieveUEContextFailure', { newNGRANnodeUEXnAPID, oldtoNewNGRANnodeResumeContainer, cause });
+  return end(result, { cause });
+}
