@@ -210,7 +210,7 @@ describe('the rules of the target', () => {
 
   const pniNPNAreaScopeofMDT = { cagListforMDT: [{ plmnID: HOME, cagid: 1 }] };
   const networkSliceAreaScopeofMDT = {
-    networkSliceListforMDT: [{ plmnID: HOME, sliceMDTList: [{ sNSSAI: { sst: 1 } }] }],
+    networkSliceListforMDT: [{ plmnID: HOME, sliceMDTList: [{ snssai: { sst: 1 } }] }],
   };
   const taBased = { areaScopeOfMDTNR: { taBased: { taListforMDT: [1] } } };
   const pniBased = { areaScopeOfMDTNR: { pniNPNBasedMDT: pniNPNAreaScopeofMDT } };
