@@ -133,6 +133,13 @@ describe('10.3.3 conditions', () => {
     ...qos,
     qosCharacteristics: { dynamic: least('Dynamic5QIDescriptor', changes) },
   });
+  const gbrRow: Row = [
+    'QoSFlowLevelQoSParameters',
+    gbr,
+    {},
+    dynamic({ delayCritical: 'non-delay-critical', averagingWindow: 1 }),
+    dynamic({}),
+  ];
   const sessions = (changes: Fields) => ({
     pduSessionToBeAddedAddReq: [
       least('PDUSessionToBeAddedAddReqItem'),
@@ -215,7 +222,9 @@ describe('10.3.3 conditions', () => {
       dl,
     ],
     ['MonitoringRequestonAvailableBitrate', { monitoringRequest: 'ul' }, { monitoringRequest: 'stop' }, ul],
-    ['QoSFlowLevelQoSParameters', gbr, {}, dynamic({ delayCritical: 'non-delay-critical' }), dynamic({})],
+    // Delay Critical and Averaging Window share their condition.
+    gbrRow,
+    gbrRow,
     [
       'SecurityIndication',
       { integrityProtectionIndication: 'preferred' },

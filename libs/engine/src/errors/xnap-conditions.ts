@@ -63,6 +63,7 @@ export const XNAP_CONDITIONS: readonly Condition[] = [
     'ulAvailableBitrateReportThresholds',
   ),
   when('QoSFlowLevelQoSParameters', 'gbrQoSFlowInfo', present, { within: DYNAMIC, key: 'delayCritical' }),
+  when('QoSFlowLevelQoSParameters', 'gbrQoSFlowInfo', present, { within: DYNAMIC, key: 'averagingWindow' }),
   when('SecurityIndication', 'integrityProtectionIndication', is('required', 'preferred'), 'maximumIPdatarate'),
   when('ImmediateMDTNR', 'measurementsToActivate', activates(1), 'm1Configuration'),
   when('ImmediateMDTNR', 'measurementsToActivate', activates(4), 'm4Configuration'),

@@ -190,6 +190,7 @@ describe('handover at the target', () => {
     packetDelayBudget: 10,
     packetErrorRate: { perScalar: 1, perExponent: 4 },
     delayCritical: 'delay-critical',
+    averagingWindow: 2000,
   } as const;
   const gbrQoSFlowInfo = {
     maxFlowBitRateDL: 1,
