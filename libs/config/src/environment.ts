@@ -62,11 +62,13 @@ export interface Environment {
   readonly grpc: GrpcSettings;
   /** Of the host API. */
   readonly api: GrpcSettings;
+  /** Where the web console listens. It has the credentials of `api`. */
+  readonly console: Address | 'off' | undefined;
   readonly kafka: KafkaSettings;
   readonly redis: RedisSettings;
 }
 
-export const DEFAULT_PORTS = { api: 50051, gateway: 50052, codec: 50053 } as const;
+export const DEFAULT_PORTS = { api: 50051, gateway: 50052, codec: 50053, console: 50080 } as const;
 
 export function readEnvironment(variables: Variables): Environment {
   const read = new Reader(variables);
@@ -79,6 +81,7 @@ export function readEnvironment(variables: Variables): Environment {
     codec: read.text('CODEC') ?? `127.0.0.1:${DEFAULT_PORTS.codec}`,
     grpc: read.grpc('GRPC'),
     api: read.grpc('API'),
+    console: read.text('CONSOLE_LISTEN')?.toLowerCase() === 'off' ? 'off' : read.addresses('CONSOLE_LISTEN')?.[0],
     kafka: {
       brokers: read.addresses('KAFKA_BROKERS')?.map(formatAddress) ?? ['127.0.0.1:9092'],
       tls: read.tls('KAFKA'),
@@ -99,6 +102,19 @@ export function readEnvironment(variables: Variables): Environment {
       tls: read.tls('REDIS'),
     },
   };
+}
+
+/** Where a client finds the host API: at XNPLANE_API, or else where a node with the same variables listens. */
+export function apiTarget(variables: Variables): string {
+  const read = new Reader(variables);
+  const [address = { host: '127.0.0.1', port: DEFAULT_PORTS.api }] =
+    read.addresses('API') ?? read.addresses('API_LISTEN') ?? [];
+  return formatAddress(dialable(address));
+}
+
+/** A server on every address is reached on loopback. */
+export function dialable({ host, port }: Address): Address {
+  return { host: host === '0.0.0.0' ? '127.0.0.1' : host === '::' ? '::1' : host, port };
 }
 
 export function formatAddress({ host, port }: Address): string {

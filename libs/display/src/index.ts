@@ -1,2 +1,4 @@
+export { jsonLine, jsonTree, maskedJson } from './json.ts';
+export { printable } from './spellings.ts';
 export { messageTitle, summarise, ueIds } from './summary.ts';
 export { type AnyPdu, pduTree, type TreeNode, treeText } from './tree.ts';

@@ -75,7 +75,7 @@ export function spell(names: readonly string[], type: ResolvedType, value: unkno
     if (text !== undefined) return text;
   }
   if (value instanceof Uint8Array) return value.length === 0 ? '(empty)' : toHex(value);
-  if (type.kind === 'text') return quoted(value as string);
+  if (type.kind === 'text') return printable(JSON.stringify(value));
   if (typeof value === 'number' && (type.kind === 'bits' || type.kind === 'octets')) {
     const bits = (fixedSize(type.size) ?? 0) * (type.kind === 'bits' ? 1 : 8);
     return value < 10 ? String(value) : `${value} (0x${hex(value, bits)})`;
@@ -85,6 +85,6 @@ export function spell(names: readonly string[], type: ResolvedType, value: unkno
 }
 
 /** A peer's text must not steer a terminal, nor turn the direction of writing. */
-function quoted(text: string): string {
-  return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (c) => `\\u{${c.codePointAt(0)?.toString(16)}}`);
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (c) => `\\u{${c.codePointAt(0)?.toString(16)}}`);
 }

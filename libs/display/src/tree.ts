@@ -24,9 +24,17 @@ export interface TreeNode {
   readonly children?: readonly TreeNode[];
 }
 
+export const MASKED = '(masked)';
+
+interface TreeOptions {
+  readonly showSecrets?: boolean;
+  /** After so many nodes, each list ends with a count of the items that are left out. */
+  readonly mostNodes?: number;
+}
+
 /** A decoded PDU for people. Keys, subscriber identities and bytes of unknown type are masked unless asked for. */
-export function pduTree(protocol: AnyProtocol, pdu: AnyPdu, options: { showSecrets?: boolean } = {}): TreeNode {
-  const builder = new TreeBuilder(protocol.schema, options.showSecrets ?? false);
+export function pduTree(protocol: AnyProtocol, pdu: AnyPdu, options: TreeOptions = {}): TreeNode {
+  const builder = new TreeBuilder(protocol.schema, options);
   const criticality = pdu.criticality ? [{ label: 'criticality', value: pdu.criticality }] : [];
   if ('ies' in pdu)
     return {
@@ -41,7 +49,7 @@ export function pduTree(protocol: AnyProtocol, pdu: AnyPdu, options: { showSecre
 }
 
 export function treeText({ label, value, masked, children = [] }: TreeNode, indent = ''): string {
-  const shown = masked ? '(masked)' : value;
+  const shown = masked ? MASKED : value;
   let text = shown === undefined ? indent + label : `${indent}${label}: ${shown}`;
   for (const child of children) text += `\n${treeText(child, `${indent}  `)}`;
   return text;
@@ -50,13 +58,16 @@ export function treeText({ label, value, masked, children = [] }: TreeNode, inde
 class TreeBuilder {
   private readonly schema: Schema;
   private readonly showSecrets: boolean;
+  private nodesLeft: number;
 
-  constructor(schema: Schema, showSecrets: boolean) {
+  constructor(schema: Schema, { showSecrets = false, mostNodes = Number.POSITIVE_INFINITY }: TreeOptions) {
     this.schema = schema;
     this.showSecrets = showSecrets;
+    this.nodesLeft = mostNodes;
   }
 
   node(label: string, ref: TypeRef, value: unknown, parent = ''): TreeNode {
+    this.nodesLeft--;
     const type = resolve(this.schema, ref);
     const names = typeof ref === 'string' ? typeNames(this.schema, ref) : [`${parent}.${label}`];
     if (!this.showSecrets && isSecret(names, type)) return { label, masked: true };
@@ -64,7 +75,10 @@ class TreeBuilder {
     const text = spell(names, type, value);
     if (text !== undefined) return { label, value: text };
     if (type.kind === 'list')
-      return { label, children: (value as unknown[]).map((item, index) => this.node(`[${index}]`, type.of, item)) };
+      return {
+        label,
+        children: this.items(value as unknown[], (item, index) => this.node(`[${index}]`, type.of, item)),
+      };
     if (type.kind !== 'sequence' && type.kind !== 'choice' && type.kind !== 'container') return { label };
     const types = propertyTypes(this.schema, type);
     const children = Object.entries(value as object).flatMap(([key, member]) => {
@@ -81,12 +95,22 @@ class TreeBuilder {
     return this.showSecrets ? { label: sized, value: toHex(bytes) } : { label: sized, masked: true };
   }
 
+  private items<Item>(items: readonly Item[], nodeOf: (item: Item, index: number) => TreeNode): TreeNode[] {
+    const nodes: TreeNode[] = [];
+    for (const item of items) {
+      if (this.nodesLeft-- <= 0 && nodes.length > 0)
+        return [...nodes, { label: `… ${items.length - nodes.length} more` }];
+      nodes.push(nodeOf(item, nodes.length));
+    }
+    return nodes;
+  }
+
   private unknown(key: string, value: unknown): TreeNode | TreeNode[] {
     const wireIe = ({ id, criticality, bytes }: WireIe): TreeNode =>
       bytes
         ? this.opaque(`IE ${id} (${criticality}), unknown or repeated`, bytes)
         : { label: `IE ${id} (${criticality})` };
-    if (key === 'ieLayout') return { label: 'IEs as received', children: (value as WireIe[]).map(wireIe) };
+    if (key === 'ieLayout') return { label: 'IEs as received', children: this.items(value as WireIe[], wireIe) };
     if (key === 'unknownIe') return wireIe(value as WireIe);
     if (key === 'unknownAlternative') {
       const { index, bytes } = value as UnknownAlternative;

@@ -1,12 +1,13 @@
 import { CodecError } from '@xnplane/aper';
-import { PcapWriter } from '@xnplane/capture';
+import type { PcapWriter } from '@xnplane/capture';
 import { summarise } from '@xnplane/display';
 import { ngap } from '@xnplane/ngap';
 import { loopbackStack, perform, type Scenario, scenarios } from '@xnplane/scenarios';
 import { xnap } from '@xnplane/xnap';
+import { openCapture } from '../output/capture.ts';
 import { Ladder } from '../output/ladder.ts';
 import { inspect } from '../protocols.ts';
-import { fileError, UsageError } from '../usage-error.ts';
+import { UsageError } from '../usage-error.ts';
 
 export async function demo(name: string, options: { list?: boolean; pcap?: string }): Promise<void> {
   if (options.list) {
@@ -26,14 +27,6 @@ export async function demo(name: string, options: { list?: boolean; pcap?: strin
     capture?.close();
   }
   if (capture) console.log(`\nWrote ${options.pcap}`);
-}
-
-function openCapture(path: string): PcapWriter {
-  try {
-    return new PcapWriter(path);
-  } catch (error) {
-    throw fileError(path, 'written', error);
-  }
 }
 
 async function show(scenario: Scenario, capture: PcapWriter | undefined): Promise<void> {

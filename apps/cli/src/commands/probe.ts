@@ -1,0 +1,181 @@
+import { randomInt } from 'node:crypto';
+import { createSocket } from 'node:dgram';
+import { lookup } from 'node:dns/promises';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { isIP } from 'node:net';
+import { createInterface } from 'node:readline/promises';
+import { fromHex } from '@xnplane/aper';
+import { formatAddress } from '@xnplane/config';
+import { CHECKS, junitXml, type ProbeSettings, probe as play, type Result, type Verdict } from '@xnplane/probe';
+import { cellNameSchema, plmnIdentity, targetCgi } from '@xnplane/ran';
+import { openStack, type Transport } from '@xnplane/sctp';
+import { closest } from '@xnplane/text';
+import { openCapture } from '../output/capture.ts';
+import { table } from '../output/table.ts';
+import { orCodecError } from '../protocols.ts';
+import { fileError, UsageError } from '../usage-error.ts';
+
+interface Options extends Omit<ProbeSettings['identity'], 'plmn'> {
+  readonly transport?: Transport | 'auto';
+  readonly udpPort?: number;
+  readonly localAddress?: string;
+  readonly localPort?: number;
+  readonly localUdpPort?: number;
+  readonly plmn: string;
+  readonly cell?: string;
+  readonly rrcContext?: string;
+  readonly only?: readonly string[];
+  readonly timeout: number;
+  readonly quiet: number;
+  readonly junit?: string;
+  readonly pcap?: string;
+  readonly json?: boolean;
+  readonly list?: boolean;
+  readonly yes?: boolean;
+}
+
+const XN_PORT = 38422;
+const SCTP_OVER_UDP_PORT = 9899;
+const WORDS: Readonly<Record<Verdict, string>> = {
+  pass: 'pass',
+  fail: 'FAIL',
+  'not-supported': 'not supported',
+  inconclusive: 'inconclusive',
+};
+
+export async function probe(address: string | undefined, options: Options): Promise<void> {
+  const checks = chosen(options.only);
+  if (options.list) {
+    const rows = checks.map(({ clause, id, title }) => ({ clause, id, title }));
+    console.log(options.json ? rows.map((row) => JSON.stringify(row)).join('\n') : table(rows));
+    return;
+  }
+  if (address === undefined) throw new UsageError('Give the address of the node, such as 127.0.0.1 or [::1]:38422.');
+  const settings = await settingsOf(address, options);
+  const node = formatAddress({ host: settings.node.address, port: settings.node.port });
+  console.error(
+    `This is a lab tool. It will RESET the Xn interface of ${node}, send it malformed messages and made-up UEs,\n` +
+      `and replace any neighbour of it that is gnb:${options.plmn}:${options.gnbId}:22. Use it only on a node of your own.`,
+  );
+  if (process.stdin.isTTY && !options.yes && !(await confirmed())) {
+    process.exitCode = 1;
+    return;
+  }
+
+  const results: Result[] = [];
+  const report = (): void => void (options.junit && write(options.junit, junitXml(`xnplane probe ${node}`, results)));
+  // A path that cannot be written is found before the node is disturbed.
+  report();
+  const capture = options.pcap === undefined ? undefined : openCapture(options.pcap);
+  try {
+    for await (const result of play({ ...settings, onMessage: (message) => capture?.write(message) }, checks)) {
+      results.push(result);
+      console.log(options.json ? JSON.stringify(result) : line(result));
+      if (results[0]?.verdict !== 'pass') break;
+    }
+  } finally {
+    capture?.close();
+    report();
+  }
+
+  const count = (wanted: string): number => results.filter(({ verdict }) => verdict === wanted).length;
+  if (results[0]?.verdict !== 'pass') {
+    const over = settings.stack.transport === 'udp' ? `UDP port ${settings.node.udpPort}` : 'IP (no --udp-port)';
+    const from = formatAddress({ host: settings.local.address, port: settings.local.port });
+    console.error(
+      `Without Xn Setup nothing else can be checked. The probe dialled from ${from}, with SCTP over ${over}.`,
+    );
+    process.exitCode = 3;
+    return;
+  }
+  const totals = Object.entries(WORDS).map(([verdict, word]) => `${count(verdict)} ${word.toLowerCase()}`);
+  if (!options.json) console.log(`\n${totals.join(', ')}`);
+  if (count('fail') > 0) process.exitCode = 1;
+}
+
+function line({ verdict, clause, id, title, detail }: Result): string {
+  const head = `${WORDS[verdict].padEnd(15)}${clause.padEnd(11)}`;
+  return `${head}${title}${detail ? `\n${' '.repeat(head.length)}${id}: ${detail}` : ''}`;
+}
+
+/** A check is chosen by its id, by its clause, or by a clause above its own. */
+function chosen(names: readonly string[] | undefined): typeof CHECKS {
+  const named = (name: string): typeof CHECKS =>
+    CHECKS.filter(({ id, clause }) => id === name || `${clause}.`.startsWith(`${name}.`));
+  const stray = names?.find((name) => named(name).length === 0);
+  if (stray === undefined) return names ? [...new Set(names.flatMap(named))] : CHECKS;
+  const meant = closest(
+    stray,
+    CHECKS.map(({ id }) => id),
+  );
+  const hint = meant ? `Did you mean ${meant}?` : 'xnplane probe --list names them.';
+  throw new UsageError(`There is no check or clause ${JSON.stringify(stray)}. ${hint}`);
+}
+
+async function confirmed(): Promise<boolean> {
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await terminal.question('Go on? [y/N] ').catch(() => '');
+  terminal.close();
+  return /^y(es)?$/i.test(answer.trim());
+}
+
+function write(path: string, text: string): void {
+  try {
+    writeFileSync(path, text);
+  } catch (error) {
+    throw fileError(path, 'written', error);
+  }
+}
+
+async function settingsOf(text: string, options: Options): Promise<ProbeSettings> {
+  const { plmn, cell, rrcContext, localAddress, udpPort, localUdpPort } = options;
+  if (!/^\d{3}-\d{2,3}$/.test(plmn)) throw new UsageError('--plmn takes MCC-MNC, such as 001-01.');
+  if (cell !== undefined && !cellNameSchema.safeParse(cell).success)
+    throw new UsageError('--cell takes a cell such as nr:001-01:32769.');
+  if (localAddress !== undefined && !isIP(localAddress)) throw new UsageError('--local-address takes an IP address.');
+  const handoverPreparation = rrcContext === undefined ? undefined : orCodecError(() => fromHex(rrcContext));
+  if (handoverPreparation instanceof Error) throw new UsageError('--rrc-context takes hex digits.');
+
+  const node = { ...(await resolved(text)), udpPort: udpPort ?? SCTP_OVER_UDP_PORT };
+  const address = localAddress ?? (await sourceFor(node.address));
+  // Some nodes know a neighbour by its source port. On the node's own address that port is taken.
+  const port = options.localPort ?? (address === node.address ? randomInt(49_152, 65_536) : XN_PORT);
+  const transport = options.transport ?? (udpPort || localUdpPort ? 'udp' : 'auto');
+  return {
+    stack: await openStack(transport, localUdpPort ?? 0),
+    local: { address, port },
+    node,
+    identity: { ...options, plmn: plmnIdentity(plmn) },
+    cell: cell === undefined ? undefined : targetCgi(cell),
+    handoverPreparation,
+    timeoutMs: options.timeout,
+    quietMs: options.quiet,
+  };
+}
+
+async function resolved(text: string): Promise<{ address: string; port: number }> {
+  const [, bracketed, plain, digits] = /^(?:\[(.+)\]|([\w.-]+))(?::(\d{1,5}))?$/.exec(text) ?? [];
+  const host = isIP(text) ? text : (bracketed ?? plain);
+  const port = Number(digits ?? XN_PORT);
+  if (host === undefined || port < 1 || port > 65535)
+    throw new UsageError(`${JSON.stringify(text)} is not an address such as 127.0.0.1 or [::1]:38422.`);
+  const found = await lookup(host).catch((error: NodeJS.ErrnoException) => {
+    throw new UsageError(`${host}: cannot be resolved (${error.code})`);
+  });
+  return { address: found.address, port };
+}
+
+/** The address that the route to the node leaves from. Connecting a UDP socket sends nothing. */
+async function sourceFor(address: string): Promise<string> {
+  const socket = createSocket(address.includes(':') ? 'udp6' : 'udp4');
+  try {
+    socket.connect(XN_PORT, address);
+    await once(socket, 'connect');
+    return socket.address().address;
+  } catch (error) {
+    throw new UsageError(`${address}: cannot be reached (${(error as NodeJS.ErrnoException).code})`);
+  } finally {
+    socket.close();
+  }
+}

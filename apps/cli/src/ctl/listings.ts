@@ -1,0 +1,98 @@
+import { once } from 'node:events';
+import type { host } from '@xnplane/contracts';
+import { jsonLine } from '@xnplane/display';
+import { z } from 'zod';
+import { table } from '../output/table.ts';
+import { type ApiOptions, type Connection, withApi } from './connection.ts';
+
+interface Listing<Item> {
+  readonly noun: string;
+  page(api: Connection, request: { pageSize: number; pageToken: string }): Promise<readonly [Item[], string]>;
+  row(item: Item): Record<string, string | number>;
+  json(item: Item): object;
+}
+
+/** JSON is printed page by page. A table needs all of its rows for its widths. */
+function list<Item>(options: ApiOptions, { noun, page, row, json }: Listing<Item>): Promise<void> {
+  return withApi(options, async (api) => {
+    const rows: ReturnType<typeof row>[] = [];
+    let pageToken = '';
+    do {
+      const [items, next] = await page(api, { pageSize: 1000, pageToken });
+      pageToken = next;
+      if (!options.json) rows.push(...items.map(row));
+      else if (!process.stdout.write(items.map((item) => `${jsonLine(json(item))}\n`).join('')))
+        await once(process.stdout, 'drain');
+    } while (pageToken);
+    if (rows.length > 0) console.log(table(rows));
+    else if (!options.json) console.error(`There are no ${noun}.`);
+  });
+}
+
+function withDetails({ json, ...rest }: { readonly json: string }): object {
+  return { ...rest, details: JSON.parse(json) };
+}
+
+export function neighbours(options: ApiOptions): Promise<void> {
+  return list<host.Neighbour>(options, {
+    noun: 'neighbours',
+    page: (api, request) =>
+      api.call(api.grpc.listNeighbours, request).then((one) => [one.neighbours, one.nextPageToken]),
+    row: ({ name, cells, links }) => ({ neighbour: name, cells, links }),
+    json: withDetails,
+  });
+}
+
+export function cells(options: ApiOptions & { readonly node?: string }): Promise<void> {
+  const wanted = ({ node }: host.Cell): boolean => node === (options.node ?? node);
+  return list<host.Cell>(options, {
+    noun: options.node ? `cells of ${options.node}` : 'cells of neighbours',
+    page: (api, request) =>
+      api.call(api.grpc.listCells, request).then((one) => [one.cells.filter(wanted), one.nextPageToken]),
+    row: ({ name, node, pci, arfcn, tac }) => ({ cell: name, node, pci, arfcn, tac }),
+    json: withDetails,
+  });
+}
+
+export function ues(options: ApiOptions): Promise<void> {
+  return list<host.Ue>(options, {
+    noun: 'UEs',
+    page: (api, request) => api.call(api.grpc.listUes, request).then((one) => [one.ues, one.nextPageToken]),
+    row: ({ ue, state, cell, sessions, moving, secondaryNodes }) => ({
+      ue,
+      state: moving ? `${state}, moving` : state,
+      cell,
+      sessions: sessions.join(',') || '-',
+      secondary: secondaryNodes.join(',') || '-',
+    }),
+    json: (ue) => ue,
+  });
+}
+
+/** The names are the node's. The keys of their input are as this build knows them. */
+export async function commands(options: ApiOptions): Promise<void> {
+  const { Application } = await import('@xnplane/engine');
+  const known = new Application((await import('@xnplane/node')).procedures);
+  const keysOf = (name: string, optional: boolean): string[] => {
+    const input = known.find('command', name)?.input;
+    const shape: Record<string, z.ZodType> = input instanceof z.ZodObject ? input.shape : {};
+    return Object.keys(shape).filter((key) => shape[key]?.safeParse(undefined).success === optional);
+  };
+  return list<string>(options, {
+    noun: 'commands',
+    page: async (api) => [(await api.status()).commands, ''],
+    row: (name) => ({
+      command: name,
+      input: [...keysOf(name, false), ...keysOf(name, true).map((key) => `[${key}]`)].join(' '),
+    }),
+    json: (name) => ({ name, required: keysOf(name, false), optional: keysOf(name, true) }),
+  });
+}
+
+export function status(options: ApiOptions): Promise<void> {
+  return withApi(options, async (api) => {
+    const { node, counters } = await api.status();
+    const rows = Object.entries({ ues: 0, ...counters }).map(([counter, value]) => ({ counter, value }));
+    console.log(options.json ? jsonLine({ node, counters }) : `${node} at ${api.target}\n\n${table(rows)}`);
+  });
+}
