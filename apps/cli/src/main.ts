@@ -18,8 +18,18 @@ program
   .argument('[name]', 'a scenario, or "all"', 'handover')
   .option('--list', 'name the scenarios')
   .option('--pcap <file>', 'also write the messages as a capture')
-  .addHelpText('after', example('xnplane demo all --pcap xn.pcap'))
-  .action(async (name, options) => (await import('./commands/demo.ts')).demo(name, options));
+  .addOption(
+    new Option('--console', 'instead, keep five nodes busy and open the web console of one').conflicts([
+      'list',
+      'pcap',
+    ]),
+  )
+  .addHelpText('after', example('xnplane demo all --pcap xn.pcap', 'xnplane demo --console'))
+  .action(async (name, options, command) => {
+    if (!options.console) return (await import('./commands/demo.ts')).demo(name, options);
+    if (command.args.length > 0) throw new UsageError('--console has traffic of its own, and takes no scenario.');
+    return (await import('./commands/live-demo.ts')).liveDemo();
+  });
 
 program
   .command('node')

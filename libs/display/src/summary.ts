@@ -11,7 +11,7 @@ export function messageTitle(type: string): string {
     .replace(/([a-z])([A-Z])|([A-Z0-9])([A-Z][a-z])/g, '$1$3 $2$4')
     .toUpperCase();
   const spellings: [RegExp, string][] = [
-    [/^XN U /, 'XN-U '],
+    [/^XN U ?/, 'XN-U '],
     [/^NGRAN /, 'NG-RAN '],
     [/^EUTRANR /, 'E-UTRA - NR '],
     [/^F1C /, 'F1-C '],

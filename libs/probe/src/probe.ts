@@ -62,7 +62,8 @@ class Run {
     const wire = await Wire.dial(this.settings);
     if (wire === undefined) {
       this.gone = `the node takes no SCTP association${this.lastPlayed ? ` since the check ${this.lastPlayed.id}` : ''}`;
-      conclude('fail', this.gone);
+      // A node that has just failed a check is not blamed twice. One that seemed to pass must not get away.
+      conclude(this.lastPlayed && this.verdicts.get(this.lastPlayed) === 'fail' ? 'inconclusive' : 'fail', this.gone);
     }
     this.lastPlayed = check;
     try {

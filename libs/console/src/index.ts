@@ -1,0 +1,1 @@
+export { serveConsole, type WebConsole } from './server.ts';
