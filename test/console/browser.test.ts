@@ -52,11 +52,16 @@ describe.runIf(withChromium)('the console in Chromium', () => {
     const [cell] = sampleConfig(2).cells;
     const changes: Partial<ConfigInput>[] = [
       { xn: { ...xn, port: 1001, peers: [{ address: '127.0.0.1', port: 1002, udpPort: xn.udpPort }] } },
-      { xn: { ...xn, port: 1002 }, cells: Array.from({ length: 16_384 }, (_, id) => ({ ...cell, id, pci: id % 1008 })) as never },
+      {
+        xn: { ...xn, port: 1002 },
+        cells: Array.from({ length: 16_384 }, (_, id) => ({ ...cell, id, pci: id % 1008 })) as never,
+      },
     ];
     const timersMs = { relocPrep: 30_000, relocOverall: 30_000, response: 30_000 };
     nodes = await Promise.all(
-      changes.map((one, n) => createSctpNode(sampleConfig(n + 1, { ...one, timersMs }), ({ error }) => expect.unreachable(error))),
+      changes.map((one, n) =>
+        createSctpNode(sampleConfig(n + 1, { ...one, timersMs }), ({ error }) => expect.unreachable(error)),
+      ),
     );
     const [shown] = nodes as [SctpNode];
     own = new Actor(shown.node);
@@ -140,7 +145,11 @@ describe.runIf(withChromium)('the console in Chromium', () => {
     }, 50);
     onTestFinished(() => clearInterval(flood));
     await sees(page, '#lanes', 'Others');
-    await page.waitForFunction(() => document.querySelectorAll('#ladder > *').length === 200 && !/HANDOVER/.test(document.querySelector('#ladder')?.textContent ?? ''));
+    await page.waitForFunction(
+      () =>
+        document.querySelectorAll('#ladder > *').length === 200 &&
+        !/HANDOVER/.test(document.querySelector('#ladder')?.textContent ?? ''),
+    );
     await sees(page, '.skipped', /[\d,]+ more, counted and not shown/);
     await page.click('#pause');
     await page.locator('.rung').last().click();

@@ -34,7 +34,9 @@ describe('the console without credentials', () => {
   it('serves its page under a policy that allows nothing inline or from outside', async () => {
     const { status, headers, body } = await get(await serve());
     expect(status).toBe(200);
-    expect(headers['content-security-policy']).toMatch(/^default-src 'none'; script-src 'self';.*frame-ancestors 'none'/);
+    expect(headers['content-security-policy']).toMatch(
+      /^default-src 'none'; script-src 'self';.*frame-ancestors 'none'/,
+    );
     expect(headers['content-security-policy']).not.toMatch(/unsafe|\*|http/);
     expect(body).not.toMatch(/\/\/|<style|style=/);
   });
@@ -70,7 +72,8 @@ describe('the console without credentials', () => {
   });
 
   it('does not listen beyond loopback, even where the API may', () => {
-    const protecting = (variables: Record<string, string>) => () => demandProtection(readEnvironment(variables).api, '0.0.0.0');
+    const protecting = (variables: Record<string, string>) => () =>
+      demandProtection(readEnvironment(variables).api, '0.0.0.0');
     expect(protecting({ XNPLANE_API_INSECURE: 'true' })).toThrow('XNPLANE_CONSOLE_LISTEN is not a loopback address');
     expect(protecting({ XNPLANE_API_TOKEN: TOKEN })).not.toThrow();
   });
@@ -90,7 +93,11 @@ describe("the console behind the API's credentials", () => {
     const subject = '-subj /CN=test -addext subjectAltName=IP:127.0.0.1';
     const args = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 ${subject}`.split(' ');
     execFileSync('openssl', [...args, '-out', certFile, '-keyout', keyFile], { stdio: 'ignore' });
-    const url = await serve({ XNPLANE_API_TLS_CA: certFile, XNPLANE_API_TLS_CERT: certFile, XNPLANE_API_TLS_KEY: keyFile });
+    const url = await serve({
+      XNPLANE_API_TLS_CA: certFile,
+      XNPLANE_API_TLS_CERT: certFile,
+      XNPLANE_API_TLS_KEY: keyFile,
+    });
     const [cert, key] = [readFileSync(certFile), readFileSync(keyFile)];
     expect((await get(`${url}api/overview`, { ca: cert, cert, key })).status).toBe(200);
     await expect(get(`${url}api/overview`, { ca: cert })).rejects.toThrow();

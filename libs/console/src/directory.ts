@@ -49,16 +49,14 @@ export class Directory {
     const [listed, totals] = await Promise.all([this.neighbours(), store.totals()]);
     const { byNode } = await this.cellsOf(listed);
     const name = ownNodeName(config);
-    const cells = config.cells
-      .slice(0, CELLS_ON_MAP)
-      .map(({ id, pci, arfcn, tac }) => ({
-        name: ownCellName(config, id),
-        node: name,
-        pci,
-        arfcn,
-        tac,
-        dormant: false,
-      }));
+    const cells = config.cells.slice(0, CELLS_ON_MAP).map(({ id, pci, arfcn, tac }) => ({
+      name: ownCellName(config, id),
+      node: name,
+      pci,
+      arfcn,
+      tac,
+      dormant: false,
+    }));
     return {
       node: { name, cellCount: config.cells.length, cells },
       neighbours: listed.slice(0, NODES_ON_MAP).map((one) => ({ ...one, cells: byNode.get(one.name) ?? [] })),

@@ -21,7 +21,7 @@ const MOBILITY: readonly MessageName[] = [
   'LTMCancel',
 ];
 
-/** Those of 8.3 and 8.5. */
+/** Those of 8.3 and 8.5, but for the two that concern no UE association (8.3.12, 8.3.20). */
 const DUAL_CONNECTIVITY =
   /^(SNode|IAB|Scg|F1C|CPCCancel|RRCTransfer|NotificationControl|ActivityNotification|SecondaryRAT)|Trace/;
 

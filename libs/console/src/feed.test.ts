@@ -64,7 +64,11 @@ describe('the live feed', () => {
     const { pass, view } = setUp();
     const { ticks } = view();
     for (let tick = 0; tick < 4; tick++) pass(10_000);
-    expect(ticks.at(-1)).toMatchObject({ rungs: { length: 25 }, skipped: 9975, families: { mobility: { rates: [40_000] } } });
+    expect(ticks.at(-1)).toMatchObject({
+      rungs: { length: 25 },
+      skipped: 9975,
+      families: { mobility: { rates: [40_000] } },
+    });
   });
 
   it('piles nothing up for a browser that does not read', () => {

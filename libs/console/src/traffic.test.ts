@@ -4,12 +4,22 @@ import { type Passing, Traffic } from './traffic.ts';
 
 function passing(pdu: Pdu | Uint8Array, sent: boolean, peerPort = 1): Passing {
   const ends = { localAddress: '127.0.0.1', localPort: 9, peerAddress: '127.0.0.1', peerPort };
-  return { ...ends, protocol: 'xnap', sent, stream: 0, ppid: 61, aper: pdu instanceof Uint8Array ? pdu : xnap.encode(pdu) };
+  return {
+    ...ends,
+    protocol: 'xnap',
+    sent,
+    stream: 0,
+    ppid: 61,
+    aper: pdu instanceof Uint8Array ? pdu : xnap.encode(pdu),
+  };
 }
 
 const ofUe = (type: 'SNodeReleaseRequest' | 'SNodeReleaseReject', id: number): Pdu =>
   ({ type, ies: { ieLayout: [], mNGRANnodeUEXnAPID: id, sNGRANnodeUEXnAPID: 500 } }) as Pdu;
-const RESET: Pdu = { type: 'ResetRequest', ies: { resetRequestTypeInfo: { fullReset: {} }, cause: { misc: 'unspecified' } } };
+const RESET: Pdu = {
+  type: 'ResetRequest',
+  ies: { resetRequestTypeInfo: { fullReset: {} }, cause: { misc: 'unspecified' } },
+};
 const RESPONSE: Pdu = { type: 'ResetResponse', ies: { resetResponseTypeInfo: { fullReset: {} } } };
 
 describe('rates and latency', () => {

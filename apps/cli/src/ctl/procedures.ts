@@ -14,7 +14,24 @@ interface Options extends ApiOptions {
 }
 
 /** The results that say that a command did what it was asked. Any other, known or not, exits with 1. */
-const SUCCESSES: readonly string[] = ['done', 'completed', 'prepared', 'executed', 'retrieved', 'small-data', 'paged', 'added', 'modified', 'released', 'changed', 'unchanged', 'updated', 'coordinated', 'started', 'stopped'];
+const SUCCESSES: readonly string[] = [
+  'done',
+  'completed',
+  'prepared',
+  'executed',
+  'retrieved',
+  'small-data',
+  'paged',
+  'added',
+  'modified',
+  'released',
+  'changed',
+  'unchanged',
+  'updated',
+  'coordinated',
+  'started',
+  'stopped',
+];
 
 export function run(command: string, base: Json, words: readonly string[], options: Options): Promise<void> {
   const json = JSON.stringify(commandInput(base, options.input, words));
