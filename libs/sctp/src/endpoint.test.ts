@@ -68,7 +68,7 @@ describe(`an SCTP endpoint on the transport ${stack.transport}`, () => {
     expect(received).toEqual([]);
     server.resume();
     await once(client, 'drain');
-    await vi.waitFor(() => expect(received).toHaveLength(sent), 30_000);
+    while (received.length < sent) await once(server, 'message');
     expect(received).toEqual(Array.from({ length: sent }, (_, i) => i));
   });
 
