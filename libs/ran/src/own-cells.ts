@@ -52,6 +52,12 @@ export function ownCell(step: Step, name: CellName): OwnCell | undefined {
   return step.get(storedAreas, NODE) ? step.get(storedCells, name) : cellsOf(step.config).get(name);
 }
 
+/** As `ownCell`, for many in one round trip. Names that are not ours are left out. */
+export function ownCellsNamed(step: Step, names: readonly CellName[]): Map<CellName, OwnCell> {
+  if (step.get(storedAreas, NODE)) step.prefetch(storedCells, names);
+  return new Map(names.flatMap((name) => ownCell(step, name) ?? []).map((cell) => [cell.name, cell]));
+}
+
 export function ownAreas(step: Step): OwnAreas {
   const { trackingAreas, node } = step.config;
   return step.get(storedAreas, NODE) ?? { trackingAreas, amfRegions: node.amfRegions };

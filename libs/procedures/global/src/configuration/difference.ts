@@ -1,15 +1,13 @@
 /** The NG-RAN NODE CONFIGURATION UPDATE that takes a neighbour from what it was told to what is true. */
 import type { Step } from '@xnplane/engine';
-import { type CellName, type OwnAreas, type OwnCell, ownAreas, ownCells, targetCgi } from '@xnplane/ran';
+import { type CellName, type OwnAreas, type OwnCell, ownAreas, ownCells } from '@xnplane/ran';
 import type {
   ConfigurationUpdateInitiatingNodeChoice,
   CoverageModificationCause,
   CoverageModificationListItem,
-  EUTRACGI,
   NGRANNodeConfigurationUpdate,
-  NRCGI,
 } from '@xnplane/xnap';
-import { anyCellId, same, some } from '../interface/values.ts';
+import { anyCellId, eutraCgi, nrCgi, same, some } from '../interface/values.ts';
 import {
   amfRegionInformation,
   servedEutraCell,
@@ -74,31 +72,29 @@ function cellsToUpdate(
 ): ConfigurationUpdateInitiatingNodeChoice {
   const deactivation = (cell: OwnCell): 'deactivated' | undefined => (cell.dormant ? 'deactivated' : undefined);
   if (step.config.node.type === 'gnb') {
-    const cgi = (name: CellName): NRCGI => targetCgi(name).nr as NRCGI;
     const servedCellsToUpdateNR = {
       servedCellsToAddNR: some(added.map(servedNrCell)),
       servedCellsToModifyNR: some(
         modified.map((cell) => ({
-          oldNRCGI: cgi(cell.name),
+          oldNRCGI: nrCgi(cell.name),
           servedCellInfoNR: servedNrCell(cell).servedCellInfoNR,
           deactivationIndication: deactivation(cell),
         })),
       ),
-      servedCellsToDeleteNR: some(gone.map(cgi)),
+      servedCellsToDeleteNR: some(gone.map(nrCgi)),
     };
     return { gnb: { servedCellsToUpdateNR } };
   }
-  const cgi = (name: CellName): EUTRACGI => targetCgi(name).eUtra as EUTRACGI;
   const servedCellsToUpdateEUTRA = {
     servedCellsToAddEUTRA: some(added.map(servedEutraCell)),
     servedCellsToModifyEUTRA: some(
       modified.map((cell) => ({
-        oldECGI: cgi(cell.name),
+        oldECGI: eutraCgi(cell.name),
         servedCellInfoEUTRA: servedEutraCell(cell).servedCellInfoEUTRA,
         deactivationIndication: deactivation(cell),
       })),
     ),
-    servedCellsToDeleteEUTRA: some(gone.map(cgi)),
+    servedCellsToDeleteEUTRA: some(gone.map(eutraCgi)),
   };
   return { ngENB: { servedCellsToUpdateEUTRA } };
 }

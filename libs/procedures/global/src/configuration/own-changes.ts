@@ -21,7 +21,8 @@ import {
   storeOwnCells,
 } from '@xnplane/ran';
 import { z } from 'zod';
-import { same } from '../interface/values.ts';
+import { same, ssbIndexSchema } from '../interface/values.ts';
+import { reviewBroadcasts } from '../od-sib1/provider.ts';
 import { interfacesHere } from './announced.ts';
 import { announce } from './announcer.ts';
 import type { CellChanges } from './cell-draft.ts';
@@ -30,7 +31,9 @@ import type { CellChanges } from './cell-draft.ts';
 export const servedCellsChanged = indication<CellChanges>('servedCellsChanged');
 
 const announceHere = note<null>('announce-here', (_, step) => {
-  for (const xn of interfacesHere(step)) step.post(announce, step.place, xn);
+  const here = interfacesHere(step);
+  for (const xn of here) step.post(announce, step.place, xn);
+  for (const link of new Set(here.map((xn) => xn.link))) reviewBroadcasts(step, link);
 });
 
 function announceEverywhere(step: Step): void {
@@ -128,7 +131,7 @@ const coverageInput = z.strictObject({
   cell: cellNameSchema,
   state: z.int().min(0).max(63),
   ssbs: z
-    .array(z.strictObject({ index: z.int().min(0).max(63), state: z.int().min(0).max(15) }))
+    .array(z.strictObject({ index: ssbIndexSchema, state: z.int().min(0).max(15) }))
     .max(64)
     .optional(),
   cause: z.enum(['coverage', 'cell-edge-capacity', 'network-energy-saving']).optional(),

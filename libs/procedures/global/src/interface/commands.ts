@@ -1,5 +1,5 @@
 import { type Command, command, type Definition, note, type Outcome, Rejection, type Step } from '@xnplane/engine';
-import { type NodeName, neighbours, nodeNameSchema, requireLink } from '@xnplane/ran';
+import { type CellName, type NodeName, neighbours, nodeNameSchema, ownCell, requireLink } from '@xnplane/ran';
 import type { Cause } from '@xnplane/xnap';
 import { z } from 'zod';
 import { type Interface, interfacesOn } from './instances.ts';
@@ -12,7 +12,8 @@ interface Address {
   readonly interfaceInstance?: number | undefined;
 }
 
-export type Ended<Details> = Outcome & Partial<Details> & { readonly cause?: Cause; readonly reason?: string };
+export type Ended<Details> = Outcome &
+  Partial<Details> & { readonly cause?: Cause | undefined; readonly reason?: string };
 
 export interface InterfaceCommand<Parsed, Given, Details> extends Command<Parsed, Given, Ended<Details>> {
   /** The command, and the note that carries it to its link's place. */
@@ -48,6 +49,10 @@ export function interfaceCommand<Details = unknown>(): <Parsed extends Address, 
     });
     return { ...definition, definitions: [definition, relay] };
   };
+}
+
+export function requireOwnCell(step: Step, cell: CellName): void {
+  if (ownCell(step, cell) === undefined) throw new Rejection('not-found', `this node has no cell ${cell}`);
 }
 
 function requireInterface(step: Step, { neighbour, interfaceInstance }: Address): Interface {

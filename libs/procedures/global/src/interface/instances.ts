@@ -1,6 +1,14 @@
 /** A link carries one Xn interface, or in RAN sharing several, told apart by the Interface Instance Indication. */
-import { type LinkId, type Received, type Receiver, receiver, type Step, sharedTable } from '@xnplane/engine';
-import type { NodeName } from '@xnplane/ran';
+import {
+  type LinkId,
+  type Received,
+  type Receiver,
+  receiver,
+  reportLogicalError,
+  type Step,
+  sharedTable,
+} from '@xnplane/engine';
+import { type CellName, type NodeName, neighbourCells } from '@xnplane/ran';
 import type { MessageName } from '@xnplane/xnap';
 
 export interface Interface {
@@ -25,6 +33,13 @@ export function interfaceOf(step: Step, link: LinkId, instance: number | undefin
   );
 }
 
+/** For a message that cannot carry the indication, but names a cell of its sender. */
+export function interfaceServing(step: Step, link: LinkId, cell: CellName): Interface | undefined {
+  const all = interfacesOn(step, link);
+  const owner = all.length > 1 ? step.get(neighbourCells, cell)?.neighbour : undefined;
+  return all.find(({ neighbour }) => neighbour === owner) ?? all[0];
+}
+
 /** The key of a machine of which each interface of a link has one. */
 export function instanceKey({ instance }: Pick<Interface, 'instance'>): string {
   return String(instance ?? '');
@@ -37,7 +52,7 @@ export function indicating({ instance }: Pick<Interface, 'instance'>): {
   return { interfaceInstanceIndication: instance };
 }
 
-export function instanceIn(ies: object): number | undefined {
+function instanceIn(ies: object): number | undefined {
   return (ies as { interfaceInstanceIndication?: number }).interfaceInstanceIndication;
 }
 
@@ -49,7 +64,7 @@ export function echoing(request: object): { interfaceInstanceIndication: number 
 /** 8.4.1.4: the cause for a request on an instance that has not been set up. */
 export const NOT_SET_UP = { protocol: 'message-not-compatible-with-receiver-state' } as const;
 
-/** Takes a message that needs no answer. On an instance that has not been set up, it is dropped. */
+/** Takes a message that needs no answer. On an instance that has not been set up, it is a logical error. */
 export function interfaceReceiver<Name extends MessageName>(
   name: Name,
   run: (ies: Received<Name>['ies'], xn: Interface, step: Step) => void,
@@ -57,5 +72,6 @@ export function interfaceReceiver<Name extends MessageName>(
   return receiver(name, ({ link, ies }, step) => {
     const xn = interfaceOf(step, link, instanceIn(ies));
     if (xn) run(ies, xn, step);
+    else reportLogicalError(step, link, name, ies);
   });
 }

@@ -1,6 +1,7 @@
 /** Between plain values and the forms that the global messages give them. */
 import { type CellName, cellName, cellNameSchema, targetCgi } from '@xnplane/ran';
-import type { GlobalCellID, NRCGI } from '@xnplane/xnap';
+import type { EUTRACGI, GlobalCellID, NRCGI } from '@xnplane/xnap';
+import { z } from 'zod';
 
 /** A list in XnAP has at least one item, or is absent. */
 export function some<Item>(items: readonly Item[]): Item[] | undefined {
@@ -18,11 +19,21 @@ export function same(a: unknown, b: unknown): boolean {
   );
 }
 
+export function namesOf(items: readonly { readonly cell: CellName }[]): CellName[] {
+  return items.map(({ cell }) => cell);
+}
+
 export const nrCellSchema = cellNameSchema.refine((name) => name.startsWith('nr:'), 'must be an NR cell');
 
 export function nrCgi(name: CellName): NRCGI {
   return targetCgi(name).nr as NRCGI;
 }
+
+export function eutraCgi(name: CellName): EUTRACGI {
+  return targetCgi(name).eUtra as EUTRACGI;
+}
+
+export const ssbIndexSchema = z.int().min(0).max(63);
 
 /** 9.2.2.73, Global Cell Identity. */
 export function anyCellId(name: CellName): GlobalCellID {

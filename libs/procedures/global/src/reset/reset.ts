@@ -17,6 +17,7 @@ import {
   type Ref,
   Rejection,
   receiver,
+  reportLogicalError,
   type Self,
   type Step,
   xnapValue,
@@ -32,7 +33,6 @@ import {
   instanceKey,
   interfaceOf,
   interfaceReceiver,
-  NOT_SET_UP,
 } from '../interface/instances.ts';
 import { abortAll, type Extent, extentOf, SETUP_MACHINE, uePlaces } from '../interface/release.ts';
 import { type AssociationIds, releaseByIds, releaseByUe } from './partial-release.ts';
@@ -102,7 +102,7 @@ const requested = receiver('ResetRequest', ({ link, seq, ies }, step) => {
   if (xn && !associations) abortAll(step, extentOf(step, xn), 'reset', SPARED);
   if (xn && associations && !inGlobal) releaseByIds(step, link, associations);
   if (xn && inGlobal) step.tell(resetReceived, { neighbour: xn.neighbour, cause: ies.cause, associations });
-  if (!xn && inGlobal) step.sendOn(link, 'ErrorIndication', { cause: NOT_SET_UP, ...echoing(ies) });
+  if (!xn && inGlobal) reportLogicalError(step, link, 'ResetRequest', ies);
   const response = xn && inGlobal ? responseTo(ies) : undefined;
   step.post(confirmation, step.topology.byKey('global', link), { link, seq, response });
 });

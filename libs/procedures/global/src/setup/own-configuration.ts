@@ -9,15 +9,12 @@ import {
   ownNodeId,
   plmnIdentity,
   slicesOf,
-  targetCgi,
 } from '@xnplane/ran';
 import type {
   AMFRegionInformation,
   CellAssistanceInfoEUTRA,
   CellAssistanceInfoNR,
-  EUTRACGI,
   EUTRATransmissionBandwidth,
-  NRCGI,
   NRFrequencyInfo,
   NRNRB,
   NRSCS,
@@ -27,6 +24,7 @@ import type {
   XnSetupRequest,
 } from '@xnplane/xnap';
 import { type Announced, asListed, type CellLimits } from '../configuration/announced.ts';
+import { eutraCgi, nrCgi } from '../interface/values.ts';
 
 /** The cells that Cell Assistance Information asks for, of the kind that we serve. Absent if it names none. */
 export function cellsAskedFor(
@@ -91,7 +89,7 @@ export function amfRegionInformation(step: Step, regions: readonly number[]): AM
 }
 
 export function servedNrCell(cell: OwnCell): ServedCellsNRItem {
-  const cellID = targetCgi(cell.name).nr as NRCGI;
+  const cellID = nrCgi(cell.name);
   const carrier = (nrARFCN: number): NRFrequencyInfo => ({
     nrARFCN,
     frequencyBandList: [{ nrFrequencyBand: cell.band }],
@@ -120,7 +118,7 @@ export function servedNrCell(cell: OwnCell): ServedCellsNRItem {
 }
 
 export function servedEutraCell(cell: OwnCell): ServedCellsEUTRAItem {
-  const eUtraCgi = targetCgi(cell.name).eUtra as EUTRACGI;
+  const eUtraCgi = eutraCgi(cell.name);
   const bandwidth = `bw${cell.prbs}` as EUTRATransmissionBandwidth;
   const specialSubframeInfo = {
     specialSubframePattern: 'ssp7',

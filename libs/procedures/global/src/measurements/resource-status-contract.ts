@@ -1,0 +1,121 @@
+/** What the host can start, is asked and is told in Resource Status Reporting (TS 38.423 8.4.10, 8.4.11). */
+import { type Definition, indication, question, xnapValue } from '@xnplane/engine';
+import { cellNameSchema, globalCellId, type NodeName } from '@xnplane/ran';
+import type { CellToReport } from '@xnplane/xnap';
+import { z } from 'zod';
+import { addressShape, interfaceCommand } from '../interface/commands.ts';
+import { ssbIndexSchema } from '../interface/values.ts';
+import { measurementShape, type Reported, subscriber } from './subscriber.ts';
+import { bitmapOf, periodicity, periodSchema, sliceList, slicesSchema } from './terms.ts';
+
+/** In the order of the bits of Report Characteristics. */
+export const RESOURCE_OBJECTS = [
+  'prb',
+  'tnlCapacity',
+  'compositeAvailableCapacity',
+  'activeUes',
+  'rrcConnections',
+  'nrUChannels',
+] as const;
+export type ResourceObject = (typeof RESOURCE_OBJECTS)[number];
+
+const cellToReportSchema = z.strictObject({
+  cell: cellNameSchema,
+  ssbs: z.array(ssbIndexSchema).min(1).max(64).optional(),
+  slices: slicesSchema.optional(),
+});
+export type ReportedCell = z.output<typeof cellToReportSchema>;
+
+export interface ResourceMeasurement {
+  readonly neighbour: NodeName;
+  /** The neighbour's Measurement ID. */
+  readonly measurement: number;
+  readonly objects: readonly ResourceObject[];
+  readonly cells: readonly ReportedCell[];
+  readonly periodMs: number | undefined;
+}
+
+/** For a start, and for the new cells of an add. All of it is admitted, or none. */
+export const admitResourceStatus = question<ResourceMeasurement>()(
+  'admitResourceStatus',
+  z.discriminatedUnion('admit', [
+    z.strictObject({ admit: z.literal(true) }),
+    z.strictObject({ admit: z.literal(false), cause: xnapValue('Cause') }),
+  ]),
+);
+
+const cellFiguresSchema = z.strictObject({
+  cell: cellNameSchema,
+  radioResourceStatus: xnapValue('RadioResourceStatus').optional(),
+  tnlCapacityIndicator: xnapValue('TNLCapacityIndicator').optional(),
+  compositeAvailableCapacityGroup: xnapValue('CompositeAvailableCapacityGroup').optional(),
+  sliceAvailableCapacity: xnapValue('SliceAvailableCapacity').optional(),
+  numberofActiveUEs: xnapValue('NumberofActiveUEs').optional(),
+  rrcConnections: xnapValue('RRCConnections').optional(),
+  nrUChannelList: xnapValue('NRUChannelList').optional(),
+});
+export type CellFigures = z.output<typeof cellFiguresSchema>;
+
+/** For each report. A figure that is missing is reported as not available, and one that was not asked for is dropped. */
+export const measureResourceStatus = question<ResourceMeasurement>()(
+  'measureResourceStatus',
+  z.strictObject({ cells: z.array(cellFiguresSchema) }),
+);
+
+export const resourceStatusReported = indication<Reported<'ResourceStatus'>>('resourceStatusReported');
+
+const subscribing = subscriber(
+  'ResourceStatus',
+  'resource-status',
+  { registrationRequest: 'stop' },
+  resourceStatusReported,
+  (request) => request.reportingPeriodicity === undefined,
+);
+
+const cellsSchema = z.array(cellToReportSchema).min(1).max(16384);
+
+function cellToReport(cells: readonly ReportedCell[]): CellToReport {
+  return cells.map(({ cell, ssbs, slices }) => ({
+    cellID: globalCellId(cell),
+    ssbToReportList: ssbs?.map((ssbIndex) => ({ ssbIndex })),
+    sliceToReportList: sliceList(cell, slices),
+  }));
+}
+
+export const startResourceStatus = interfaceCommand<{ measurement: number }>()(
+  'startResourceStatus',
+  z.strictObject({
+    ...addressShape,
+    objects: z.array(z.enum(RESOURCE_OBJECTS)).min(1),
+    cells: cellsSchema,
+    periodMs: periodSchema.optional(),
+  }),
+  ({ objects, cells, periodMs }, xn, step) => {
+    const request = {
+      registrationRequest: 'start',
+      reportCharacteristics: bitmapOf(RESOURCE_OBJECTS, objects),
+      cellToReport: cellToReport(cells),
+      reportingPeriodicity: periodicity(periodMs),
+    } as const;
+    subscribing.start(step, xn, request);
+  },
+);
+
+export const addResourceStatusCells = interfaceCommand()(
+  'addResourceStatusCells',
+  z.strictObject({ ...measurementShape, cells: cellsSchema }),
+  ({ measurement, cells }, xn, step) =>
+    subscribing.add(step, xn, measurement, { registrationRequest: 'add', cellToReport: cellToReport(cells) }),
+);
+
+export const stopResourceStatus = interfaceCommand()(
+  'stopResourceStatus',
+  z.strictObject(measurementShape),
+  ({ measurement }, xn, step) => subscribing.stop(step, xn, measurement),
+);
+
+export const resourceStatusContract: readonly Definition[] = [
+  admitResourceStatus,
+  measureResourceStatus,
+  ...[subscribing, startResourceStatus, addResourceStatusCells, stopResourceStatus].flatMap((one) => one.definitions),
+];

@@ -1,0 +1,119 @@
+/** What Resource Status and Data Collection have in common. */
+import { type Self, type Step, xnapValue } from '@xnplane/engine';
+import { type CellName, type OwnCell, ownCellsNamed, plmnIdentity, sameSlice, slicesOf } from '@xnplane/ran';
+import type { Cause, ReportingPeriodicity, SliceToReportList, SNSSAI } from '@xnplane/xnap';
+import { z } from 'zod';
+import { namesOf } from '../interface/values.ts';
+
+export const MEASUREMENT_IDS = { first: 1, last: 4095 };
+
+export interface MeasurementIds {
+  readonly ngranNode1MeasurementID: number;
+  readonly ngranNode2MeasurementID: number;
+}
+
+/** A start has no id of ours yet. */
+interface RequestIds {
+  readonly ngranNode1MeasurementID: number;
+  readonly ngranNode2MeasurementID?: number | undefined;
+}
+
+const inRange = (id: number): boolean => id >= MEASUREMENT_IDS.first && id <= MEASUREMENT_IDS.last;
+
+/** The ids of a measurement that we report. Ours mirrors the neighbour's, and so is unique on the link as that is. */
+export function idsFor(node1: number): MeasurementIds {
+  const node2 = inRange(node1) ? MEASUREMENT_IDS.last + 1 - node1 : MEASUREMENT_IDS.last;
+  return { ngranNode1MeasurementID: node1, ngranNode2MeasurementID: node2 };
+}
+
+export function idsAgree(ids: RequestIds): boolean {
+  return ids.ngranNode2MeasurementID === idsFor(ids.ngranNode1MeasurementID).ngranNode2MeasurementID;
+}
+
+/** A failure must carry both ids. It repeats those of the request, and adds ours to a start. */
+export function idsInFailure(request: RequestIds): MeasurementIds {
+  const ids = idsFor(request.ngranNode1MeasurementID);
+  return { ...ids, ngranNode2MeasurementID: request.ngranNode2MeasurementID ?? ids.ngranNode2MeasurementID };
+}
+
+const PERIODS = {
+  500: 'half-thousand-ms',
+  1000: 'one-thousand-ms',
+  2000: 'two-thousand-ms',
+  5000: 'five-thousand-ms',
+  10000: 'ten-thousand-ms',
+} as const;
+
+export const periodSchema = z.literal([500, 1000, 2000, 5000, 10_000]);
+
+export function periodicity(ms: keyof typeof PERIODS | undefined): ReportingPeriodicity | undefined {
+  return ms && PERIODS[ms];
+}
+
+export function periodMsOf(ie: ReportingPeriodicity | undefined): number | undefined {
+  const [ms] = Object.entries(PERIODS).find(([, name]) => name === ie) ?? [];
+  return ms === undefined ? undefined : Number(ms);
+}
+
+/** Starts the timer `report` for the next time on the grid of `due`. What a downtime has missed is not made up. */
+export function scheduleReport(self: Self, due: number, periodMs: number): number {
+  const next = due + (Math.floor(Math.max(0, self.now - due) / periodMs) + 1) * periodMs;
+  self.start('report', next - self.now);
+  return next;
+}
+
+/** A bitmap of 32 bits, in which `order[0]` is the first. */
+export function bitmapOf(order: readonly string[], names: readonly string[]): number {
+  return order.reduce((bitmap, name, bit) => bitmap + (names.includes(name) ? 2 ** (31 - bit) : 0), 0);
+}
+
+/** Bits without a name are ignored. */
+export function namesIn<Name extends string>(order: readonly Name[], bitmap = 0): Name[] {
+  return order.filter((_, bit) => ((bitmap >>> (31 - bit)) & 1) === 1);
+}
+
+/** The figures that belong to one of `objects`. `fields` names the object of each. */
+export function admittedOf<Figures extends object>(
+  figures: Figures | undefined,
+  fields: Readonly<Record<string, string>>,
+  objects: readonly string[],
+): Partial<Figures> {
+  const admitted = Object.entries(figures ?? {}).filter(([field]) => objects.includes(fields[field] ?? ''));
+  return Object.fromEntries(admitted) as Partial<Figures>;
+}
+
+/** The host is not asked about a cell that was deleted while it was measured. */
+export function stillServed<Item extends { readonly cell: CellName }>(step: Step, items: readonly Item[]): Item[] {
+  const served = ownCellsNamed(step, namesOf(items));
+  return items.filter(({ cell }) => served.has(cell));
+}
+
+export const slicesSchema = z.array(xnapValue('SNSSAI')).min(1).max(1024);
+
+/** The slices of a cell, in the PLMN of its name. */
+export function sliceList(cell: CellName, slices: readonly SNSSAI[] | undefined): SliceToReportList | undefined {
+  const plmn = plmnIdentity(cell.split(':')[1] ?? '');
+  return slices && [{ plmnIdentity: plmn, snssailist: slices.map((snssai) => ({ snssai })) }];
+}
+
+export function supportsSlice(step: Step, cell: OwnCell, plmn: number, slice: SNSSAI): boolean {
+  return plmn === plmnIdentity(step.config.node.plmn) && slicesOf(step, cell.tac).some((own) => sameSlice(own, slice));
+}
+
+export const CAUSES = {
+  empty: { radioNetwork: 'report-characteristics-empty' },
+  existing: { radioNetwork: 'existing-measurement-ID' },
+  unknown: { radioNetwork: 'not-existing-NG-RAN-node2-Measurement-ID' },
+  unsupported: { radioNetwork: 'measurement-not-supported-for-the-object' },
+  unavailable: { radioNetwork: 'measurement-temporarily-not-available' },
+  noCell: { radioNetwork: 'cell-not-available' },
+  outOfRange: { radioNetwork: 'value-out-of-allowed-range' },
+  incomplete: { protocol: 'semantic-error' },
+} as const satisfies Record<string, Cause>;
+
+/** 8.4.10.4 and 8.4.13.4, for a request to start. */
+export function causeAgainstStart(node1: number, running: boolean, objects: readonly string[]): Cause | undefined {
+  if (running) return CAUSES.existing;
+  if (objects.length === 0) return CAUSES.empty;
+  return inRange(node1) ? undefined : CAUSES.outOfRange;
+}

@@ -1,0 +1,72 @@
+/**
+ * Finds the recent handovers that a neighbour's report is about. Each mobility place remembers its own, so the report
+ * goes from one to the next, and the last tells the host. That needs no state.
+ */
+import { type Indication, indication, note, type Step } from '@xnplane/engine';
+import { type CellName, type NodeName, type RecentHandover, recentHandovers } from '@xnplane/ran';
+
+const MOST_MATCHES = 16;
+
+/** A handover matches if it agrees with all that is given. */
+export interface Clues {
+  readonly role?: RecentHandover['role'] | undefined;
+  readonly neighbours?: readonly NodeName[] | undefined;
+  readonly localIds?: readonly number[] | undefined;
+  readonly sourceCell?: CellName | undefined;
+  readonly targetCell?: CellName | undefined;
+  readonly mobilityInformation?: number | undefined;
+  /** The UE's C-RNTI in one of these cells of ours. A handover that knows none matches, unless `exact` is set. */
+  readonly radio?: { readonly cRnti: number; readonly cells: readonly CellName[]; readonly exact: boolean } | undefined;
+}
+
+const COMPARED = ['role', 'sourceCell', 'targetCell', 'mobilityInformation'] as const;
+
+function fits(handover: RecentHandover, clues: Clues): boolean {
+  return (
+    COMPARED.every((key) => clues[key] === undefined || clues[key] === handover[key]) &&
+    (clues.localIds?.includes(handover.localId) ?? true) &&
+    (clues.neighbours?.includes(handover.neighbour) ?? true) &&
+    fitsRadio(handover, clues)
+  );
+}
+
+function fitsRadio({ role, sourceCell = '', targetCell, cRnti }: RecentHandover, { radio }: Clues): boolean {
+  if (radio === undefined) return true;
+  if (!radio.cells.includes(role === 'source' ? sourceCell : targetCell)) return false;
+  return cRnti === undefined ? !radio.exact : cRnti === radio.cRnti;
+}
+
+export interface Matched {
+  readonly neighbour: NodeName;
+  /** The latest first. */
+  readonly handovers: readonly RecentHandover[];
+}
+
+interface Search {
+  readonly indication: string;
+  readonly payload: Matched;
+  readonly clues: Clues;
+}
+
+export const search = note<Search>('match-report', ({ payload: before, ...rest }, step) => {
+  const here = recentHandovers(step).filter((handover) => fits(handover, rest.clues));
+  const handovers = [...before.handovers, ...here].sort((a, b) => b.at - a.at).slice(0, MOST_MATCHES);
+  const payload = { ...before, handovers };
+  const places = step.topology.all('mobility');
+  const next = places[places.indexOf(step.place) + 1];
+  if (next) step.post(search, next, { ...rest, payload });
+  else step.tell(indication(rest.indication), payload);
+});
+
+/** Tells the host, with the handovers that fit. Without clues there is nothing to look for. */
+export function tellMatched<Payload extends Matched>(
+  step: Step,
+  told: Indication<Payload>,
+  report: Omit<Payload, 'handovers'>,
+  clues: Clues | undefined,
+): void {
+  const payload = { ...report, handovers: [] as Matched['handovers'] } as Payload;
+  const [first] = step.topology.all('mobility');
+  if (clues && first) step.post(search, first, { indication: told.name, payload, clues });
+  else step.tell(told, payload);
+}
