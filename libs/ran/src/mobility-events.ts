@@ -32,7 +32,7 @@ export interface RecentHandover extends EndedHandover {
   readonly at: number;
 }
 
-/** A ring in each place. A handover costs one write and no read, and the ring needs no timer to stay small. */
+/** A ring in each place. A handover reads no shared record for it, and it needs no timer to stay small. */
 const ring = ownedTable<RecentHandover>('recent-handover');
 const SLOTS = 4096;
 const FOLDER = 'slot';
@@ -41,7 +41,7 @@ const FOLDER = 'slot';
 export function rememberHandover(self: Self, handover: EndedHandover): void {
   const { neighbour, localId, peerIds, now: at } = self;
   // A place's ids rise in strides of this size (`Topology.idAt`), so they go round the ring in order.
-  const slot = Math.floor(localId / (2 * self.topology.partitions)) % SLOTS;
+  const slot = Math.floor(self.nextId(ring.name, () => false) / (2 * self.topology.partitions)) % SLOTS;
   self.put(ring, `${FOLDER}/${slot}`, { ...handover, neighbour, localId, peerIds, at });
 }
 

@@ -13,17 +13,19 @@ interface Procedure<Request extends MessageName, Success extends MessageName, Fa
   refused?(failure: Messages[Failure]): object;
 }
 
-export interface Requester<Request extends MessageName> {
+export interface Requester<Request extends MessageName, Success extends MessageName> {
   readonly definitions: readonly Definition[];
   isOpen(step: Step, xn: Interface, key: string): boolean;
   /** Sends the request. The current command ends `completed`, `refused`, `timed-out` or `aborted`. */
   request(step: Step, xn: Interface, key: string, ies: Messages[Request]): void;
+  /** Ends an open request as its response would. */
+  succeed(step: Step, xn: Interface, key: string, ies: Messages[Success]): void;
 }
 
 /** The initiating side of a procedure that is one request and one answer. */
 export function requester<Request extends MessageName, Success extends MessageName, Failure extends MessageName>(
   procedure: Procedure<Request, Success, Failure>,
-): Requester<Request> {
+): Requester<Request, Success> {
   const [request, success, failure] = procedure.messages;
   const asking = machine<
     { readonly name: 'requesting'; readonly xn: Interface },
@@ -51,6 +53,7 @@ export function requester<Request extends MessageName, Success extends MessageNa
       ),
     ],
     isOpen,
+    succeed: (step, xn, key, ies) => step.signal(step.refOf(asking, xn.link, key), 'response', ies),
     request(step, xn, key, ies) {
       if (isOpen(step, xn, key)) throw new Rejection('wrong-state', 'such a request waits for its answer');
       step.spawn(asking, xn, key, (self) => {

@@ -39,6 +39,8 @@ function remove(step: Step, xn: Interface): void {
 
 function accept(step: Step, xn: Interface, request: XnRemovalRequest): void {
   step.sendOn(xn.link, 'XnRemovalResponse', { globalNGRANNodeID: ownNodeId(step.config), ...echoing(request) });
+  // Where a request of ours has crossed this one, its response would find no interface.
+  asking.succeed(step, xn, instanceKey(xn), { globalNGRANNodeID: request.globalNGRANNodeID });
   remove(step, xn);
 }
 

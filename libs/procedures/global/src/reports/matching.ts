@@ -3,7 +3,7 @@
  * goes from one to the next, and the last tells the host. That needs no state.
  */
 import { type Indication, indication, note, type Step } from '@xnplane/engine';
-import { type CellName, type NodeName, type RecentHandover, recentHandovers } from '@xnplane/ran';
+import { type CellName, type NodeName, type RecentHandover, recentHandovers, type UeId } from '@xnplane/ran';
 
 const MOST_MATCHES = 16;
 
@@ -15,6 +15,8 @@ export interface Clues {
   readonly sourceCell?: CellName | undefined;
   readonly targetCell?: CellName | undefined;
   readonly mobilityInformation?: number | undefined;
+  /** A UE that this node holds. Its handovers match whatever `radio` says. */
+  readonly ue?: UeId | undefined;
   /** The UE's C-RNTI in one of these cells of ours. A handover that knows none matches, unless `exact` is set. */
   readonly radio?: { readonly cRnti: number; readonly cells: readonly CellName[]; readonly exact: boolean } | undefined;
 }
@@ -26,7 +28,7 @@ function fits(handover: RecentHandover, clues: Clues): boolean {
     COMPARED.every((key) => clues[key] === undefined || clues[key] === handover[key]) &&
     (clues.localIds?.includes(handover.localId) ?? true) &&
     (clues.neighbours?.includes(handover.neighbour) ?? true) &&
-    fitsRadio(handover, clues)
+    (handover.ue === clues.ue || fitsRadio(handover, clues))
   );
 }
 

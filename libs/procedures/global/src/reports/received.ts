@@ -52,7 +52,7 @@ const failure = receiver('FailureIndication', ({ link, neighbour, ies: report },
   step.prefetch(uesByRnti, keys);
   const [ue] = keys.flatMap((key) => step.get(uesByRnti, key) ?? []);
   const sender = interfaceServing(step, link, cellNameOfGlobalId(reestabCellCGI))?.neighbour ?? neighbour;
-  const clues = cells.length > 0 ? { radio: { cRnti, cells, exact: true } } : undefined;
+  const clues = cells.length > 0 ? { ue, radio: { cRnti, cells, exact: true } } : undefined;
   tellMatched(step, failureIndicated, { neighbour: sender, ue, report }, clues);
 });
 

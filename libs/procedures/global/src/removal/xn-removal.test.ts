@@ -1,0 +1,95 @@
+import { aHandoverRequest, Lab, type Peer, withXnUp } from '@xnplane/lab';
+import { ownNodeId } from '@xnplane/ran';
+import { describe, expect, it } from 'vitest';
+import { neighbourDown, rateInterface, removeInterface } from '../index.ts';
+
+const idOf = (peer: Peer) => ({ globalNGRANNodeID: peer.configuration().globalNGRANNodeID });
+
+describe('Xn Removal as the candidate', () => {
+  it('8.4.6.2 answers, erases the neighbour and releases its UEs, and leaves the association to the initiator', async () => {
+    const { node, peer } = await withXnUp();
+    peer.send('HandoverRequest', aHandoverRequest(node));
+    await peer.expect('HandoverRequestAcknowledge');
+    peer.send('XnRemovalRequest', idOf(peer));
+    expect(await peer.expect('XnRemovalResponse')).toEqual({ globalNGRANNodeID: ownNodeId(node.config) });
+    expect(await node.heard(neighbourDown)).toEqual([{ neighbour: peer.name, reason: 'removed' }]);
+    expect(node.records()).toEqual([expect.stringContaining('xn-setup')]);
+    expect(peer.connected).toBe(true);
+    peer.send('HandoverRequest', aHandoverRequest(node));
+    await peer.expect('HandoverPreparationFailure');
+    await peer.setUp();
+  });
+
+  it.each([
+    [3, 'XnRemovalResponse'],
+    [4, 'XnRemovalFailure'],
+  ] as const)('8.4.6.2 answers a threshold of 4, at a benefit of %i, with %s', async (benefit, answer) => {
+    const { node, peer } = await withXnUp({}, { scripted: [rateInterface] });
+    peer.send('XnRemovalRequest', { ...idOf(peer), xnRemovalThreshold: 4 });
+    await (await node.asked(rateInterface)).answer({ benefit });
+    await peer.expect(answer);
+    expect(await node.heard(neighbourDown)).toHaveLength(answer === 'XnRemovalResponse' ? 1 : 0);
+  });
+
+  it('8.4.6.3 refuses where the host is late, and for the id of another node', async () => {
+    const { lab, node, peer } = await withXnUp({}, { scripted: [rateInterface] });
+    peer.send('XnRemovalRequest', { ...idOf(peer), xnRemovalThreshold: 8 });
+    await lab.advance(node.config.timersMs.host);
+    expect(await peer.expect('XnRemovalFailure')).toEqual({ cause: { misc: 'control-processing-overload' } });
+    peer.send('XnRemovalRequest', { globalNGRANNodeID: ownNodeId(node.config) });
+    expect(await peer.expect('XnRemovalFailure')).toEqual({ cause: { protocol: 'semantic-error' } });
+    expect(await node.heard(neighbourDown)).toEqual([]);
+  });
+});
+
+describe('Xn Removal as the initiator', () => {
+  it('8.4.6.2 closes the association, and does not set up again at once when it is dialled anew', async () => {
+    const lab = new Lab();
+    const node = await lab.node(1, { setupAfterRemovalMs: 30_000 });
+    const peer = lab.peer(node, 9, 'node');
+    await peer.expect('XnSetupRequest');
+    peer.send('XnSetupResponse', peer.configuration());
+    await lab.settle();
+    const outcome = node.run(removeInterface, { neighbour: peer.name, threshold: 2 });
+    expect(await peer.expect('XnRemovalRequest')).toEqual({
+      globalNGRANNodeID: ownNodeId(node.config),
+      xnRemovalThreshold: 2,
+    });
+    peer.send('XnRemovalResponse', idOf(peer));
+    expect(await outcome).toEqual({ result: 'completed' });
+    await lab.settle();
+    expect(peer.connected).toBe(false);
+    const again = lab.peer(node, 9, 'node');
+    await lab.advance(29_999);
+    await again.expectSilence();
+    await lab.advance(1);
+    await again.expect('XnSetupRequest');
+  });
+
+  it('8.4.6.3 keeps the interface after a failure, and without an answer', async () => {
+    const { lab, node, peer } = await withXnUp();
+    const refused = node.run(removeInterface, { neighbour: peer.name });
+    await peer.expect('XnRemovalRequest');
+    peer.send('XnRemovalFailure', { cause: { misc: 'unspecified' } });
+    expect(await refused).toEqual({ result: 'refused', cause: { misc: 'unspecified' } });
+    const unanswered = node.run(removeInterface, { neighbour: peer.name });
+    await lab.advance(node.config.timersMs.response);
+    expect(await unanswered).toEqual({ result: 'timed-out' });
+    expect(await node.heard(neighbourDown)).toEqual([]);
+    await node.expectNothingLeft();
+  });
+
+  it('removes the interface at both nodes where two requests cross', async () => {
+    const lab = new Lab();
+    const [a, b] = [await lab.node(1), await lab.node(2)];
+    const cable = await lab.connect(a, b);
+    cable.hold();
+    const outcomes = [a.run(removeInterface, { neighbour: b.name }), b.run(removeInterface, { neighbour: a.name })];
+    await lab.settle();
+    cable.release();
+    expect(await Promise.all(outcomes)).toEqual([{ result: 'completed' }, { result: 'completed' }]);
+    for (const node of [a, b]) expect(await node.heard(neighbourDown)).toMatchObject([{ reason: 'removed' }]);
+    await lab.settle();
+    expect([a.links.size, b.links.size]).toEqual([0, 0]);
+  });
+});
