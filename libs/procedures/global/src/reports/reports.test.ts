@@ -1,8 +1,10 @@
-import { aHandoverRequest, Lab, withXnUp } from '@xnplane/lab';
+import { command, end, machine, NO_LINK } from '@xnplane/engine';
+import { Lab } from '@xnplane/lab';
 import { cancelHandover, handOver, prepareHandover } from '@xnplane/mobility';
-import { globalCellId, modifyUe } from '@xnplane/ran';
+import { globalCellId, modifyUe, rememberHandover } from '@xnplane/ran';
 import type { HandoverRequestAcknowledge } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
+import { z } from 'zod';
 import {
   accessAndMobilityIndicated,
   cliIndicated,
@@ -165,11 +167,21 @@ describe('reports by UE XnAP ID', () => {
   });
 
   it('remembers a bounded number of handovers', async () => {
-    const { node, peer } = await withXnUp({ partitions: 1 });
-    for (let id = 1; id <= 4200; id++) {
-      peer.send('HandoverRequest', aHandoverRequest(node, { sourceNGRANnodeUEXnAPID: id }));
-      peer.send('HandoverCancel', { sourceNGRANnodeUEXnAPID: id, cause: { radioNetwork: 'unspecified' } });
-    }
+    const busy = machine<{ name: 'busy' }, unknown>({ name: 'busy', states: { busy: {} } });
+    const flood = command({
+      name: 'flood',
+      input: z.null(),
+      place: () => 'mobility.0',
+      run(_, step) {
+        step.open(busy, { link: NO_LINK }, (self) => {
+          for (let count = 0; count < 5000; count++)
+            rememberHandover(self, { role: 'target', ue: `ue${count}`, result: 'completed', targetCell: '' });
+          return end('completed');
+        });
+      },
+    });
+    const node = await new Lab().node(1, {}, { extra: [busy, flood] });
+    await node.run(flood, null);
     await node.expectNothingLeft();
     expect(node.records().filter((key) => key.startsWith('recent-handover'))).toHaveLength(4096);
   });
