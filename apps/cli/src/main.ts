@@ -78,6 +78,15 @@ program
   .action(async (address, options) => (await import('./commands/probe.ts')).probe(address, options));
 
 program
+  .command('test-handover')
+  .description('hand a made-up UE to a running node of your own, and have it handed back; helm test runs this')
+  .argument('<address>', "the node's Xn address or host name")
+  .requiredOption('--config <file>', "the node's configuration; its host API is at XNPLANE_API")
+  .option('--prepare-only', 'cancel the handover once it is admitted, for a node with a real host or an AMF')
+  .addHelpText('after', example('xnplane test-handover --config test/lab/node-b.yaml 127.0.0.1'))
+  .action(async (address, options) => (await import('./commands/test-handover.ts')).testHandover(address, options));
+
+program
   .command('decode')
   .description('decode the PDUs in hex, a dump, a raw file, a pcap or a pcapng')
   .argument('<file>', 'a file, or - for standard input')
