@@ -1,0 +1,144 @@
+{{- /* Takes the root and a list of components. A gateway on the host's network is known only by its node's address. */}}
+{{- define "xnplane.peers" -}}
+{{- $ := first . -}}
+{{- $peers := list -}}
+{{- range last . -}}
+  {{- if and (eq . "sctp-gateway") (get $.Values.services .).hostNetwork -}}
+    {{- $peers = concat $peers $.Values.networkPolicy.nodes -}}
+  {{- else -}}
+    {{- $peers = append $peers (dict "podSelector" (dict "matchLabels" (include "xnplane.selector" (list $ .) | fromYaml))) -}}
+  {{- end -}}
+{{- end -}}
+{{- toJson $peers -}}
+{{- end -}}
+
+{{- /* Takes from or to, the peers, and the ports. Without peers, it holds for any. */}}
+{{- define "xnplane.rule" -}}
+{{- $peers := index . 1 }}
+{{- if kindIs "string" $peers }}{{ $peers = fromJsonArray $peers }}{{ end }}
+{{- $ports := list }}
+{{- range last . }}{{ $ports = append $ports (ternary . (dict "protocol" "TCP" "port" (int .)) (kindIs "map" .)) }}{{ end }}
+- ports: {{ uniq $ports | toJson }}
+  {{- with $peers }}
+  {{ first $ }}: {{ uniq . | toJson }}
+  {{- end }}
+{{- end -}}
+
+{{- /* Takes a list of addresses and networks. */}}
+{{- define "xnplane.ipBlocks" -}}
+{{- $blocks := list -}}
+{{- range . -}}
+  {{- $cidr := ternary . (printf "%s/%d" . (ternary 128 32 (contains ":" .))) (contains "/" .) -}}
+  {{- $blocks = append $blocks (dict "ipBlock" (dict "cidr" $cidr)) -}}
+{{- end -}}
+{{- toJson $blocks -}}
+{{- end -}}
+
+{{- if .Values.networkPolicy.enabled }}
+{{- $policy := .Values.networkPolicy }}
+{{- $ports := .Values.ports }}
+{{- $xn := .Values.config.xn }}
+{{- $services := include "xnplane.services" . | splitList " " }}
+{{- $callers := include "xnplane.callers" . | fromYaml }}
+{{- $portOf := dict "sctp-gateway" $ports.grpc "codec" $ports.grpc "kafka" 9092 "redis" 6379 }}
+{{- $outside := dict "kafka" .Values.kafka.brokers "redis" .Values.redis.addresses }}
+{{- if and (get .Values.services "sctp-gateway").hostNetwork (not $policy.nodes) }}
+{{- fail "with hostNetwork, networkPolicy.nodes must give the nodes' addresses, such as [{ipBlock: {cidr: 10.0.0.0/24}}]" }}
+{{- end }}
+
+{{- $xnPorts := list }}
+{{- range include "xnplane.xnPorts" . | fromYamlArray }}{{ $xnPorts = append $xnPorts (omit . "name") }}{{ end }}
+{{- $addresses := $xn.accept | default list }}
+{{- $udpPorts := list 9899 }}
+{{- range $xn.peers }}
+{{- $addresses = concat $addresses (ternary .address (list .address) (kindIs "slice" .address)) }}
+{{- $udpPorts = append $udpPorts (int (.udpPort | default 9899)) }}
+{{- end }}
+{{- $neighbours := concat (include "xnplane.ipBlocks" $addresses | fromJsonArray) $policy.neighbours }}
+{{- /* A neighbour may name further SCTP endpoints, on any port. */}}
+{{- $toNeighbours := list }}
+{{- $toAmfs := list }}
+{{- if ne $xn.transport "udp" }}
+{{- $toNeighbours = list (dict "protocol" "SCTP") }}
+{{- $toAmfs = list (dict "protocol" "SCTP" "port" 38412) }}
+{{- end }}
+{{- if ne $xn.transport "kernel" }}
+{{- range $udpPorts }}{{ $toNeighbours = append $toNeighbours (dict "protocol" "UDP" "port" .) }}{{ end }}
+{{- $toAmfs = append $toAmfs (dict "protocol" "UDP" "port" 9899) }}
+{{- end }}
+{{- $withKeda := false }}
+{{- range .Values.services }}{{ $withKeda = or $withKeda (eq (dig "autoscaling" "mode" "" .) "keda") }}{{ end }}
+
+{{- range $component := concat $services (list "kafka" "redis" "test") }}
+{{- if not (get $outside $component) }}
+{{- $isService := has $component $services }}
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata: {{- include "xnplane.metadata" (list $ $component) | nindent 2 }}
+spec:
+  podSelector:
+    matchLabels: {{- include "xnplane.selector" (list $ $component) | nindent 6 }}
+  policyTypes: [Ingress, Egress]
+  {{- $in := list }}
+  {{- $out := list }}
+
+  {{- with get $callers $component }}
+  {{- $in = append $in (list (include "xnplane.peers" (list $ .)) (list (get $portOf $component))) }}
+  {{- end }}
+  {{- range $server, $itsCallers := $callers }}
+  {{- if has $component $itsCallers }}
+  {{- with get $outside $server }}
+  {{- /* Sentinels name a primary, which is on Redis's own port as a rule. */}}
+  {{- $its := ternary (list 6379) list (and (eq $server "redis") (ne $.Values.redis.sentinelName "")) }}
+  {{- range . }}{{ $its = append $its (splitList ":" . | last) }}{{ end }}
+  {{- $out = append $out (list (get $policy $server) $its) }}
+  {{- else }}
+  {{- $out = append $out (list (include "xnplane.peers" (list $ (list $server))) (list (get $portOf $server))) }}
+  {{- end }}
+  {{- end }}
+  {{- end }}
+
+  {{- $test := include "xnplane.peers" (list $ (list "test")) }}
+  {{- if eq $component "sctp-gateway" }}
+  {{- $in = append $in (list (concat $neighbours (fromJsonArray $test)) $xnPorts) }}
+  {{- if $neighbours }}{{ $out = append $out (list $neighbours $toNeighbours) }}{{ end }}
+  {{- if $.Values.config.ng }}{{ $out = append $out (list $policy.amfs $toAmfs) }}{{ end }}
+  {{- else if eq $component "api" }}
+  {{- $in = append $in (list $test (list $ports.api)) }}
+  {{- with $policy.hosts }}{{ $in = append $in (list . (ternary (list $ports.api $ports.console) (list $ports.api) $.Values.services.api.console)) }}{{ end }}
+  {{- else if eq $component "kafka" }}
+  {{- /* A broker calls itself, at its advertised address. */}}
+  {{- $itself := list (include "xnplane.peers" (list $ (list "kafka"))) (list 9092) }}
+  {{- $in = append $in $itself }}
+  {{- $out = append $out $itself }}
+  {{- if and $withKeda $policy.keda }}{{ $in = append $in (list $policy.keda (list 9092)) }}{{ end }}
+  {{- else if eq $component "test" }}
+  {{- $out = append $out (list list $xnPorts) }}
+  {{- $out = append $out (list (include "xnplane.peers" (list $ (list "api"))) (list $ports.api)) }}
+  {{- end }}
+
+  {{- if ne $component "redis" }}
+  {{- $out = append $out (list $policy.dns (list 53 (dict "protocol" "UDP" "port" 53))) }}
+  {{- end }}
+  {{- if and $isService $policy.monitoring }}
+  {{- $in = append $in (list $policy.monitoring (list $ports.health)) }}
+  {{- end }}
+  {{- if and $isService $.Values.otlpEndpoint }}
+  {{- $url := urlParse $.Values.otlpEndpoint }}
+  {{- $port := regexFind ":[0-9]+$" $url.host | trimPrefix ":" | default (ternary 443 80 (eq $url.scheme "https")) }}
+  {{- $out = append $out (list $policy.collector (list $port)) }}
+  {{- end }}
+
+  {{- with $in }}
+  ingress:
+    {{- range . }}{{ include "xnplane.rule" (prepend . "from") | indent 4 }}{{ end }}
+  {{- end }}
+  {{- with $out }}
+  egress:
+    {{- range . }}{{ include "xnplane.rule" (prepend . "to") | indent 4 }}{{ end }}
+    {{- if and $isService $policy.extraEgress }}{{ toYaml $policy.extraEgress | nindent 4 }}{{ end }}
+  {{- end }}
+{{- end }}
+{{- end }}
+{{- end }}

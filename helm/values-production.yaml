@@ -1,0 +1,56 @@
+# A start for production: outside Kafka and Redis, credentials from your own Secrets, and a gNB-CU as the host.
+# Replace every name and address.
+image:
+  repository: registry.example.com/xnplane
+
+config:
+  node: { type: gnb, plmn: "001-01", id: 1, idBits: 22, amfRegions: [2] }
+  xn:
+    transport: kernel
+    listen: [192.0.2.10]
+    accept: [192.0.2.0/24]
+    peers: [{ address: 192.0.2.20 }]
+  host: grpc
+  partitions: 12
+
+auth:
+  existingSecret: xnplane-auth
+  grpcTlsSecret: xnplane-grpc-tls
+  apiTlsSecret: xnplane-api-tls
+
+pods:
+  resources:
+    requests: { cpu: "1", memory: 512Mi }
+
+services:
+  sctp-gateway:
+    networks: [{ name: xn, ips: [192.0.2.10/24] }]
+    evictable: false
+  api:
+    replicas: 2
+  dual-connectivity:
+    autoscaling: { minReplicas: 2 }
+  global:
+    autoscaling: { minReplicas: 2 }
+
+kafka:
+  brokers: [kafka-0.example.com:9093, kafka-1.example.com:9093, kafka-2.example.com:9093]
+  # The brokers need group.min.session.timeout.ms at or below this.
+  sessionTimeoutMs: 1500
+  replication: 3
+  tls: { enabled: true, existingSecret: kafka-ca }
+  sasl: { mechanism: scram-sha-512, existingSecret: kafka-user }
+
+redis:
+  addresses: [sentinel-0.example.com:26379, sentinel-1.example.com:26379, sentinel-2.example.com:26379]
+  sentinelName: xnplane
+  existingSecret: redis-user
+  tls: { enabled: true, existingSecret: redis-ca }
+
+otlpEndpoint: http://otel-collector.monitoring:4318
+
+serviceMonitor:
+  enabled: true
+
+test:
+  networks: [{ name: xn, ips: [192.0.2.11/24] }]

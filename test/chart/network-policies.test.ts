@@ -1,0 +1,99 @@
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { CHART, find, type Manifest, podsOf, render, selects } from './helm.ts';
+import { withHelm } from './tools.ts';
+
+const pod = (labels: Record<string, string>): Manifest => ({ metadata: { labels }, spec: { containers: [{}] } });
+
+/** Each connection to a pod's port that both ends' policies admit, as `from > to:port`. */
+function flows(manifests: readonly Manifest[]): string[] {
+  const pods = Object.entries({
+    ...podsOf(manifests),
+    host: pod({ 'xnplane/host': 'true' }),
+    prometheus: pod({ 'app.kubernetes.io/name': 'prometheus' }),
+    keda: pod({ 'app.kubernetes.io/name': 'keda-operator' }),
+    stranger: pod({}),
+  });
+  const admits = (at: Manifest, direction: 'ingress' | 'egress', other: Manifest, port: Manifest): boolean => {
+    const policies = manifests.filter(
+      ({ kind, spec }) => kind === 'NetworkPolicy' && selects(spec.podSelector.matchLabels, at),
+    );
+    const rules = policies.flatMap(({ spec }) => spec[direction] ?? []);
+    return (
+      policies.length === 0 ||
+      rules.some(
+        ({ from, to, ports }) =>
+          ((from ?? to)?.some(({ podSelector }: Manifest) => podSelector && selects(podSelector.matchLabels, other)) ??
+            true) &&
+          ports.some(
+            (one: Manifest) =>
+              one.protocol === (port.protocol ?? 'TCP') && (one.port ?? port.containerPort) === port.containerPort,
+          ),
+      )
+    );
+  };
+  return pods
+    .flatMap(([from, client]) =>
+      pods.flatMap(([to, server]) =>
+        (server.spec.containers[0].ports ?? [])
+          .filter((port: Manifest) => admits(client, 'egress', server, port) && admits(server, 'ingress', client, port))
+          .map((port: Manifest) => `${from} > ${to}:${port.name}`),
+      ),
+    )
+    .sort();
+}
+
+describe.runIf(withHelm)('the network policies', () => {
+  it('admit the flows of the design between pods, and no others', async () => {
+    const stateful = ['mobility', 'dual-connectivity', 'global', 'api'];
+    expect(flows(await render({ services: { mobility: { autoscaling: { mode: 'keda' } } } }))).toEqual(
+      [
+        'sctp-gateway > codec:grpc',
+        ...['codec', 'kafka', 'keda', ...stateful].map((from) => `${from} > kafka:kafka`),
+        ...stateful.flatMap((from) => [`${from} > redis:redis`, `${from} > sctp-gateway:grpc`]),
+        ...['sctp-gateway', 'codec', ...stateful].map((to) => `prometheus > ${to}:health`),
+        'host > api:api',
+        'host > api:console',
+        'test > api:api',
+        'test > sctp-gateway:xn',
+        'test > sctp-gateway:xn-udp',
+      ].sort(),
+    );
+  });
+
+  it('let a service out only to the ports of Kafka, Redis, DNS and the collector', async () => {
+    const { egress } = find(await render(join(CHART, 'values-production.yaml')), 'NetworkPolicy', 'mobility').spec;
+    const outside = egress.flatMap(({ to, ports }: Manifest) => (to ? [] : ports.map(({ port }: Manifest) => port)));
+    expect(outside).toEqual([9093, 6379, 26379, 53, 53, 4318]);
+  });
+
+  it('let the gateway speak SCTP with the configured neighbours, and with AMFs once NG is configured', async () => {
+    const xn = { transport: 'kernel', accept: ['192.0.2.0/24'], peers: [{ address: ['198.51.100.1', '2001:db8::1'] }] };
+    const { ingress, egress } = find(
+      await render({ config: { xn, ng: { amfs: [] } } }),
+      'NetworkPolicy',
+      'sctp-gateway',
+    ).spec;
+    const blocks = ['192.0.2.0/24', '198.51.100.1/32', '2001:db8::1/128'].map((cidr) => ({ ipBlock: { cidr } }));
+    expect(ingress).toContainEqual({
+      ports: [{ protocol: 'SCTP', port: 38422 }],
+      from: [...blocks, expect.anything()],
+    });
+    expect(egress).toContainEqual({ ports: [{ protocol: 'SCTP' }], to: blocks });
+    expect(egress).toContainEqual({ ports: [{ protocol: 'SCTP', port: 38412 }] });
+  });
+
+  it('keep the gateway in where no neighbour is configured', async () => {
+    const { egress } = find(await render({ config: { xn: { accept: [] } } }), 'NetworkPolicy', 'sctp-gateway').spec;
+    expect(JSON.stringify(egress)).not.toContain('SCTP');
+  });
+
+  it("know a gateway on the host's network by the nodes' addresses", async () => {
+    const { ingress } = find(
+      await render(join(import.meta.dirname, 'values/host-network.yaml')),
+      'NetworkPolicy',
+      'codec',
+    ).spec;
+    expect(ingress[0].from).toEqual([{ ipBlock: { cidr: '192.0.2.0/24' } }]);
+  });
+});
