@@ -10,11 +10,13 @@ import { asNgEnb, sampleConfig, sampleSession, sampleUe } from '@xnplane/host';
 import { HostApi, localBackend } from '@xnplane/host-api';
 import { handOver } from '@xnplane/mobility';
 import { createSctpNode, type LocalNode, type SctpNode } from '@xnplane/node';
-import { ownCellName, ownNodeName, registerUe, type UeContext, ues } from '@xnplane/ran';
+import { INCOMING_PREFIX, ownCellName, ownNodeName, registerUe, type UeContext, ues } from '@xnplane/ran';
 import { tryPort } from '@xnplane/rpc';
 import { loopbackStack } from '@xnplane/scenarios';
 
-const UES = 16;
+const UES = 24;
+/** The demo leaves alone a UE that its user has added. */
+const DEMO_PREFIX = 'demo-';
 const BEAT_MS = 350;
 
 function withCells(id: number, count: number): Partial<ConfigInput> {
@@ -47,7 +49,7 @@ export async function liveDemo(): Promise<void> {
     for (const node of nodes.toReversed()) node.start();
     for (let n = 1; n <= UES; n++) {
       const sessions = [sampleSession(1, n % 4 === 0 ? { sNSSAI: { sst: 2, sd: 1 } } : {})];
-      await hub.node.run(registerUe, sampleUe(hub.node.config, `ue${n}`, { sessions }));
+      await hub.node.run(registerUe, sampleUe(hub.node.config, `${DEMO_PREFIX}${n}`, { sessions }));
     }
     console.log(`Five nodes run on loopback, over SCTP. Ctrl-C stops them.\n`);
     console.log(`Console:       ${web.url ?? 'off'}\nCommand line:  xnplane ctl --api ${address} watch`);
@@ -89,13 +91,17 @@ async function beat(hub: LocalNode, other: LocalNode): Promise<unknown> {
     const { result } = await other.run(activateCells, { cells });
     return result === 'unchanged' && other.run(deactivateCells, { cells });
   }
-  const [from, to] = chance < 48 ? [other, hub] : [hub, other];
+  // The fuller the hub, the likelier it is to give a UE away.
+  const { ues: atHub = 0 } = await hub.totals();
+  const [from, to] = randomInt(UES) < atHub ? [hub, other] : [other, hub];
   const contexts = (await from.list(ues.name, 100)).values as UeContext[];
-  const served = contexts.filter(({ state }) => state === 'connected');
+  const served = contexts.filter(
+    ({ id, state }) => state === 'connected' && [DEMO_PREFIX, INCOMING_PREFIX].some((prefix) => id.startsWith(prefix)),
+  );
   if (served.length === 0) return undefined;
   const { id: ue, secondaries = [] } = anyOf(served);
   if (secondaries.length > 0) return from.run(releaseSecondary, { ue });
-  if (chance >= 84 || chance < 17) return from.run(addSecondary, { ue, neighbour: ownNodeName(to.config) });
+  if (chance >= 80) return from.run(addSecondary, { ue, neighbour: ownNodeName(to.config) });
   return from.run(handOver, { ue, cell: cellOf(to) });
 }
 

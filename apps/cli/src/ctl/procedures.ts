@@ -25,6 +25,7 @@ const SUCCESSES: readonly string[] = [
   'added',
   'modified',
   'released',
+  'closed',
   'changed',
   'unchanged',
   'updated',
