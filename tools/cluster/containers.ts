@@ -1,18 +1,15 @@
 import type { StartedTestContainer } from 'testcontainers';
 import { brokerSettings, KAFKA_VERSION } from './kafka.ts';
 import type { Part } from './part.ts';
-import { freePort } from './processes.ts';
-
-const KAFKA_IMAGE = process.env.XNPLANE_KAFKA_IMAGE ?? `apache/kafka:${KAFKA_VERSION}`;
-const REDIS_IMAGE = process.env.XNPLANE_REDIS_IMAGE ?? 'redis:7.4';
+import { freePort, until } from './processes.ts';
 
 export async function containerEngineAnswers(): Promise<boolean> {
-  try {
-    await (await import('testcontainers')).getContainerRuntimeClient();
-    return true;
-  } catch {
-    return false;
-  }
+  // It loads on Node 20 only because package.json holds its undici at version 7.
+  const { getContainerRuntimeClient } = await import('testcontainers');
+  return getContainerRuntimeClient().then(
+    () => true,
+    () => false,
+  );
 }
 
 interface Recipe {
@@ -41,7 +38,13 @@ async function containerPart(recipe: (hostPort: number) => Recipe): Promise<Part
     address: `127.0.0.1:${hostPort}`,
     async start() {
       if (started) {
-        await (await engineHandle(started.getId())).start();
+        const handle = await engineHandle(started.getId());
+        // The engine takes connections for a server that does not listen yet, so only the log tells.
+        const starts = async (): Promise<number> =>
+          String(await handle.logs({ stdout: true, stderr: true })).split(readyLine).length;
+        const before = await starts();
+        await handle.start();
+        await until(`${image} is ready again`, async () => (await starts()) > before);
         return;
       }
       const container = new LoopbackContainer(image)
@@ -67,7 +70,7 @@ export function kafkaContainer(): Promise<Part> {
       `${value}`,
     ]);
     return {
-      image: KAFKA_IMAGE,
+      image: process.env.XNPLANE_KAFKA_IMAGE ?? `apache/kafka:${KAFKA_VERSION}`,
       port: hostPort,
       environment: Object.fromEntries(variables),
       readyLine: /Kafka Server started/,
@@ -77,7 +80,7 @@ export function kafkaContainer(): Promise<Part> {
 
 export function redisContainer(): Promise<Part> {
   return containerPart((port) => ({
-    image: REDIS_IMAGE,
+    image: process.env.XNPLANE_REDIS_IMAGE ?? 'redis:7.4',
     port,
     command: ['redis-server', '--port', `${port}`, '--save', '86400 1', '--protected-mode', 'no'],
     readyLine: /Ready to accept connections/,
