@@ -8,13 +8,6 @@ import type {
 import type { NodeName } from './names.ts';
 import type { UeId } from './ue-context.ts';
 
-declare module './ue-context.ts' {
-  interface UeContext {
-    /** The next SN Counter (TS 33.501 6.10.3.1). It outlives every secondary node, so that no key is made twice. */
-    readonly snCounter?: number | undefined;
-  }
-}
-
 /** At the master: one of a UE's secondary nodes, as the other families see it. */
 export interface SecondaryLeg {
   readonly ref: Ref;

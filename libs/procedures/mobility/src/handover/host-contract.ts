@@ -1,6 +1,6 @@
 /** What a handover asks and tells the host. */
 import { type AnswerOf, indication, type Outcome, octets, question, xnapIes, xnapValue } from '@xnplane/engine';
-import type { CellName, NodeName, RadioIdentity, UeContext, UeId } from '@xnplane/ran';
+import type { CellName, KeptSecondary, NodeName, RadioIdentity, UeContext, UeId } from '@xnplane/ran';
 import type {
   Cause,
   HandoverRequest,
@@ -58,6 +58,8 @@ export const admitHandover = question<{
   /** Whether the UE may be selected for management based MDT here. */
   readonly managementMdt: boolean;
   readonly request: HandoverRequest;
+  /** The UE's secondary node, if it has agreed to stay. Its RRC configuration belongs in the command. */
+  readonly secondary?: KeptSecondary | undefined;
 }>()(
   'admitHandover',
   z.discriminatedUnion('admit', [

@@ -11,13 +11,14 @@
  *   HANDOVER CANCEL ──▶                        at any time in between
  */
 import { type Answered, type Ending, end, machine, type Next, Rejection, type Self } from '@xnplane/engine';
-import { removeUe, type UeId, ues } from '@xnplane/ran';
+import { type LegToHandover, removeUe, type UeId, ues } from '@xnplane/ran';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer } from '../context/associations.ts';
 import { type Status, sendStatus } from '../context/status.ts';
 import { combined, type Destination, type Given, handoverRequest } from './context-transfer.ts';
 import { dapsAccepted, dapsRequested, withDaps } from './daps.ts';
 import { describeHandover, type Execution, executeHandover, type SourceContribution } from './host-contract.ts';
+import { type Parting, part, partingOf, referenceAtSecondary, withSecondaryStatus } from './secondary-node.ts';
 import { admittedSessions, sendEarlyStatus, tellEnded, tellSuccess, usableTargetId } from './source-steps.ts';
 
 interface Handover extends Destination {
@@ -33,6 +34,7 @@ interface Prepared extends Handover {
   readonly name: 'prepared';
   readonly targetId: number;
   readonly sessions: readonly number[];
+  readonly secondary?: Parting | undefined;
 }
 
 export type SourceHandover =
@@ -40,11 +42,12 @@ export type SourceHandover =
   | (Handover & { readonly name: 'preparing' })
   | Prepared;
 
-export interface SourceEvents {
+export interface SourceEvents extends Pick<LegToHandover, 'secondaryStopped'> {
   describeHandover: Answered<SourceContribution>;
   executeHandover: Answered<Execution>;
   relocPrep: string;
   relocOverall: string;
+  secondary: string;
   cancel: { readonly cause: Cause };
   transferStatus: Status;
   transferEarlyStatus: { readonly stage: ProcedureStageChoice };
@@ -70,7 +73,10 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
         const prepared = { ue, cell, neighbour: self.neighbour, daps, acknowledge };
         if (handover.prepareOnly) self.settle({ result: 'prepared', ...prepared });
         else self.ask(executeHandover, prepared);
-        return { ...handover, name: 'prepared', targetId, daps, sessions: admittedSessions(self, ue, acknowledge) };
+        const parting = partingOf(self, ue, acknowledge);
+        const secondary = parting && !handover.prepareOnly ? part(parting, self) : parting;
+        const sessions = admittedSessions(self, ue, acknowledge);
+        return { ...handover, name: 'prepared', targetId, daps, sessions, secondary };
       },
       HandoverPreparationFailure: (_, { cause }) => end('refused', { cause }),
       // 8.2.1.3: the association ends with the cancel, so an answer that comes after it is ignored.
@@ -86,6 +92,9 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
         return transferStatus(handover, answer, self);
       },
       transferStatus,
+      secondaryStopped,
+      // A secondary that does not stop in time must not hold up the status of the other bearers.
+      secondary: (handover, _, self) => secondaryStopped(handover, [], self),
       transferEarlyStatus(handover, { stage }, self) {
         const drbs =
           stage.firstDlCount?.drbsSubjectToEarlyStatusTransfer ?? stage.dlDiscarding?.drbsSubjectToDLDiscarding;
@@ -117,6 +126,10 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
   exit(handover, outcome, self) {
     const { ue } = handover;
     detach(self, ue);
+    if (handover.name === 'prepared' && handover.secondary) {
+      const parting = outcome.result === 'completed' ? part(handover.secondary, self) : handover.secondary;
+      if (parting.told) self.signal(parting.leg, 'handoverOver', undefined);
+    }
     tellEnded(self, handover, handover.name === 'prepared', outcome);
     if (outcome.result === 'completed') removeUe(self, ue, 'handed-over');
     if (outcome.result === 'expired') removeUe(self, ue, 'tXnRELOCoverall-expiry');
@@ -139,7 +152,8 @@ function request(handover: Handover, contribution: SourceContribution, self: Sel
   const ue = self.get(ues, handover.ue);
   if (ue === undefined) return end('aborted', { reason: 'ue-released' });
   const forwarding = withDaps(contribution.forwarding ?? [], handover.daps);
-  const message = handoverRequest(self, ue, handover, { ...contribution, forwarding });
+  const ies = { ueContextRefAtSNHORequest: referenceAtSecondary(self, ue.id), ...contribution.ies };
+  const message = handoverRequest(self, ue, handover, { ...contribution, forwarding, ies });
   const daps = dapsRequested(message.ueContextInfoHORequest.pduSessionResourcesToBeSetupList);
   const unmapped = handover.daps.find((drb) => !daps.includes(drb));
   if (unmapped !== undefined) return end('failed', { reason: `no forwarding offer maps flows to DRB ${unmapped}` });
@@ -150,8 +164,20 @@ function request(handover: Handover, contribution: SourceContribution, self: Sel
 
 function transferStatus(handover: Prepared, status: Status, self: Self): Prepared {
   self.withdraw(executeHandover);
-  sendStatus(self, handover.targetId, status);
-  return { ...handover, mobilityInformation: status.ies?.mobilityInformation ?? handover.mobilityInformation };
+  const next = { ...handover, mobilityInformation: status.ies?.mobilityInformation ?? handover.mobilityInformation };
+  const secondary = handover.secondary && part(handover.secondary, self);
+  if (secondary && !secondary.drbs)
+    return { ...next, secondary: { ...secondary, waiting: [...secondary.waiting, status] } };
+  sendStatus(self, handover.targetId, withSecondaryStatus(status, secondary?.drbs ?? []));
+  return { ...next, secondary: secondary && { ...secondary, drbs: [] } };
+}
+
+function secondaryStopped(handover: Prepared, drbs: LegToHandover['secondaryStopped'], self: Self): Prepared {
+  const { secondary } = handover;
+  if (secondary === undefined || secondary.drbs) return handover;
+  self.stop('secondary');
+  const stopped: Prepared = { ...handover, secondary: { ...secondary, drbs, waiting: [] } };
+  return secondary.waiting.reduce((next, status) => transferStatus(next, status, self), stopped);
 }
 
 function cancel(result: string, cause: Cause, targetId: number | undefined, self: Self): Ending {

@@ -5,10 +5,12 @@ import {
   type CellName,
   cellName,
   freeTunnels,
+  type KeptSecondary,
   rememberHandover,
   removeUe,
   TunnelAllocator,
   targetCgi,
+  type UeContext,
   type UeId,
   ues,
   updateUe,
@@ -22,6 +24,7 @@ import { type Asked, askedIn, finalAdmission, handoverAcknowledge } from './ackn
 import { expectedUe } from './context-transfer.ts';
 import { dapsAccepted } from './daps.ts';
 import { admitHandover, type HandoverKind, handoverEnded, type TargetDecision } from './host-contract.ts';
+import { keptLeg, tryToKeep } from './secondary-node.ts';
 import { judgeRequest, kindOf } from './target-rules.ts';
 
 /** Each has a UE context of its own, since the key and the admitted sessions depend on the cell. */
@@ -30,6 +33,9 @@ export interface TargetCell {
   readonly cell: CellName;
   /** Present while the host decides. */
   readonly asked?: Asked | undefined;
+  /** The request, while the UE's secondary node is added and the host is not asked yet. */
+  readonly unasked?: HandoverRequest | undefined;
+  readonly keepsSecondary?: boolean | undefined;
   readonly teids: readonly number[];
   readonly daps: readonly number[];
   /** Set once the last SN STATUS TRANSFER that the handover needs has come. */
@@ -94,6 +100,21 @@ export function admit<S extends Holding>(holding: S, request: HandoverRequest, s
   const ue = context.id;
   const asked = askedIn(self, request, admission);
   self.serve(ue);
+  const held = { ue, cell, asked, teids: [], daps: [], dataCollection: request.dataCollectionID };
+  if (holding.kind === 'immediate' && tryToKeep(ue, request, self))
+    return withCell(holding, { ...held, unasked: request });
+  askHost(context, asked, request, undefined, self);
+  return withCell(holding, held);
+}
+
+function askHost(
+  context: UeContext,
+  asked: Asked,
+  request: HandoverRequest,
+  secondary: KeptSecondary | undefined,
+  self: Self,
+): void {
+  const ue = context.id;
   self.ask(
     admitHandover,
     {
@@ -101,14 +122,30 @@ export function admit<S extends Holding>(holding: S, request: HandoverRequest, s
       kind: kindOf(request),
       neighbour: self.neighbour,
       context,
-      refused: admission.refused,
+      refused: asked.admission.refused,
       daps: asked.daps,
       managementMdt: allowsManagementMdt(self.config, context.stored),
       request,
+      ...(secondary && { secondary }),
     },
     ue,
   );
-  return withCell(holding, { ue, cell, asked, teids: [], daps: [], dataCollection: request.dataCollectionID });
+}
+
+/** The UE's secondary node has agreed to stay, or is given up. Either way the host is asked now. */
+export function secondaryKept<S extends Holding>(holding: S, secondary: KeptSecondary | undefined, self: Self): S {
+  const [held] = holding.cells;
+  const context = held && self.get(ues, held.ue);
+  if (held === undefined || context === undefined) return holding;
+  if (!held.unasked || !held.asked) {
+    // It comes too late to be in the handover command.
+    const late = secondary && keptLeg(self, held.ue);
+    if (late) self.abort(late, 'ue-released');
+    return holding;
+  }
+  self.stop('secondary');
+  askHost(context, held.asked, held.unasked, secondary, self);
+  return withCell(holding, { ...held, unasked: undefined, keepsSecondary: secondary !== undefined });
 }
 
 export function answer<S extends Holding>(holding: S, ue: UeId, decision: TargetDecision | undefined, self: Self): S {
@@ -122,7 +159,8 @@ export function answer<S extends Holding>(holding: S, ue: UeId, decision: Target
   if (admission !== held.asked.admission) updateUe(self, ue, () => ({ sessions: sessionsToKeep(admission) }));
   const tunnels = new TunnelAllocator(self);
   const answering = { ...holding, cell: held.cell, asked: { ...held.asked, admission } };
-  const acknowledge = handoverAcknowledge(self, answering, decision, tunnels);
+  const ueContextKeptIndicator = held.keepsSecondary && keptLeg(self, ue) ? ('true' as const) : undefined;
+  const acknowledge = { ueContextKeptIndicator, ...handoverAcknowledge(self, answering, decision, tunnels) };
   self.send('HandoverRequestAcknowledge', acknowledge);
   const daps = dapsAccepted(held.asked.daps, acknowledge);
   return keep(holding, { ...held, asked: undefined, teids: tunnels.teids, daps }, self);

@@ -22,12 +22,13 @@ import {
   receiver,
   type Self,
 } from '@xnplane/engine';
-import { type CellName, cellName, collectUeData, targetCgi, type UeId, ues } from '@xnplane/ran';
+import { type CellName, cellName, collectUeData, type LegToHandover, targetCgi, type UeId, ues } from '@xnplane/ran';
 import type { Cause, EarlyStatusTransfer, HandoverRequest, NRCGI, SNStatusTransfer } from '@xnplane/xnap';
 import { type Arrival, isKnownToPeer, markArrived, releasePeer } from '../context/associations.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';
 import { type LtmHolding, type LtmTargetEvents, ltmAtTarget } from '../ltm/target.ts';
 import { earlyStatusTransferred, type TargetDecision } from './host-contract.ts';
+import { keptLeg } from './secondary-node.ts';
 import {
   admit,
   answer,
@@ -35,6 +36,7 @@ import {
   letGo,
   preparedCells,
   refuse,
+  secondaryKept,
   sendFailure,
   type TargetCell,
   unlessEmpty,
@@ -55,7 +57,7 @@ export interface Withdrawal {
   readonly psCells?: readonly CellName[] | undefined;
 }
 
-export interface TargetEvents extends LtmTargetEvents {
+export interface TargetEvents extends LtmTargetEvents, Pick<LegToHandover, 'secondaryKept'> {
   admitHandover: Answered<TargetDecision>;
   /** A further request under our id: it replaces the preparation of its cell, or for LTM adds a cell. */
   requested: HandoverRequest;
@@ -64,6 +66,7 @@ export interface TargetEvents extends LtmTargetEvents {
   arrived: Arrival;
   arrival: string;
   status: string;
+  secondary: string;
 }
 
 const candidate = { withdraw, requested };
@@ -71,7 +74,7 @@ const candidate = { withdraw, requested };
 export const targetHandover = machine<TargetHandover, TargetEvents>({
   name: 'handover-target',
   states: {
-    immediate: {},
+    immediate: { secondaryKept, secondary: (handover, _, self) => secondaryKept(handover, undefined, self) },
     conditional: candidate,
     ltm: { ...candidate, ...ltmAtTarget },
     arrived: {
@@ -190,6 +193,8 @@ function arrive(handover: TargetHandover, arrival: Arrival, self: Self): Next<Ta
   const held = requirePrepared(handover, arrival.ue);
   const { ue } = held;
   markArrived(self, arrival);
+  const kept = held.keepsSecondary && keptLeg(self, ue);
+  if (kept) self.signal(kept, 'ueArrived', undefined);
   self.serve(ue);
   self.stop('arrival', ue);
   if (held.dataCollection) collectUeData(self, self.link, { id: held.dataCollection, ue, peerId: sourceId });

@@ -1,0 +1,99 @@
+/**
+ * The UE's secondary node in an immediate handover (TS 37.340 10.7.2, 10.8.2). Its associations are the
+ * dual-connectivity family's, and may be in another process, so each step here is a signal.
+ *
+ *   source                         target                        secondary
+ *   HANDOVER REQUEST ──▶           S-NODE ADDITION REQUEST ──▶   with the id that it has for the UE
+ *   ◀── ACKNOWLEDGE (context kept) ◀── ACKNOWLEDGE
+ *   S-NODE RELEASE REQUEST ────────────────────────────────────▶
+ *   ◀─────────────────────────────────────────────────────────── SN STATUS TRANSFER, unless it is kept
+ *   SN STATUS TRANSFER ──▶         RECONFIGURATION COMPLETE ──▶
+ *   ◀── UE CONTEXT RELEASE
+ *   UE CONTEXT RELEASE ────────────────────────────────────────▶
+ */
+import type { Ref, Self, Step } from '@xnplane/engine';
+import {
+  type HandoverToLeg,
+  keepSecondary,
+  neighbours,
+  nodeName,
+  type SecondaryLeg,
+  type UeId,
+  ues,
+} from '@xnplane/ran';
+import type { DRBsSubjectToStatusTransferItem, HandoverRequest, HandoverRequestAcknowledge } from '@xnplane/xnap';
+import type { Status } from '../context/status.ts';
+
+const MOST_DRBS = 32;
+
+function legOf(step: Step, ue: UeId, standing: SecondaryLeg['standing']): SecondaryLeg | undefined {
+  return step.get(ues, ue)?.secondaries?.find((leg) => leg.standing === standing);
+}
+
+/** 8.2.1.2: UE Context Reference at the S-NG-RAN node. */
+export function referenceAtSecondary(step: Step, ue: UeId): HandoverRequest['ueContextRefAtSNHORequest'] {
+  const leg = legOf(step, ue, 'serving');
+  const globalNGRANNodeID = leg && step.get(neighbours, leg.neighbour)?.id;
+  return globalNGRANNodeID && leg.peerId !== undefined
+    ? { globalNGRANNodeID, snNGRANnodeUEXnAPID: leg.peerId }
+    : undefined;
+}
+
+/** At the source: the secondary, from the acknowledge on. */
+export interface Parting {
+  readonly ue: UeId;
+  readonly leg: Ref<HandoverToLeg>;
+  readonly terms: Omit<HandoverToLeg['handingOver'], 'handover'>;
+  readonly told?: true;
+  /** Set once it has stopped. They go with the next status. */
+  readonly drbs?: readonly DRBsSubjectToStatusTransferItem[] | undefined;
+  /** The host's, which wait until then. */
+  readonly waiting: readonly Status[];
+}
+
+export function partingOf(step: Step, ue: UeId, acknowledge: HandoverRequestAcknowledge): Parting | undefined {
+  const leg = legOf(step, ue, 'serving');
+  const forwarding = (acknowledge.pduSessionResourcesAdmittedList ?? []).flatMap(
+    ({ pduSessionId: session, pduSessionResourceAdmittedInfo: { dataForwardingInfoFromTarget: accepted } }) =>
+      accepted ? [{ session, accepted }] : [],
+  );
+  const terms = {
+    kept: acknowledge.ueContextKeptIndicator === 'true',
+    drbsTransferredToMN: acknowledge.drbsTransferredToMN,
+    forwarding,
+  };
+  return leg && { ue, leg: leg.ref, terms, waiting: [] };
+}
+
+/** Has the secondary released. A handover that is only prepared leaves it alone, so that a cancel costs nothing. */
+export function part(parting: Parting, self: Self): Parting {
+  if (parting.told) return parting;
+  if (!self.get(ues, parting.ue)?.secondaries?.some(({ ref }) => ref === parting.leg))
+    return { ...parting, told: true, drbs: [] };
+  self.signal(parting.leg, 'handingOver', { ...parting.terms, handover: self.ref });
+  self.start('secondary', self.config.dualConnectivity.statusWaitMs);
+  return { ...parting, told: true };
+}
+
+/** 8.2.1.2: for a DRB that both name, the secondary's status holds, as the PDCP was there. */
+export function withSecondaryStatus(status: Status, drbs: readonly DRBsSubjectToStatusTransferItem[]): Status {
+  if (drbs.length === 0) return status;
+  const own = status.drbs?.filter(({ drbID }) => !drbs.some((other) => other.drbID === drbID)) ?? [];
+  return { ...status, drbs: [...drbs, ...own].slice(0, MOST_DRBS).sort((a, b) => a.drbID - b.drbID) };
+}
+
+/** At the target: begins to add the secondary that the request names, if that can be. Says whether it did. */
+export function tryToKeep(ue: UeId, { ueContextRefAtSNHORequest: reference }: HandoverRequest, self: Self): boolean {
+  const neighbour = reference && nodeName(reference.globalNGRANNodeID);
+  if (!neighbour || !self.config.dualConnectivity.keepSecondaryAtHandover || !self.get(neighbours, neighbour))
+    return false;
+  keepSecondary(self, { ue, neighbour, secondaryId: reference.snNGRANnodeUEXnAPID, handover: self.ref });
+  // A silent secondary must not cost the handover, and the source's TXnRELOCprep is likely to be like ours.
+  self.start('secondary', Math.ceil(self.config.timersMs.relocPrep / 2));
+  return true;
+}
+
+/** The secondary that is ready for the UE, unless it has gone since. */
+export function keptLeg(step: Step, ue: UeId): Ref<HandoverToLeg> | undefined {
+  return legOf(step, ue, 'preparing')?.ref;
+}
