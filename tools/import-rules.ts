@@ -3,10 +3,10 @@ import { posix } from 'node:path';
 /** From the bottom up. A library may import only those of the layers before its own; apps may import any. */
 const LAYERS: readonly (readonly string[])[] = [
   ['text'],
-  ['aper', 'config', 'sctp', 'capture', 'telemetry'],
+  ['aper', 'config', 'sctp', 'capture'],
   ['asn1', 'xnap', 'ngap', 'display', 'rpc'],
   ['engine', 'probe'],
-  ['ran', 'gateway', 'contracts'],
+  ['ran', 'gateway', 'contracts', 'telemetry'],
   ['mobility', 'dual-connectivity', 'global'],
   ['host', 'kafka-bus', 'redis-store'],
   ['node'],

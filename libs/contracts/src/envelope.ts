@@ -1,4 +1,4 @@
-import type { Input, ProtocolName, Task } from '@xnplane/engine';
+import type { Input, ProtocolName, Task, Transit } from '@xnplane/engine';
 import { Envelope } from '../generated/xnplane/bus/v1/bus.ts';
 import { FormatError, pack, unpack } from './packing.ts';
 
@@ -9,7 +9,8 @@ export interface Enveloped {
   readonly input: Input;
 }
 
-export function encodeEnvelope({ generation, input: { task, at, origin, once = '' } }: Enveloped): Uint8Array {
+export function encodeEnvelope({ generation, input }: Enveloped, stamps?: Omit<Transit, 'fetchedAt'>): Uint8Array {
+  const { task, at, origin, once = '', traceparent } = input;
   const body =
     task.kind === 'pdu' && origin
       ? { pdu: { protocol: task.protocol, aper: task.bytes, copy: task.copy === true } }
@@ -21,12 +22,16 @@ export function encodeEnvelope({ generation, input: { task, at, origin, once = '
     origin: origin?.name ?? '',
     seq: origin?.seq ?? 0,
     once,
+    traceparent,
+    routedAt: stamps?.routedAt,
+    publishedAt: stamps?.publishedAt,
     ...body,
   }).finish();
 }
 
-export function decodeEnvelope(bytes: Uint8Array): Enveloped {
-  const { format, generation, at, origin, seq, once, pdu, packed } = Envelope.decode(bytes);
+export function decodeEnvelope(bytes: Uint8Array, fetchedAt = Date.now()): Enveloped {
+  const { format, generation, at, origin, seq, once, pdu, packed, traceparent, routedAt, publishedAt } =
+    Envelope.decode(bytes);
   if (format !== FORMAT)
     throw new FormatError(`an envelope has format ${format}, and this release reads format ${FORMAT}`);
   let task: Task;
@@ -44,6 +49,13 @@ export function decodeEnvelope(bytes: Uint8Array): Enveloped {
   if (typeof task?.kind !== 'string') throw new FormatError('an envelope holds no task');
   return {
     generation,
-    input: { task, at, origin: origin ? { name: origin, seq } : undefined, once: once || undefined },
+    input: {
+      task,
+      at,
+      origin: origin ? { name: origin, seq } : undefined,
+      once: once || undefined,
+      traceparent,
+      transit: publishedAt === undefined ? undefined : { routedAt, publishedAt, fetchedAt },
+    },
   };
 }

@@ -87,6 +87,17 @@ export type Task =
 export type AbortReason =
   'link-lost' | 'reset' | 'id-error' | 'superseded' | 'ue-released' | 'protocol-error' | 'fault';
 
+/** A span, in the form of W3C Trace Context. */
+export type Traceparent = string;
+
+/** When an input passed each stage of a cluster. */
+export interface Transit {
+  /** The codec took it up. */
+  readonly routedAt?: number | undefined;
+  readonly publishedAt: number;
+  readonly fetchedAt: number;
+}
+
 export interface Input {
   readonly task: Task;
   /** When it entered the node. A timer fires only after the inputs that came before its deadline. */
@@ -95,18 +106,38 @@ export interface Input {
   readonly origin?: { readonly name: string; readonly seq: number } | undefined;
   /** Names a command that may arrive twice. A place takes each name once within a minute. */
   readonly once?: string | undefined;
+  /** The span of the host or place that sent it. */
+  readonly traceparent?: Traceparent | undefined;
+  readonly transit?: Transit | undefined;
 }
 
 export type HostEvent =
-  | { readonly kind: 'indication'; readonly name: string; readonly payload: unknown }
-  | { readonly kind: 'question'; readonly name: string; readonly question: string; readonly payload: unknown }
+  | {
+      readonly kind: 'indication';
+      readonly name: string;
+      readonly payload: unknown;
+      readonly traceparent?: Traceparent;
+    }
+  | {
+      readonly kind: 'question';
+      readonly name: string;
+      readonly question: string;
+      readonly payload: unknown;
+      readonly traceparent?: Traceparent;
+    }
   | { readonly kind: 'outcome'; readonly command: CommandId; readonly outcome: Outcome };
 
 export type Effect =
   /** `lane` is our id of the UE, which keeps its messages on one stream. Other messages go on stream 0. */
   | { readonly kind: 'send'; readonly link: LinkId; readonly bytes: Uint8Array; readonly lane?: number | undefined }
   | { readonly kind: 'disconnect'; readonly link: LinkId }
-  | { readonly kind: 'post'; readonly to: Place; readonly task: Task; readonly at: number }
+  | {
+      readonly kind: 'post';
+      readonly to: Place;
+      readonly task: Task;
+      readonly at: number;
+      readonly traceparent?: Traceparent;
+    }
   /** An input whose handler threw. Nothing that it did was kept. */
   | { readonly kind: 'set-aside'; readonly task: Task; readonly error: string }
   /** Keeps the number of a host's event that the store has delivered by itself. */
@@ -119,6 +150,10 @@ export interface Outgoing {
   readonly effects: readonly Effect[];
 }
 
-export function postedInput(from: Place, seq: number, { task, at }: Extract<Effect, { kind: 'post' }>): Input {
-  return { task, at, origin: { name: from, seq } };
+export function postedInput(
+  from: Place,
+  seq: number,
+  { task, at, traceparent }: Extract<Effect, { kind: 'post' }>,
+): Input {
+  return { task, at, origin: { name: from, seq }, traceparent };
 }

@@ -24,6 +24,7 @@ export {
 export { LocalEngine, type OutwardEffect } from './memory/local-engine.ts';
 export { MemoryJournal } from './memory/memory-journal.ts';
 export { MemoryStore } from './memory/memory-store.ts';
+export * from './observer.ts';
 export * from './places.ts';
 export * from './ports.ts';
 export { fromNgapBitmap, toNgapBitmap } from './profiles/security-bitmaps.ts';

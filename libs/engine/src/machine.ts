@@ -1,5 +1,5 @@
 import type { Messages } from '@xnplane/xnap';
-import type { AbortReason, CommandId, LinkId, Outcome } from './envelopes.ts';
+import type { AbortReason, CommandId, LinkId, Outcome, Traceparent } from './envelopes.ts';
 import type { Place } from './places.ts';
 import type { Self } from './step.ts';
 
@@ -38,6 +38,14 @@ export interface Instance {
   readonly since: number;
   readonly timers: readonly Timer[];
   readonly held: readonly { readonly slot: string; readonly command: CommandId }[];
+  /** Only while it waits for something, in a trace that is recorded. */
+  readonly trace?: ProcedureTrace | undefined;
+}
+
+export interface ProcedureTrace {
+  readonly span: Traceparent;
+  readonly parent: Traceparent | undefined;
+  readonly since: number;
 }
 
 export interface Timer {

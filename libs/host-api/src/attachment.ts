@@ -27,9 +27,10 @@ function parseCursor(cursor: string): JournalPosition & { taken: number } {
 }
 
 function eventMessage(event: HostEvent): Omit<host.AttachResponse, 'cursor'> | undefined {
-  if (event.kind === 'indication') return { indication: { name: event.name, json: toJson(event.payload) } };
-  if (event.kind === 'question')
-    return { question: { id: event.question, name: event.name, json: toJson(event.payload) } };
+  if (event.kind !== 'outcome') {
+    const told = { name: event.name, json: toJson(event.payload), traceparent: event.traceparent };
+    return event.kind === 'question' ? { question: { id: event.question, ...told } } : { indication: told };
+  }
   return isRepeatable(event.command)
     ? { finished: { requestId: requestIdOf(event.command), outcome: outcomeMessage(event.outcome) } }
     : undefined;

@@ -1,6 +1,6 @@
 import type { Config } from '@xnplane/config';
 import type { host } from '@xnplane/contracts';
-import type { Addressed, Application, Journal, Store } from '@xnplane/engine';
+import type { Addressed, Application, Journal, Store, Traceparent } from '@xnplane/engine';
 
 /** What the host API needs of a node, however that is run. */
 export interface Backend {
@@ -9,7 +9,7 @@ export interface Backend {
   readonly journal: Journal;
   readonly store: Pick<Store, 'list' | 'totals'>;
   /** Settles once the task cannot be lost. `repeatable` says that the host may send this command again. */
-  submit(addressed: Addressed, repeatable: boolean): void | Promise<void>;
+  submit(addressed: Addressed, repeatable: boolean, traceparent?: Traceparent): void | Promise<void>;
   /** The result ends the watch. */
   watch(onPdu: (pdu: host.WatchMessagesResponse) => void, onEnd: (error: Error) => void): () => void;
 }

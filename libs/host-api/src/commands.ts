@@ -8,6 +8,7 @@ import {
   type RejectionCode,
   repeatableId,
   Topology,
+  type Traceparent,
 } from '@xnplane/engine';
 import { RpcError } from '@xnplane/rpc';
 import type { Backend } from './backend.ts';
@@ -49,7 +50,13 @@ export class Commands {
     });
   }
 
-  async run(name: string, input: unknown, requestId: string, gone: AbortSignal): Promise<Outcome> {
+  async run(
+    name: string,
+    input: unknown,
+    requestId: string,
+    gone: AbortSignal,
+    traceparent?: Traceparent,
+  ): Promise<Outcome> {
     if (requestId.length > 128)
       throw new RpcError(status.INVALID_ARGUMENT, 'request_id: must have at most 128 characters');
     const id = requestId ? repeatableId(requestId) : `${this.prefix}${++this.count}`;
@@ -65,7 +72,7 @@ export class Commands {
         const submit = async (): Promise<void> => {
           const earlier = requestId ? await this.backend.journal.outcomeOf(id) : undefined;
           if (earlier) resolve(earlier);
-          else await this.backend.submit(addressed, requestId !== '');
+          else await this.backend.submit(addressed, requestId !== '', traceparent);
         };
         submit().catch(reject);
       });
@@ -78,10 +85,11 @@ export class Commands {
     }
   }
 
-  async decide(question: string, answer: unknown): Promise<void> {
+  async decide(question: string, answer: unknown, traceparent?: Traceparent): Promise<void> {
     await this.backend.submit(
       checked(() => this.backend.application.addressDecision(this.topology, question, answer)),
       false,
+      traceparent,
     );
   }
 

@@ -1,9 +1,11 @@
-import { type ServerWritableStream, status } from '@grpc/grpc-js';
+import { type handleUnaryCall, type ServerWritableStream, status } from '@grpc/grpc-js';
 import type { Address, GrpcSettings } from '@xnplane/config';
 import { host } from '@xnplane/contracts';
+import type { Traceparent } from '@xnplane/engine';
 import { handOver } from '@xnplane/mobility';
 import { neighbourCells, neighbours, ownNodeName, registerUe, releaseUe, ues } from '@xnplane/ran';
 import { GrpcServer, offer, RpcError, statusOf, unary } from '@xnplane/rpc';
+import { parseTraceparent } from '@xnplane/telemetry';
 import { attach } from './attachment.ts';
 import type { Backend } from './backend.ts';
 import { Commands } from './commands.ts';
@@ -53,28 +55,31 @@ export class HostApi {
     const { commands } = this;
     return {
       attach: (call) => this.stream(call, (signal) => attach(backend.journal, call, signal)),
-      decide: unary(({ questionId, json }) => commands.decide(questionId, fromJson(json)).then(() => ({}))),
-      run: unary(async ({ command, json, requestId }, gone) => ({
-        outcome: outcomeMessage(await commands.run(command, fromJson(json), requestId, gone)),
+      decide: traced(({ questionId, json }, _, span) =>
+        commands.decide(questionId, fromJson(json), span).then(() => ({})),
+      ),
+      run: traced(async ({ command, json, requestId }, gone, span) => ({
+        outcome: outcomeMessage(await commands.run(command, fromJson(json), requestId, gone, span)),
       })),
-      registerUe: unary(async (request, gone) => {
+      registerUe: traced(async (request, gone, span) => {
         demandDone(
           await commands.run(
             registerUe.name,
             { ...registration(request), ...fromJson(request.json) },
             request.requestId,
             gone,
+            span,
           ),
         );
         return {};
       }),
-      releaseUe: unary(async ({ ue, requestId }, gone) => {
-        demandDone(await commands.run(releaseUe.name, { ue }, requestId, gone));
+      releaseUe: traced(async ({ ue, requestId }, gone, span) => {
+        demandDone(await commands.run(releaseUe.name, { ue }, requestId, gone, span));
         return {};
       }),
-      handOver: unary(async ({ ue, cell, rrcContext, json, requestId }, gone) => {
+      handOver: traced(async ({ ue, cell, rrcContext, json, requestId }, gone, span) => {
         const input = { ue, cell, ...(rrcContext && { rrcContext }), ...fromJson(json) };
-        return { outcome: outcomeMessage(await commands.run(handOver.name, input, requestId, gone)) };
+        return { outcome: outcomeMessage(await commands.run(handOver.name, input, requestId, gone, span)) };
       }),
       listNeighbours: unary(async (request) => {
         const { values, nextPageToken } = await page(backend, neighbours, request);
@@ -110,6 +115,16 @@ export class HostApi {
         ),
     };
   }
+}
+
+/** As `unary`, with the caller's span. */
+function traced<Request, Response>(
+  handle: (request: Request, gone: AbortSignal, span: Traceparent | undefined) => Promise<Response>,
+): handleUnaryCall<Request, Response> {
+  return (call, callback) => {
+    const span = parseTraceparent(call.metadata.get('traceparent')[0]);
+    unary<Request, Response>((request, gone) => handle(request, gone, span))(call, callback);
+  };
 }
 
 /** These responses have no outcome, so anything short of success must be an error. */

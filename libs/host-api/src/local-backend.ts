@@ -10,8 +10,12 @@ export function localBackend({ node, gateway }: SctpNode, journal: Journal): Bac
     application: node.application,
     journal,
     store: node,
-    submit: (addressed, repeatable) =>
-      node.submit(addressed, repeatable && 'command' in addressed.task ? addressed.task.command : undefined),
+    submit: (addressed, repeatable, traceparent) =>
+      node.submit(
+        addressed,
+        repeatable && 'command' in addressed.task ? addressed.task.command : undefined,
+        traceparent,
+      ),
     watch: (onPdu) => watchGateway(gateway, onPdu),
   };
 }

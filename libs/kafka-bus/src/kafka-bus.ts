@@ -14,6 +14,8 @@ export interface BusOptions {
   readonly partitions: number;
   readonly service: string;
   readonly logger: Logger;
+  /** An input could not be read, or is too large. */
+  readonly onRefused?: ((place: Place) => void) | undefined;
 }
 
 /** A service's side of Kafka. No other library touches kafkajs. */
@@ -56,23 +58,28 @@ export class KafkaBus {
     return ensureTopics(this.admin, namespace, partitions, settings.replication);
   }
 
-  /** Settles once Kafka has the inputs. Calls keep their order. */
-  publish(generation: number, inputs: readonly Routed[]): Promise<void> {
+  /** Settles once Kafka has the inputs. Calls keep their order. `routedAt` is when the codec took them up. */
+  publish(generation: number, inputs: readonly Routed[], routedAt?: number): Promise<void> {
+    const stamps = { routedAt, publishedAt: Date.now() };
     return this.send(
       inputs.map(({ place, input }) => {
-        const value = encodeEnvelope({ generation, input });
-        if (!fits(value))
-          return this.setAsideRecord(
-            place,
-            `a ${input.task.kind} of ${value.length} bytes is too large for the bus`,
-            new Uint8Array(),
-          );
-        return { topic: topicOf(this.options.namespace, familyOf(place)), partition: partitionOf(place), value };
+        const value = encodeEnvelope({ generation, input }, stamps);
+        if (fits(value))
+          return { topic: topicOf(this.options.namespace, familyOf(place)), partition: partitionOf(place), value };
+        const reason = `a ${input.task.kind} of ${value.length} bytes is too large for the bus`;
+        this.noteRefusal(place, reason);
+        return this.setAsideRecord(place, reason, new Uint8Array());
       }),
     );
   }
 
-  /** Logs an input that cannot be handled, and keeps it in a topic of its own. */
+  /** Logs a record that cannot be read, and sets it aside. */
+  refuse(place: Place, reason: string, record: Uint8Array): Promise<void> {
+    this.noteRefusal(place, reason);
+    return this.setAside(place, reason, record);
+  }
+
+  /** Keeps an input in a topic of its own. `error` is not logged, because a handler's may quote a key. */
   setAside(place: Place, error: string, record: Uint8Array): Promise<void> {
     return this.send([this.setAsideRecord(place, error, fits(record) ? record : new Uint8Array())]);
   }
@@ -87,8 +94,12 @@ export class KafkaBus {
     await this.sender.send(records);
   }
 
-  private setAsideRecord(place: Place, error: string, record: Uint8Array): Outbound {
+  private noteRefusal(place: Place, error: string): void {
     this.options.logger.error({ place, error }, 'set an input aside');
+    this.options.onRefused?.(place);
+  }
+
+  private setAsideRecord(place: Place, error: string, record: Uint8Array): Outbound {
     return {
       topic: topicOf(this.options.namespace, 'set-aside'),
       partition: 0,

@@ -41,14 +41,15 @@ export class Slot {
 
   /** Takes records in order. It stops, and gives false, at one of a later generation of the store. */
   take(messages: readonly KafkaMessage[], end: number, bus: KafkaBus): boolean {
+    const fetchedAt = Date.now();
     for (const { offset, value } of messages) {
       if (Number(offset) < this.next) continue;
       const record = value ?? new Uint8Array();
       let enveloped: Enveloped | undefined;
       try {
-        enveloped = decodeEnvelope(record);
+        enveloped = decodeEnvelope(record, fetchedAt);
       } catch (error) {
-        void bus.setAside(
+        void bus.refuse(
           this.place,
           error instanceof Error && error.name === 'FormatError' ? reasonOf(error) : 'a record is not an envelope',
           record,

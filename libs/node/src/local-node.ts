@@ -10,13 +10,16 @@ import {
   type LinkId,
   LocalEngine,
   MemoryStore,
+  type Observer,
   type Outcome,
   type OutwardEffect,
   type Page,
+  type Place,
   type Rejected,
   Rejection,
   type Store,
   systemClock,
+  type Traceparent,
 } from '@xnplane/engine';
 import { applicationFor } from './application.ts';
 import type { HostListener, HostPort } from './host-port.ts';
@@ -36,6 +39,7 @@ export interface LocalNodeOptions {
   readonly onSetAside: (setAside: SetAside) => void;
   /** Hears all that the host is told, outcomes included. */
   readonly onHostEvent?: ((event: HostEvent) => void) | undefined;
+  readonly observer?: Observer | undefined;
   readonly application?: Application;
   readonly store?: Store;
   readonly clock?: Clock;
@@ -59,6 +63,7 @@ export class LocalNode implements HostPort {
       config: options.config,
       store: node.store,
       clock: options.clock ?? systemClock,
+      observer: options.observer,
       onEffect: (effect) => node.carryOut(effect),
       // No other owner exists, and memory does not fail: this is a defect, and must end the process.
       onLost: (error) =>
@@ -80,12 +85,16 @@ export class LocalNode implements HostPort {
     return this.engine.busy;
   }
 
+  get lags(): Map<Place, number> {
+    return this.engine.lags;
+  }
+
   receive(event: LinkEvent): void {
     this.engine.receive(event);
   }
 
-  submit(addressed: Addressed, once?: string): void {
-    this.engine.submit(addressed, once);
+  submit(addressed: Addressed, once?: string, traceparent?: Traceparent): void {
+    this.engine.submit(addressed, once, traceparent);
   }
 
   run<Result extends Outcome>({ name }: { readonly name: string }, input: unknown): Promise<Result | Rejected> {

@@ -15,9 +15,10 @@ export async function createSctpNode(
   config: Config,
   onSetAside: LocalNodeOptions['onSetAside'],
   onHostEvent?: LocalNodeOptions['onHostEvent'],
+  observer?: LocalNodeOptions['observer'],
 ): Promise<SctpNode> {
   const gateway = await Gateway.create(config);
-  const node = await LocalNode.start({ config, wire: gateway, onSetAside, onHostEvent });
+  const node = await LocalNode.start({ config, wire: gateway, onSetAside, onHostEvent, observer });
   gateway.on('event', (event) => node.receive(event));
   return {
     node,

@@ -8,8 +8,9 @@ import { applicationFor } from '@xnplane/node';
 import { type Connection, RedisJournal, type RedisStore } from '@xnplane/redis-store';
 import { connect, RpcError } from '@xnplane/rpc';
 import { reasonOf } from '@xnplane/telemetry';
+import { watchTotals } from '@xnplane/telemetry/engine';
 import { BUS, busProvider } from './bus-provider.ts';
-import { MAIN, type Main, type Provider, resource, type ServiceContext } from './service.ts';
+import { MAIN, type Main, type Provider, resource, type ServiceContext, telemetryOf } from './service.ts';
 import { CONNECTION, STORE, storeProviders } from './store-providers.ts';
 
 /** With this many commands waiting for Kafka, more are refused. */
@@ -44,18 +45,19 @@ class ApiService implements Main {
       application: applicationFor(config),
       journal,
       store,
-      submit: ({ place, task }) => {
+      submit: ({ place, task }, _, traceparent) => {
         if (!journal.following || bus.backlog > MOST_BACKLOG)
           throw new RpcError(status.UNAVAILABLE, 'Kafka or Redis is not available');
         // A write to Kafka that is repeated may arrive twice, so every command is taken once, not only the host's repeats.
         const once = 'command' in task ? task.command : undefined;
-        return bus.publish(connection.generation, [{ place, input: { task, at: Date.now(), once } }]);
+        return bus.publish(connection.generation, [{ place, input: { task, at: Date.now(), once, traceparent } }]);
       },
       watch: (onPdu, onEnd) => {
         const call = this.gateway.watch({}).on('data', onPdu).on('error', onEnd);
         return () => call.cancel();
       },
     };
+    watchTotals(telemetryOf(context).metrics, store);
     this.api = new HostApi(backend, environment.api);
   }
 

@@ -1,20 +1,22 @@
+import { familyOf } from '@xnplane/engine';
 import { KafkaBus } from '@xnplane/kafka-bus';
-import { namespaceOf, type Provider, resource, type ServiceContext } from './service.ts';
+import { namespaceOf, type Provider, resource, type ServiceContext, telemetryOf } from './service.ts';
 
 export const BUS = 'bus';
 
 export function busProvider(context: ServiceContext): Provider {
   const { service, config, environment, logger } = context;
-  return resource(
-    BUS,
-    [],
-    () =>
-      new KafkaBus({
-        settings: environment.kafka,
-        namespace: namespaceOf(context),
-        partitions: config.partitions,
-        service,
-        logger,
-      }),
-  );
+  const { metrics } = telemetryOf(context);
+  return resource(BUS, [], () => {
+    const bus = new KafkaBus({
+      settings: environment.kafka,
+      namespace: namespaceOf(context),
+      partitions: config.partitions,
+      service,
+      logger,
+      onRefused: (place) => metrics.count('setAside', [familyOf(place)]),
+    });
+    metrics.watch('busBacklog', () => bus.backlog);
+    return bus;
+  });
 }

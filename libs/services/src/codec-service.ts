@@ -67,14 +67,16 @@ class CodecService implements Main {
   }
 
   private async publish(events: readonly contract.LinkEvent[]): Promise<void> {
+    const routedAt = Date.now();
     for (const generation of new Set(events.map((event) => event.generation))) {
       const routed = events.flatMap((event) => (event.generation === generation ? this.route(event) : []));
       // A setup must be in its global partition before a UE partition can ask after it.
       const isGlobal = ({ place }: Routed): boolean => familyOf(place) === 'global';
-      await this.bus.publish(generation, routed.filter(isGlobal));
+      await this.bus.publish(generation, routed.filter(isGlobal), routedAt);
       await this.bus.publish(
         generation,
         routed.filter((one) => !isGlobal(one)),
+        routedAt,
       );
     }
   }

@@ -4,7 +4,7 @@ import { DEFAULT_PORTS } from '@xnplane/config';
 import { gateway as contract } from '@xnplane/contracts';
 import { Gateway, watchGateway } from '@xnplane/gateway';
 import { GrpcServer, offer } from '@xnplane/rpc';
-import { MAIN, type Main, type Provider, type ServiceContext } from './service.ts';
+import { MAIN, type Main, type Provider, type ServiceContext, telemetryOf } from './service.ts';
 import { Uplink } from './uplink.ts';
 
 const FLUSH_MS = 2000;
@@ -26,6 +26,9 @@ class GatewayService implements Main {
     this.gateway = gateway;
     this.uplink = new Uplink(gateway, context);
     this.grpc = new GrpcServer(context.environment.grpc);
+    const { metrics } = telemetryOf(context);
+    metrics.watch('sctpAssociations', () => gateway.linkIds.length);
+    metrics.watch('gatewayBacklog', () => this.uplink.backlog);
     gateway.on('notice', (level, message, fields) => context.logger[level](fields, message));
     const handlers: contract.GatewayServiceServer = {
       deliver: (call) => this.deliver(call),

@@ -12,9 +12,10 @@ import {
 import { FamilyConsumer, type KafkaBus } from '@xnplane/kafka-bus';
 import { applicationFor } from '@xnplane/node';
 import type { Connection, RedisStore } from '@xnplane/redis-store';
+import { EngineObserver, watchLags } from '@xnplane/telemetry/engine';
 import { BUS, busProvider } from './bus-provider.ts';
 import { Downlink } from './downlink.ts';
-import { MAIN, type Main, type Provider, resource, type ServiceContext } from './service.ts';
+import { MAIN, type Main, type Provider, resource, type ServiceContext, telemetryOf } from './service.ts';
 import { CONNECTION, STORE, storeProviders } from './store-providers.ts';
 
 /** Runs this replica's partitions of one family: the same procedures as `xnplane node`, on Kafka and Redis. */
@@ -24,13 +25,9 @@ class ProcedureService implements Main {
   private readonly downlink: Downlink;
   private readonly consumer: FamilyConsumer;
 
-  constructor(
-    { service, config }: ServiceContext,
-    bus: KafkaBus,
-    connection: Connection,
-    store: RedisStore,
-    downlink: Downlink,
-  ) {
+  constructor(context: ServiceContext, bus: KafkaBus, connection: Connection, store: RedisStore, downlink: Downlink) {
+    const { service, config } = context;
+    const telemetry = telemetryOf(context);
     this.bus = bus;
     this.connection = connection;
     this.downlink = downlink;
@@ -40,6 +37,7 @@ class ProcedureService implements Main {
       topology: new Topology(config.partitions),
       store,
       clock: systemClock,
+      observer: new EngineObserver(telemetry, [service as Family], 'redis'),
     };
     this.consumer = new FamilyConsumer(bus, service as Family, {
       acquire: async (place, onLost) => {
@@ -56,6 +54,7 @@ class ProcedureService implements Main {
       },
       refresh: () => connection.check(),
     });
+    watchLags(telemetry.metrics, () => this.consumer.lags);
     let generation = connection.generation;
     connection.on('change', () => {
       if (connection.generation !== generation) this.consumer.restart();

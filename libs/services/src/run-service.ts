@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import { ConfigError, loadConfig, readEnvironment } from '@xnplane/config';
-import { createLogger } from '@xnplane/telemetry';
-import { serveProbes } from './probes.ts';
+import { createLogger, logCrashes, Telemetry } from '@xnplane/telemetry';
 import { MAIN, type Main, type ServiceContext, type ServiceName } from './service.ts';
 
 /** What this needs of a NestJS application. */
@@ -13,6 +12,8 @@ export interface NestApplication {
 
 /** Well within Kubernetes' default grace period of 30 s. */
 const DRAIN_MS = 10_000;
+/** Only these learn whether an input is sampled, so they make the spans of the others too. */
+const PROCEDURE_SERVICES: readonly ServiceName[] = ['mobility', 'dual-connectivity', 'global'];
 
 /** The life of a service's process: configuration, probes, and a drain on SIGTERM. */
 export async function runService(
@@ -27,9 +28,18 @@ export async function runService(
     if (file === undefined) throw new ConfigError(`usage: ${service} --config FILE`);
     const environment = readEnvironment(process.env);
     const logger = createLogger(service, environment.logLevel);
+    logCrashes(logger);
+    const config = loadConfig(file);
     let main: Main | undefined;
-    if (environment.health) await serveProbes(environment.health, () => main?.ready ?? false);
-    const application = await create({ service, config: loadConfig(file), configFile: file, environment, logger });
+    const telemetry = await Telemetry.start({
+      service,
+      node: config.node,
+      logger,
+      health: environment.health,
+      ready: () => main?.ready ?? false,
+      spansFor: PROCEDURE_SERVICES.includes(service) ? ['sctp-gateway', 'codec', 'api'] : undefined,
+    });
+    const application = await create({ service, config, configFile: file, environment, logger, telemetry });
     main = application.get(MAIN);
     logger.info('started');
     await signalled;
@@ -37,11 +47,13 @@ export async function runService(
     logger.info('draining');
     setTimeout(() => process.exit(1), DRAIN_MS);
     await application.close();
+    await telemetry.close();
     logger.info('stopped');
     process.exit(0);
   } catch (error) {
     const plain = error instanceof Error && (['ConfigError', 'SctpError'].includes(error.name) || 'code' in error);
-    console.error(plain ? error.message : error);
+    // An error's other properties can hold the arguments of a failed call, and so a password.
+    console.error(plain ? error.message : error instanceof Error ? error.stack : error);
     process.exit(1);
   }
 }

@@ -1,5 +1,5 @@
 import type { Config, Environment } from '@xnplane/config';
-import type { Logger } from '@xnplane/telemetry';
+import { type Logger, Telemetry } from '@xnplane/telemetry';
 
 export const SERVICES = ['sctp-gateway', 'codec', 'mobility', 'dual-connectivity', 'global', 'api'] as const;
 export type ServiceName = (typeof SERVICES)[number];
@@ -10,6 +10,12 @@ export interface ServiceContext {
   readonly configFile?: string;
   readonly environment: Environment;
   readonly logger: Logger;
+  readonly telemetry?: Telemetry;
+}
+
+/** A service that is run without telemetry exports nothing, and still logs. */
+export function telemetryOf({ telemetry, logger }: ServiceContext): Telemetry {
+  return telemetry ?? new Telemetry(logger);
 }
 
 /** A NestJS factory provider. Libraries describe these as plain data, and only the apps import NestJS. */

@@ -7,29 +7,40 @@ import {
   loadConfig,
   readEnvironment,
 } from '@xnplane/config';
-import { MemoryJournal } from '@xnplane/engine';
-import { neighbourDown, neighbourUp, setupFailed } from '@xnplane/global';
+import { FAMILIES, MemoryJournal } from '@xnplane/engine';
 import { addCodecService, HostApi, localBackend, reloadOnHangUp } from '@xnplane/host-api';
 import { createSctpNode } from '@xnplane/node';
 import { ownNodeName } from '@xnplane/ran';
 import { tryPort } from '@xnplane/rpc';
-import { createLogger } from '@xnplane/telemetry';
-
-/** Their payloads hold no key and no subscriber identity. */
-const LOGGED = new Set([neighbourUp.name, neighbourDown.name, setupFailed.name]);
+import { createLogger, logCrashes, Telemetry } from '@xnplane/telemetry';
+import { EngineObserver, watchLags, watchTotals } from '@xnplane/telemetry/engine';
 
 export async function node(options: { config: string }): Promise<void> {
   const config = loadConfig(options.config);
   const environment = readEnvironment(process.env);
   const logger = createLogger('node', environment.logLevel);
+  logCrashes(logger);
+  let ready = false;
+  const telemetry = await Telemetry.start({
+    service: 'node',
+    node: config.node,
+    logger,
+    health: environment.health,
+    ready: () => ready,
+    spansFor: [],
+  });
   const journal = new MemoryJournal();
   const running = await createSctpNode(
     config,
-    ({ task, error }) => logger.error({ kind: task.kind, error }, 'set an input aside'),
+    // The observer logs it, without the error's message.
+    () => {},
     (event) => journal.append(event),
+    new EngineObserver(telemetry, FAMILIES, 'memory'),
   );
+  watchTotals(telemetry.metrics, running.node);
+  watchLags(telemetry.metrics, () => running.node.lags);
+  telemetry.metrics.watch('sctpAssociations', () => running.gateway.linkIds.length);
   running.gateway.on('notice', (level, message, fields) => logger[level](fields, message));
-  running.node.listen((event) => LOGGED.has(event.name) && logger.info(event.payload as object, event.name));
   const api = new HostApi(localBackend(running, journal), environment.api);
   addCodecService(api.grpc);
   reloadOnHangUp(api, options.config, config, logger);
@@ -37,6 +48,7 @@ export async function node(options: { config: string }): Promise<void> {
   try {
     const address = formatAddress(await listen(api, environment, config.host === 'simulated'));
     running.start();
+    ready = true;
     const { transport, udpPort } = running.gateway.stack;
     const { listen: addresses, port } = config.xn;
     logger.info(
@@ -45,9 +57,11 @@ export async function node(options: { config: string }): Promise<void> {
     );
     await signalled;
   } finally {
+    ready = false;
     // Ending the links first gives the commands under way their outcomes.
     await running.stop();
     await api.close();
+    await telemetry.close();
   }
   logger.info('stopped');
 }

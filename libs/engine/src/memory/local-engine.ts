@@ -1,6 +1,7 @@
 import type { Config } from '@xnplane/config';
 import type { Addressed, Application } from '../application.ts';
-import { type Effect, type Input, type LinkEvent, type Outgoing, postedInput } from '../envelopes.ts';
+import { type Effect, type Input, type LinkEvent, type Outgoing, postedInput, type Traceparent } from '../envelopes.ts';
+import type { Observer } from '../observer.ts';
 import { type Place, Topology } from '../places.ts';
 import type { Clock, Store } from '../ports.ts';
 import { route } from '../routing/router.ts';
@@ -14,6 +15,7 @@ export interface LocalEngineOptions {
   readonly config: Config;
   readonly store: Store;
   readonly clock: Clock;
+  readonly observer?: Observer | undefined;
   readonly onEffect: (effect: OutwardEffect) => void;
   readonly onLost: (error: unknown) => void;
 }
@@ -51,12 +53,17 @@ export class LocalEngine {
     return [...this.partitions.values()].some((partition) => partition.busy);
   }
 
+  /** The inputs that wait, for each place. */
+  get lags(): Map<Place, number> {
+    return new Map([...this.partitions].map(([place, partition]) => [place, partition.backlog]));
+  }
+
   receive(event: LinkEvent): void {
     for (const { place, input } of route(this.topology, event)) this.push(place, input);
   }
 
-  submit({ place, task }: Addressed, once?: string): void {
-    this.push(place, { task, at: this.options.clock.now(), once });
+  submit({ place, task }: Addressed, once?: string, traceparent?: Traceparent): void {
+    this.push(place, { task, at: this.options.clock.now(), once, traceparent });
   }
 
   async idle(): Promise<void> {

@@ -2,10 +2,13 @@ import { CodecError } from '@xnplane/aper';
 import { type Rejected, Rejection } from '../definitions.ts';
 import type { CommandId, Input, Task } from '../envelopes.ts';
 import { afterSetAside } from '../errors/set-aside.ts';
+import type { Account } from '../observer.ts';
 import { readInstance } from './instances.ts';
+import { inspect } from './pdus.ts';
 import { takeOnce } from './repeats.ts';
 import { MachineStep } from './steps.ts';
 import { runTask } from './tasks.ts';
+import { summarise, Trail, type Witness } from './trail.ts';
 import { Miss, type Transaction } from './transaction.ts';
 import { type Setting, Turn } from './turn.ts';
 
@@ -16,9 +19,12 @@ type Work = Generator<Miss, void>;
 
 /** Runs inputs against a transaction. It yields a `Miss` where it needs a record, and goes on once that is fetched. */
 export class Batch {
+  /** One for each input that was not a repeat, if there is an observer. */
+  readonly accounts: Account[] = [];
   private readonly setting: Setting;
   private readonly transaction: Transaction;
   private readonly now: number;
+  private witness: Witness | undefined;
 
   constructor(setting: Setting, transaction: Transaction, now: number) {
     this.setting = setting;
@@ -28,23 +34,47 @@ export class Batch {
 
   *run(inputs: readonly Input[]): Work {
     for (const input of inputs) {
-      const { task } = input;
       if (!(yield* this.retrying(() => takeOnce(this.transaction, input)))) continue;
-      const error = yield* this.attempt(task);
-      if (error !== undefined) yield* this.setAside(task, error);
+      this.witness = this.witnessOf(input);
+      const error = yield* this.attempt(input.task);
+      if (error !== undefined) yield* this.setAside(input.task, error);
+      if (this.witness?.sampler) new Trail(this.witness).finish();
     }
   }
 
+  private witnessOf(input: Input): Witness | undefined {
+    const { setting, transaction, now } = this;
+    if (setting.observer === undefined) return undefined;
+    const account = { input, received: undefined, visits: [], facts: [] };
+    this.accounts.push(account);
+    return { account, transaction, now, sampler: setting.observer.sampler, decided: false, entered: undefined };
+  }
+
+  /** Notes a neighbour's message for the observer. The task that it gives spares the handler a second decoding. */
+  private witnessed(task: Task): Task {
+    if (this.witness === undefined || task.kind !== 'pdu' || task.protocol !== 'xnap' || task.copy) return task;
+    const inspected = task.inspected ?? inspect(task.bytes);
+    const pdu = inspected?.pdu.type === 'Unknown' ? undefined : inspected?.pdu;
+    this.witness.account.received = summarise(task.link, pdu?.type, pdu?.ies ?? {});
+    return task.inspected ? task : { ...task, inspected };
+  }
+
   /** Runs a task and all that follow from it here, depth first. If one throws, all are undone, and this gives the error. */
-  private *attempt(first: Task): Generator<Miss, string | undefined> {
+  private *attempt(first: Task, after?: Turn): Generator<Miss, string | undefined> {
     const mark = this.transaction.mark();
-    const stack = [first];
     try {
+      const stack = [this.witnessed(first)];
+      // For each task on the stack, the turn that set it off.
+      const causes = [after];
       for (let done = 0, task = stack.pop(); task; task = stack.pop()) {
         if (++done > MOST_TASKS) throw new Error('the tasks of one input do not end');
         const current = task;
-        const { followers } = yield* this.retrying(() => this.turn(current));
-        for (let i = followers.length - 1; i >= 0; i--) stack.push(followers[i] as Task);
+        const cause = causes.pop();
+        const turn = yield* this.retrying(() => this.turn(current, cause));
+        for (let i = turn.followers.length - 1; i >= 0; i--) {
+          stack.push(turn.followers[i] as Task);
+          causes.push(turn);
+        }
       }
       return undefined;
     } catch (error) {
@@ -53,18 +83,19 @@ export class Batch {
     }
   }
 
-  private turn(task: Task): Turn {
+  private turn(task: Task, cause: Turn | undefined): Turn {
     const mark = this.transaction.mark();
     const command = commandOf(task);
     try {
-      const turn = this.newTurn(command);
+      const turn = this.newTurn(command, cause);
       runTask(turn, task);
       return turn;
     } catch (error) {
       const rejected = rejectionOf(error, task);
       if (rejected === undefined) throw error;
       this.transaction.rollBack(mark);
-      const turn = this.newTurn(undefined);
+      const turn = this.newTurn(undefined, cause);
+      turn.trail?.span();
       turn.answer(command, rejected);
       return turn;
     }
@@ -90,18 +121,20 @@ export class Batch {
       error,
     });
     const turn = this.newTurn(undefined);
+    turn.trail?.setAside(error);
     turn.answer(commandOf(task), { result: 'failed' });
     if (task.kind === 'timer' || task.kind === 'abort') {
       // No later event may come for this machine. It gets the chance to end in order, and goes either way.
-      yield* this.attempt({ kind: 'abort', ref: task.ref, reason: 'fault' });
+      yield* this.attempt({ kind: 'abort', ref: task.ref, reason: 'fault' }, turn);
       const instance = yield* this.retrying(() => readInstance(turn, task.ref));
       if (instance) new MachineStep(turn, task.ref, instance).discard(instance, { result: 'failed' });
     }
-    for (const follower of [...turn.followers, afterSetAside(task)]) yield* this.attempt(follower);
+    for (const follower of [...turn.followers, afterSetAside(task)]) yield* this.attempt(follower, turn);
   }
 
-  private newTurn(command: CommandId | undefined): Turn {
-    return new Turn(this.setting, this.transaction, this.now, command);
+  private newTurn(command: CommandId | undefined, cause?: Turn): Turn {
+    const trail = this.witness && new Trail(this.witness, cause?.trail);
+    return new Turn(this.setting, this.transaction, this.now, command, trail);
   }
 }
 

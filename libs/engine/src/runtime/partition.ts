@@ -147,12 +147,16 @@ export class Partition {
     const inputs = batch.map(({ input }) => input);
     const position = batch.findLast((queued) => queued.position !== undefined)?.position;
     const transaction = new Transaction(this.lease, this.records);
-    for (const miss of new Batch(this.options, transaction, this.options.clock.now()).run(inputs)) await miss.fetch();
+    const { place, clock, observer } = this.options;
+    const work = new Batch(this.options, transaction, clock.now());
+    for (const miss of work.run(inputs)) await miss.fetch();
     const commit = transaction.toCommit(this.nextSeq, position);
+    const committingAt = clock.now();
     const result = await this.lease.commit(commit);
-    if (result === 'fenced') throw new Fenced(`${this.options.place} has a newer owner`);
+    if (result === 'fenced') throw new Fenced(`${place} has a newer owner`);
     if (result === 'conflict') {
       transaction.rollBack(0);
+      observer?.conflicted(place);
       // A smaller batch reads fewer records, so it is less likely to lose again.
       const half = Math.ceil(batch.length / 2);
       await this.process(batch.slice(0, half));
@@ -162,10 +166,12 @@ export class Partition {
     for (const [ref, deadline] of commit.deadlines) this.deadlines.set(ref, deadline);
     this.position = position ?? this.position;
     this.nextSeq += commit.outgoing.effects.length;
-    if (commit.outgoing.effects.length > 0) this.deliver(commit.outgoing);
+    const committedAt = clock.now();
+    const leaving = commit.outgoing.effects.length > 0 ? this.deliver(commit.outgoing) : undefined;
+    observer?.committed({ place, accounts: work.accounts, committingAt, committedAt, leaving });
   }
 
-  private deliver(outgoing: Outgoing): void {
+  private deliver(outgoing: Outgoing): Promise<void> | undefined {
     const leaving = this.options.outlet(this.options.place, outgoing);
     const end = outgoing.firstSeq + outgoing.effects.length;
     const confirm = (): void => {
@@ -178,6 +184,7 @@ export class Partition {
       const inOrder = (): void => (this.deliveredSeq === outgoing.firstSeq ? confirm() : undefined);
       this.deliveries = Promise.all([this.deliveries, leaving]).then(inOrder, (error) => this.lose(error));
     }
+    return leaving ?? undefined;
   }
 
   /** An alarm that is early is kept: it costs one empty turn, and most timers are stopped before they are due. */

@@ -14,11 +14,13 @@ import {
   type State,
   type Timer,
 } from '../machine.ts';
+import type { Subject } from '../observer.ts';
 import { familyOf, type Place, type Topology } from '../places.ts';
 import type { Self, Step } from '../step.ts';
 import type { Table } from '../tables.ts';
 import { listRefs, readInstance, writeInstance } from './instances.ts';
 import { sendPdu } from './sending.ts';
+import { summarise } from './trail.ts';
 import type { Turn } from './turn.ts';
 
 /** OCUDU reads this UE XnAP ID as "no id". */
@@ -95,6 +97,7 @@ export class TurnStep implements Step {
 
   sendOn<Name extends MessageName>(link: LinkId, type: Name, ies: Messages[Name], lane?: number): void {
     sendPdu(this, link, type, ies as Fields, lane);
+    this.turn.trail?.note({ kind: 'sent', message: summarise(link, type, ies) });
   }
 
   disconnect(link: LinkId): void {
@@ -104,8 +107,13 @@ export class TurnStep implements Step {
   tell<Payload>({ name }: Indication<Payload>, payload: Payload): void {
     const { application } = this.turn.setting;
     application.require('indication', name);
-    this.turn.transaction.emit({ kind: 'indication', name, payload });
+    const span = this.turn.trail?.toHost('indication', name, payload, this.subject());
+    this.turn.emitWithin(span, { kind: 'indication', name, payload });
     if (application.find('listener', name)) this.turn.followers.push({ kind: 'tell-host', name, payload });
+  }
+
+  protected subject(): Subject | undefined {
+    return undefined;
   }
 
   open<S extends State, Events>(
@@ -140,6 +148,7 @@ export class TurnStep implements Step {
     const peerIds = peerId === undefined ? [] : [peerId];
     const blank = { machine, link, neighbour, ue, localId, peerIds, since: this.now, timers: [], held: [] };
     const self = new MachineStep(this.turn, ref, blank);
+    this.turn.trail?.note({ kind: 'began', subject: blank });
     self.conclude(undefined, begin(self));
     return ref;
   }
@@ -212,7 +221,8 @@ export class MachineStep extends TurnStep implements Self {
   constructor(turn: Turn, ref: Ref, scope: Omit<Instance, 'state'>) {
     super(turn);
     this.ref = ref;
-    this.scope = scope;
+    const trace = turn.trail?.enter(scope);
+    this.scope = trace === scope.trace ? scope : { ...scope, trace };
     this.link = scope.link;
     this.peerIds = scope.peerIds;
     this.timers = scope.timers;
@@ -226,6 +236,11 @@ export class MachineStep extends TurnStep implements Self {
 
   get neighbour(): string {
     return this.scope.neighbour ?? '';
+  }
+
+  protected override subject(): Omit<Instance, 'state'> {
+    const { scope, peerIds } = this;
+    return peerIds === scope.peerIds ? scope : { ...scope, peerIds };
   }
 
   serve(ue: string): void {
@@ -259,8 +274,9 @@ export class MachineStep extends TurnStep implements Self {
     const number = this.nextSerial('question');
     this.start(name, this.config.timersMs.host, tag, number);
     const question = `${name}#${number}#${this.ref}`;
+    const span = this.turn.trail?.toHost('question', name, payload, this.subject());
     if (application.find('decider', name)) this.turn.followers.push({ kind: 'ask-host', name, question, payload });
-    else this.turn.transaction.emit({ kind: 'question', name, question, payload });
+    else this.turn.emitWithin(span, { kind: 'question', name, question, payload });
   }
 
   withdraw({ name }: Question<never, unknown>, tag = ''): void {
@@ -286,11 +302,14 @@ export class MachineStep extends TurnStep implements Self {
       return;
     }
     const { peerIds, timers, held } = this;
-    writeInstance(this.turn, this.ref, before, { ...this.scope, state: next, peerIds, timers, held });
+    const after = { ...this.scope, state: next, peerIds, timers, held };
+    const trace = this.turn.trail?.leave(before, after, undefined);
+    writeInstance(this.turn, this.ref, before, trace === after.trace ? after : { ...after, trace });
   }
 
   discard(before: Instance | undefined, outcome: Outcome): void {
     for (const { command } of this.held) this.turn.answer(command, outcome);
+    this.turn.trail?.leave(before, this.subject(), outcome);
     if (before) writeInstance(this.turn, this.ref, before, undefined);
   }
 }

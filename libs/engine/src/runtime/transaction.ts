@@ -124,8 +124,12 @@ export class Transaction {
   }
 
   emit(effect: Effect): void {
-    this.effects.push(effect);
-    this.undo.push(() => this.effects.pop());
+    this.append(this.effects, effect);
+  }
+
+  append<Item>(list: Item[], item: Item): void {
+    list.push(item);
+    this.undo.push(() => list.pop());
   }
 
   mark(): number {

@@ -1,0 +1,92 @@
+import type { Input, LinkId, Outcome, Traceparent } from './envelopes.ts';
+import type { Instance, ProcedureTrace } from './machine.ts';
+import type { Place } from './places.ts';
+
+/** Gives span ids. It records nothing, because a step that asks for one may be run again, or undone. */
+export interface Sampler {
+  /** The first span of a trace, or one below a host's span. Nothing, if the trace is not to be recorded. */
+  sample(parent: Traceparent | undefined): Traceparent | undefined;
+  child(parent: Traceparent): Traceparent;
+}
+
+/** Which machine something is about. */
+export type Subject = Pick<Instance, 'machine' | 'link' | 'neighbour' | 'ue' | 'localId' | 'peerIds' | 'since'>;
+
+/** The part that one input has in one trace. An input that reaches the machines of several traces has several. */
+export interface Visit {
+  readonly span: Traceparent;
+  readonly parent: Traceparent | undefined;
+  /** A span of another trace that led here. */
+  readonly link?: Traceparent | undefined;
+  subject?: Subject | undefined;
+}
+
+/** All that is told of a message. Its other IEs can hold keys. */
+export interface MessageSummary {
+  readonly link: LinkId;
+  /** Absent where it does not decode, or its procedure is unknown. */
+  readonly type: string | undefined;
+  readonly cause: unknown;
+  readonly receiverId: number | undefined;
+  readonly senderId: number | undefined;
+  /** The same in a request and in its answer. */
+  readonly requesterId: number | undefined;
+}
+
+export type Deed =
+  | { readonly kind: 'began'; readonly subject: Subject }
+  /** With an outcome the machine has ended. Without one it lives on, and only its span has. */
+  | {
+      readonly kind: 'concluded';
+      readonly subject: Subject;
+      readonly outcome: Outcome | undefined;
+      readonly trace: ProcedureTrace | undefined;
+    }
+  /** A command of the host has its outcome. */
+  | { readonly kind: 'answered'; readonly outcome: Outcome }
+  | { readonly kind: 'sent'; readonly message: MessageSummary }
+  | {
+      readonly kind: 'question' | 'indication';
+      readonly name: string;
+      /** It can hold keys. */
+      readonly payload: unknown;
+      readonly subject: Subject | undefined;
+      readonly span: Traceparent | undefined;
+    }
+  | { readonly kind: 'set-aside'; readonly error: string; readonly subject: Subject | undefined };
+
+export interface Fact {
+  readonly deed: Deed;
+  /** `null` in a trace that is not recorded. `undefined` before the input has found one, and so in its first visit. */
+  readonly visit: Visit | null | undefined;
+}
+
+/** What came of one input. */
+export interface Account {
+  readonly input: Input;
+  /** Absent for a copy, so that each message counts once. */
+  received: MessageSummary | undefined;
+  readonly visits: Visit[];
+  readonly facts: Fact[];
+}
+
+export interface Committed {
+  readonly place: Place;
+  readonly accounts: readonly Account[];
+  readonly committingAt: number;
+  readonly committedAt: number;
+  /** Settles once the effects have left. Absent if they already have. */
+  readonly leaving: Promise<void> | undefined;
+}
+
+/** Hears only what is committed, so nothing twice and nothing that was undone. It must not throw. */
+export interface Observer {
+  /** Absent while tracing is off. */
+  readonly sampler: Sampler | undefined;
+  committed(committed: Committed): void;
+  conflicted(place: Place): void;
+}
+
+export function traceIdOf(span: Traceparent): string {
+  return span.slice(3, 35);
+}

@@ -1,0 +1,156 @@
+/**
+ * What a turn leaves for the observer, and the trace that it is in.
+ *
+ * A machine's span lasts while it waits for something, and it stores that span. So each input that reaches it joins
+ * its trace, though no PDU says so. A machine that waits without a span was not sampled. One at rest, like a new
+ * one, joins the trace of whatever wakes it.
+ */
+
+import { type MessageName, xnap } from '@xnplane/xnap';
+import type { Outcome, Task, Traceparent } from '../envelopes.ts';
+import type { Instance, ProcedureTrace } from '../machine.ts';
+import {
+  type Account,
+  type Deed,
+  type MessageSummary,
+  type Sampler,
+  type Subject,
+  traceIdOf,
+  type Visit,
+} from '../observer.ts';
+import { idsOf, UE_ROUTES } from '../routing/routes.ts';
+import type { Transaction } from './transaction.ts';
+
+/** A machine that always has a timer, as for periodic reports, would otherwise have a trace without end. */
+const LONGEST_SPAN_MS = 300_000;
+
+/** These come from a neighbour. Any other input with an origin was posted by a place, which has decided its sampling. */
+const FROM_LINK: ReadonlySet<Task['kind']> = new Set(['pdu', 'link-up', 'link-down']);
+
+type Stored = Omit<Instance, 'state'>;
+
+const waits = ({ timers, held }: Stored): boolean => timers.length > 0 || held.length > 0;
+const inOneTrace = (a: Traceparent | undefined, b: Traceparent): boolean =>
+  a !== undefined && traceIdOf(a) === traceIdOf(b);
+
+export function summarise(link: string, type: MessageName | undefined, ies: object): MessageSummary {
+  const route = type && UE_ROUTES[type];
+  const { ours, theirs } = route ? idsOf({ ies }, route) : { ours: undefined, theirs: undefined };
+  const { cause } = ies as { cause?: unknown };
+  if (route?.bothWays) return { link, type, cause, receiverId: undefined, senderId: undefined, requesterId: ours };
+  const requesterId = route && xnap.message(type)?.kind === 'initiatingMessage' ? theirs : ours;
+  return { link, type, cause, receiverId: ours, senderId: theirs, requesterId };
+}
+
+/** What the turns of one input share. It is not undone with them. */
+export interface Witness {
+  readonly account: Account;
+  readonly transaction: Transaction;
+  readonly sampler: Sampler | undefined;
+  readonly now: number;
+  /** Whether any turn has found its trace, or that it has none. */
+  decided: boolean;
+  /** The last machine that was run, and so the one to blame for an error. */
+  entered: Stored | undefined;
+}
+
+export class Trail {
+  private readonly witness: Witness;
+  /** `undefined` until it is needed, because a machine's trace outranks a new one. `null` if not sampled. */
+  private visit: Visit | null | undefined;
+  private subject: Subject | undefined;
+
+  /** A turn goes on where the one that set it off left. */
+  constructor(witness: Witness, before?: Trail) {
+    this.witness = witness;
+    this.visit = witness.sampler ? before?.visit : null;
+    this.subject = before?.subject;
+  }
+
+  note(deed: Deed): void {
+    this.witness.transaction.append(this.witness.account.facts, { deed, visit: this.visit });
+  }
+
+  /** The span that a task for another place goes on from. */
+  span(): Traceparent | undefined {
+    if (this.visit === undefined) this.open(this.sample(), this.witness.account.input.traceparent);
+    return this.visit?.span;
+  }
+
+  /** Notes a question or an indication, and gives the span that the host may go on from. */
+  toHost(kind: 'question' | 'indication', name: string, payload: unknown, about?: Subject): Traceparent | undefined {
+    const parent = this.span();
+    const span = parent && this.witness.sampler?.child(parent);
+    this.note({ kind, name, payload, subject: about ?? this.subject, span });
+    return span;
+  }
+
+  /** Takes the turn into a machine's trace, or the machine into the turn's. Gives the machine's span. */
+  enter(machine: Stored): ProcedureTrace | undefined {
+    const { witness } = this;
+    const { sampler, now } = witness;
+    witness.entered = machine;
+    this.subject = machine;
+    if (sampler === undefined) return undefined;
+    const { traceparent: carried, at } = witness.account.input;
+    const { trace } = machine;
+    if (trace && now - trace.since <= LONGEST_SPAN_MS) {
+      const cause = this.visit === undefined ? carried : this.visit?.span;
+      if (!inOneTrace(cause, trace.span)) this.open(sampler.child(trace.span), trace.span, cause);
+      else if (this.visit === undefined) this.open(sampler.child(trace.span), carried);
+      return trace;
+    }
+    if (trace) this.note({ kind: 'concluded', subject: machine, outcome: undefined, trace });
+    else if (waits(machine)) {
+      if (this.visit === undefined) this.open(carried && this.sample(), carried);
+      return undefined;
+    }
+    if (this.visit !== undefined)
+      return this.visit ? { span: sampler.child(this.visit.span), parent: this.visit.span, since: now } : undefined;
+    const span = this.sample();
+    this.open(span && sampler.child(span), span);
+    return span ? { span, parent: carried, since: Math.min(at, now) } : undefined;
+  }
+
+  /** Notes how a machine's step ended, and gives the span that it is to store. */
+  leave(before: Stored | undefined, after: Stored, outcome: Outcome | undefined): ProcedureTrace | undefined {
+    const { visit } = this;
+    const { trace } = after;
+    this.subject = after;
+    if (visit && (visit.subject === undefined || visit.subject.machine === after.machine)) visit.subject = after;
+    if (outcome === undefined && waits(after)) return trace;
+    // A machine that was only touched in its rest needs no span, unless others hang from it.
+    if (outcome || (trace && (trace === before?.trace || trace.span === visit?.parent)))
+      this.note({ kind: 'concluded', subject: after, outcome, trace });
+    return undefined;
+  }
+
+  /** The turns of the input are undone, so this one takes their place in the trace. */
+  setAside(error: string): void {
+    const { entered } = this.witness;
+    if (entered?.trace) this.enter(entered);
+    else this.span();
+    if (this.visit) this.visit.subject = entered;
+    this.note({ kind: 'set-aside', error, subject: entered });
+  }
+
+  /** A message or command that reached no machine, no other place and not the host is a trace by itself. */
+  finish(): void {
+    const { decided, account } = this.witness;
+    if (!decided && (account.received || account.input.task.kind === 'command')) this.span();
+  }
+
+  private sample(): Traceparent | undefined {
+    const { sampler, account } = this.witness;
+    const { origin, task, traceparent } = account.input;
+    if (origin === undefined || FROM_LINK.has(task.kind)) return sampler?.sample(traceparent);
+    return traceparent && sampler?.child(traceparent);
+  }
+
+  private open(span: Traceparent | undefined, parent: Traceparent | undefined, link?: Traceparent): void {
+    const { witness } = this;
+    witness.decided = true;
+    this.visit = span ? { span, parent, link } : null;
+    if (this.visit) witness.transaction.append(witness.account.visits, this.visit);
+  }
+}

@@ -1,0 +1,60 @@
+import { type Committed, type Family, familyOf, type MessageSummary } from '@xnplane/engine';
+import { xnap } from '@xnplane/xnap';
+import type { Metrics } from '../metrics.ts';
+import { causeName, endingOf, messageNames, protocolErrorIn } from './facets.ts';
+
+/** Requests that are never answered are forgotten once twice this many others are open. */
+const MOST_OPEN = 16_384;
+
+/** Turns commits into metrics. It knows no procedure by name. */
+export class Counting {
+  private readonly metrics: Metrics;
+  /** When each request that awaits its answer passed. */
+  private open = new Map<string, number>();
+  private older = new Map<string, number>();
+
+  constructor(metrics: Metrics) {
+    this.metrics = metrics;
+  }
+
+  take({ place, accounts, committingAt, committedAt }: Committed): void {
+    const { metrics } = this;
+    const family = familyOf(place);
+    metrics.time('commitDuration', [family], committedAt - committingAt);
+    for (const { input, received, facts } of accounts) {
+      metrics.time('inputDuration', [family], committedAt - input.at);
+      if (received) this.message(family, 'received', received, input.at);
+      for (const { deed } of facts) {
+        if (deed.kind === 'sent') this.message(family, 'sent', deed.message, committedAt);
+        else if (deed.kind === 'began') metrics.count('attempts', [family, deed.subject.machine]);
+        else if (deed.kind === 'set-aside') metrics.count('setAside', [family]);
+        else if (deed.kind === 'concluded' && deed.outcome) {
+          const { result, cause } = endingOf(deed.outcome);
+          metrics.count('outcomes', [family, deed.subject.machine, result, cause]);
+          metrics.time('procedureDuration', [family, deed.subject.machine, result], committedAt - deed.subject.since);
+        } else if (deed.kind === 'indication') {
+          const error = protocolErrorIn(deed.name, deed.payload);
+          if (error) metrics.count('protocolErrors', [error.foundBy, error.cause]);
+        }
+      }
+    }
+  }
+
+  private message(family: Family, direction: 'received' | 'sent', summary: MessageSummary, at: number): void {
+    const { message, procedure, kind } = messageNames(summary);
+    this.metrics.count('messages', [family, direction, procedure, kind, message, causeName(summary.cause)]);
+    if (xnap.message(message)?.procedure.successfulOutcome === undefined) return;
+    const isRequest = kind === 'initiatingMessage';
+    const answerer = isRequest === (direction === 'received') ? 'node' : 'neighbour';
+    const key = `${summary.link} ${procedure} ${answerer} ${summary.requesterId}`;
+    if (isRequest) {
+      if (this.open.size >= MOST_OPEN) [this.older, this.open] = [this.open, new Map()];
+      this.open.set(key, at);
+      return;
+    }
+    const since = this.open.get(key) ?? this.older.get(key);
+    this.open.delete(key);
+    this.older.delete(key);
+    if (since !== undefined) this.metrics.time('answerDuration', [family, procedure, answerer], at - since);
+  }
+}

@@ -1,0 +1,2 @@
+export { watchLags, watchTotals } from './gauges.ts';
+export { EngineObserver } from './observer.ts';
