@@ -12,7 +12,7 @@ export interface Point {
   readonly value: number;
 }
 
-interface Series extends Point {
+export interface Series extends Point {
   /** Of a histogram, its sum. */
   value: number;
   /** Not cumulative. The last has no upper bound. */
@@ -38,8 +38,6 @@ function labelled(key: MetricKey, values: readonly string[]): Labels {
 
 /** A process's metrics. They are plain numbers, so `/metrics` needs no SDK, and counting is cheap. */
 export class Metrics {
-  /** Hears each observation. The SDK has no instrument that could read a histogram later. */
-  onTime: ((key: MetricKey, seconds: number, labels: Labels) => void) | undefined;
   private readonly kept = new Map<MetricKey, { readonly root: Branch; readonly all: Series[] }>();
   private readonly watched = new Map<MetricKey, () => Reading | Promise<Reading>>();
 
@@ -55,7 +53,6 @@ export class Metrics {
     while (seconds > (BUCKETS[index] ?? Number.POSITIVE_INFINITY)) index++;
     series.buckets[index] = (series.buckets[index] ?? 0) + 1;
     series.value += seconds;
-    this.onTime?.(key, seconds, series.labels);
   }
 
   /** `read` is called at each scrape or export. If it fails, the metric is absent from that one. */

@@ -1,11 +1,9 @@
-/** The only module that loads the OpenTelemetry SDK. It is itself loaded only when something is exported. */
+/** The OpenTelemetry SDK is reached only through this module, which is loaded only when something is exported. */
 import { hostname } from 'node:os';
 import {
   context,
   DiagLogLevel,
   diag,
-  type Histogram,
-  metrics as meters,
   ROOT_CONTEXT,
   type SpanContext,
   SpanKind,
@@ -18,15 +16,13 @@ import { diagLogLevelFromString, millisToHrTime, setGlobalErrorHandler } from '@
 import { defaultResource, detectResources, envDetector, resourceFromAttributes } from '@opentelemetry/resources';
 import { NodeSDK, type NodeSDKConfiguration, tracing } from '@opentelemetry/sdk-node';
 import type { Traceparent } from '@xnplane/engine';
-import { BUCKETS, METRICS, type MetricDefinition } from './catalogue.ts';
 import { reasonOf } from './logger.ts';
-import type { MetricKey, Metrics } from './metrics.ts';
+import type { Metrics } from './metrics.ts';
+import { readersOf } from './otlp-metrics.ts';
 import type { FinishedSpan } from './span.ts';
 import type { TelemetryOptions } from './telemetry.ts';
 import { ThrottledLog } from './throttled-log.ts';
 import { idsOf } from './trace-context.ts';
-
-const SCOPE = 'xnplane';
 
 const contextOf = (span: Traceparent): SpanContext => ({ ...idsOf(span), traceFlags: TraceFlags.SAMPLED });
 
@@ -52,23 +48,7 @@ export class Sdk {
   }
 
   exportMetrics(metrics: Metrics): void {
-    this.start(undefined, { spanProcessors: [] });
-    const meter = meters.getMeter(SCOPE);
-    const histograms = new Map<MetricKey, Histogram>();
-    for (const key of Object.keys(METRICS) as MetricKey[]) {
-      const { kind, name, unit, help }: MetricDefinition = METRICS[key];
-      const options = { unit: unit ?? '', description: help };
-      if (kind === 'histogram') {
-        const advice = { explicitBucketBoundaries: [...BUCKETS] };
-        histograms.set(key, meter.createHistogram(name, { ...options, advice }));
-        continue;
-      }
-      const instrument = meter[kind === 'gauge' ? 'createObservableGauge' : 'createObservableCounter'](name, options);
-      instrument.addCallback(async (result) => {
-        for (const { value, labels } of await metrics.points(key)) result.observe(value, labels);
-      });
-    }
-    metrics.onTime = (key, seconds, labels) => histograms.get(key)?.record(seconds, labels, ROOT_CONTEXT);
+    this.start(undefined, { spanProcessors: [], metricReaders: readersOf(metrics) });
   }
 
   /** The engine has sampled these spans, and has given out their ids, so the SDK is told both. */
@@ -82,7 +62,7 @@ export class Sdk {
         sampler: new tracing.AlwaysOnSampler(),
         idGenerator: { generateTraceId: () => ids.traceId, generateSpanId: () => ids.spanId },
       });
-      tracers.set(service, trace.getTracer(SCOPE));
+      tracers.set(service, trace.getTracer('xnplane'));
       trace.disable();
     }
     return ({ name, kind, service, id, parent, link, start, end, attributes, failure }) => {

@@ -31,7 +31,7 @@ export function isExported(signal: 'TRACES' | 'METRICS', variables: Variables): 
   const read = (name: string): string | undefined => variables[`OTEL_${name}`]?.trim().toLowerCase() || undefined;
   if (read('SDK_DISABLED') === 'true') return false;
   const exporters = read(`${signal}_EXPORTER`)?.split(/\s*,\s*/);
-  if (exporters) return !exporters.includes('none');
+  if (exporters) return !exporters.includes('none') && exporters.some((name) => name !== 'prometheus');
   return (read(`EXPORTER_OTLP_${signal}_ENDPOINT`) ?? read('EXPORTER_OTLP_ENDPOINT')) !== undefined;
 }
 

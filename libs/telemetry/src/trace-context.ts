@@ -5,7 +5,7 @@ import type { Sampler, Traceparent } from '@xnplane/engine';
 
 /** Without `OTEL_TRACES_SAMPLER`: all traces up to this many a second, and this share of the rest. */
 const DEFAULT_PER_SECOND = 10;
-const DEFAULT_RATIO = 0.01;
+const DEFAULT_RATIO = 0.001;
 
 const TRACEPARENT = /^(?!ff)([\da-f]{2})-((?!0{32})[\da-f]{32}-(?!0{16})[\da-f]{16}-[\da-f]{2})(-.*)?$/;
 

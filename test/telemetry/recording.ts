@@ -1,0 +1,31 @@
+import type { Variables } from '@xnplane/config';
+import { FAMILIES } from '@xnplane/engine';
+import { type Logger, Telemetry } from '@xnplane/telemetry';
+import { EngineObserver } from '@xnplane/telemetry/engine';
+import type { FinishedSpan } from '../../libs/telemetry/src/span.ts';
+import { createSampler } from '../../libs/telemetry/src/trace-context.ts';
+
+/** An observer whose debug log, spans and metrics stay in memory. */
+export class Recording {
+  readonly lines: Record<string, unknown>[] = [];
+  readonly spans: FinishedSpan[] = [];
+  readonly telemetry: Telemetry;
+  readonly observer: EngineObserver;
+
+  constructor(variables: Variables = { OTEL_TRACES_SAMPLER: 'always_on' }) {
+    const at = (level: string) => (fields: object, message: string) => this.lines.push({ level, message, ...fields });
+    const levels = Object.fromEntries(['debug', 'info', 'warn', 'error'].map((level) => [level, at(level)]));
+    this.telemetry = new Telemetry({ ...levels, isLevelEnabled: () => true } as unknown as Logger);
+    this.telemetry.tracing = { sampler: createSampler(variables), record: (span) => this.spans.push(span) };
+    this.observer = new EngineObserver(this.telemetry, FAMILIES, 'memory');
+  }
+
+  logged(message: string): Record<string, unknown>[] {
+    return this.lines.filter((line) => line.message === message);
+  }
+
+  /** All that would have left the process. */
+  async output(): Promise<string> {
+    return JSON.stringify([this.lines, this.spans]) + (await this.telemetry.metrics.text());
+  }
+}
