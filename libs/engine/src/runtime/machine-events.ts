@@ -24,6 +24,7 @@ export function deliver(turn: Turn, ref: Ref, event: string, payload: unknown): 
 
 export function abort(turn: Turn, ref: Ref, reason: AbortReason): void {
   const instance = readInstance(turn, ref);
+  if (turn.trail) turn.trail.abortReason = reason;
   if (instance === undefined || deliver(turn, ref, 'aborted', reason)) return;
   new MachineStep(turn, ref, instance).conclude(instance, end('aborted', { reason }));
 }

@@ -97,7 +97,7 @@ export class TurnStep implements Step {
 
   sendOn<Name extends MessageName>(link: LinkId, type: Name, ies: Messages[Name], lane?: number): void {
     sendPdu(this, link, type, ies as Fields, lane);
-    this.turn.trail?.note({ kind: 'sent', message: summarise(link, type, ies) });
+    this.turn.trail?.sent(summarise(link, type, ies));
   }
 
   disconnect(link: LinkId): void {

@@ -7,7 +7,7 @@
  */
 
 import { type MessageName, xnap } from '@xnplane/xnap';
-import type { Outcome, Task, Traceparent } from '../envelopes.ts';
+import type { AbortReason, Outcome, Task, Traceparent } from '../envelopes.ts';
 import type { Instance, ProcedureTrace } from '../machine.ts';
 import {
   type Account,
@@ -59,16 +59,26 @@ export class Trail {
   /** `undefined` until it is needed, because a machine's trace outranks a new one. `null` if not sampled. */
   private visit: Visit | null | undefined;
   private subject: Subject | undefined;
+  /** Of the message that this turn took, and of the last that it sent. They explain an ending that gives no cause. */
+  private readonly heard: unknown;
+  private said: unknown;
+  abortReason: AbortReason | undefined;
 
   /** A turn goes on where the one that set it off left. */
   constructor(witness: Witness, before?: Trail) {
     this.witness = witness;
     this.visit = witness.sampler ? before?.visit : null;
     this.subject = before?.subject;
+    this.heard = before ? undefined : witness.account.received?.cause;
   }
 
   note(deed: Deed): void {
     this.witness.transaction.append(this.witness.account.facts, { deed, visit: this.visit });
+  }
+
+  sent(message: MessageSummary): void {
+    this.said = message.cause ?? this.said;
+    this.note({ kind: 'sent', message });
   }
 
   /** The span that a task for another place goes on from. */
@@ -121,8 +131,18 @@ export class Trail {
     if (outcome === undefined && waits(after)) return trace;
     // A machine that was only touched in its rest needs no span, unless others hang from it.
     if (outcome || (trace && (trace === before?.trace || trace.span === visit?.parent)))
-      this.note({ kind: 'concluded', subject: after, outcome, trace });
+      this.note({ kind: 'concluded', subject: after, outcome: outcome && this.explained(outcome, before), trace });
     return undefined;
+  }
+
+  private explained(outcome: Outcome, before: Stored | undefined): Outcome {
+    if (outcome.result === 'completed') return outcome;
+    const { cause = this.said ?? (before && this.heard), reason = this.abortReason } = outcome as Outcome & {
+      cause?: unknown;
+      reason?: unknown;
+    };
+    const explained = { result: outcome.result, cause, reason };
+    return explained;
   }
 
   /** The turns of the input are undone, so this one takes their place in the trace. */

@@ -6,7 +6,14 @@ const NAME = /^[a-z][\w-]{0,79}$/i;
 const CAUSE_GROUPS = ['radioNetwork', 'transport', 'protocol', 'misc', 'nas'];
 /** This node could not carry the procedure through, and neither side had chosen to end it. */
 const FAULTS: ReadonlySet<string> = new Set(['timed-out', 'expired', 'failed', 'host-late']);
-const SETBACKS: ReadonlySet<string> = new Set(['refused', 'aborted', 'cancelled']);
+const SETBACKS: ReadonlySet<string> = new Set([
+  'refused',
+  'declined',
+  'not-admitted',
+  'rejected',
+  'aborted',
+  'cancelled',
+]);
 
 /** A peer can send any number of values of a later release, so they are all one. */
 export function causeName(cause: unknown): string {
