@@ -134,7 +134,6 @@ handover-target @mobility
     route HandoverRequest @codec
       kafka mobility @mobility
         process HandoverRequest @mobility
-          redis commit @mobility
           ask admitHandover @mobility
             admit @host
               decide admitHandover @api
@@ -142,6 +141,7 @@ handover-target @mobility
                   process admitHandover @mobility
                     redis commit @mobility
                     send HandoverRequestAcknowledge @sctp-gateway
+          redis commit @mobility
   receive SNStatusTransfer @sctp-gateway
     route SNStatusTransfer @codec
       kafka mobility @mobility

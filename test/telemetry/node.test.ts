@@ -86,9 +86,9 @@ handover-target @gnb-b
     ask admitHandover @gnb-b
     send HandoverRequestAcknowledge @gnb-b
   process SNStatusTransfer @gnb-b
-    tell statusTransferred @gnb-b
     send UEContextRelease @gnb-b
-    tell handoverEnded @gnb-b`);
+    tell handoverEnded @gnb-b
+    tell statusTransferred @gnb-b`);
     expect(spans[0]?.resource).toMatchObject({ 'deployment.environment.name': 'lab', 'xnplane.node.id': 2 });
     expect(Object.keys(spans[0]?.resource ?? {}).filter((key) => /^(cloud|host|process)\./.test(key))).toEqual([]);
     expect(otlp.points('xnplane.procedure.attempts')).toContainEqual({

@@ -72,9 +72,9 @@ handover-target
     ask admitHandover
     send HandoverRequestAcknowledge @sctp-gateway
   process SNStatusTransfer
-    tell statusTransferred
     send UEContextRelease @sctp-gateway
-    tell handoverEnded`);
+    tell handoverEnded
+    tell statusTransferred`);
     expect(recording.spans).toHaveLength(8);
     expect(named('handover-target')[0]?.attributes).toMatchObject({
       'xnplane.result': 'completed',
