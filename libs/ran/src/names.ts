@@ -9,7 +9,7 @@ export type NodeName = string;
 /** `nr:MCC-MNC:identity` or `eutra:MCC-MNC:identity`, with the whole 36-bit or 28-bit cell identity. */
 export type CellName = string;
 
-const PLMN = '[0-9a-f]{3}-[0-9a-f]{2}[0-9a-e]?';
+const PLMN = '[0-9a-f]{3}-[0-9a-e]?[0-9a-f]{2}';
 const CELL = new RegExp(`^(nr|eutra):(${PLMN}):(0|[1-9]\\d{0,10})$`);
 
 export const nodeNameSchema: z.ZodType<NodeName, string> = z
@@ -21,15 +21,19 @@ export const cellNameSchema: z.ZodType<CellName, string> = z.string().refine((na
   return Number(identity) < 2 ** (rat === 'nr' ? 36 : 28);
 }, 'must be a cell such as nr:001-01:32769');
 
-/** 9.2.2.4: BCD digits, two to an octet with the low one first, and a filler where the MNC has two. */
+/** 9.2.2.4: BCD digits, two to an octet with the low one first, and a filler before an MNC of two. NAS orders a longer MNC otherwise. */
 export function plmnIdentity(text: string): number {
   const [mcc = '', mnc = ''] = text.split('-');
-  return Number.parseInt(`${mcc[1]}${mcc[0]}${mnc[2] ?? 'f'}${mcc[2]}${mnc[1]}${mnc[0]}`, 16);
+  return Number.parseInt(swapPairs(mcc + mnc.padStart(3, 'f')), 16);
 }
 
 export function plmnText(identity: number): string {
-  const digits = identity.toString(16).padStart(6, '0');
-  return `${digits[1]}${digits[0]}${digits[3]}-${digits[5]}${digits[4]}${digits[2] === 'f' ? '' : digits[2]}`;
+  const digits = swapPairs(identity.toString(16).padStart(6, '0'));
+  return `${digits.slice(0, 3)}-${digits.slice(digits[3] === 'f' ? 4 : 3)}`;
+}
+
+function swapPairs(digits: string): string {
+  return `${digits[1]}${digits[0]}${digits[3]}${digits[2]}${digits[5]}${digits[4]}`;
 }
 
 export function ownNodeId({ node }: Config): GlobalNGRANNodeID {
