@@ -1,8 +1,10 @@
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { scenarios } from '@xnplane/scenarios';
+import { xnap } from '@xnplane/xnap';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { scratchFolder, xnplane } from './cli.ts';
+import { readVectors } from './codec/vectors.ts';
 import { FAULTY, tshark, withTshark } from './tshark.ts';
 
 const folder = scratchFolder();
@@ -23,6 +25,19 @@ describe('xnplane demo', () => {
     expect(status).toBe(0);
   });
 
+  it('has the scenarios that docs/procedures.md names for the 60 procedures', () => {
+    const rows = readFileSync(new URL('../docs/procedures.md', import.meta.url), 'utf8').match(/^\| 8\..*/gm) ?? [];
+    const named = rows.flatMap(
+      (row) =>
+        row
+          .split('|')
+          .at(-2)
+          ?.match(/[\w-]+/g) ?? ['none'],
+    );
+    expect(rows).toHaveLength(60);
+    expect(scenarios.map(({ name }) => name)).toEqual(expect.arrayContaining(named));
+  });
+
   it('lists its scenarios, and refuses another name', () => {
     expect(xnplane(['demo', '--list']).stdout.match(/^\S+/gm)).toEqual(scenarios.map(({ name }) => name));
     expect(xnplane(['demo', 'nonsense'])).toMatchObject({ status: 2, stderr: expect.stringContaining('--list') });
@@ -38,6 +53,22 @@ describe('xnplane demo all --pcap', () => {
     expect(status, stderr).toBe(0);
     sent = rungs(stdout);
   }, 130_000);
+
+  it('holds all 102 messages of the vectors', () => {
+    const { status, stdout } = xnplane(['decode', '--format', 'jer', pcap]);
+    const seen = new Set<string>(
+      stdout
+        .trim()
+        .split('\n')
+        .map((line) => xnap.fromJer(line).type),
+    );
+    const wanted = new Set(readVectors('xnap').map(({ message }) => message.replaceAll('-', '')));
+    expect({ status, wanted: wanted.size, missing: [...wanted].filter((type) => !seen.has(type)) }).toEqual({
+      status: 0,
+      wanted: 102,
+      missing: [],
+    });
+  });
 
   it('writes a file that only its owner can read', () => {
     expect(statSync(pcap).mode & 0o777).toBe(0o600);
