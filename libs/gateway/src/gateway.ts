@@ -119,7 +119,7 @@ export class Gateway extends EventEmitter<Events> {
       this.emit('notice', level, message, { link: link.id, ...peer, ...fields });
     association.on('message', (bytes, stream, ppid) => {
       this.emit('passing', { protocol, sent: false, local, peer, stream, ppid, bytes });
-      this.emit('event', { kind: 'pdu', link: link.id, protocol, bytes, seq: ++link.seq, at: Date.now() });
+      this.emit('event', { kind: 'pdu', link: link.id, protocol, bytes, seq: ++link.seq, at: association.arrivedAt });
     });
     association.on('drain', () => this.throttle(link, { congested: false }));
     association.on('oversize', (length) =>

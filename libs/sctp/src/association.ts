@@ -8,8 +8,12 @@ const HIGH_WATER = 2 * MAX_MESSAGE;
 const MOST_QUEUED = 16 * MAX_MESSAGE;
 const STALL_MS = 30_000;
 const SHUTDOWN_MS = 2000;
-/** Reads in one turn of the event loop, so that one busy peer cannot starve the others. */
-const READS_PER_TURN = 64;
+/** Messages given out in one turn of the event loop, so that one busy peer cannot starve the others. */
+const MESSAGES_PER_TURN = 64;
+/** Reading runs ahead of that, up to this many bytes, so that the time that a message waits is known. */
+const MOST_UNHANDLED = 2 * 1024 * 1024;
+const READS_PER_TURN = 512;
+const BYTES_PER_MESSAGE = 128;
 
 export const scratch = Buffer.allocUnsafeSlow(64 * 1024);
 
@@ -35,7 +39,11 @@ export class Association extends EventEmitter<Events> {
   readonly peer: SocketAddress;
   /** Outbound. */
   readonly streams: number;
+  /** When the message that is being emitted was read. */
+  arrivedAt = 0;
   private readonly socket: Socket;
+  private readonly inbox: (Queued & { readonly at: number })[] = [];
+  private inboxBytes = 0;
   private readonly onRestart: (streams: number) => void;
   private queue: Queued[] = [];
   private queuedBytes = 0;
@@ -108,6 +116,8 @@ export class Association extends EventEmitter<Events> {
 
   private finish(reason: CloseReason): void {
     this.state = 'closed';
+    // SCTP has acknowledged these, so the peer counts them as delivered.
+    while (this.giveOut());
     this.queue = [];
     this.parts = [];
     clearTimeout(this.deadline);
@@ -133,9 +143,11 @@ export class Association extends EventEmitter<Events> {
     this.turn = undefined;
     if (this.state !== 'closed') this.flush();
     let reads = 0;
-    while (this.reading && reads < READS_PER_TURN && this.read()) reads++;
+    while (this.reading && this.inboxBytes < MOST_UNHANDLED && reads < READS_PER_TURN && this.read()) reads++;
+    const stoppedEarly = reads === READS_PER_TURN || this.inboxBytes >= MOST_UNHANDLED;
+    for (let given = 0; this.reading && given < MESSAGES_PER_TURN && this.giveOut(); given++);
     if (this.state === 'closed') return;
-    if (reads === READS_PER_TURN) this.schedule();
+    if (this.reading && (stoppedEarly || this.inbox.length > 0)) this.schedule();
     const interest = { readable: this.reading, writable: this.queue.length > 0 };
     const summary = `${interest.readable} ${interest.writable}`;
     if (summary !== this.interest) this.socket.watch(this.work, interest);
@@ -180,9 +192,19 @@ export class Association extends EventEmitter<Events> {
         const bytes = this.parts.length === 1 ? (this.parts[0] as Uint8Array) : Buffer.concat(this.parts);
         this.parts = [];
         this.partBytes = 0;
-        this.emit('message', bytes, chunk.stream, chunk.ppid);
+        this.inbox.push({ bytes, stream: chunk.stream, ppid: chunk.ppid, at: Date.now() });
+        this.inboxBytes += bytes.length + BYTES_PER_MESSAGE;
       }
     }
+    return true;
+  }
+
+  private giveOut(): boolean {
+    const message = this.inbox.shift();
+    if (message === undefined) return false;
+    this.inboxBytes -= message.bytes.length + BYTES_PER_MESSAGE;
+    this.arrivedAt = message.at;
+    this.emit('message', message.bytes, message.stream, message.ppid);
     return true;
   }
 

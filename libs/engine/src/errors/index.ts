@@ -1,5 +1,6 @@
 import type { Definition } from '../application.ts';
 import { peerFound } from '../profiles/link-profiles.ts';
+import { pduShed } from '../runtime/overload.ts';
 import { idErrorSent } from './error-indication.ts';
 import { noticeOwed } from './notices.ts';
 import { errorDetected, errorIndicated } from './reports.ts';
@@ -18,5 +19,6 @@ export const errorDefinitions: readonly Definition[] = [
   peerIdReleased,
   idErrorSent,
   pduSetAside,
+  pduShed,
   peerFound,
 ];

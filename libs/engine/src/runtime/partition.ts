@@ -2,6 +2,7 @@ import type { Input, Outgoing } from '../envelopes.ts';
 import type { Clock, Lease, Outlet, Store } from '../ports.ts';
 import { Batch } from './batch.ts';
 import { Deadlines } from './deadlines.ts';
+import { Shedder } from './overload.ts';
 import { OwnedRecords } from './owned-records.ts';
 import { Transaction } from './transaction.ts';
 import type { Setting } from './turn.ts';
@@ -35,6 +36,7 @@ export class Partition {
   private readonly lease: Lease;
   private readonly records: OwnedRecords;
   private readonly deadlines: Deadlines;
+  private readonly shedder = new Shedder();
   private readonly queue: Queued[] = [];
   private nextSeq: number;
   private deliveredSeq: number;
@@ -135,7 +137,7 @@ export class Partition {
       if (ref !== undefined) batch.push({ input: { task: { kind: 'timer', ref, until }, at: now } });
       else if (queued === undefined) break;
       else {
-        batch.push(queued);
+        batch.push({ input: this.shedder.filter(queued.input, now), position: queued.position });
         taken++;
       }
     }

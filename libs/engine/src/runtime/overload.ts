@@ -1,0 +1,46 @@
+import { xnap } from '@xnplane/xnap';
+import { note } from '../definitions.ts';
+import type { Input, PduTask } from '../envelopes.ts';
+import { judgePdu, refuse } from '../errors/reactions.ts';
+import { UE_ROUTES } from '../routing/routes.ts';
+import { inspect } from './pdus.ts';
+
+/** An input that has waited longer than this is late. */
+const LATE_MS = 100;
+/** Lateness that lasts this long is overload. A backlog that a takeover leaves is gone sooner, and is served in full. */
+const SUSTAINED_MS = 1000;
+
+/** The procedure codes of the requests that open a UE association. */
+const OPENERS: ReadonlySet<number | undefined> = new Set(
+  Object.entries(UE_ROUTES).flatMap(([type, route]) => (route.opens ? [xnap.message(type)?.procedure.code] : [])),
+);
+
+export const pduShed = note<PduTask>('pdu-shed', (task, step) => {
+  const inspected = task.inspected ?? inspect(task.bytes);
+  if (inspected === undefined || inspected.pdu.type === 'Unknown') return;
+  refuse(step, task.link, judgePdu(inspected.pdu, inspected.irregular), { misc: 'control-processing-overload' });
+});
+
+/** Refuses new work while a place is overloaded, so that the procedures under way still end in time. */
+export class Shedder {
+  private lateSince: number | undefined;
+  private lastLate = 0;
+  private overloadedUntil = 0;
+
+  /** The input, or its refusal. */
+  filter(input: Input, now: number): Input {
+    if (now - input.at <= LATE_MS) {
+      this.lateSince = undefined;
+      return input;
+    }
+    // A pause, as in a rebalance, is not time spent on a backlog.
+    if (this.lateSince === undefined || now - this.lastLate > SUSTAINED_MS / 2) this.lateSince = now;
+    this.lastLate = now;
+    if (now > this.overloadedUntil && now - this.lateSince < SUSTAINED_MS) return input;
+    this.overloadedUntil = now + SUSTAINED_MS;
+    const { task } = input;
+    // The first byte of an initiating message is 0, and the second is its procedure code.
+    const opens = task.kind === 'pdu' && task.protocol === 'xnap' && task.bytes[0] === 0 && OPENERS.has(task.bytes[1]);
+    return opens ? { ...input, task: { kind: 'note', name: pduShed.name, payload: task } } : input;
+  }
+}
