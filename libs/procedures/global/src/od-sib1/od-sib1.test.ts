@@ -65,6 +65,28 @@ describe('OD-SIB1 Configuration Provision', () => {
     expect(await peer.expect(FAILURE)).toEqual({ ...cells(9), cause: { radioNetwork: 'cell-not-available' } });
   });
 
+  it.each([
+    ['a partial list', { partialListIndicatorNR: 'partial' }, RESPONSE],
+    ['no list', { listOfServedCellsNR: undefined }, RESPONSE],
+    ['its complete list', {}, FAILURE],
+  ] as const)('8.4.17.2 judges an unknown NES cell of a neighbour that gave %s', async (_, setup, answer) => {
+    const { peer } = await withXnUp();
+    await peer.setUp(setup);
+    const start = { nesCellID: nrCgi(peer.cell(7)), odsib1Configuration: Uint8Array.of(1) };
+    peer.send(REQUEST, { requestType: { start } });
+    await peer.expect(answer);
+  });
+
+  it('8.4.17.3 fails for an unlisted NES cell once the link has 256 broadcasts', async () => {
+    const { peer } = await withXnUp();
+    await peer.setUp({ partialListIndicatorNR: 'partial' });
+    for (let id = 10; id <= 10 + 256; id++) {
+      const start = { nesCellID: nrCgi(peer.cell(id)), odsib1Configuration: Uint8Array.of(1) };
+      peer.send(REQUEST, { requestType: { start } });
+    }
+    expect((await peer.drain()).filter(({ type }) => type === FAILURE)).toHaveLength(1);
+  });
+
   it('8.4.17.3 fails at an ng-eNB', async () => {
     expect(await (await pair(asNgEnb(2))).start()).toMatchObject({ result: 'refused' });
   });

@@ -23,13 +23,25 @@ import {
   type Step,
   xnapValue,
 } from '@xnplane/engine';
-import { type CellName, cellName, type NodeName, neighbourCells, ownCell, ownCells } from '@xnplane/ran';
+import {
+  type CellName,
+  cellName,
+  cellNamesOf,
+  type NodeName,
+  neighbourCells,
+  neighbours,
+  ownCell,
+  ownCells,
+} from '@xnplane/ran';
 import type { ODSIB1ConfigurationProvisionResponse as Echo } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape, interfaceCommand } from '../interface/commands.ts';
 import { HOST_LATE } from '../interface/consultation.ts';
 import { echoing, type Interface, indicating, interfaceOf, NOT_SET_UP } from '../interface/instances.ts';
 import { nrCellSchema, nrCgi } from '../interface/values.ts';
+
+/** A link with this many NES cells takes no more that its neighbour has not listed. */
+const MOST_NES_CELLS = 256;
 
 /** Without `cellA`, the host chooses the cells. */
 interface Broadcast {
@@ -164,6 +176,16 @@ export function reviewBroadcasts(step: Step, link: LinkId): void {
   for (const ref of step.refs(link)) if (step.stateOf(provider, ref)) step.signal(ref, 'review', undefined);
 }
 
+/** 8.4.1.2: a neighbour that gave a partial list of cells, or none, has cells that we do not know. */
+function takesNesCell(step: Step, { link, neighbour }: Interface, nesCell: CellName): boolean {
+  const listed = step.get(neighbourCells, nesCell);
+  if (listed) return listed.neighbour === neighbour;
+  if (step.instance(providerOf(step, link, nesCell))) return true;
+  const partial = step.get(neighbours, neighbour)?.details.partialListIndicatorNR !== undefined;
+  if (ownCell(step, nesCell) || (!partial && cellNamesOf(step, neighbour).length > 0)) return false;
+  return step.refs(link).filter((ref) => step.stateOf(provider, ref)).length < MOST_NES_CELLS;
+}
+
 const requested = receiver('ODSIB1ConfigurationProvisionRequest', ({ link, seq, ies }, step) => {
   const { start, stop } = ies.requestType;
   const nesCellID = start?.nesCellID ?? stop;
@@ -183,7 +205,7 @@ const requested = receiver('ODSIB1ConfigurationProvisionRequest', ({ link, seq, 
     return;
   }
   const cellA = start.cellAID && cellName({ nr: start.cellAID });
-  if (step.get(neighbourCells, nesCell)?.neighbour !== xn.neighbour || !canBroadcast(step, cellA)) {
+  if (!takesNesCell(step, xn, nesCell) || !canBroadcast(step, cellA)) {
     step.sendOn(link, 'ODSIB1ConfigurationProvisionFailure', {
       ...echo,
       cause: { radioNetwork: 'cell-not-available' },
