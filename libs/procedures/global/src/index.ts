@@ -19,7 +19,7 @@ import { setupDefinitions } from './setup/xn-setup.ts';
 
 export { decideCellActivation, requestCellActivation } from './activation/cell-activation.ts';
 export { configurationAnnounced, updateConfiguration } from './configuration/announcer.ts';
-export { neighbourUpdated } from './configuration/neighbour-update.ts';
+export { neighbourUpdated } from './configuration/neighbour-data.ts';
 export {
   activateCells,
   deactivateCells,

@@ -32,7 +32,7 @@ import { type Interface, indicating, instanceKey, interfaceOf, interfaceReceiver
 import { timeToWaitMs } from '../interface/time-to-wait.ts';
 import { type Announced, amendAnnounced, announcedOn, setAnnounced } from './announced.ts';
 import { type Change, difference, ownKind } from './difference.ts';
-import { takeAcknowledge } from './neighbour-update.ts';
+import { takeAcknowledge } from './neighbour-data.ts';
 
 const MOST_SENDS = 3;
 const MOST_QUEUED = 16;

@@ -152,6 +152,22 @@ describe('Configuration Update as the receiver', () => {
     });
   });
 
+  it('8.4.2.2 says that a cell is dormant after an acknowledge has first listed it', async () => {
+    const { node, peer } = await withXnUp();
+    const limited = { cellAssistanceInfoNR: { limitedNRList: [nrCgi(node.cell(1))] } };
+    await peer.setUp({ cellAndCapacityAssistanceInfoNR: limited });
+    await node.run(deactivateCells, { cells: [node.cell(2)] });
+    await peer.expectSilence();
+    const cellAssistanceInfoNR = { fullList: 'all-served-cells-NR' } as const;
+    peer.send(UPDATE, { configurationUpdateInitiatingNodeChoice: { gnb: { cellAssistanceInfoNR } } });
+    await peer.expect(ACKNOWLEDGE);
+    expect(
+      (await peer.expect(UPDATE)).configurationUpdateInitiatingNodeChoice?.gnb?.servedCellsToUpdateNR,
+    ).toMatchObject({
+      servedCellsToModifyNR: [{ oldNRCGI: nrCgi(node.cell(2)), deactivationIndication: 'deactivated' }],
+    });
+  });
+
   it('8.4.2.2 reports each TNL association that it is asked to add as failed', async () => {
     const { peer } = await withXnUp();
     const tnlAssociationTransportLayerAddress = { endpointIPAddress: transportAddress('127.0.0.2') };

@@ -4,43 +4,36 @@
  *   ──▶ NG-RAN NODE CONFIGURATION UPDATE
  *   ACKNOWLEDGE | FAILURE ◀──                a failure keeps the old data
  */
-import { type Definition, indication, receiver, type Step } from '@xnplane/engine';
+import { type Definition, receiver, type Step } from '@xnplane/engine';
 import {
   cellNamesOf,
   type Neighbour,
   type NeighbourDetails,
   type NodeName,
-  nameOfServedCell,
   neighbourCells,
   neighbours,
   nodeName,
   ownCells,
   ownNodeName,
-  type ServedCell,
   storeNeighbour,
 } from '@xnplane/ran';
 import type {
-  NGRANNodeConfigurationUpdateAcknowledge as Acknowledge,
   NGRANNodeConfigurationUpdateFailure as Failure,
   GlobalNGRANNodeID,
   RespondingNodeTypeConfigUpdateAck,
   NGRANNodeConfigurationUpdate as Update,
 } from '@xnplane/xnap';
 import { echoing, type Interface, interfaceOf, interfacesOn, NOT_SET_UP } from '../interface/instances.ts';
-import { same, some } from '../interface/values.ts';
+import { some } from '../interface/values.ts';
 import { leave, listInterfaces, neighbourUp } from '../setup/interface-table.ts';
-import { cellsAskedFor, limitsAskedIn, servedEutraCell, servedNrCell, within } from '../setup/own-configuration.ts';
+import { cellsAskedFor, servedEutraCell, servedNrCell, within } from '../setup/own-configuration.ts';
 import { amendAnnounced, announcedOn, asListed, setAnnounced } from './announced.ts';
-import { applyCells, applyCoverage, type CellChanges, CellDraft } from './cell-draft.ts';
+import { announce } from './announcer.ts';
+import { applyCells, applyCoverage, CellDraft } from './cell-draft.ts';
+import { detailsAfter, mostCells, neighbourUpdated } from './neighbour-data.ts';
 
-/** maxnoofCellsinNG-RANnode and maxnoofAMFRegions */
-const MOST_CELLS = 16384;
+/** maxnoofAMFRegions */
 const MOST_REGIONS = 16;
-
-/** `update` is absent where the cells came in the acknowledge of an update of ours. */
-export const neighbourUpdated = indication<
-  CellChanges & { readonly neighbour: NodeName; readonly update?: Update | undefined }
->('neighbourUpdated');
 
 const updated = receiver('NGRANNodeConfigurationUpdate', ({ link, ies: update }, step) => {
   const xn = interfaceOf(step, link, update.interfaceInstanceIndication);
@@ -89,10 +82,6 @@ function apply(step: Step, xn: Interface, update: Update): Failure | undefined {
   return undefined;
 }
 
-function mostCells(step: Step): number {
-  return step.config.xn.maxCellListSize ?? MOST_CELLS;
-}
-
 function amfRegionsAfter(
   before: NeighbourDetails,
   update: Update,
@@ -103,18 +92,6 @@ function amfRegionsAfter(
   for (const region of deleted) regions.delete(keyOf(region));
   for (const region of added) regions.set(keyOf(region), region);
   return [...regions.values()];
-}
-
-/** The IEs that an update and its acknowledge have in common. */
-function detailsAfter(before: NeighbourDetails, said: Update | Acknowledge): NeighbourDetails {
-  const removed = same(before.localNGRANNodeIdentifier, said.localNGRANNodeIdentifierRemoval);
-  return {
-    ...before,
-    localNGRANNodeIdentifier: said.localNGRANNodeIdentifier ?? (removed ? undefined : before.localNGRANNodeIdentifier),
-    neighbourNGRANNodeList: said.neighbourNGRANNodeList ?? before.neighbourNGRANNodeList,
-    tnlConfigurationInfo: said.tnlConfigurationInfo ?? before.tnlConfigurationInfo,
-    wabMTID: said.wabMTID ?? before.wabMTID,
-  };
 }
 
 /** A new Global NG-RAN Node ID. The host sees one neighbour go and another come; what is under way goes on. */
@@ -143,45 +120,14 @@ function cellsOnRequest(step: Step, xn: Interface, update: Update): RespondingNo
   const announced = announcedOn(step, xn);
   const cells = within(all, { only: cellsAskedFor(step, nr, eutra), most: announced?.limits.most });
   const told = new Set(announced?.cells.map((cell) => cell.name));
-  amendAnnounced(step, xn, cells.filter((cell) => !told.has(cell.name)).map(asListed));
+  const untold = cells.filter((cell) => !told.has(cell.name));
+  amendAnnounced(step, xn, untold.map(asListed));
+  // The list cannot say that a cell is dormant, or what its coverage is. An update must.
+  if (untold.some((cell) => cell.dormant || cell.coverage)) step.post(announce, step.place, xn);
   const partial = cells.length < all.length ? 'partial' : undefined;
   return isGnb
     ? { gnb: { servedNRCells: some(cells.map(servedNrCell)), partialListIndicatorNR: partial } }
     : { ngENB: { listOfServedCellsEUTRA: some(cells.map(servedEutraCell)), partialListIndicatorEUTRA: partial } };
-}
-
-/** Stores what the neighbour says of itself in the acknowledge of our `update`. */
-export function takeAcknowledge(step: Step, asked: Interface, update: Update, acknowledge: Acknowledge): void {
-  const xn = interfaceOf(step, asked.link, asked.instance);
-  const neighbour = xn && step.get(neighbours, xn.neighbour);
-  if (xn === undefined || neighbour === undefined) return;
-  const { gnb, ngENB } = acknowledge.respondingNodeTypeConfigUpdateAck ?? {};
-  const limits = limitsAskedIn(step, { ...gnb, ...ngENB });
-  if (limits.most !== undefined || limits.only) amendAnnounced(step, xn, [], [], { limits });
-
-  const details = detailsAfter(neighbour.details, acknowledge);
-  const cells: ServedCell[] = [
-    ...(gnb?.servedNRCells ?? []).map((nr) => ({ nr })),
-    ...(ngENB?.listOfServedCellsEUTRA ?? []).map((eutra) => ({ eutra })),
-  ];
-  if (cells.length === 0) {
-    if (!same(details, neighbour.details)) step.put(neighbours, xn.neighbour, { ...neighbour, details });
-    return;
-  }
-  const choice = update.configurationUpdateInitiatingNodeChoice;
-  const { cellAssistanceInfoNR, cellAssistanceInfoEUTRA } = choice?.gnb ?? choice?.ngENB ?? {};
-  const whole = gnb
-    ? cellAssistanceInfoNR?.fullList && !gnb.partialListIndicatorNR
-    : cellAssistanceInfoEUTRA?.fullList && !ngENB?.partialListIndicatorEUTRA;
-  const names = cells.map(nameOfServedCell);
-  const draft = new CellDraft(step, xn.neighbour);
-  if (whole) draft.keepOnly(new Set(names));
-  draft.prefetch(names);
-  for (const cell of cells) {
-    const name = nameOfServedCell(cell);
-    if (draft.has(name) || draft.size < mostCells(step)) draft.put(cell, draft.get(name));
-  }
-  step.tell(neighbourUpdated, { neighbour: xn.neighbour, ...draft.store({ ...neighbour, details }) });
 }
 
 export const neighbourUpdateDefinitions: readonly Definition[] = [updated, neighbourUpdated];
