@@ -207,7 +207,10 @@ function take({ link, neighbour, seq, ies }: Received<'ResourceStatusRequest'>, 
     step.signal(ref, 'stop', undefined);
     return undefined;
   }
-  const cells = judgeCells(step, ies.cellToReport);
+  // 8.4.10.2: what is said of a cell that is measured already is ignored, and so cannot fail the request.
+  const measured = new Set(namesOf(state.subject.cells));
+  const others = ies.cellToReport?.filter(({ cellID }) => !measured.has(cellNameOfGlobalId(cellID)));
+  const cells = judgeCells(step, others);
   if (!Array.isArray(cells)) return cells;
   step.signal(ref, 'add', { tag: String(seq), cells });
   return undefined;

@@ -81,6 +81,17 @@ describe('Resource Status at the node that measures', () => {
     await node.expectNothingLeft(ue);
   });
 
+  it('8.4.10.2 ignores what an add says of a cell that is measured already', async () => {
+    const { lab, node, peer, ids } = await reporting();
+    const [first, second] = cells(node, 1, 2);
+    const sliceToReportList = [{ plmnIdentity: first.cellID.plmnId, snssailist: [{ snssai: { sst: 99 } }] }];
+    const cellToReport = [{ ...first, sliceToReportList }, second];
+    peer.send('ResourceStatusRequest', { ...ids, registrationRequest: 'add', cellToReport });
+    await peer.expect('ResourceStatusResponse');
+    await lab.advance(1000);
+    expect(await results(peer)).toMatchObject([first, second]);
+  });
+
   it('8.4.11.2 goes on after a restart on the same store, on its grid and without a burst', async () => {
     const { lab, node, peer, ids } = await reporting();
     await lab.advance(1000);
