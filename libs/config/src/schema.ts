@@ -3,6 +3,8 @@ import { dualConnectivityKeys } from './dual-connectivity.ts';
 import { address, listOf, milliseconds, oneOf, section, whole } from './fields.ts';
 import { globalKeys } from './global.ts';
 import { mobilityKeys } from './mobility.ts';
+import { ng } from './ng.ts';
+import { proposals } from './proposals.ts';
 import { cell, node, radioProblems, security, trackingAreas } from './radio.ts';
 import { xn } from './xn.ts';
 
@@ -17,6 +19,9 @@ export const configSchema = section({
   }).prefault({}),
   userPlane: section({ address: address.default('127.0.0.1') }).prefault({}),
   xn: xn.prefault({}),
+  /** NG is off without it. */
+  ng: ng.optional(),
+  proposals: proposals.prefault({}),
   timersMs: section({
     relocPrep: milliseconds.default(1000),
     relocOverall: milliseconds.default(10_000),

@@ -1,7 +1,7 @@
-import type { MessageName, Messages } from '@xnplane/xnap';
 import type { z } from 'zod';
 import type { LinkId, LinkUp, Outcome } from './envelopes.ts';
 import type { Place, Topology } from './places.ts';
+import type { AnyMessageName, AnyMessages } from './routing/protocols.ts';
 import type { Step } from './step.ts';
 
 /** Something that the host can start. `Parsed` is its input after the schema, and `Given` before. */
@@ -83,23 +83,23 @@ export function note<Payload>(name: string, run: (payload: Payload, step: Step) 
   return { kind: 'note', name, run };
 }
 
-export interface Received<Name extends MessageName = MessageName> {
+export interface Received<Name extends AnyMessageName = AnyMessageName> {
   readonly link: LinkId;
   /** The neighbour's name. It is '' for a setup message on a link that is not operational. */
   readonly neighbour: string;
   /** The message's number on its link. */
   readonly seq: number;
-  readonly ies: Messages[Name];
+  readonly ies: AnyMessages[Name];
 }
 
 /** Takes a message that no UE association takes: a global one, or one that opens an association. */
-export interface Receiver<Name extends MessageName = MessageName> {
+export interface Receiver<Name extends AnyMessageName = AnyMessageName> {
   readonly kind: 'receiver';
   readonly name: Name;
   run(received: Received<Name>, step: Step): void;
 }
 
-export function receiver<Name extends MessageName>(
+export function receiver<Name extends AnyMessageName>(
   name: Name,
   run: (received: Received<Name>, step: Step) => void,
 ): Receiver<Name> {

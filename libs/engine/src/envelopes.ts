@@ -1,6 +1,6 @@
 import type { Inspected } from '@xnplane/aper';
-import type { Messages } from '@xnplane/xnap';
 import type { Place } from './places.ts';
+import type { AnyMessages } from './routing/protocols.ts';
 
 /** One SCTP association. The id is never used twice, and has no `/`. */
 export type LinkId = string;
@@ -39,7 +39,7 @@ export interface PduTask extends LinkPdu {
   /** Set on all but the first where a message goes to several places. Only the first reports its faults. */
   readonly copy?: true;
   /** Spares a second decoding within one process. It is never serialised. */
-  readonly inspected?: Inspected<Messages> | undefined;
+  readonly inspected?: Inspected<AnyMessages> | undefined;
 }
 
 /** Names a command until it has its outcome. */

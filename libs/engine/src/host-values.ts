@@ -1,4 +1,5 @@
-import { CodecError, fromHex } from '@xnplane/aper';
+import { type AnyProtocol, CodecError, fromHex } from '@xnplane/aper';
+import { type Messages as NgapMessages, ngap } from '@xnplane/ngap';
 import { type MessageName, type Messages, type Types, xnap } from '@xnplane/xnap';
 import { z } from 'zod';
 
@@ -33,10 +34,18 @@ export function xnapValue<Name extends keyof Types>(name: Name): z.ZodType<Types
 export function xnapIes<Name extends MessageName>(
   name: Name,
 ): z.ZodType<Partial<Messages[Name]>, Partial<Messages[Name]>> {
-  return converted((given) => {
-    const ies = xnap.untyped.fromPlainJson(name, given) as Partial<Messages[Name]>;
-    // With a layout, the encoder does not ask for the mandatory IEs.
-    xnap.untyped.encodeType(name, { ieLayout: [], ...ies });
-    return ies;
-  });
+  return converted((given) => someIes(xnap.untyped, name, given) as Partial<Messages[Name]>);
+}
+
+export function ngapIes<Name extends keyof NgapMessages>(
+  name: Name,
+): z.ZodType<Partial<NgapMessages[Name]>, Partial<NgapMessages[Name]>> {
+  return converted((given) => someIes(ngap.untyped, name, given) as Partial<NgapMessages[Name]>);
+}
+
+function someIes(protocol: AnyProtocol, name: string, given: unknown): object {
+  const ies = protocol.fromPlainJson(name, given) as object;
+  // With a layout, the encoder does not ask for the mandatory IEs.
+  protocol.encodeType(name, { ieLayout: [], ...ies });
+  return ies;
 }

@@ -2,7 +2,7 @@ export { type Addressed, Application, type Definition } from './application.ts';
 export * from './definitions.ts';
 export * from './envelopes.ts';
 export * from './errors/index.ts';
-export { converted, octets, xnapIes, xnapValue } from './host-values.ts';
+export { converted, ngapIes, octets, xnapIes, xnapValue } from './host-values.ts';
 export * from './journal.ts';
 export { type OperationalLink, operationalLinks } from './links.ts';
 export {
@@ -28,6 +28,7 @@ export * from './observer.ts';
 export * from './places.ts';
 export * from './ports.ts';
 export { fromNgapBitmap, toNgapBitmap } from './profiles/security-bitmaps.ts';
+export type { NgapMessages } from './routing/protocols.ts';
 export { type Routed, route } from './routing/router.ts';
 export { ASSOCIATIONS } from './runtime/instances.ts';
 export { Fenced, Partition, type PartitionOptions } from './runtime/partition.ts';

@@ -4,6 +4,7 @@ import type { Command, Indication, Note, Question } from './definitions.ts';
 import type { AbortReason, LinkId, Outcome } from './envelopes.ts';
 import type { Instance, Machine, Next, Ref, Scope, State } from './machine.ts';
 import type { Place, Topology } from './places.ts';
+import type { AnyMessageName, AnyMessages } from './routing/protocols.ts';
 import type { Table } from './tables.ts';
 
 /**
@@ -35,6 +36,8 @@ export interface Step {
 
   /** Encodes and sends a message. With `lane`, a UE's id, it goes on that UE's stream. */
   sendOn<Name extends MessageName>(link: LinkId, type: Name, ies: Messages[Name], lane?: number): void;
+  /** An NGAP message is `ngap:Name`, here as in a machine's events and for a receiver. */
+  sendOn<Name extends AnyMessageName>(link: LinkId, type: Name, ies: AnyMessages[Name], lane?: number): void;
   disconnect(link: LinkId): void;
   tell<Payload>(indication: Indication<Payload>, payload: NoInfer<Payload>): void;
 
@@ -90,6 +93,7 @@ export interface Self extends Step {
   bind(peerId: number): void;
   unbind(peerId: number): void;
   send<Name extends MessageName>(type: Name, ies: Messages[Name]): void;
+  send<Name extends AnyMessageName>(type: Name, ies: AnyMessages[Name]): void;
 
   /** Starts or restarts a timer. Its expiry is the event of the same name, with `tag` as payload. */
   start(timer: string, ms: number, tag?: string): void;

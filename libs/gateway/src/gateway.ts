@@ -69,6 +69,19 @@ export class Gateway extends EventEmitter<Events> {
       this.emit('notice', 'warn', 'refused a peer that is not in xn.accept', { ...peer }),
     );
     this.endpoints.push(endpoint);
+    if (this.config.ng) this.dialAmfs(this.config.ng);
+  }
+
+  private dialAmfs({ amfs, port, streams }: NonNullable<Config['ng']>): void {
+    const { listen } = this.config.xn;
+    const peers = amfs.map(({ address, ...ports }) => ({ addresses: [address].flat(), ...ports }));
+    const endpoint = new Endpoint(this.stack, { addresses: listen, port, streams, accept: [], peers });
+    endpoint.on('association', (association, ours) => {
+      // TS 38.412 clause 7: the NG-RAN node establishes the association.
+      if (ours) this.adopt(association, 'ngap', true, { address: listen[0] as string, port });
+      else void association.close();
+    });
+    this.endpoints.push(endpoint);
   }
 
   /** Stream 0 carries what belongs to no UE. A UE keeps to one of the others, by its `lane`. */

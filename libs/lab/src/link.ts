@@ -1,4 +1,4 @@
-import type { Clock, LinkId } from '@xnplane/engine';
+import type { Clock, LinkId, ProtocolName } from '@xnplane/engine';
 import type { LabNode } from './lab-node.ts';
 
 /** What a node can do with its end of a link. */
@@ -12,9 +12,18 @@ export class Port {
   readonly link: LinkId;
   private readonly node: LabNode;
   private readonly clock: Clock;
+  private readonly protocol: ProtocolName;
   private seq = 0;
 
-  constructor(node: LabNode, clock: Clock, link: LinkId, dialled: boolean, end: LinkEnd) {
+  constructor(
+    node: LabNode,
+    clock: Clock,
+    link: LinkId,
+    dialled: boolean,
+    end: LinkEnd,
+    protocol: ProtocolName = 'xnap',
+  ) {
+    this.protocol = protocol;
     this.node = node;
     this.clock = clock;
     this.link = link;
@@ -22,10 +31,10 @@ export class Port {
     node.local.receive({
       kind: 'link-up',
       link,
-      protocol: 'xnap',
+      protocol,
       dialled,
       address: '127.0.0.1',
-      port: 38422,
+      port: protocol === 'xnap' ? 38422 : 38412,
       ...this.stamp(),
     });
   }
@@ -35,7 +44,8 @@ export class Port {
   }
 
   deliver(bytes: Uint8Array): void {
-    if (this.up) this.node.local.receive({ kind: 'pdu', link: this.link, protocol: 'xnap', bytes, ...this.stamp() });
+    if (this.up)
+      this.node.local.receive({ kind: 'pdu', link: this.link, protocol: this.protocol, bytes, ...this.stamp() });
   }
 
   close(): void {

@@ -1,9 +1,9 @@
 import type { Config } from '@xnplane/config';
 import { dualConnectivityDefinitions } from '@xnplane/dual-connectivity';
 import { Application, type Definition, errorDefinitions } from '@xnplane/engine';
-import { globalDefinitions } from '@xnplane/global';
+import { globalDefinitions, ngInterfaceDefinitions } from '@xnplane/global';
 import { simulatedHost } from '@xnplane/host';
-import { mobilityDefinitions } from '@xnplane/mobility';
+import { mobilityDefinitions, ngUeDefinitions } from '@xnplane/mobility';
 import { ranDefinitions } from '@xnplane/ran';
 
 export const procedures: readonly Definition[] = [
@@ -12,6 +12,8 @@ export const procedures: readonly Definition[] = [
   ...globalDefinitions,
   ...mobilityDefinitions,
   ...dualConnectivityDefinitions,
+  ...ngInterfaceDefinitions,
+  ...ngUeDefinitions,
 ];
 
 export function applicationFor(config: Config): Application {

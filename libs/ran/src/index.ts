@@ -20,3 +20,5 @@ export * from './ue-context.ts';
 export * from './uper.ts';
 
 export const ranDefinitions: readonly Definition[] = [registerUe, modifyUe, releaseUe, getUe, ueReleased];
+export * from './ng/index.ts';
+export * from './proposals/emergency-service-support.ts';

@@ -147,3 +147,11 @@ export function servedBy(mrl: MobilityRestrictionList, { plmn, nids }: Network):
   const equivalentPLMNs = mrl.equivalentPLMNs.map((other) => (other === plmn ? mrl.servingPLMN : other));
   return { ...mrl, servingPLMN: plmn, equivalentPLMNs };
 }
+
+/** Likewise for a cell of which no more is known than its name and its tracking area. */
+export function requireAccess(config: Config, ue: UeContext, cell: string, access: Access): void {
+  // Whether the cell is of a non-public network is for its own node to say.
+  const { mrl } = ue.stored;
+  const fault = mrl && !isExempt(config, ue.sessions) && RULES.find(([, bars]) => bars(mrl, access))?.[0];
+  if (fault) throw new Rejection('not-allowed', `${ue.id} may not use ${cell}: ${fault}`);
+}

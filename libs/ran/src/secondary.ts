@@ -30,6 +30,8 @@ export interface HandoverToLeg {
   handingOver: {
     readonly handover: Ref<LegToHandover>;
     readonly kept: boolean;
+    /** The proposal `snStatusFromSn`: the target wants the status, whether or not data is forwarded. */
+    readonly statusExpected?: boolean | undefined;
     readonly drbsTransferredToMN?: readonly number[] | undefined;
     readonly forwarding: readonly SessionForwarding[];
   };

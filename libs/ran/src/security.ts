@@ -62,7 +62,10 @@ export function deriveKey(
 }
 
 /** K_NG-RAN* for a target gNB (TS 33.501 A.11) or ng-eNB (A.12): from an unused NH where there is one (6.9.2.3.2). */
-export function keyForTarget({ key, ncc, nextHop }: SecurityContext, target: RadioIdentity): ASSecurityInformation {
+export function keyForTarget(
+  { key, ncc, nextHop }: Pick<SecurityContext, 'key' | 'ncc' | 'nextHop'>,
+  target: RadioIdentity,
+): ASSecurityInformation {
   const keyNGRANStar = deriveKey(
     nextHop?.nh ?? key,
     target.rat === 'nr' ? 0x70 : 0x71,

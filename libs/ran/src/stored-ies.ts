@@ -18,6 +18,7 @@ export const STORED_OF_CONTEXT = [
   'ueSliceMaximumBitRateList',
   'nra2xuepc5AggregateMaximumBitRate',
   'ltea2xuepc5AggregateMaximumBitRate',
+  'emergencyServiceSupport',
 ] as const satisfies readonly (keyof UEContextInfoHORequest)[];
 
 /** Likewise at the top of HANDOVER REQUEST. Its other IEs describe one handover, and end with it. */
@@ -41,6 +42,7 @@ export const STORED_OF_REQUEST = [
   'a2xpc5QoSParameters',
   'mobileIABAuthorizationStatus',
   'slPositioningRangingServicesInfo',
+  'enhancedTraceActivation',
 ] as const satisfies readonly (keyof HandoverRequest)[];
 
 /** What a node keeps for a UE, and passes on at the next handover. */
@@ -55,9 +57,13 @@ export function pick<Source, Key extends keyof Source>(source: Source, keys: rea
 }
 
 export const storedIesSchema: z.ZodType<StoredIes, StoredIes> = z.lazy(() => {
+  const proposed: Record<string, z.ZodType> = {
+    emergencyServiceSupport: xnapValue('RATRestrictionsList'),
+    enhancedTraceActivation: z.array(xnapValue('TraceActivation')).max(16),
+  };
   const optionals = (holder: keyof Types, keys: readonly string[]): [string, z.ZodType][] => {
     const types = propertyTypes(xnap.schema, resolve(xnap.schema, holder) as SequenceType);
-    return keys.map((key) => [key, xnapValue(types.get(key) as keyof Types).optional()]);
+    return keys.map((key) => [key, (proposed[key] ?? xnapValue(types.get(key) as keyof Types)).optional()]);
   };
   const shape = [
     ...optionals('UEContextInfoHORequest', STORED_OF_CONTEXT),

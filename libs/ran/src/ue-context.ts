@@ -11,6 +11,8 @@ import type {
 } from '@xnplane/xnap';
 import { z } from 'zod';
 import type { CellName, NodeName } from './names.ts';
+import { ngConnectionOf, ngConnections } from './ng/amfs.ts';
+import type { FromAmf } from './ng/from-amf.ts';
 import type { SecondaryLeg } from './secondary.ts';
 import type { SecurityContext } from './security.ts';
 import type { StoredIes } from './stored-ies.ts';
@@ -68,6 +70,7 @@ export interface UeContext {
   /** The cells before this one, the latest first. */
   readonly history: UEHistoryInformation;
   readonly stored: StoredIes;
+  readonly fromAmf?: FromAmf | undefined;
   /** The mobility associations under way. While there is one, no other procedure may begin (5.2). */
   readonly mobility: readonly Ref[];
   /** More than one while the secondary node changes, or candidates are prepared. */
@@ -113,6 +116,9 @@ function writeUe(step: Step, id: UeId, before: UeContext | undefined, after: UeC
     if (left) step.count(uesInCell(left), -1);
     if (entered) step.count(uesInCell(entered), 1);
   }
+  const reporting = after?.fromAmf?.rrcInactiveTransitionReportRequest && ngConnectionOf(step, id);
+  if (reporting && (before?.state === 'inactive') !== (after?.state === 'inactive'))
+    step.signal(reporting, 'rrcStateChanged', undefined);
   const [had, has] = [rntiKeysOf(before), rntiKeysOf(after)];
   for (const key of had) if (!has.includes(key) && step.get(uesByRnti, key) === id) step.remove(uesByRnti, key);
   for (const key of has) if (!had.includes(key)) step.put(uesByRnti, key, id);
@@ -150,6 +156,11 @@ export function removeUe(step: Step, id: UeId, reason: string): void {
   if (ue === undefined) return;
   writeUe(step, id, ue, undefined);
   step.count(UES, -1);
+  const connection = ngConnectionOf(step, id);
+  if (connection) {
+    step.remove(ngConnections, id);
+    step.signal(connection, 'ueGone', reason);
+  }
   for (const ref of ue.mobility) step.abort(ref, 'ue-released');
   for (const { ref } of ue.secondaries ?? []) step.abort(ref, 'ue-released');
   step.tell(ueReleased, { ue: id, reason });

@@ -2,10 +2,12 @@ import { dualConnectivityScenarios } from './dual-connectivity/index.ts';
 import { errorScenarios } from './errors/index.ts';
 import { globalScenarios } from './global/index.ts';
 import { mobilityScenarios } from './mobility/index.ts';
+import { ngScenarios } from './ng/ng-scenarios.ts';
+import { proposalScenarios } from './proposals/proposal-scenarios.ts';
 import type { Scenario } from './scenario.ts';
 
 export { Actor, ScenarioError } from './actor.ts';
-export type { Scenario } from './scenario.ts';
+export { partiesOf, type Scenario } from './scenario.ts';
 export {
   inThisProcess,
   type Launched,
@@ -20,5 +22,7 @@ export const scenarios: readonly Scenario[] = [
   ...mobilityScenarios,
   ...dualConnectivityScenarios,
   ...globalScenarios,
+  ...ngScenarios,
+  ...proposalScenarios,
   ...errorScenarios,
 ];

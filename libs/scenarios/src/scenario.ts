@@ -1,4 +1,5 @@
 import type { ConfigInput } from '@xnplane/config';
+import type { SimulatedAmf } from '@xnplane/host';
 import type { Actor } from './actor.ts';
 
 export interface Scenario<Role extends string = string> {
@@ -10,10 +11,19 @@ export interface Scenario<Role extends string = string> {
   readonly links: readonly (readonly [NoInfer<Role>, NoInfer<Role>])[];
   /** Set where `play` is to begin before Xn is up on every link. */
   readonly playsSetup?: true;
+  /** Puts the simulated AMF on the stage, with NG up to every node. */
+  readonly withAmf?: true;
   /** It throws if anything goes otherwise than it should, and leaves no UE association or tunnel behind. */
-  play(cast: Readonly<Record<Role, Actor>>): Promise<void>;
+  play(cast: Readonly<Record<Role, Actor>>, amf: SimulatedAmf): Promise<void>;
 }
 
 export function scenario<Role extends string>(definition: Scenario<Role>): Scenario {
   return definition as Scenario;
 }
+
+/** The parties of a scenario's ladder. */
+export function partiesOf({ nodes, withAmf }: Scenario): string[] {
+  return [...Object.keys(nodes), ...(withAmf ? [AMF] : [])];
+}
+
+export const AMF = 'AMF';

@@ -2,12 +2,13 @@ import { randomInt } from 'node:crypto';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Config } from '@xnplane/config';
 import type { Passing } from '@xnplane/gateway';
-import { neighbourUp } from '@xnplane/global';
-import { sampleConfig } from '@xnplane/host';
+import { amfUp, neighbourUp } from '@xnplane/global';
+import { SimulatedAmf, sampleConfig } from '@xnplane/host';
 import { createSctpNode, type HostPort } from '@xnplane/node';
 import { bestTransport, type OpenStack, openStack } from '@xnplane/sctp';
 import { Actor, PATIENCE_MS, ScenarioError } from './actor.ts';
-import type { Scenario } from './scenario.ts';
+import { serveAmf } from './ng/amf-server.ts';
+import { AMF, partiesOf, type Scenario } from './scenario.ts';
 
 /** A node that is ready to listen and dial. */
 export interface Launched {
@@ -51,11 +52,19 @@ export async function perform(
 ): Promise<void> {
   const stack = await loopbackStack();
   const roles = Object.keys(scenario.nodes);
-  const ports = new Map(roles.map((role) => [role, ++lastPort]));
-  const roleAt = (port: number): string => roles.find((role) => ports.get(role) === port) ?? `port ${port}`;
+  const ports = new Map(partiesOf(scenario).map((role) => [role, ++lastPort]));
+  const ngPorts = new Map(scenario.withAmf && roles.map((role) => [role, ++lastPort]));
+  const roleAt = (port: number): string =>
+    [...ports, ...ngPorts].find(([, its]) => its === port)?.[0] ?? `port ${port}`;
   const udpPort = stack.udpPort || undefined;
   const faults: string[] = [];
   const running: Launched[] = [];
+  const hooksOf = (role: string): LaunchHooks => ({
+    sent: (pdu) => events.sent(role, roleAt(pdu.peer.port), pdu),
+    fault: (error) => faults.push(error),
+  });
+  const amfPort = ports.get(AMF);
+  const server = amfPort === undefined ? undefined : serveAmf(stack, amfPort, hooksOf(AMF));
   try {
     const cast: Record<string, Actor> = {};
     for (const [index, role] of roles.entries()) {
@@ -71,23 +80,23 @@ export async function perform(
         accept: ['127.0.0.1'],
         peers,
       };
-      const hooks: LaunchHooks = {
-        sent: (pdu) => events.sent(role, roleAt(pdu.peer.port), pdu),
-        fault: (error) => faults.push(error),
-      };
-      const launched = await launch(sampleConfig(index + 1, { ...changes, xn }), hooks);
+      const amfs = [{ address: '127.0.0.1', port: amfPort, udpPort }];
+      const ng = server && { amfs, port: ngPorts.get(role) };
+      const launched = await launch(sampleConfig(index + 1, { ...changes, xn, ng }), hooksOf(role));
       running.push(launched);
       cast[role] = new Actor(launched.port);
     }
     // Later roles are the ones dialled, as a rule, so they listen first.
     for (const launched of running.toReversed()) await launched.start();
     if (!scenario.playsSetup) await allSetUp(scenario, cast);
-    await scenario.play(cast);
+    if (server) for (const actor of Object.values(cast)) await actor.hear(amfUp);
+    await scenario.play(cast, server?.amf ?? new SimulatedAmf());
     for (const actor of Object.values(cast)) await nothingLeft(actor);
   } catch (error) {
     if (faults.length === 0) throw error;
   } finally {
     await Promise.all(running.map((launched) => launched.stop()));
+    await server?.stop();
   }
   if (faults.length > 0) throw new ScenarioError(`a handler threw: ${faults[0]}`);
 }

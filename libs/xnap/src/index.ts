@@ -10,3 +10,4 @@ export type Pdu<Name extends MessageName = MessageName> = PduOf<Messages, Name>;
 
 /** The codec of XnAP (TS 38.423). */
 export const xnap: Protocol<Messages, Types> = new Protocol(generated, schemaJson);
+export { type ProposedTypes, proposedTypes } from './proposals.ts';

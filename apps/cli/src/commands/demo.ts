@@ -2,7 +2,7 @@ import { CodecError } from '@xnplane/aper';
 import type { PcapWriter } from '@xnplane/capture';
 import { summarise } from '@xnplane/display';
 import { ngap } from '@xnplane/ngap';
-import { loopbackStack, perform, type Scenario, scenarios } from '@xnplane/scenarios';
+import { loopbackStack, partiesOf, perform, type Scenario, scenarios } from '@xnplane/scenarios';
 import { xnap } from '@xnplane/xnap';
 import { openCapture } from '../output/capture.ts';
 import { Ladder } from '../output/ladder.ts';
@@ -30,7 +30,7 @@ export async function demo(name: string, options: { list?: boolean; pcap?: strin
 }
 
 async function show(scenario: Scenario, capture: PcapWriter | undefined): Promise<void> {
-  const ladder = new Ladder(Object.keys(scenario.nodes));
+  const ladder = new Ladder(partiesOf(scenario));
   console.log(`\n${scenario.name}: ${scenario.summary}\n\n${ladder.header()}`);
   await perform(scenario, {
     sent(from, to, pdu) {

@@ -10,6 +10,7 @@ import { peerIdReleased } from './wrong-ids.ts';
 export { sendErrorIndication } from './error-indication.ts';
 export { reportLogicalError } from './reactions.ts';
 export { type DetectedError, errorDetected, errorIndicated } from './reports.ts';
+export { reportUnclaimed } from './wrong-ids.ts';
 
 /** What the engine itself needs in every application. */
 export const errorDefinitions: readonly Definition[] = [

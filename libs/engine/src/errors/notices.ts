@@ -2,14 +2,16 @@
  * IEs of criticality notify (10.3.4.2, 10.3.5). The procedure goes on without them, and its answer reports them.
  * That answer may follow a host's decision or a crash, so what it owes is stored, and added when it is sent.
  */
+
 import { isDeepStrictEqual } from 'node:util';
-import type { Cause, CriticalityDiagnostics, MessageName } from '@xnplane/xnap';
+import type { Cause, CriticalityDiagnostics } from '@xnplane/xnap';
 import type { LinkId } from '../envelopes.ts';
 import { end, machine } from '../machine.ts';
+import { type AnyMessageName, infoOf, isErrorIndication, plainName } from '../routing/protocols.ts';
 import type { Step } from '../step.ts';
 import { ownedTable } from '../tables.ts';
 import { MOST_FAULTS } from './abstract-syntax.ts';
-import { infoOf, type Judged, reportMessage } from './reactions.ts';
+import { type Judged, reportMessage } from './reactions.ts';
 import type { DetectedError } from './reports.ts';
 import type { Fields } from './shapes.ts';
 import { identifiersOf } from './xnap-identifiers.ts';
@@ -49,7 +51,7 @@ export function noteIgnoredIes(step: Step, link: LinkId, seq: number, message: J
   const { kind, procedure } = infoOf(type);
   const answered = kind === 'initiatingMessage' && procedure.successfulOutcome !== undefined;
   if (!answered || step.keys(notices, link).length >= MOST_OWED) {
-    reportNotice(step, link, message, type === 'ErrorIndication' ? 'nothing' : 'error-indication');
+    reportNotice(step, link, message, isErrorIndication(type) ? 'nothing' : 'error-indication');
     return;
   }
   const key = `${link}/${seq}`;
@@ -62,7 +64,7 @@ export function noteIgnoredIes(step: Step, link: LinkId, seq: number, message: J
 }
 
 /** Takes the oldest notice that this message answers, if there is one. */
-export function takeNotice(step: Step, link: LinkId, type: MessageName, ies: Fields): Notice | undefined {
+export function takeNotice(step: Step, link: LinkId, type: AnyMessageName, ies: Fields): Notice | undefined {
   const seqs = step.keys(notices, link);
   if (seqs.length === 0 || infoOf(type).kind === 'initiatingMessage') return undefined;
   const request = infoOf(type).procedure.initiatingMessage;
@@ -77,7 +79,8 @@ export function takeNotice(step: Step, link: LinkId, type: MessageName, ies: Fie
   );
   for (const seq of seqs.sort((a, b) => Number(a) - Number(b))) {
     const notice = step.get(notices, `${link}/${seq}`);
-    if (notice?.type !== request || !Object.entries(notice.ies).every(repeats)) continue;
+    if (notice === undefined || plainName(notice.type) !== request || !Object.entries(notice.ies).every(repeats))
+      continue;
     step.remove(notices, `${link}/${seq}`);
     step.signal(step.refOf(noticeOwed, link, seq), 'taken', undefined);
     return notice;

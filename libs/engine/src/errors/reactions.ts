@@ -1,40 +1,49 @@
 /** What a faulty message earns (TS 38.413 10.2 to 10.5, which TS 38.423 clause 10 adopts). */
-import type { Criticality, MessageInfo, UnknownPdu } from '@xnplane/aper';
-import { type Cause, type MessageName, type Messages, type Pdu, xnap } from '@xnplane/xnap';
-import type { LinkId } from '../envelopes.ts';
-import { idsOf, UE_ROUTES } from '../routing/routes.ts';
+
+import type { Criticality, PduOf, UnknownPdu } from '@xnplane/aper';
+import type { LinkId, ProtocolName } from '../envelopes.ts';
+import {
+  type AnyMessageName,
+  type AnyMessages,
+  infoOf,
+  isErrorIndication,
+  protocolOf,
+  qualified,
+} from '../routing/protocols.ts';
+import { idsOf, routeOf } from '../routing/routes.ts';
 import type { Step } from '../step.ts';
 import { judge, type Verdict } from './abstract-syntax.ts';
 import { diagnosticsOfIes, diagnosticsOfProcedure, fillMessage } from './answers.ts';
+import { type AnyCause, dialectOf, shapeOf } from './dialects.ts';
 import { type DetectedError, report } from './reports.ts';
 import type { Fields } from './shapes.ts';
-import { xnapShapes } from './xnap-conditions.ts';
-import { identifiersOf, identifiersToIndicate, THROWAWAY_IDS } from './xnap-identifiers.ts';
+import { identifiersOf, THROWAWAY_IDS } from './xnap-identifiers.ts';
 
 export interface Judged extends Verdict {
-  readonly type: MessageName;
+  readonly type: AnyMessageName;
   /** The procedure's, where the sender gave another than the schema's. */
   readonly criticality?: Criticality | undefined;
   /** The IEs as they came. */
   readonly received: Fields;
 }
 
-export const WRONG_STATE: Cause = { protocol: 'message-not-compatible-with-receiver-state' };
+export const WRONG_STATE: AnyCause = { protocol: 'message-not-compatible-with-receiver-state' };
 
-export function judgePdu({ type, ies, criticality }: Pdu, irregular: boolean): Judged {
+export function judgePdu({ type, ies, criticality }: PduOf<AnyMessages>, irregular: boolean): Judged {
   const received = ies as Fields;
-  const { ies: understood, faults, refusal } = judge(xnapShapes.ofMessage(type), received, irregular);
+  const { ies: understood, faults, refusal } = judge(shapeOf(type), received, irregular);
   return { type, criticality, received, ies: understood, faults, refusal };
 }
 
-export function infoOf(type: MessageName): MessageInfo {
-  return xnap.message(type) as MessageInfo;
-}
-
 /** 10.2. By 10.5 an ERROR INDICATION earns none, and its first two octets tell it even where the rest is noise. */
-export function reportUndecodable(step: Step, link: LinkId, [kind = 0xff, code]: Uint8Array): void {
-  const isIndication = kind >> 5 === 0 && code === infoOf('ErrorIndication').procedure.code;
-  report(step, link, {
+export function reportUndecodable(
+  step: Step,
+  link: LinkId,
+  protocol: ProtocolName,
+  [kind = 0xff, code]: Uint8Array,
+): void {
+  const isIndication = kind >> 5 === 0 && code === infoOf(qualified(protocol, 'ErrorIndication')).procedure.code;
+  report(step, link, protocol, {
     message: undefined,
     cause: { protocol: 'transfer-syntax-error' },
     reportedIn: isIndication ? 'nothing' : 'error-indication',
@@ -42,16 +51,21 @@ export function reportUndecodable(step: Step, link: LinkId, [kind = 0xff, code]:
 }
 
 /** 10.3.4.1: a procedure that the schema does not have, or that this node does not run. */
-export function reportUnknownProcedure(step: Step, link: LinkId, pdu: UnknownPdu | Judged): void {
+export function reportUnknownProcedure(
+  step: Step,
+  link: LinkId,
+  protocol: ProtocolName,
+  pdu: UnknownPdu | Judged,
+): void {
   const criticality = pdu.type === 'Unknown' ? pdu.criticality : criticalityOf(pdu);
   if (criticality === 'ignore') return;
-  const cause: Cause = {
+  const cause: AnyCause = {
     protocol: `abstract-syntax-error-${criticality === 'reject' ? 'reject' : 'ignore-and-notify'}`,
   };
   if (pdu.type !== 'Unknown') reportMessage(step, link, pdu, cause, 'error-indication');
   else {
     const criticalityDiagnostics = diagnosticsOfProcedure({ code: pdu.procedureCode, criticality }, pdu.kind);
-    report(step, link, { message: undefined, cause, criticalityDiagnostics, reportedIn: 'error-indication' });
+    report(step, link, protocol, { message: undefined, cause, criticalityDiagnostics, reportedIn: 'error-indication' });
   }
 }
 
@@ -59,22 +73,24 @@ export function reportUnknownProcedure(step: Step, link: LinkId, pdu: UnknownPdu
  * Ends a message's procedure without executing it. A request gets its failure message where it has one that can be
  * filled, and otherwise an ERROR INDICATION. For a response nothing is sent.
  */
-export function refuse(step: Step, link: LinkId, message: Judged, cause: Cause): void {
+export function refuse(step: Step, link: LinkId, message: Judged, cause: AnyCause): void {
   const { kind, procedure } = infoOf(message.type);
-  if (kind !== 'initiatingMessage' || message.type === 'ErrorIndication') {
+  if (kind !== 'initiatingMessage' || isErrorIndication(message.type)) {
     reportMessage(step, link, message, cause, 'nothing');
     return;
   }
-  const type = procedure.unsuccessfulOutcome as MessageName | undefined;
+  const type = procedure.unsuccessfulOutcome
+    ? qualified(protocolOf(message.type), procedure.unsuccessfulOutcome)
+    : undefined;
   const failure =
     type &&
-    fillMessage(xnapShapes.ofMessage(type), {
+    fillMessage(shapeOf(type), {
       ...THROWAWAY_IDS[type],
       ...identifiersOf(message.type, message.ies, message.received),
       cause,
       criticalityDiagnostics: diagnosticsOfIes(message.faults),
     });
-  if (type && failure) step.sendOn(link, type, failure as Messages[MessageName], laneOf(message));
+  if (type && failure) step.sendOn(link, type, failure as AnyMessages[AnyMessageName], laneOf(message));
   reportMessage(step, link, message, cause, failure ? 'answer' : 'error-indication');
 }
 
@@ -82,12 +98,12 @@ export function refuse(step: Step, link: LinkId, message: Judged, cause: Cause):
  * 10.4, for a procedure that finds a message wrong in its content or for the state. A request gets its failure
  * message, or else an ERROR INDICATION, and the host is told. Ending the procedure is left to the caller.
  */
-export function reportLogicalError<Name extends MessageName>(
+export function reportLogicalError<Name extends AnyMessageName>(
   step: Step,
   link: LinkId,
   type: Name,
-  ies: Messages[Name],
-  cause: Cause = WRONG_STATE,
+  ies: AnyMessages[Name],
+  cause: AnyCause = WRONG_STATE,
 ): void {
   refuse(step, link, { type, ies: ies as Fields, received: ies as Fields, faults: [] }, cause);
 }
@@ -96,7 +112,7 @@ export function reportMessage(
   step: Step,
   link: LinkId,
   message: Omit<Judged, 'received'>,
-  cause: Cause,
+  cause: AnyCause,
   reportedIn: DetectedError['reportedIn'],
 ): void {
   const { type, ies, faults } = message;
@@ -104,7 +120,7 @@ export function reportMessage(
   const trigger = { code: procedure.code, criticality: criticalityOf(message) };
   const criticalityDiagnostics = diagnosticsOfProcedure(trigger, kind, faults);
   const error = { message: type, cause, criticalityDiagnostics, reportedIn };
-  report(step, link, error, identifiersToIndicate(ies), laneOf(message));
+  report(step, link, protocolOf(type), error, dialectOf(type).idsToIndicate(ies), laneOf(message));
 }
 
 function criticalityOf({ type, criticality }: Pick<Judged, 'type' | 'criticality'>): Criticality {
@@ -113,7 +129,7 @@ function criticalityOf({ type, criticality }: Pick<Judged, 'type' | 'criticality
 
 /** 8.4.5.1: what a UE-associated message earns is UE-associated too. */
 export function laneOf(message: Pick<Judged, 'type' | 'ies'>): number | undefined {
-  const route = UE_ROUTES[message.type];
+  const route = routeOf(message.type);
   if (route === undefined) return undefined;
   const { ours, theirs } = idsOf(message, route);
   return ours ?? theirs;

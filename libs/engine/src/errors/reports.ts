@@ -1,16 +1,19 @@
-import type { Cause, CriticalityDiagnostics, ErrorIndication, MessageName } from '@xnplane/xnap';
+import type { ErrorIndication as NgapErrorIndication } from '@xnplane/ngap';
+import type { CriticalityDiagnostics, ErrorIndication } from '@xnplane/xnap';
 import { indication } from '../definitions.ts';
-import type { LinkId } from '../envelopes.ts';
+import type { LinkId, ProtocolName } from '../envelopes.ts';
 import { operationalLinks } from '../links.ts';
+import { type AnyMessageName, qualified } from '../routing/protocols.ts';
 import type { Step } from '../step.ts';
 import { mayReport } from './allowance.ts';
+import type { AnyCause } from './dialects.ts';
 
 export interface DetectedError {
   /** Absent before Xn Setup. */
   readonly neighbour: string | undefined;
-  /** Absent where the PDU does not decode, or its procedure is unknown. */
-  readonly message: MessageName | undefined;
-  readonly cause: Cause;
+  /** Absent where the PDU does not decode, or its procedure is unknown. An NGAP message is `ngap:Name`. */
+  readonly message: AnyMessageName | undefined;
+  readonly cause: AnyCause;
   readonly criticalityDiagnostics?: CriticalityDiagnostics | undefined;
   /** Where the neighbour reads of it: in the procedure's own answer, in an ERROR INDICATION, or nowhere. */
   readonly reportedIn: 'answer' | 'error-indication' | 'nothing';
@@ -20,9 +23,10 @@ export interface DetectedError {
 export const errorDetected = indication<DetectedError>('errorDetected');
 
 /** A neighbour sent an ERROR INDICATION. */
-export const errorIndicated = indication<{ readonly neighbour: string | undefined; readonly ies: ErrorIndication }>(
-  'errorIndicated',
-);
+export const errorIndicated = indication<{
+  readonly neighbour: string | undefined;
+  readonly ies: ErrorIndication | NgapErrorIndication;
+}>('errorIndicated');
 
 /**
  * Tells the host of an error, and sends the ERROR INDICATION if that is where it is reported.
@@ -31,14 +35,20 @@ export const errorIndicated = indication<{ readonly neighbour: string | undefine
 export function report(
   step: Step,
   link: LinkId,
+  protocol: ProtocolName,
   error: Omit<DetectedError, 'neighbour'>,
-  identifiers: ErrorIndication = {},
+  identifiers: object = {},
   lane?: number,
 ): boolean {
   if (!mayReport(step, link)) return false;
   const { cause, criticalityDiagnostics, reportedIn } = error;
   if (reportedIn === 'error-indication')
-    step.sendOn(link, 'ErrorIndication', { ...identifiers, cause, criticalityDiagnostics }, lane);
+    step.sendOn(
+      link,
+      qualified(protocol, 'ErrorIndication'),
+      { ...identifiers, cause, criticalityDiagnostics } as ErrorIndication,
+      lane,
+    );
   step.tell(errorDetected, { neighbour: step.get(operationalLinks, link)?.neighbour, ...error });
   return true;
 }

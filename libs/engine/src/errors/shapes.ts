@@ -102,3 +102,17 @@ export class Shapes {
 export function partOf(group: Group, key: string): Part | undefined {
   return group.parts.find((part) => part.key === key);
 }
+
+/** Writes the conditions of a protocol, with the names of its types and their properties checked. */
+export function conditionsOf<Holders>(): <Name extends keyof Holders & string, On extends keyof Holders[Name] & string>(
+  type: Name,
+  on: On,
+  holds: (on: Holders[Name][On]) => boolean,
+  key: (keyof Holders[Name] & string) | { readonly within: readonly string[]; readonly key: string },
+) => Condition {
+  return (type, on, holds, key) => ({ type, on, holds, ...(typeof key === 'string' ? { key } : key) });
+}
+
+export function is(...values: readonly unknown[]): (on: unknown) => boolean {
+  return (on) => values.includes(on);
+}

@@ -1,13 +1,15 @@
-/** 10.6: a message whose UE XnAP IDs name no association. */
-import type { Cause } from '@xnplane/xnap';
+/** 10.6: a message whose UE XnAP IDs, or UE NGAP IDs, name no association. */
+
 import { note } from '../definitions.ts';
 import type { LinkId } from '../envelopes.ts';
 import type { Ref } from '../machine.ts';
-import { idsOf, type UeRoute } from '../routing/routes.ts';
+import { type AnyMessageName, type AnyMessages, protocolOf } from '../routing/protocols.ts';
+import { idsOf, routeOf, type UeRoute } from '../routing/routes.ts';
 import type { Step } from '../step.ts';
+import { dialectOf } from './dialects.ts';
 import { type Judged, laneOf } from './reactions.ts';
 import { report } from './reports.ts';
-import { identifiersToIndicate } from './xnap-identifiers.ts';
+import type { Fields } from './shapes.ts';
 
 export const UNKNOWN_LOCAL_ID = 'unknown-local-NG-RAN-node-UE-XnAP-ID';
 export const INCONSISTENT_REMOTE_ID = 'inconsistent-remote-NG-RAN-node-UE-XnAP-ID';
@@ -40,13 +42,32 @@ export function reportWrongId(step: Step, link: LinkId, message: Judged, route: 
   const swapped = route.bothWays && !associationWith(step, link, ids.ours) && associationWith(step, link, ids.theirs);
   const [ours, theirs] = swapped ? [ids.theirs, ids.ours] : [ids.ours, ids.theirs];
   const known = associationWith(step, link, ours);
-  const cause: Cause = { radioNetwork: known || ours === undefined ? INCONSISTENT_REMOTE_ID : UNKNOWN_LOCAL_ID };
+  const dialect = dialectOf(message.type);
+  const cause = known || ours === undefined ? dialect.inconsistentRemoteId : dialect.unknownLocalId;
   const reportedIn = route.unknown === 'last' ? 'nothing' : 'error-indication';
-  const identifiers = identifiersToIndicate(message.ies);
-  const reported = report(step, link, { message: message.type, cause, reportedIn }, identifiers, laneOf(message));
+  const identifiers = dialect.idsToIndicate(message.ies);
+  const reported = report(
+    step,
+    link,
+    protocolOf(message.type),
+    { message: message.type, cause, reportedIn },
+    identifiers,
+    laneOf(message),
+  );
   if (known) step.abort(known, 'id-error');
   // An unknown id of ours casts no doubt on the peer's, unless that came with it in the first answer.
   // The allowance bounds that case, which would otherwise let one PDU cost a message to every place.
   const firstAnswer = route.introduces && route.unknown !== 'last';
   if (theirs !== undefined && (known || (firstAnswer && reported))) releasePeerId(step, link, theirs);
+}
+
+/** For a receiver that was given a UE's message, and finds no association for it either. */
+export function reportUnclaimed<Name extends AnyMessageName>(
+  step: Step,
+  link: LinkId,
+  type: Name,
+  given: AnyMessages[Name],
+): void {
+  const [route, ies] = [routeOf(type), given as Fields];
+  if (route) reportWrongId(step, link, { type, ies, received: ies, faults: [] }, route);
 }

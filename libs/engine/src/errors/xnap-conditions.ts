@@ -1,22 +1,9 @@
 import { type Messages, type Types, xnap } from '@xnplane/xnap';
-import { type Condition, Shapes } from './shapes.ts';
+import { type Condition, conditionsOf, is, Shapes } from './shapes.ts';
 
-type Holders = Types & Messages;
-
-function when<Name extends keyof Holders, On extends keyof Holders[Name] & string>(
-  type: Name,
-  on: On,
-  holds: (on: Holders[Name][On]) => boolean,
-  key: (keyof Holders[Name] & string) | { readonly within: readonly string[]; readonly key: string },
-): Condition {
-  return { type, on, holds, ...(typeof key === 'string' ? { key } : key) };
-}
+const when = conditionsOf<Types & Messages>();
 
 const present = (on: unknown): boolean => on !== undefined;
-
-function is(...values: readonly unknown[]): (on: unknown) => boolean {
-  return (on) => values.includes(on);
-}
 
 /** Bit 1 is the leftmost of Measurements to Activate. */
 function activates(bit: number): (measurements: number) => boolean {

@@ -1,5 +1,7 @@
 /** The IEs that tie an answer, or an ERROR INDICATION, to the message that caused it. */
-import type { ErrorIndication, HandoverRequest, MessageName, ODSIB1ConfigurationProvisionRequest } from '@xnplane/xnap';
+
+import type { ErrorIndication, HandoverRequest, ODSIB1ConfigurationProvisionRequest } from '@xnplane/xnap';
+import type { AnyMessageName } from '../routing/protocols.ts';
 import type { Fields } from './shapes.ts';
 
 /**
@@ -30,10 +32,13 @@ const REPEATED_IN_ANSWERS = [
   'ngRANnode2CellID',
   'activationIDforCellActivation',
   'interfaceInstanceIndication',
+  // NGAP's answers repeat no more than these.
+  'amfUENGAPID',
+  'ranUENGAPID',
 ];
 
 /** What an answer repeats under another name. `received` still has the IEs that were not understood. */
-const RENAMED: { readonly [Name in MessageName]?: (ies: Fields, received: Fields) => Fields } = {
+const RENAMED: { readonly [Name in AnyMessageName]?: (ies: Fields, received: Fields) => Fields } = {
   // 8.2.1.3: preparations that run in parallel are told apart by their cell.
   HandoverRequest: (ies: Partial<HandoverRequest>, received) =>
     received.choinformationReq || received.ltmHandoverInformationRequest
@@ -45,14 +50,14 @@ const RENAMED: { readonly [Name in MessageName]?: (ies: Fields, received: Fields
 };
 
 /** For a failure that must hold an id of ours, though we allocated none. No association has the UE XnAP ID 0. */
-export const THROWAWAY_IDS: { readonly [Name in MessageName]?: Fields } = {
+export const THROWAWAY_IDS: { readonly [Name in AnyMessageName]?: Fields } = {
   SNodeAdditionRequestReject: { sNGRANnodeUEXnAPID: 0 },
   ResourceStatusFailure: { ngranNode2MeasurementID: 4095 },
   DataCollectionFailure: { ngranNode2MeasurementID: 4095 },
 };
 
 /** The values of a request that its answer repeats, by their names in the answer. */
-export function identifiersOf(type: MessageName, ies: Fields, received: Fields): Fields {
+export function identifiersOf(type: AnyMessageName, ies: Fields, received: Fields): Fields {
   const all = [
     ...REPEATED_IN_ANSWERS.map((key) => [key, ies[key]]),
     ...Object.entries(RENAMED[type]?.(ies, received) ?? {}),

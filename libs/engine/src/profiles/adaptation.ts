@@ -1,9 +1,10 @@
 /** Changes messages to and from a neighbour as its profile asks. Procedures and the host see the standard's form only. */
+
 import type { Ie } from '@xnplane/aper';
-import type { MessageName } from '@xnplane/xnap';
 import type { LinkId } from '../envelopes.ts';
 import type { Fields } from '../errors/shapes.ts';
 import { xnapShapes } from '../errors/xnap-conditions.ts';
+import type { AnyMessageName } from '../routing/protocols.ts';
 import type { Step } from '../step.ts';
 import { profileOf } from './link-profiles.ts';
 import { CAPABILITIES_AT, fromNgapBitmap, shiftCapabilities, toNgapBitmap } from './security-bitmaps.ts';
@@ -14,7 +15,7 @@ const inSetup = ({ key }: Ie): boolean => key === 'interfaceInstanceIndication';
 const inHandover = ({ criticality }: Ie): boolean => criticality === 'reject';
 
 /** The messages that OpenAirInterface drops for an optional IE, and the optional IEs that stay even so. */
-const STILL_SENT: { readonly [Name in MessageName]?: (ie: Ie) => boolean } = {
+const STILL_SENT: { readonly [Name in AnyMessageName]?: (ie: Ie) => boolean } = {
   XnSetupRequest: inSetup,
   XnSetupResponse: inSetup,
   XnSetupFailure: inSetup,
@@ -24,7 +25,7 @@ const STILL_SENT: { readonly [Name in MessageName]?: (ie: Ie) => boolean } = {
   SNStatusTransfer: inHandover,
 };
 
-export function adaptSent(step: Step, link: LinkId, type: MessageName, ies: Fields): Fields {
+export function adaptSent(step: Step, link: LinkId, type: AnyMessageName, ies: Fields): Fields {
   const [stays, path] = [STILL_SENT[type], CAPABILITIES_AT[type]];
   const profile = (stays ?? path) && profileOf(step, link);
   const shifted = path && profile?.ngapSecurityBitmaps ? shiftCapabilities(ies, path, toNgapBitmap) : ies;
@@ -33,7 +34,7 @@ export function adaptSent(step: Step, link: LinkId, type: MessageName, ies: Fiel
   return Object.fromEntries(kept.map(({ key }) => [key, shifted[key]]));
 }
 
-export function adaptReceived(step: Step, link: LinkId, type: MessageName, ies: Fields): Fields {
+export function adaptReceived(step: Step, link: LinkId, type: AnyMessageName, ies: Fields): Fields {
   const path = CAPABILITIES_AT[type];
   return path && profileOf(step, link)?.ngapSecurityBitmaps ? shiftCapabilities(ies, path, fromNgapBitmap) : ies;
 }

@@ -1,7 +1,9 @@
 /** 9.2.3.49: algorithm 1 is the second bit in XnAP and the first in NGAP, a circular shift by one bit. */
+
 import { type BitString, hasBit } from '@xnplane/aper';
-import type { MessageName, UESecurityCapabilities } from '@xnplane/xnap';
+import type { UESecurityCapabilities } from '@xnplane/xnap';
 import type { Fields } from '../errors/shapes.ts';
+import type { AnyMessageName } from '../routing/protocols.ts';
 
 function rotateLeft(bitmap: BitString, by: number): BitString {
   const { length } = bitmap;
@@ -20,7 +22,7 @@ export function fromNgapBitmap(ngapBitmap: BitString): BitString {
 }
 
 /** The way to UE Security Capabilities, in each message that has them. */
-export const CAPABILITIES_AT: { readonly [Name in MessageName]?: readonly string[] } = {
+export const CAPABILITIES_AT: { readonly [Name in AnyMessageName]?: readonly string[] } = {
   HandoverRequest: ['ueContextInfoHORequest', 'ueSecurityCapabilities'],
   RetrieveUEContextResponse: ['ueContextInfoRetrUECtxtResp', 'ueSecurityCapabilities'],
   SNodeAdditionRequest: ['ueSecurityCapabilities'],

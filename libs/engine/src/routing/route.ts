@@ -12,6 +12,10 @@ export interface UeRoute<Ies = Record<string, unknown>> {
   readonly opens?: true;
   /** It may bring an id of the peer that the association does not have yet. */
   readonly introduces?: true;
+  /** Likewise, but only while the association has none. */
+  readonly mayBeFirst?: true;
+  /** Finds the value that has the ids, where the message itself does not. */
+  readonly holder?: (ies: object) => object;
   /** Either end sends it. `ours` then names the id of the end that began the association, and `theirs` the other. */
   readonly bothWays?: true;
   /** For ids that name no association: `ignore` as its clause says, or `last` (10.6: no ERROR INDICATION). */
@@ -24,6 +28,6 @@ export function idsOf(
   { ies }: { readonly ies: object },
   route: UeRoute,
 ): { ours: number | undefined; theirs: number | undefined } {
-  const ids = ies as Readonly<Record<string, number | undefined>>;
+  const ids = (route.holder?.(ies) ?? ies) as Readonly<Record<string, number | undefined>>;
   return { ours: route.ours && ids[route.ours], theirs: route.theirs && ids[route.theirs] } as ReturnType<typeof idsOf>;
 }

@@ -1,9 +1,9 @@
-import type { Pdu } from '@xnplane/xnap';
+import type { PduOf } from '@xnplane/aper';
 import type { Input, LinkEvent, LinkId } from '../envelopes.ts';
 import type { Place, Topology } from '../places.ts';
 import { peerFound } from '../profiles/link-profiles.ts';
-import { inspect } from '../runtime/pdus.ts';
-import { COPIED_TO_ALL, idsOf, placesOfIndication, UE_ROUTES } from './routes.ts';
+import { type AnyMessages, inspect } from './protocols.ts';
+import { COPIED_TO_ALL, idsOf, placesOfIndication, routeOf } from './routes.ts';
 
 export interface Routed {
   readonly place: Place;
@@ -30,7 +30,7 @@ export function route(topology: Topology, event: LinkEvent): Routed[] {
     };
     return [found, { task, at, origin }].map((input) => ({ place, input }));
   }
-  const inspected = inspect(task.bytes);
+  const inspected = inspect(task.protocol, task.bytes);
   const pdu = inspected?.pdu.type === 'Unknown' ? undefined : inspected?.pdu;
   return placesOf(topology, task.link, pdu).map((place, index) => ({
     place,
@@ -42,13 +42,15 @@ function everywhere(topology: Topology, link: LinkId): Place[] {
   return [topology.byKey('global', link), ...topology.all('mobility', 'dual-connectivity')];
 }
 
-function placesOf(topology: Topology, link: LinkId, pdu: Pdu | undefined): Place[] {
+function placesOf(topology: Topology, link: LinkId, pdu: PduOf<AnyMessages> | undefined): Place[] {
   if (pdu && COPIED_TO_ALL.has(pdu.type)) return everywhere(topology, link);
   if (pdu?.type === 'ErrorIndication') {
     const places = placesOfIndication(topology, pdu.ies);
     if (places.length > 0) return places;
   }
-  const ueRoute = pdu && UE_ROUTES[pdu.type];
+  if (pdu?.type === 'ngap:ErrorIndication' && pdu.ies.ranUENGAPID !== undefined)
+    return [topology.ownerOf(pdu.ies.ranUENGAPID)];
+  const ueRoute = pdu && routeOf(pdu.type);
   if (pdu && ueRoute) {
     const { ours, theirs } = idsOf(pdu, ueRoute);
     if (ours !== undefined && !ueRoute.bothWays) return [topology.ownerOf(ours)];

@@ -2,6 +2,8 @@ import type { ErrorIndication, MessageName } from '@xnplane/xnap';
 import type { Place, Topology } from '../places.ts';
 import { DUAL_CONNECTIVITY_ROUTES } from './dual-connectivity-routes.ts';
 import { MOBILITY_ROUTES } from './mobility-routes.ts';
+import { ngapRouteOf } from './ngap-routes.ts';
+import { type AnyMessageName, plainName, protocolOf } from './protocols.ts';
 import type { UeRoute } from './route.ts';
 
 export { idsOf, type UeRoute } from './route.ts';
@@ -11,8 +13,12 @@ export const UE_ROUTES = { ...MOBILITY_ROUTES, ...DUAL_CONNECTIVITY_ROUTES } as 
   Partial<Record<MessageName, UeRoute>>
 >;
 
+export function routeOf(type: AnyMessageName): UeRoute | undefined {
+  return protocolOf(type) === 'xnap' ? UE_ROUTES[type as MessageName] : ngapRouteOf(type, plainName(type));
+}
+
 /** These go to every UE partition too, in line with the UE messages around them. */
-export const COPIED_TO_ALL: ReadonlySet<MessageName> = new Set(['ResetRequest']);
+export const COPIED_TO_ALL: ReadonlySet<AnyMessageName> = new Set(['ResetRequest', 'ngap:NGReset']);
 
 /** Either id of an ERROR INDICATION may be ours. */
 export function placesOfIndication(topology: Topology, ies: ErrorIndication): Place[] {
@@ -21,8 +27,10 @@ export function placesOfIndication(topology: Topology, ies: ErrorIndication): Pl
 }
 
 /** The only messages that a link takes before it is operational. */
-export const SETUP_MESSAGES: ReadonlySet<MessageName> = new Set([
+export const SETUP_MESSAGES: ReadonlySet<AnyMessageName> = new Set([
   'XnSetupRequest',
   'XnSetupResponse',
   'XnSetupFailure',
+  'ngap:NGSetupResponse',
+  'ngap:NGSetupFailure',
 ]);

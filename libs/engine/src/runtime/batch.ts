@@ -3,8 +3,8 @@ import { type Rejected, Rejection } from '../definitions.ts';
 import type { CommandId, Input, Task } from '../envelopes.ts';
 import { afterSetAside } from '../errors/set-aside.ts';
 import type { Account } from '../observer.ts';
+import { inspect } from '../routing/protocols.ts';
 import { readInstance } from './instances.ts';
-import { inspect } from './pdus.ts';
 import { takeOnce } from './repeats.ts';
 import { MachineStep } from './steps.ts';
 import { runTask } from './tasks.ts';
@@ -52,8 +52,8 @@ export class Batch {
 
   /** Notes a neighbour's message for the observer. The task that it gives spares the handler a second decoding. */
   private witnessed(task: Task): Task {
-    if (this.witness === undefined || task.kind !== 'pdu' || task.protocol !== 'xnap' || task.copy) return task;
-    const inspected = task.inspected ?? inspect(task.bytes);
+    if (this.witness === undefined || task.kind !== 'pdu' || task.copy) return task;
+    const inspected = task.inspected ?? inspect(task.protocol, task.bytes);
     const pdu = inspected?.pdu.type === 'Unknown' ? undefined : inspected?.pdu;
     this.witness.account.received = summarise(task.link, pdu?.type, pdu?.ies ?? {});
     return task.inspected ? task : { ...task, inspected };

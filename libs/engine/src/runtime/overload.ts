@@ -2,8 +2,8 @@ import { xnap } from '@xnplane/xnap';
 import { note } from '../definitions.ts';
 import type { Input, PduTask } from '../envelopes.ts';
 import { judgePdu, refuse } from '../errors/reactions.ts';
+import { inspect } from '../routing/protocols.ts';
 import { UE_ROUTES } from '../routing/routes.ts';
-import { inspect } from './pdus.ts';
 
 /** An input that has waited longer than this is late. */
 const LATE_MS = 100;
@@ -16,7 +16,7 @@ const OPENERS: ReadonlySet<number | undefined> = new Set(
 );
 
 export const pduShed = note<PduTask>('pdu-shed', (task, step) => {
-  const inspected = task.inspected ?? inspect(task.bytes);
+  const inspected = task.inspected ?? inspect(task.protocol, task.bytes);
   if (inspected === undefined || inspected.pdu.type === 'Unknown') return;
   refuse(step, task.link, judgePdu(inspected.pdu, inspected.irregular), { misc: 'control-processing-overload' });
 });

@@ -1,12 +1,10 @@
-import { CodecError, type Inspected } from '@xnplane/aper';
-import { type Messages, xnap } from '@xnplane/xnap';
 import type { LinkId, PduTask } from '../envelopes.ts';
+import { shapeOf } from '../errors/dialects.ts';
 import { takeErrorIndication } from '../errors/error-indication.ts';
+import { takeNgapErrorIndication } from '../errors/ngap-error-indication.ts';
 import { noteIgnoredIes } from '../errors/notices.ts';
 import {
-  infoOf,
   type Judged,
-  judgePdu,
   refuse,
   reportMessage,
   reportUndecodable,
@@ -15,12 +13,13 @@ import {
 } from '../errors/reactions.ts';
 import { type Fields, partOf } from '../errors/shapes.ts';
 import { reportWrongId } from '../errors/wrong-ids.ts';
-import { xnapShapes } from '../errors/xnap-conditions.ts';
 import { operationalLinks } from '../links.ts';
 import { ignore, type Ref } from '../machine.ts';
 import { familyOf } from '../places.ts';
 import { adaptReceived } from '../profiles/adaptation.ts';
-import { idsOf, SETUP_MESSAGES, UE_ROUTES, type UeRoute } from '../routing/routes.ts';
+import { judgeWithProposals } from '../profiles/proposals.ts';
+import { infoOf, inspect, isErrorIndication, protocolOf } from '../routing/protocols.ts';
+import { idsOf, routeOf, SETUP_MESSAGES, type UeRoute } from '../routing/routes.ts';
 import { listRefs, readInstance } from './instances.ts';
 import { deliver, handlerOf } from './machine-events.ts';
 import { hasParked, park } from './parking.ts';
@@ -30,17 +29,17 @@ import type { Turn } from './turn.ts';
 /** Gives a PDU to its association or its receiver, or reports why it cannot. */
 export function receivePdu(turn: Turn, task: PduTask, wasParked: boolean): void {
   const step = new TurnStep(turn);
-  const { link, seq } = task;
-  const inspected = task.inspected ?? inspect(task.bytes);
+  const { link, seq, protocol } = task;
+  const inspected = task.inspected ?? inspect(protocol, task.bytes);
   if (inspected === undefined || inspected.pdu.type === 'Unknown') {
-    if (inspected?.pdu.type === 'Unknown') reportUnknownProcedure(step, link, inspected.pdu);
-    else reportUndecodable(step, link, task.bytes);
+    if (inspected?.pdu.type === 'Unknown') reportUnknownProcedure(step, link, protocol, inspected.pdu);
+    else reportUndecodable(step, link, protocol, task.bytes);
     return;
   }
   const mayPark = !wasParked && familyOf(step.place) !== 'global';
   if (mayPark && hasParked(turn, link) && park(turn, task)) return;
-  const message = judgePdu(inspected.pdu, inspected.irregular);
-  const route = UE_ROUTES[message.type];
+  const message = judgeWithProposals(step.config, inspected.pdu, inspected.irregular);
+  const route = routeOf(message.type);
 
   // An association proves that its link was set up, so this needs no look at the link.
   const found = route && !route.opens ? associationsOf(turn, link, message, route) : [];
@@ -51,24 +50,15 @@ export function receivePdu(turn: Turn, task: PduTask, wasParked: boolean): void 
 
   const state = step.get(operationalLinks, link);
   if (mayPark && state === undefined && park(turn, task)) return;
-  if (message.type === 'ErrorIndication') {
+  if (isErrorIndication(message.type)) {
+    const take = protocol === 'xnap' ? takeErrorIndication : takeNgapErrorIndication;
     const ies = admit(step, task, message);
-    for (const ref of ies ? takeErrorIndication(step, link, ies, task.copy ?? false) : [])
-      deliver(turn, ref, message.type, ies);
+    for (const ref of ies ? take(step, link, ies, task.copy ?? false) : []) deliver(turn, ref, message.type, ies);
   } else if ((state !== undefined && seq >= state.since) || SETUP_MESSAGES.has(message.type)) {
     toReceiver(step, task, message, route, state?.neighbour ?? '');
   } else if (!task.copy) {
     // 8.4.1.4
     refuse(step, link, message, WRONG_STATE);
-  }
-}
-
-export function inspect(bytes: Uint8Array): Inspected<Messages> | undefined {
-  try {
-    return xnap.inspect(bytes);
-  } catch (error) {
-    if (error instanceof CodecError) return undefined;
-    throw error;
   }
 }
 
@@ -121,14 +111,15 @@ function toReceiver(
     if (ies) receiver.run({ link, neighbour, seq, ies }, step);
   } else if (copy) return;
   else if (route && !route.opens) unclaimed(step, link, message, route);
-  else if (infoOf(message.type).kind === 'initiatingMessage') reportUnknownProcedure(step, link, message);
+  else if (infoOf(message.type).kind === 'initiatingMessage')
+    reportUnknownProcedure(step, link, protocolOf(message.type), message);
   else refuse(step, link, message, WRONG_STATE);
 }
 
 /** 10.5: a wrong id outranks every other fault. An id that is missing is not wrong, but leaves us no receiver. */
 function unclaimed(step: TurnStep, link: LinkId, message: Judged, route: UeRoute): void {
   const { ours, theirs } = idsOf(message, route);
-  const mayLack = route.ours === undefined || partOf(xnapShapes.ofMessage(message.type), route.ours)?.optional;
+  const mayLack = route.ours === undefined || partOf(shapeOf(message.type), route.ours)?.optional;
   if (ours !== undefined || (mayLack && theirs !== undefined)) reportWrongId(step, link, message, route);
   else if (message.refusal) refuse(step, link, message, { protocol: message.refusal });
   else reportMessage(step, link, message, { protocol: 'semantic-error' }, 'nothing');
@@ -141,7 +132,8 @@ function associationsOf(turn: Turn, link: LinkId, message: Judged, route: UeRout
     const ref = `${turn.setting.place}/${link}/${localId}`;
     const peerIds = readInstance(turn, ref)?.peerIds;
     if (peerIds === undefined) return [];
-    return peerId === undefined || peerIds.includes(peerId) || route.introduces ? [ref] : [];
+    const introduces = route.introduces || (route.mayBeFirst && peerIds.length === 0);
+    return peerId === undefined || peerIds.includes(peerId) || introduces ? [ref] : [];
   };
   if (ours === undefined) return theirs === undefined ? [] : listRefs(turn, link, theirs);
   const found = match(ours, theirs);

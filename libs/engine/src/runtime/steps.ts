@@ -1,5 +1,4 @@
 import type { Config } from '@xnplane/config';
-import type { MessageName, Messages } from '@xnplane/xnap';
 import type { Command, Indication, Note, Question } from '../definitions.ts';
 import type { AbortReason, LinkId, Outcome } from '../envelopes.ts';
 import type { Fields } from '../errors/shapes.ts';
@@ -16,6 +15,7 @@ import {
 } from '../machine.ts';
 import type { Subject } from '../observer.ts';
 import { familyOf, type Place, type Topology } from '../places.ts';
+import type { AnyMessageName, AnyMessages } from '../routing/protocols.ts';
 import type { Self, Step } from '../step.ts';
 import type { Table } from '../tables.ts';
 import { listRefs, readInstance, writeInstance } from './instances.ts';
@@ -95,7 +95,7 @@ export class TurnStep implements Step {
     return serial;
   }
 
-  sendOn<Name extends MessageName>(link: LinkId, type: Name, ies: Messages[Name], lane?: number): void {
+  sendOn<Name extends AnyMessageName>(link: LinkId, type: Name, ies: AnyMessages[Name], lane?: number): void {
     sendPdu(this, link, type, ies as Fields, lane);
     this.turn.trail?.sent(summarise(link, type, ies));
   }
@@ -255,7 +255,7 @@ export class MachineStep extends TurnStep implements Self {
     this.peerIds = this.peerIds.filter((id) => id !== peerId);
   }
 
-  send<Name extends MessageName>(type: Name, ies: Messages[Name]): void {
+  send<Name extends AnyMessageName>(type: Name, ies: AnyMessages[Name]): void {
     this.sendOn(this.link, type, ies, this.scope.localId);
   }
 

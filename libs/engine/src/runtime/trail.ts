@@ -6,7 +6,6 @@
  * one, joins the trace of whatever wakes it.
  */
 
-import { type MessageName, xnap } from '@xnplane/xnap';
 import type { AbortReason, Outcome, Task, Traceparent } from '../envelopes.ts';
 import type { Instance, ProcedureTrace } from '../machine.ts';
 import {
@@ -18,7 +17,8 @@ import {
   traceIdOf,
   type Visit,
 } from '../observer.ts';
-import { idsOf, UE_ROUTES } from '../routing/routes.ts';
+import { type AnyMessageName, infoOf } from '../routing/protocols.ts';
+import { idsOf, routeOf } from '../routing/routes.ts';
 import type { Transaction } from './transaction.ts';
 
 /** A machine that always has a timer, as for periodic reports, would otherwise have a trace without end. */
@@ -33,12 +33,12 @@ const waits = ({ timers, held }: Stored): boolean => timers.length > 0 || held.l
 const inOneTrace = (a: Traceparent | undefined, b: Traceparent): boolean =>
   a !== undefined && traceIdOf(a) === traceIdOf(b);
 
-export function summarise(link: string, type: MessageName | undefined, ies: object): MessageSummary {
-  const route = type && UE_ROUTES[type];
+export function summarise(link: string, type: AnyMessageName | undefined, ies: object): MessageSummary {
+  const route = type && routeOf(type);
   const { ours, theirs } = route ? idsOf({ ies }, route) : { ours: undefined, theirs: undefined };
   const { cause } = ies as { cause?: unknown };
   if (route?.bothWays) return { link, type, cause, receiverId: undefined, senderId: undefined, requesterId: ours };
-  const requesterId = route && xnap.message(type)?.kind === 'initiatingMessage' ? theirs : ours;
+  const requesterId = route && infoOf(type).kind === 'initiatingMessage' ? theirs : ours;
   return { link, type, cause, receiverId: ours, senderId: theirs, requesterId };
 }
 

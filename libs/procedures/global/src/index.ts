@@ -88,3 +88,4 @@ export const globalDefinitions: readonly Definition[] = [
   ...dataCollectionContract,
   ...dataCollectionReporter,
 ];
+export * from './ng/index.ts';

@@ -15,3 +15,4 @@ export const mobilityDefinitions: readonly Definition[] = [
   ...retrievalDefinitions,
   ...pagingDefinitions,
 ];
+export * from './ng/index.ts';

@@ -102,9 +102,13 @@ export function stopped(
   const statusDrbs = kept ? ((offers && leg.handover?.drbsTransferredToMN) ?? []) : statusDrbsOf(offers);
   self.stop('response');
   self.tell(secondaryStopping, { ...about(leg, self), cause, kept, statusDrbs, required });
-  if (statusDrbs.length > 0) self.start('status', self.config.dualConnectivity.statusWaitMs);
+  // Xn does not show the master the DRBs that stay within the secondary, so it goes by the sessions.
+  const expected =
+    leg.handover?.statusExpected && !kept && leg.configuration.sessions.some((part) => part.terminated === 'secondary');
+  const statusDue = statusDrbs.length > 0 || expected === true;
+  if (statusDue) self.start('status', self.config.dualConnectivity.statusWaitMs);
   if (leg.successor) self.signal(leg.successor.ref, 'proceed', undefined);
-  return advance({ name: 'released', leg, cause, statusDue: statusDrbs.length > 0 }, self);
+  return advance({ name: 'released', leg, cause, statusDue }, self);
 }
 
 export function advance(state: In<'released'>, self: Self, status?: SNStatusTransfer): Master {

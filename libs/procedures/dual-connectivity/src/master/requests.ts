@@ -1,4 +1,5 @@
 /** The master's two requests. Each is checked in full, and throws a `Rejection`, before it takes a key or a tunnel. */
+
 import type { Self } from '@xnplane/engine';
 import { globalCellId, neighbours, pick, requireUe, type UeContext } from '@xnplane/ran';
 import type {
@@ -11,6 +12,7 @@ import { demand } from '../association/causes.ts';
 import type { Endpoints } from '../association/endpoints.ts';
 import { psCellItems } from '../association/inputs.ts';
 import { idsOf } from '../association/leg.ts';
+import { isBarred, newIndicator, requireNotBarred } from '../proposals/emergency-service-support.ts';
 import { activation, drbIdsOf, partsAt, type SessionPart, srbTypes } from '../state/configuration.ts';
 import { orNone, unlessEmpty, without } from '../state/lists.ts';
 import type { Modification } from './inputs.ts';
@@ -78,6 +80,7 @@ function fromContext({
       'ueHistoryInformationFromTheUE',
       'iabNodeIndication',
       'iabAuthorizationStatus',
+      'emergencyServiceSupport',
     ]),
     ueSecurityCapabilities: security.capabilities,
     mobilityRestrictionList: stored.mrl,
@@ -96,8 +99,11 @@ export function additionRequest(
   const ue = requireUe(self, order.ue);
   const wishes =
     order.sessions ??
-    ue.sessions.map(({ pduSessionId }) => ({ session: pduSessionId, terminated: 'secondary' as const }));
+    ue.sessions
+      .filter((session) => !isBarred(self, ue, session))
+      .map(({ pduSessionId }) => ({ session: pduSessionId, terminated: 'secondary' as const }));
   const wanted = resolveWishes(self, ue, wishes, [], order.drbIds ?? []);
+  requireNotBarred(self, ue, wanted);
   demand(wanted.length > 0 || ue.stored.iabNodeIndication, 'only an IAB-node can do without a session', 'not-allowed');
   const availableDRBIDs = orNone(order.drbIds ?? moreDrbIds(self, wanted, [], []));
   const terminates = wanted.some(({ wish }) => wish.terminated === 'secondary');
@@ -166,6 +172,7 @@ export function modificationRequest(
   const [inUse] = drbIdsOf(partsAt(parts, 'master')).filter((drb) => wish.drbIds?.includes(drb));
   demand(inUse === undefined, `the DRB id ${inUse} is not free`);
   const wanted = resolveWishes(self, ue, wish.sessions ?? [], parts, [...drbIds, ...(wish.drbIds ?? [])]);
+  requireNotBarred(self, ue, wanted);
   const ambr = wish.ambr && secondaryAmbr(self.config, ue, wish.ambr);
   const subsequent = wish.conditional?.kind === 'subsequent-cpac';
   demand(!(subsequent && wish.refreshKey), 'the keys of subsequent CPAC come with conditional, not with refreshKey');
@@ -188,6 +195,7 @@ export function modificationRequest(
         multipleSNList: [{ sNGRANnodeID: secondary }],
         ltmCandidatePSCellToBeCancelled: psCellItems(wish.cancelLtmCells),
       },
+    emergencyServiceSupport: newIndicator(ue, leg.configuration.stored),
     ...wish.ies,
     ueContextInfoSNModRequest: unlessEmpty({
       sNgRANnodeSecurityKey: key?.sNgRANnodeSecurityKey,

@@ -61,7 +61,7 @@ function judge(
   if (cell === undefined || (most !== undefined && candidates.length === 0))
     return { cause: radio('cell-not-available') };
   const plan = planSessions(
-    { step: self, tac: cell.tac, algorithms, parts: [], drbIds, inherited: former?.sessions ?? [], admission },
+    { step: self, stored, tac: cell.tac, algorithms, parts: [], drbIds, inherited: former?.sessions ?? [], admission },
     items,
     [],
   );

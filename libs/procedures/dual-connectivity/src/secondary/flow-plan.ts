@@ -1,4 +1,5 @@
 /** What a secondary node admits of a session that it is to terminate, and on which DRBs. */
+
 import type { Step } from '@xnplane/engine';
 import { type Algorithms, isGbr, protectionFault, refuseFlows } from '@xnplane/ran';
 import type {
@@ -10,6 +11,7 @@ import type {
 } from '@xnplane/xnap';
 import { demand, MEANINGLESS, radio } from '../association/causes.ts';
 import type { Admission } from '../host-contract.ts';
+import type { Stored } from '../state/configuration.ts';
 import { type DrbLayout, drbIdsOf, type Flow, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
 import { layOut, mappingFault, type Sketch } from '../state/drb-mapping.ts';
 import { union, without } from '../state/lists.ts';
@@ -17,6 +19,7 @@ import { protectionOf } from '../state/protection.ts';
 import { listedDrbs, modifiedFlows } from '../state/sessions.ts';
 
 export interface Setting {
+  readonly stored: Stored;
   readonly step: Step;
   readonly tac: number;
   readonly algorithms: Algorithms;

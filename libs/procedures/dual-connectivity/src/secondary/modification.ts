@@ -96,7 +96,7 @@ function judge(
   const parts = before.sessions.filter(({ session }) => !released.includes(session));
   const drbIds = union(before.drbIds, request.additionalDRBIDs).sort((a, b) => a - b);
   const planned = planSessions(
-    { step: self, tac: cell.tac, algorithms, parts, drbIds, inherited: [], admission },
+    { step: self, stored, tac: cell.tac, algorithms, parts, drbIds, inherited: [], admission },
     added,
     modified,
   );

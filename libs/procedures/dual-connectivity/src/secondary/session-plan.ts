@@ -10,6 +10,7 @@ import type {
 } from '@xnplane/xnap';
 import { MEANINGLESS, radio } from '../association/causes.ts';
 import type { Proposal } from '../host-contract.ts';
+import { isBarredHere } from '../proposals/emergency-service-support.ts';
 import { type DrbLayout, drbIdsOf, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
 import { without } from '../state/lists.ts';
 import { flowsOfMapping, listedDrbs, sessionIdsOf } from '../state/sessions.ts';
@@ -89,6 +90,8 @@ function planSession(
   const present = [...(item.snTerminated ? [before.secondary] : []), ...(item.mnTerminated ? [before.master] : [])];
   if (isNew && present.some(Boolean)) return { cause: radio('multiple-PDU-session-ID-instances') };
   if (!isNew && !present.every(Boolean)) return { cause: radio('unknown-PDU-session-ID') };
+  if (isBarredHere(setting.step, setting.stored.emergencyServiceSupport, item))
+    return { cause: radio('target-not-allowed') };
   const cause = sliceFault(setting, item.sNSSAI) ?? refusalOf(setting, session, {});
   if (cause) return { cause };
   const takenFor = (own: SessionPart | undefined): number[] => [

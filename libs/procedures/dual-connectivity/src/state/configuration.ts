@@ -90,6 +90,7 @@ export const STORED = [
   'sNGRANnodeUESliceMBR',
   'sourceSNToTargetSNQMCInfo',
   'dataCollectionID',
+  'emergencyServiceSupport',
 ] as const satisfies readonly (keyof SNodeAdditionRequest)[];
 
 export type Stored = Partial<Pick<SNodeAdditionRequest, (typeof STORED)[number]>>;

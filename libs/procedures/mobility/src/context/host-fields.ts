@@ -34,3 +34,8 @@ export const refusal = z.strictObject({ admit: z.literal(false), cause: causeSch
 
 /** The neighbour gets this where the host does not answer in time. */
 export const HOST_LATE = { misc: 'control-processing-overload' } as const;
+
+/** The host's own NG-U endpoints. The node allocates one for each session that is not here. */
+export const downlinksSchema = z.array(
+  z.strictObject({ session: sessionId, tunnel: xnapValue('UPTransportLayerInformation') }),
+);

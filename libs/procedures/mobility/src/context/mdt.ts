@@ -1,12 +1,22 @@
 /** The abnormal conditions of MDT (8.2.1.4, 8.2.4.4). */
+
 import type { Config } from '@xnplane/config';
 import { plmnIdentity, type StoredIes } from '@xnplane/ran';
+import type { TraceActivation } from '@xnplane/xnap';
 
 /** Takes out the area scopes that the receiver must ignore, so that neither the host nor the next node acts on them. */
 export function withoutIgnoredMdt(stored: StoredIes): StoredIes {
-  const trace = stored.traceActivation;
-  const given = trace?.mdtConfiguration?.mdtConfigurationNR;
-  if (trace === undefined || given === undefined) return stored;
+  const { traceActivation: trace, enhancedTraceActivation: traces } = stored;
+  return {
+    ...stored,
+    ...(trace && { traceActivation: withoutIgnoredScopes(trace) }),
+    ...(traces && { enhancedTraceActivation: traces.map(withoutIgnoredScopes) }),
+  };
+}
+
+function withoutIgnoredScopes(trace: TraceActivation): TraceActivation {
+  const given = trace.mdtConfiguration?.mdtConfigurationNR;
+  if (given === undefined) return trace;
   const { pniNPNAreaScopeofMDT, networkSliceAreaScopeofMDT, ...rest } = given;
   const scope = rest.areaScopeOfMDTNR;
   const mdtConfigurationNR = {
@@ -14,10 +24,7 @@ export function withoutIgnoredMdt(stored: StoredIes): StoredIes {
     ...(pniNPNAreaScopeofMDT && scope && !scope.pniNPNBasedMDT && { pniNPNAreaScopeofMDT }),
     ...(networkSliceAreaScopeofMDT && rest.mdtActivation !== 'logged-MDT-only' && { networkSliceAreaScopeofMDT }),
   };
-  return {
-    ...stored,
-    traceActivation: { ...trace, mdtConfiguration: { ...trace.mdtConfiguration, mdtConfigurationNR } },
-  };
+  return { ...trace, mdtConfiguration: { ...trace.mdtConfiguration, mdtConfigurationNR } };
 }
 
 /** Only the PLMN that serves the UE here counts. The list is stored whole, because the next node may serve another. */

@@ -4,6 +4,7 @@ import {
   cellNameSchema,
   cRntiSchema,
   type NodeName,
+  ngConnectionOf,
   placeOfUe,
   radioIdentityOf,
   requireLink,
@@ -19,6 +20,7 @@ import { attach, incomingAssociation } from '../context/associations.ts';
 import { causeSchema, drbId, nrCellSchema } from '../context/host-fields.ts';
 import { requireMovable } from '../context/sessions.ts';
 import { statusShape } from '../context/status.ts';
+import { goesOverNg, handOverByNg, ngTargetSchema } from '../ng/entries.ts';
 import { type CandidateSource, candidateSource } from './candidate-source.ts';
 import { type CandidateKind, candidateFor, isPending, prepare, proceed, type Wish } from './candidates.ts';
 import type { Destination } from './context-transfer.ts';
@@ -44,7 +46,11 @@ function requireDestination(step: Step, ue: UeContext, cell: CellName, cause: Ca
   return [{ cell, cause, network, target: radioIdentityOf(served) }, served.neighbour];
 }
 
-const handoverInput = z.strictObject({ ...preparationShape, daps: z.array(drbId).default([]) });
+const handoverInput = z.strictObject({
+  ...preparationShape,
+  daps: z.array(drbId).default([]),
+  ng: ngTargetSchema.optional(),
+});
 type HandoverCommand = Command<z.output<typeof handoverInput>, z.input<typeof handoverInput>>;
 
 function handoverCommand(name: string, prepareOnly: boolean): HandoverCommand {
@@ -52,11 +58,18 @@ function handoverCommand(name: string, prepareOnly: boolean): HandoverCommand {
     name,
     input: handoverInput,
     place: placeOfUe,
-    run({ ue, cell, cause, daps, ...given }, step) {
+    run({ ue, cell, cause, daps, ng, ...given }, step) {
       if (given.ies?.choinformationReq || given.ies?.ltmHandoverInformationRequest)
         throw new Rejection('invalid', 'a candidate is prepared by prepareConditionalHandover or prepareLtmCandidate');
       const { context, sets } = requireSettled(step, ue);
       requireNoProcedure(ue, sets);
+      if (ng || goesOverNg(step, ue, cell)) {
+        if (daps.length > 0 || given.key || given.ies)
+          throw new Rejection('invalid', 'a handover through the AMF takes no daps, key or ies');
+        if (sets.length > 0) throw new Rejection('wrong-state', `the candidates of ${ue} must be cancelled first`);
+        const { rrcContext, forwarding } = given;
+        return handOverByNg(step, context, { cell, cause, prepareOnly, given: { rrcContext, forwarding } }, ng ?? {});
+      }
       const [destination, neighbour] = requireDestination(step, context, cell, cause);
       step.open(sourceHandover, { link: requireLink(step, neighbour), neighbour, ue }, (self) =>
         beginHandover({ ...destination, ue, prepareOnly, daps }, given, self),
@@ -156,6 +169,7 @@ export const cancelHandover = command({
   place: placeOfUe,
   run({ ue, cells, cause }, step) {
     const { sets, moving } = underWay(step, ue);
+    if (moving && moving === ngConnectionOf(step, ue)) return step.forward(moving, 'cancel', { cause, cells });
     const immediate = moving && step.stateOf(sourceHandover, moving);
     const held = [
       ...sets.flatMap(({ ref, state }) => state.candidates.map(({ cell }) => ({ ref: ref as Ref, cell }))),

@@ -1,5 +1,7 @@
 /** What a handover asks and tells the host. */
+
 import { type AnswerOf, indication, type Outcome, octets, question, xnapIes, xnapValue } from '@xnplane/engine';
+import type { HandoverCommand, HandoverRequest as NgHandoverRequest } from '@xnplane/ngap';
 import type { CellName, KeptSecondary, NodeName, RadioIdentity, UeContext, UeId } from '@xnplane/ran';
 import type {
   Cause,
@@ -9,7 +11,15 @@ import type {
   ProcedureStageChoice,
 } from '@xnplane/xnap';
 import { z } from 'zod';
-import { admissionShape, departureShape, drbId, flowId, refusal, sessionId } from '../context/host-fields.ts';
+import {
+  admissionShape,
+  departureShape,
+  downlinksSchema,
+  drbId,
+  flowId,
+  refusal,
+  sessionId,
+} from '../context/host-fields.ts';
 import { statusShape } from '../context/status.ts';
 import { ltmCandidateSchema } from '../ltm/host-contract.ts';
 
@@ -35,6 +45,8 @@ export interface Prepared {
   readonly daps: readonly number[];
   /** Holds the RRC HandoverCommand, the sessions admitted and not, and the forwarding tunnels. */
   readonly acknowledge: HandoverRequestAcknowledge;
+  /** In an NG handover: the message that `acknowledge` was made from. */
+  readonly ngCommand?: HandoverCommand;
 }
 
 export const firstDlCountsSchema = xnapValue('DRBsSubjectToEarlyStatusTransferList');
@@ -58,6 +70,8 @@ export const admitHandover = question<{
   /** Whether the UE may be selected for management based MDT here. */
   readonly managementMdt: boolean;
   readonly request: HandoverRequest;
+  /** In an NG handover: the message that `request` was made from. */
+  readonly ngRequest?: NgHandoverRequest;
   /** The UE's secondary node, if it has agreed to stay. Its RRC configuration belongs in the command. */
   readonly secondary?: KeptSecondary | undefined;
 }>()(
@@ -75,6 +89,8 @@ export const admitHandover = question<{
         .optional(),
       /** The DRBs for which DAPS is accepted. */
       daps: z.array(drbId).optional(),
+      /** For an NG handover. */
+      downlinks: downlinksSchema.optional(),
       /** Without it, an LTM candidate is refused. */
       ltm: ltmCandidateSchema.optional(),
       ies: xnapIes('HandoverRequestAcknowledge').optional(),

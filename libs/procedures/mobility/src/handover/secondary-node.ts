@@ -59,6 +59,7 @@ export function partingOf(step: Step, ue: UeId, acknowledge: HandoverRequestAckn
   );
   const terms = {
     kept: acknowledge.ueContextKeptIndicator === 'true',
+    statusExpected: acknowledge.snStatusFromSn !== undefined,
     drbsTransferredToMN: acknowledge.drbsTransferredToMN,
     forwarding,
   };

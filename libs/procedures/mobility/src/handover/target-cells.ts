@@ -2,6 +2,7 @@
 import { end, type Next, note, type Outcome, type Self, type Step, sharedTable } from '@xnplane/engine';
 import {
   addUe,
+  amfFor,
   type CellName,
   cellName,
   freeTunnels,
@@ -19,7 +20,7 @@ import type { Cause, DataCollectionID, HandoverRequest } from '@xnplane/xnap';
 import { detach } from '../context/associations.ts';
 import { HOST_LATE } from '../context/host-fields.ts';
 import { allowsManagementMdt } from '../context/mdt.ts';
-import { nothingAdmitted, sessionsToKeep } from '../context/sessions.ts';
+import { nothingAdmitted, type SessionAdmission, sessionsToKeep } from '../context/sessions.ts';
 import { type Asked, askedIn, finalAdmission, handoverAcknowledge } from './acknowledge.ts';
 import { expectedUe } from './context-transfer.ts';
 import { dapsAccepted } from './daps.ts';
@@ -36,6 +37,8 @@ export interface TargetCell {
   /** The request, while the UE's secondary node is added and the host is not asked yet. */
   readonly unasked?: HandoverRequest | undefined;
   readonly keepsSecondary?: boolean | undefined;
+  /** The path switch reports these to the core. */
+  readonly refused?: SessionAdmission['refused'] | undefined;
   readonly teids: readonly number[];
   readonly daps: readonly number[];
   /** Set once the last SN STATUS TRANSFER that the handover needs has come. */
@@ -94,6 +97,7 @@ export function admit<S extends Holding>(holding: S, request: HandoverRequest, s
   };
   const verdict = judgeRequest(self, request);
   if (verdict.cause) return fail(verdict.cause);
+  if (self.config.ng && !amfFor(self, request.guami)) return fail({ radioNetwork: 'unknown-GUAMI-ID' });
   const { algorithms, admission } = verdict;
   const context = expectedUe(self, request, algorithms, sessionsToKeep(admission));
   if (!addUe(self, context)) return fail({ radioNetwork: 'no-radio-resources-available-in-target-cell' });
@@ -160,10 +164,17 @@ export function answer<S extends Holding>(holding: S, ue: UeId, decision: Target
   const tunnels = new TunnelAllocator(self);
   const answering = { ...holding, cell: held.cell, asked: { ...held.asked, admission } };
   const ueContextKeptIndicator = held.keepsSecondary && keptLeg(self, ue) ? ('true' as const) : undefined;
-  const acknowledge = { ueContextKeptIndicator, ...handoverAcknowledge(self, answering, decision, tunnels) };
+  // It is sent only where the proposal is on.
+  const snStatusFromSn =
+    holding.kind === 'immediate' && !ueContextKeptIndicator ? ('sn-status-expected' as const) : undefined;
+  const acknowledge = {
+    ueContextKeptIndicator,
+    snStatusFromSn,
+    ...handoverAcknowledge(self, answering, decision, tunnels),
+  };
   self.send('HandoverRequestAcknowledge', acknowledge);
   const daps = dapsAccepted(held.asked.daps, acknowledge);
-  return keep(holding, { ...held, asked: undefined, teids: tunnels.teids, daps }, self);
+  return keep(holding, { ...held, asked: undefined, refused: admission.refused, teids: tunnels.teids, daps }, self);
 }
 
 /** The standard gives the target no timer. Without one, a source that fell silent would hold our resources for ever. */

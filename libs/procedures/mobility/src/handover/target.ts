@@ -6,11 +6,12 @@
  *   ──▶ EARLY STATUS TRANSFER                    DAPS, CHO
  *   HANDOVER SUCCESS ◀──                         DAPS, CHO, LTM: once the UE has arrived
  *   ──▶ SN STATUS TRANSFER
- *   UE CONTEXT RELEASE ◀──                       once the UE has arrived
+ *   UE CONTEXT RELEASE ◀──                       once the UE has arrived, and its path is switched
  *
  *   ──▶ HANDOVER CANCEL
  *   CONDITIONAL HANDOVER CANCEL | LTM CANCEL ◀──
  */
+
 import {
   type AbortReason,
   type Answered,
@@ -27,6 +28,8 @@ import type { Cause, EarlyStatusTransfer, HandoverRequest, NRCGI, SNStatusTransf
 import { type Arrival, isKnownToPeer, markArrived, releasePeer } from '../context/associations.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';
 import { type LtmHolding, type LtmTargetEvents, ltmAtTarget } from '../ltm/target.ts';
+import { switchPath } from '../ng/entries.ts';
+import type { SwitchEvents } from '../ng/state.ts';
 import { earlyStatusTransferred, type TargetDecision } from './host-contract.ts';
 import { keptLeg } from './secondary-node.ts';
 import {
@@ -49,7 +52,8 @@ export type TargetHandover =
   | (Holding & { readonly name: 'immediate' })
   | (Holding & { readonly name: 'conditional' })
   | LtmHolding
-  | (Holding & { readonly name: 'arrived' });
+  | (Holding & { readonly name: 'arrived' })
+  | (Holding & { readonly name: 'switching' });
 
 export interface Withdrawal {
   readonly ue: UeId;
@@ -57,7 +61,7 @@ export interface Withdrawal {
   readonly psCells?: readonly CellName[] | undefined;
 }
 
-export interface TargetEvents extends LtmTargetEvents, Pick<LegToHandover, 'secondaryKept'> {
+export interface TargetEvents extends LtmTargetEvents, SwitchEvents, Pick<LegToHandover, 'secondaryKept'> {
   admitHandover: Answered<TargetDecision>;
   /** A further request under our id: it replaces the preparation of its cell, or for LTM adds a cell. */
   requested: HandoverRequest;
@@ -88,7 +92,19 @@ export const targetHandover = machine<TargetHandover, TargetEvents>({
       HandoverCancel: ignore,
       CellSwitchNotification: ignore,
       superseded: ignore,
-      aborted: (handover, reason, self) => complete(handover, self, isKnownToPeer(reason)),
+      aborted: (handover, reason, self) =>
+        reason === 'ue-released' ? finish(handover, self) : complete(handover, self, isKnownToPeer(reason)),
+    },
+    switching: {
+      pathSwitchEnded(handover, outcome, self) {
+        if (outcome.result === 'completed') return finish(handover, self);
+        // The source is not released, so that its TXnRELOCoverall has the AMF clear its side.
+        return unlessEmpty(letGo(handover, handover.cells, outcome, self), outcome.result);
+      },
+      HandoverCancel: ignore,
+      CellSwitchNotification: ignore,
+      superseded: ignore,
+      aborted: (handover, reason, self) => finish(handover, self, isKnownToPeer(reason)),
     },
   },
   // There is no `exit`: every ending, `aborted` included, takes each cell through `letGo`.
@@ -183,7 +199,10 @@ function takeEarlyStatus(
 }
 
 function requirePrepared(handover: TargetHandover, ue: UeId): TargetCell {
-  const held = handover.name === 'arrived' ? undefined : preparedCells(handover).find((cell) => cell.ue === ue);
+  const held =
+    handover.name === 'arrived' || handover.name === 'switching'
+      ? undefined
+      : preparedCells(handover).find((cell) => cell.ue === ue);
   if (held === undefined) throw new Rejection('wrong-state', `no handover of ${ue} is prepared`);
   return held;
 }
@@ -219,6 +238,13 @@ function arrive(handover: TargetHandover, arrival: Arrival, self: Self): Next<Ta
 
 /** The UE is here, and the source has nothing more to give. */
 function complete(handover: Holding, self: Self, sourceIsGone = false): Next<TargetHandover> {
+  const [held] = handover.cells;
+  self.stop('status');
+  const switching = held && switchPath(self, held.ue, held.refused);
+  return switching && !sourceIsGone ? { ...handover, name: 'switching' } : finish(handover, self, sourceIsGone);
+}
+
+function finish(handover: Holding, self: Self, sourceIsGone = false): Next<TargetHandover> {
   if (!sourceIsGone) releasePeer(self, handover.sourceId);
   letGo(handover, handover.cells, { result: 'completed' }, self);
   return end('completed');

@@ -32,6 +32,7 @@ const OF_CONTEXT = [
   'ueSliceMaximumBitRateList',
   'nra2xuepc5AggregateMaximumBitRate',
   'ltea2xuepc5AggregateMaximumBitRate',
+  'emergencyServiceSupport',
 ] as const satisfies readonly (keyof StoredIes & keyof UEContextInfoRetrUECtxtResp)[];
 
 /** Those at the top of the response. It has no place for the IAB Authorization Status. */

@@ -10,8 +10,9 @@
  *   XN-U ADDRESS INDICATION ──▶                where forwarding was offered
  *   ◀── SN STATUS TRANSFER                     re-establishment
  *   RETRIEVE UE CONTEXT CONFIRM ──▶            once the UE has arrived, where the response named a secondary node
- *   UE CONTEXT RELEASE ──▶
+ *   UE CONTEXT RELEASE ──▶                     once its path is switched
  */
+
 import { type Answered, end, ignore, machine, type Next, ownedTable, type Ref, type Self } from '@xnplane/engine';
 import {
   addUe,
@@ -49,6 +50,8 @@ import {
   sessionsToKeep,
 } from '../context/sessions.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';
+import { switchPath } from '../ng/entries.ts';
+import type { SwitchEvents } from '../ng/state.ts';
 import { retrievedUe } from './context-transfer.ts';
 import {
   admitRetrieval,
@@ -73,6 +76,8 @@ interface Retrieved extends Retrieval {
   readonly oldId: number;
   readonly namesSecondary: boolean;
   readonly awaitsStatus: boolean;
+  /** The path switch reports these to the core. */
+  readonly refused?: SessionAdmission['refused'] | undefined;
 }
 
 export type NewRetrieval =
@@ -81,9 +86,10 @@ export type NewRetrieval =
   | (Retrieval & { readonly name: 'relaying'; readonly oldId: number })
   | (Retrieved & { readonly name: 'admitting'; readonly admission: SessionAdmission })
   | (Retrieved & { readonly name: 'retrieved' })
-  | (Retrieved & { readonly name: 'arrived' });
+  | (Retrieved & { readonly name: 'arrived' })
+  | (Retrieved & { readonly name: 'switching' });
 
-export interface NewEvents {
+export interface NewEvents extends SwitchEvents {
   admitRetrieval: Answered<NewDecision>;
   admitSmallData: Answered<RelayDecision>;
   transferRrc: Uint8Array;
@@ -158,7 +164,15 @@ export const newRetrieval = machine<NewRetrieval, NewEvents>({
     arrived: {
       SNStatusTransfer: (retrieval, status, self) => complete(takeStatus(retrieval, status, self), self),
       guard: (retrieval, _, self) => complete(retrieval, self),
-      aborted: (retrieval, reason, self) => (isKnownToPeer(reason) ? end('completed') : complete(retrieval, self)),
+      aborted(retrieval, reason, self) {
+        if (reason !== 'ue-released') switchPath(self, retrieval.ue, retrieval.refused);
+        return abandoned(retrieval, reason, self);
+      },
+    },
+    switching: {
+      pathSwitchEnded: (retrieval, { result }, self) =>
+        result === 'completed' ? finish(retrieval, self) : end(result),
+      aborted: abandoned,
     },
   },
   // 8.2.2.4
@@ -279,7 +293,13 @@ function admit(
   self.settle({ result: 'retrieved', ue, forwarding });
   // TS 38.300 9.2.3.3: the status follows the forwarding addresses.
   const awaitsStatus = retrieval.awaitsStatus && forwarding.length > 0;
-  return { ...retrieval, name: 'retrieved', awaitsStatus, teids: [...retrieval.teids, ...tunnels.teids] };
+  return {
+    ...retrieval,
+    name: 'retrieved',
+    awaitsStatus,
+    refused: admission.refused,
+    teids: [...retrieval.teids, ...tunnels.teids],
+  };
 }
 
 function takeStatus<S extends Retrieved>(retrieval: S, status: SNStatusTransfer, self: Self): S {
@@ -289,7 +309,18 @@ function takeStatus<S extends Retrieved>(retrieval: S, status: SNStatusTransfer,
   return { ...retrieval, awaitsStatus: false };
 }
 
-function complete({ oldId }: Retrieved, self: Self): Next<NewRetrieval> {
+function complete(retrieval: Retrieved, self: Self): Next<NewRetrieval> {
+  self.stop('guard');
+  return switchPath(self, retrieval.ue, retrieval.refused)
+    ? { ...retrieval, name: 'switching' }
+    : finish(retrieval, self);
+}
+
+function abandoned(retrieval: Retrieved, reason: string, self: Self): Next<NewRetrieval> {
+  return isKnownToPeer(reason) ? end('completed') : finish(retrieval, self);
+}
+
+function finish({ oldId }: Retrieved, self: Self): Next<NewRetrieval> {
   releasePeer(self, oldId);
   return end('completed');
 }
