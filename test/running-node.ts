@@ -53,7 +53,11 @@ export async function startLabNode(folder: string, variables: Variables = {}): P
   const udpPort = await freeUdpPort();
   const file = join(folder, `${udpPort}.yaml`);
   writeFileSync(file, readFileSync(new URL('lab/node-b.yaml', import.meta.url), 'utf8').replace('19899', `${udpPort}`));
-  const { child, ended } = start(['node', '--config', file], { XNPLANE_API_LISTEN: '127.0.0.1:0', ...variables });
+  const { child, ended } = start(['node', '--config', file], {
+    XNPLANE_API_LISTEN: '127.0.0.1:0',
+    XNPLANE_CONSOLE_LISTEN: '127.0.0.1:0',
+    ...variables,
+  });
   const stop = (): Promise<Ended> => {
     child.kill('SIGTERM');
     return ended;

@@ -13,6 +13,7 @@ import type { Backend } from '@xnplane/host-api';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { demandProtection } from '../../libs/console/src/guards.ts';
 import { scratchFolder } from '../cli.ts';
+import { startLabNode } from '../running-node.ts';
 
 const folder = scratchFolder();
 const TOKEN = 'a-token-for-the-tests';
@@ -101,5 +102,21 @@ describe("the console behind the API's credentials", () => {
     const [cert, key] = [readFileSync(certFile), readFileSync(keyFile)];
     expect((await get(`${url}api/overview`, { ca: cert, cert, key })).status).toBe(200);
     await expect(get(`${url}api/overview`, { ca: cert })).rejects.toThrow();
+  });
+});
+
+describe('the bundles', () => {
+  it('xnplane node serves the console at the address that it logs, and stops with a browser attached', async () => {
+    const { ready, stop } = await startLabNode(folder);
+    onTestFinished(async () => void (await stop()));
+    expect((await get(`${ready.console}page.js`)).body).toContain('counted and not shown');
+    expect(JSON.parse((await get(`${ready.console}api/overview`)).body).node.name).toBe('gnb:001-01:2:22');
+    expect((await fetch(`${ready.console}api/live`)).status).toBe(200);
+    expect((await stop()).status).toBe(0);
+  });
+
+  it('the api service holds the page', () => {
+    const bundle = readFileSync(new URL('../../dist/services/api.js', import.meta.url), 'utf8');
+    expect(bundle.replaceAll('\\\n', '').includes('Paste hex or a dump')).toBe(true);
   });
 });

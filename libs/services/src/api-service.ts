@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
 import { DEFAULT_PORTS } from '@xnplane/config';
+import { serveConsole, type WebConsole } from '@xnplane/console';
 import { gateway as contract } from '@xnplane/contracts';
 import { type Backend, HostApi, reloadOnHangUp, serveCells, servedBy } from '@xnplane/host-api';
 import type { KafkaBus } from '@xnplane/kafka-bus';
@@ -24,6 +25,8 @@ class ApiService implements Main {
   private readonly journal: RedisJournal;
   private readonly gateway: contract.GatewayServiceClient;
   private readonly api: HostApi;
+  private readonly backend: Backend;
+  private web: WebConsole | undefined;
   private retry: NodeJS.Timeout | undefined;
   private stopped = false;
 
@@ -59,6 +62,7 @@ class ApiService implements Main {
     };
     watchTotals(telemetryOf(context).metrics, store);
     this.api = new HostApi(backend, environment.api);
+    this.backend = backend;
   }
 
   get ready(): boolean {
@@ -68,6 +72,8 @@ class ApiService implements Main {
   async onApplicationBootstrap(): Promise<void> {
     const { config, configFile, logger } = this.context;
     await this.api.listen(DEFAULT_PORTS.api);
+    this.web = await serveConsole(this.backend, this.context.environment);
+    if (this.web.url) logger.info({ console: this.web.url }, 'serving the console');
     if (configFile) reloadOnHangUp(this.api, configFile, config, logger);
     this.journal.on('lost', () => this.takeChangedFile());
     void this.takeChangedFile();
@@ -93,6 +99,7 @@ class ApiService implements Main {
   async beforeApplicationShutdown(): Promise<void> {
     this.stopped = true;
     clearTimeout(this.retry);
+    await this.web?.close();
     await this.api.close();
     this.gateway.close();
   }

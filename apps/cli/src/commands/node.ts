@@ -7,6 +7,7 @@ import {
   loadConfig,
   readEnvironment,
 } from '@xnplane/config';
+import { serveConsole, type WebConsole } from '@xnplane/console';
 import { FAMILIES, MemoryJournal } from '@xnplane/engine';
 import { addCodecService, HostApi, localBackend, reloadOnHangUp } from '@xnplane/host-api';
 import { createSctpNode } from '@xnplane/node';
@@ -41,18 +42,29 @@ export async function node(options: { config: string }): Promise<void> {
   watchLags(telemetry.metrics, () => running.node.lags);
   telemetry.metrics.watch('sctpAssociations', () => running.gateway.linkIds.length);
   running.gateway.on('notice', (level, message, fields) => logger[level](fields, message));
-  const api = new HostApi(localBackend(running, journal), environment.api);
+  const backend = localBackend(running, journal);
+  const api = new HostApi(backend, environment.api);
   addCodecService(api.grpc);
   reloadOnHangUp(api, options.config, config, logger);
   const signalled = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
+  let web: WebConsole | undefined;
   try {
+    web = await serveConsole(backend, environment);
     const address = formatAddress(await listen(api, environment, config.host === 'simulated'));
     running.start();
     ready = true;
     const { transport, udpPort } = running.gateway.stack;
     const { listen: addresses, port } = config.xn;
     logger.info(
-      { node: ownNodeName(config), transport, listen: addresses, port, udpPort: udpPort || undefined, api: address },
+      {
+        node: ownNodeName(config),
+        transport,
+        listen: addresses,
+        port,
+        udpPort: udpPort || undefined,
+        api: address,
+        console: web.url,
+      },
       'ready',
     );
     await signalled;
@@ -60,6 +72,7 @@ export async function node(options: { config: string }): Promise<void> {
     ready = false;
     // Ending the links first gives the commands under way their outcomes.
     await running.stop();
+    await web?.close();
     await api.close();
     await telemetry.close();
   }
