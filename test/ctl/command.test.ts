@@ -30,7 +30,6 @@ beforeAll(async () => {
   node = await startLabNode(folder, TOKEN);
   const xn = {
     transport: 'udp' as const,
-    port: 38423,
     udpPort: (await openStack('udp', 0)).udpPort,
     peers: [{ address: '127.0.0.1', udpPort: node.udpPort }],
   };
@@ -111,12 +110,14 @@ describe.concurrent('xnplane ctl', () => {
       {
         type: 'HandoverRequest',
         sent: true,
-        to: { port: 38423 },
+        to: { port: 38422 },
         ies: { ueContextInfoHORequest: { securityInformation } },
       },
       { type: 'HandoverRequestAcknowledge', sent: false },
     ]);
-    expect(ladder.stdout).toMatch(/▶.*HANDOVER REQUEST .*time-critical-handover\n.*◀.*ACKNOWLEDGE/);
+    expect(ladder.stdout).toMatch(
+      /A = this node, B = 127.0.0.1:38422\n.*\n.*▶.*HANDOVER REQUEST .*time-critical-handover\n.*◀.*ACKNOWLEDGE/,
+    );
     expect(statSync(pcap).mode & 0o777).toBe(0o600);
     const decoded = await start(['decode', '--format', 'ladder', pcap]).ended;
     expect(decoded.stdout).toMatch(/HANDOVER REQUEST .*UE CONTEXT RELEASE.*PREPARATION FAILURE/s);

@@ -5,7 +5,7 @@ import { type AnyPdu, jsonLine, maskedJson } from '@xnplane/display';
 import { ngap } from '@xnplane/ngap';
 import { xnap } from '@xnplane/xnap';
 import { openCapture } from '../output/capture.ts';
-import { FORMATS } from '../output/formats.ts';
+import { endpointText, FORMATS } from '../output/formats.ts';
 import { type FilterOptions, pduFilter } from '../pdu-filter.ts';
 import { inspect } from '../protocols.ts';
 import { type ApiOptions, type Connection, withApi } from './connection.ts';
@@ -22,6 +22,7 @@ interface Seen extends SctpMessage {
   readonly pdu: AnyPdu | CodecError;
 }
 
+const OWN = 'this node';
 const PROTOCOLS = [xnap.untyped, ngap.untyped];
 
 /** Passes on each PDU that the filters keep, until a limit or a signal. One that does not decode is always kept. */
@@ -69,10 +70,12 @@ async function follow(api: Connection, options: Options, start: () => (seen: See
 
 export function watch(options: Options & { format: 'ladder' | 'tree'; showSecrets?: boolean }): Promise<void> {
   const format = FORMATS[options.format](options);
-  const forPeople = ({ number, time, from, to, stream, bytes, protocol, pdu }: Seen): string => {
+  const forPeople = ({ number, time, from, to, sent, stream, bytes, protocol, pdu }: Seen): string => {
     const place = `PDU ${number}`;
     if (pdu instanceof CodecError) return `${place}: ${bytes.length} bytes that do not decode: ${pdu.message}`;
-    return format(protocol, pdu, { kind: 'pdu', place, bytes, time, path: { from, to, stream } });
+    // Over UDP, a peer may have the very address and SCTP port of this node.
+    const names = sent ? ([OWN, endpointText(to)] as const) : ([endpointText(from), OWN] as const);
+    return format(protocol, pdu, { kind: 'pdu', place, bytes, time, path: { from, to, stream } }, names);
   };
   const asJson = ({ time, from, to, sent, stream, protocol, pdu }: Seen): string => {
     const plain = pdu instanceof CodecError ? { error: pdu.message } : toPlainJson(pdu);

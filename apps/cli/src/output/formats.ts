@@ -3,8 +3,8 @@ import type { Endpoint, FoundPdu } from '@xnplane/capture';
 import { type AnyPdu, messageTitle, pduTree, summarise, treeText } from '@xnplane/display';
 import { Ladder } from './ladder.ts';
 
-/** What to print for each PDU in turn. */
-export type Format = (protocol: AnyProtocol, pdu: AnyPdu, found: FoundPdu) => string;
+/** What to print for each PDU in turn. `names` are those of its sender and its receiver, where they are known. */
+export type Format = (protocol: AnyProtocol, pdu: AnyPdu, found: FoundPdu, names?: readonly [string, string]) => string;
 
 /** With more parties than this the ladder starts afresh, so that it stays within a terminal. */
 const MOST_PARTIES = 6;
@@ -15,7 +15,7 @@ export const FORMATS = {
   ladder,
 };
 
-function endpointText({ address, port, udpPort }: Endpoint): string {
+export function endpointText({ address, port, udpPort }: Endpoint): string {
   return `${address.includes(':') ? `[${address}]` : address}:${port}${udpPort ? ` (UDP ${udpPort})` : ''}`;
 }
 
@@ -37,7 +37,7 @@ function ladder(): Format {
   let parties: string[] = [];
   let start: number | undefined;
   const letter = (party: string): string => String.fromCharCode(65 + parties.indexOf(party));
-  return (protocol, pdu, { place, bytes, time, path }) => {
+  return (protocol, pdu, { place, bytes, time, path }, names) => {
     start ??= time;
     const seconds = time === undefined || start === undefined ? '' : ((time - start) / 1000).toFixed(6);
     const margin = `${place.padEnd(13)}${seconds.padStart(12)}`;
@@ -47,7 +47,7 @@ function ladder(): Format {
 
     // A node uses several ports, so it is known by its address, unless it shares that with the other end.
     const name = (end: Endpoint): string => (path.from.address === path.to.address ? endpointText(end) : end.address);
-    const [from, to] = [name(path.from), name(path.to)];
+    const [from, to] = names ?? [name(path.from), name(path.to)];
     const ends = [...new Set([from, to])];
     const strangers = ends.filter((party) => !parties.includes(party));
     if (strangers.length > 0)
