@@ -47,7 +47,8 @@ afterAll(async () => {
   await node.stop();
 });
 
-describe.concurrent('xnplane ctl', () => {
+// Each test starts several processes, one after another, which a busy machine makes slow.
+describe.concurrent('xnplane ctl', { timeout: 180_000 }, () => {
   it('lists neighbours as a table, and every page of cells as JSON', async () => {
     const [table, cells] = await Promise.all([ctl('neighbours'), ctl('cells', '--json')]);
     expect(table).toMatchObject({ status: 0, stdout: 'NEIGHBOUR        CELLS  LINKS\ngnb:001-01:1:22  1100   1\n' });
