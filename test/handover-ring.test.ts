@@ -28,7 +28,9 @@ async function ring() {
 function randomIes(holder: string, keys: readonly string[]): object {
   const types = propertyTypes(xnap.schema, resolve(xnap.schema, holder) as SequenceType);
   const random = seeded(5);
-  return Object.fromEntries(keys.map((key) => [key, randomValue(xnap.schema, types.get(key) ?? '', random, 6)]));
+  // The IEs of the change proposals are not in the schema, and are off here.
+  const published = keys.filter((key) => types.has(key));
+  return Object.fromEntries(published.map((key) => [key, randomValue(xnap.schema, types.get(key) ?? '', random, 6)]));
 }
 
 const stored = {
