@@ -161,6 +161,7 @@ describe('the host API', () => {
     expect([...(await Promise.all([run('1'), run('1')])), await run('1')]).toMatchObject(
       Array(3).fill({ outcome: { result: 'done' } }),
     );
+    await expect(run('x'.repeat(129))).rejects.toMatchObject({ code: status.INVALID_ARGUMENT });
     await expect(run('2')).rejects.toMatchObject({ code: status.ALREADY_EXISTS });
   });
 

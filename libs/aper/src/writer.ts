@@ -48,7 +48,7 @@ export class Writer {
 
   private grow(end: number): Uint8Array {
     if (end > 2 ** 26) throw new CodecError('the encoding is larger than 64 MiB');
-    const larger = new Uint8Array(end * 2);
+    const larger = new Uint8Array(Math.min(end * 2, 2 ** 26));
     larger.set(this.buf);
     this.buf = larger;
     this.slab = larger.buffer;
