@@ -12,7 +12,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ['node'],
   ['lab', 'scenarios', 'host-api'],
   ['console'],
-  ['services'],
+  ['load', 'services'],
 ];
 
 /** Procedures do no I/O, so that any replica can run them again. Hashing is all that they need of Node. */

@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 import { Command, CommanderError, Option } from 'commander';
 import { addCtl } from './ctl/program.ts';
-import { example, list, protocolOption, whole } from './options.ts';
+import { addNeighbourOptions, example, list, protocolOption, whole } from './options.ts';
 import { UsageError } from './usage-error.ts';
 
 /** Errors of these classes are the user's to mend, and need no stack trace. */
-const PLAIN_ERRORS = new Set(['UsageError', 'ConfigError', 'SctpError', 'ScenarioError']);
+const PLAIN_ERRORS = new Set(['UsageError', 'ConfigError', 'SctpError', 'ScenarioError', 'LoadError']);
 
 const program = new Command('xnplane')
   .description('The Xn control plane of a 5G base station (3GPP TS 38.423)')
@@ -40,7 +40,7 @@ program
 
 addCtl(program);
 
-program
+const probe = program
   .command('probe')
   .description('play a neighbour to a node of your own, and judge it by clause; this resets its Xn interface')
   .argument('[address]', 'of the node, with :port unless that is 38422')
@@ -52,30 +52,32 @@ program
   .option('--yes', 'on a terminal, do not ask before starting')
   .option('--timeout <ms>', 'how long an answer may take', whole(1, 600_000), 3000)
   .option('--quiet <ms>', 'how long to listen where no answer is due', whole(1, 600_000), 300)
-  .optionsGroup('SCTP:')
-  .addOption(
-    new Option('--transport <name>', '(default: udp with a UDP port, or else auto)').choices([
-      'auto',
-      'kernel',
-      'raw',
-      'udp',
-    ]),
-  )
-  .option('--udp-port <port>', "the node's port for SCTP over UDP (default: 9899)", whole(1, 65535))
-  .option('--local-address <address>', 'to dial from (default: by the route to the node)')
-  .option('--local-port <port>', "(default: 38422, or a random one on the node's own address)", whole(1, 65535))
-  .option('--local-udp-port <port>', '(default: a free one)', whole(1, 65535))
-  .optionsGroup('The gNB that the probe claims to be, and its UEs:')
-  .option('--plmn <mcc-mnc>', 'its PLMN', '001-01')
-  .option('--gnb-id <id>', 'its id, of 22 bits', whole(0, 2 ** 22 - 1), 4_000_000)
-  .option('--tac <tac>', 'its tracking area', whole(0, 2 ** 24 - 1), 1)
-  .option('--amf-region <id>', "of the UEs' GUAMI", whole(0, 255), 2)
-  .option('--amf-set <id>', 'likewise', whole(0, 1023), 1)
-  .option('--amf-pointer <id>', 'likewise', whole(0, 63), 0)
-  .option('--cell <name>', 'the target of handovers (default: the first that the node lists)')
-  .option('--rrc-context <hex>', 'a HandoverPreparationInformation (default: one without UE capabilities)')
   .addHelpText('after', example('xnplane probe 127.0.0.1 --udp-port 19899 --junit probe.xml --pcap probe.pcap'))
   .action(async (address, options) => (await import('./commands/probe.ts')).probe(address, options));
+addNeighbourOptions(probe);
+
+const load = program
+  .command('load')
+  .description('offer procedures to a node of your own at a set rate, and report latency and failures')
+  .argument('<address>', 'of the node, with :port unless that is 38422')
+  .addOption(
+    new Option('--procedure <name>', 'what to offer')
+      .choices(['handover', 'handover-cancel', 's-node-addition'])
+      .default('handover'),
+  )
+  .option('--rate <count>', 'so many a second, however the node answers', whole(1, 1_000_000), 100)
+  .addOption(
+    new Option('--in-flight <count>', 'instead, keep so many under way, to find the peak')
+      .argParser(whole(1, 100_000))
+      .conflicts('rate'),
+  )
+  .option('--seconds <count>', 'for how long', whole(1, 86_400), 10)
+  .option('--neighbours <count>', 'from so many gNBs, with the ids and ports that follow the first', whole(1, 4096), 1)
+  .option('--timeout <ms>', 'how long a procedure may take', whole(1, 600_000), 5000)
+  .option('--json', 'the report as JSON')
+  .addHelpText('after', example('xnplane load 127.0.0.1 --udp-port 19899 --rate 500 --seconds 30'))
+  .action(async (address, options) => (await import('./commands/load.ts')).load(address, options));
+addNeighbourOptions(load);
 
 program
   .command('test-handover')

@@ -1,32 +1,15 @@
-import { randomInt } from 'node:crypto';
-import { createSocket } from 'node:dgram';
-import { lookup } from 'node:dns/promises';
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { isIP } from 'node:net';
 import { createInterface } from 'node:readline/promises';
-import { fromHex } from '@xnplane/aper';
 import { formatAddress } from '@xnplane/config';
-import { CHECKS, junitXml, type ProbeSettings, probe as play, type Result, type Verdict } from '@xnplane/probe';
-import { cellNameSchema, plmnIdentity, targetCgi } from '@xnplane/ran';
-import { openStack, type Transport } from '@xnplane/sctp';
+import { CHECKS, junitXml, probe as play, type Result, type Verdict } from '@xnplane/probe';
 import { closest } from '@xnplane/text';
+import { type NeighbourOptions, neighbourSettings } from '../neighbour-settings.ts';
 import { openCapture } from '../output/capture.ts';
 import { table } from '../output/table.ts';
-import { orCodecError } from '../protocols.ts';
 import { fileError, UsageError } from '../usage-error.ts';
 
-interface Options extends Omit<ProbeSettings['identity'], 'plmn'> {
-  readonly transport?: Transport | 'auto';
-  readonly udpPort?: number;
-  readonly localAddress?: string;
-  readonly localPort?: number;
-  readonly localUdpPort?: number;
-  readonly plmn: string;
-  readonly cell?: string;
-  readonly rrcContext?: string;
+interface Options extends NeighbourOptions {
   readonly only?: readonly string[];
-  readonly timeout: number;
   readonly quiet: number;
   readonly junit?: string;
   readonly pcap?: string;
@@ -35,8 +18,6 @@ interface Options extends Omit<ProbeSettings['identity'], 'plmn'> {
   readonly yes?: boolean;
 }
 
-const XN_PORT = 38422;
-const SCTP_OVER_UDP_PORT = 9899;
 const WORDS: Readonly<Record<Verdict, string>> = {
   pass: 'pass',
   fail: 'FAIL',
@@ -52,7 +33,7 @@ export async function probe(address: string | undefined, options: Options): Prom
     return;
   }
   if (address === undefined) throw new UsageError('Give the address of the node, such as 127.0.0.1 or [::1]:38422.');
-  const settings = await settingsOf(address, options);
+  const settings = await neighbourSettings(address, options);
   const node = formatAddress({ host: settings.node.address, port: settings.node.port });
   console.error(
     `This is a lab tool. It will RESET the Xn interface of ${node}, send it malformed messages and made-up UEs,\n` +
@@ -125,57 +106,5 @@ function write(path: string, text: string): void {
     writeFileSync(path, text);
   } catch (error) {
     throw fileError(path, 'written', error);
-  }
-}
-
-async function settingsOf(text: string, options: Options): Promise<ProbeSettings> {
-  const { plmn, cell, rrcContext, localAddress, udpPort, localUdpPort } = options;
-  if (!/^\d{3}-\d{2,3}$/.test(plmn)) throw new UsageError('--plmn takes MCC-MNC, such as 001-01.');
-  if (cell !== undefined && !cellNameSchema.safeParse(cell).success)
-    throw new UsageError('--cell takes a cell such as nr:001-01:32769.');
-  if (localAddress !== undefined && !isIP(localAddress)) throw new UsageError('--local-address takes an IP address.');
-  const handoverPreparation = rrcContext === undefined ? undefined : orCodecError(() => fromHex(rrcContext));
-  if (handoverPreparation instanceof Error) throw new UsageError('--rrc-context takes hex digits.');
-
-  const node = { ...(await resolved(text)), udpPort: udpPort ?? SCTP_OVER_UDP_PORT };
-  const address = localAddress ?? (await sourceFor(node.address));
-  // Some nodes know a neighbour by its source port. On the node's own address that port is taken.
-  const port = options.localPort ?? (address === node.address ? randomInt(49_152, 65_536) : XN_PORT);
-  const transport = options.transport ?? (udpPort || localUdpPort ? 'udp' : 'auto');
-  return {
-    stack: await openStack(transport, localUdpPort ?? 0),
-    local: { address, port },
-    node,
-    identity: { ...options, plmn: plmnIdentity(plmn) },
-    cell: cell === undefined ? undefined : targetCgi(cell),
-    handoverPreparation,
-    timeoutMs: options.timeout,
-    quietMs: options.quiet,
-  };
-}
-
-async function resolved(text: string): Promise<{ address: string; port: number }> {
-  const [, bracketed, plain, digits] = /^(?:\[(.+)\]|([\w.-]+))(?::(\d{1,5}))?$/.exec(text) ?? [];
-  const host = isIP(text) ? text : (bracketed ?? plain);
-  const port = Number(digits ?? XN_PORT);
-  if (host === undefined || port < 1 || port > 65535)
-    throw new UsageError(`${JSON.stringify(text)} is not an address such as 127.0.0.1 or [::1]:38422.`);
-  const found = await lookup(host).catch((error: NodeJS.ErrnoException) => {
-    throw new UsageError(`${host}: cannot be resolved (${error.code})`);
-  });
-  return { address: found.address, port };
-}
-
-/** The address that the route to the node leaves from. Connecting a UDP socket sends nothing. */
-async function sourceFor(address: string): Promise<string> {
-  const socket = createSocket(address.includes(':') ? 'udp6' : 'udp4');
-  try {
-    socket.connect(XN_PORT, address);
-    await once(socket, 'connect');
-    return socket.address().address;
-  } catch (error) {
-    throw new UsageError(`${address}: cannot be reached (${(error as NodeJS.ErrnoException).code})`);
-  } finally {
-    socket.close();
   }
 }
