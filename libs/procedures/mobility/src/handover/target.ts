@@ -73,6 +73,9 @@ export interface TargetEvents extends LtmTargetEvents, SwitchEvents, Pick<LegToH
   secondary: string;
 }
 
+/** For a request that the UE's arrival in another cell has made void. */
+const OVERTAKEN: Cause = { radioNetwork: 'procedure-cancelled' };
+
 const candidate = { withdraw, requested };
 
 export const targetHandover = machine<TargetHandover, TargetEvents>({
@@ -147,6 +150,9 @@ export const handoverRequested = receiver('HandoverRequest', ({ link, neighbour,
   // 8.2.1.4
   if (cho && named && !preparedCells(named.state).some((held) => held.cell === cell))
     return fail({ protocol: 'semantic-error' });
+  // It has crossed our HANDOVER SUCCESS, and the source still owes the status under this id.
+  if (kind !== 'immediate' && earlier.some(({ state }) => state.name === 'arrived' && state.kind === kind))
+    return fail(OVERTAKEN);
   const others = earlier.flatMap(({ state, parallel }) => (parallel ? state.cells : []));
   if (others.filter((held) => held.cell !== cell).length >= step.config.mobility.maxCandidates)
     return fail({ radioNetwork: 'no-radio-resources-available-in-target-cell' });

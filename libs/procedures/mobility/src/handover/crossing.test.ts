@@ -1,0 +1,43 @@
+import { aHandoverRequest, aStatusTransfer, idsOf, withXnUp } from '@xnplane/lab';
+import { targetCgi } from '@xnplane/ran';
+import type { HandoverRequest } from '@xnplane/xnap';
+import { describe, expect, it } from 'vitest';
+import { activateCsiRs, admitHandover, admitLtmUpdate, reportArrival, statusTransferred } from '../index.ts';
+
+const KINDS = {
+  conditional: () => ({ choinformationReq: { choTrigger: 'cho-initiation' } }),
+  ltm: () => ({ ltmHandoverInformationRequest: {} }),
+  'ltm under its id': (targetNGRANnodeUEXnAPID) => ({ ltmHandoverInformationRequest: { targetNGRANnodeUEXnAPID } }),
+} satisfies Record<string, (targetId?: number) => Partial<HandoverRequest>>;
+
+/** Cell 1 is prepared, and the host is slow from here on. */
+async function prepared(kind: keyof typeof KINDS) {
+  const { node, peer } = await withXnUp({}, { scripted: [admitHandover, admitLtmUpdate, activateCsiRs] });
+  peer.send('HandoverRequest', aHandoverRequest(node, KINDS[kind](undefined)));
+  const { payload, answer } = await node.asked(admitHandover);
+  await answer({ admit: true, rrcCommand: '00', ltm: { configuration: '00', tciStates: '00' } });
+  const acknowledge = await peer.expect('HandoverRequestAcknowledge');
+  const ids = idsOf(acknowledge);
+  const targetCellGlobalID = targetCgi(node.cell(2));
+  const second = aHandoverRequest(node, { ...KINDS[kind](ids.targetNGRANnodeUEXnAPID), targetCellGlobalID });
+  return { node, peer, ue: payload.ue, acknowledge, ids, second };
+}
+
+describe('requests that cross the end of a candidate', () => {
+  it.each(['conditional', 'ltm'] as const)(
+    '8.2.8.2 a %s request that crosses HANDOVER SUCCESS fails, and the status is still taken',
+    async (kind) => {
+      const { node, peer, ue, acknowledge, ids, second } = await prepared(kind);
+      await node.run(reportArrival, { ue });
+      await peer.expect('HandoverSuccess');
+      peer.send('HandoverRequest', second);
+      expect(await peer.expect('HandoverPreparationFailure')).toMatchObject({
+        requestedTargetCellGlobalID: second.targetCellGlobalID,
+      });
+      peer.send('SNStatusTransfer', aStatusTransfer(acknowledge));
+      expect(await peer.expect('UEContextRelease')).toEqual(ids);
+      expect(await node.heard(statusTransferred)).toMatchObject([{ ue }]);
+      await node.expectNothingLeft(ue);
+    },
+  );
+});
