@@ -40,4 +40,21 @@ describe('requests that cross the end of a candidate', () => {
       await node.expectNothingLeft(ue);
     },
   );
+
+  it.each(['conditional', 'ltm', 'ltm under its id'] as const)(
+    '8.2.1.3 a request (%s) that the host is deciding fails when the UE arrives in another cell',
+    async (kind) => {
+      const { node, peer, ue, acknowledge, second } = await prepared(kind);
+      peer.send('HandoverRequest', second);
+      await node.asked(admitHandover);
+      await node.run(reportArrival, { ue });
+      await peer.expect('HandoverSuccess');
+      expect(await peer.expect('HandoverPreparationFailure')).toMatchObject({
+        requestedTargetCellGlobalID: second.targetCellGlobalID,
+      });
+      peer.send('SNStatusTransfer', aStatusTransfer(acknowledge));
+      await peer.expect('UEContextRelease');
+      await node.expectNothingLeft(ue);
+    },
+  );
 });

@@ -66,6 +66,8 @@ export interface TargetEvents extends LtmTargetEvents, SwitchEvents, Pick<LegToH
   /** A further request under our id: it replaces the preparation of its cell, or for LTM adds a cell. */
   requested: HandoverRequest;
   superseded: CellName;
+  /** The UE has arrived in a cell under another id of ours. */
+  overtaken: undefined;
   withdraw: Withdrawal;
   arrived: Arrival;
   arrival: string;
@@ -76,7 +78,7 @@ export interface TargetEvents extends LtmTargetEvents, SwitchEvents, Pick<LegToH
 /** For a request that the UE's arrival in another cell has made void. */
 const OVERTAKEN: Cause = { radioNetwork: 'procedure-cancelled' };
 
-const candidate = { withdraw, requested };
+const candidate = { withdraw, requested, overtaken };
 
 export const targetHandover = machine<TargetHandover, TargetEvents>({
   name: 'handover-target',
@@ -233,13 +235,22 @@ function arrive(handover: TargetHandover, arrival: Arrival, self: Self): Next<Ta
     accessedPSCellID: arrival.psCell === undefined ? undefined : targetCgi(arrival.psCell).nr,
   });
   // 8.2.8.2. Sources differ on whether our other ids count as the same connection, so none waits for a cancel.
-  const siblings = handover.cells.filter((cell) => cell !== held);
-  letGo(handover, siblings, { result: 'cancelled' }, self);
+  const siblings = preparedCells(handover).filter((cell) => cell !== held);
+  letGo(refuseUndecided(handover, self), siblings, { result: 'cancelled' }, self);
   for (const ref of self.refs(self.link, sourceId))
-    if (ref !== self.ref && self.stateOf(targetHandover, ref)) self.abort(ref, 'superseded');
+    if (ref !== self.ref && self.stateOf(targetHandover, ref)) self.signal(ref, 'overtaken', undefined);
   if (held.hasStatus || self.get(ues, ue)?.sessions.length === 0) return complete(arrived, self);
   self.start('status', self.config.mobility.statusMs);
   return arrived;
+}
+
+function overtaken(handover: TargetHandover, _: undefined, self: Self): Next<TargetHandover> {
+  return aborted(refuseUndecided(handover, self), 'superseded', self);
+}
+
+/** 8.2.8.2 cancels only the preparations that were accepted. The others are still owed an answer. */
+function refuseUndecided(handover: TargetHandover, self: Self): TargetHandover {
+  return handover.cells.reduce((next, cell) => (cell.asked ? refuse(next, cell, OVERTAKEN, self) : next), handover);
 }
 
 /** The UE is here, and the source has nothing more to give. */
