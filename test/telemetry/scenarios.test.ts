@@ -36,6 +36,12 @@ describe('with debug logging and full sampling', () => {
       const counted = (await telemetry.metrics.points('messages')).filter(({ labels }) => labels.direction === 'sent');
       // A message for a link that has just gone is committed, and never passes the gateway.
       expect(counted.reduce((sum, { value }) => sum + value, 0)).toBeGreaterThanOrEqual(sent);
+      expect(counted.filter(({ labels }) => labels.elementary_procedure === 'unknown')).toEqual([]);
+      const timed = (await telemetry.metrics.points('answerDuration')).map(({ labels }) => labels.elementary_procedure);
+      const answered = (await telemetry.metrics.points('messages'))
+        .filter(({ labels }) => labels.kind === 'successfulOutcome')
+        .map(({ labels }) => labels.elementary_procedure);
+      expect(answered.filter((procedure) => !timed.includes(procedure))).toEqual([]);
       const ids = new Set(spans.map(({ id }) => id));
       expect(ids.size).toBe(spans.length);
       expect(spans.filter(({ parent }) => parent && !ids.has(parent)).map(({ name }) => name)).toEqual([]);

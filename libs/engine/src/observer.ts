@@ -1,3 +1,4 @@
+import type { MessageInfo } from '@xnplane/aper';
 import type { Input, LinkId, Outcome, Traceparent } from './envelopes.ts';
 import type { Instance, ProcedureTrace } from './machine.ts';
 import type { Place } from './places.ts';
@@ -26,6 +27,7 @@ export interface MessageSummary {
   readonly link: LinkId;
   /** Absent where it does not decode, or its procedure is unknown. */
   readonly type: string | undefined;
+  readonly info: MessageInfo | undefined;
   readonly cause: unknown;
   readonly receiverId: number | undefined;
   readonly senderId: number | undefined;

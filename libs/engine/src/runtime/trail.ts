@@ -17,7 +17,7 @@ import {
   traceIdOf,
   type Visit,
 } from '../observer.ts';
-import { type AnyMessageName, infoOf } from '../routing/protocols.ts';
+import { type AnyMessageName, infoOf, protocolOf } from '../routing/protocols.ts';
 import { idsOf, routeOf } from '../routing/routes.ts';
 import type { Transaction } from './transaction.ts';
 
@@ -36,10 +36,15 @@ const inOneTrace = (a: Traceparent | undefined, b: Traceparent): boolean =>
 export function summarise(link: string, type: AnyMessageName | undefined, ies: object): MessageSummary {
   const route = type && routeOf(type);
   const { ours, theirs } = route ? idsOf({ ies }, route) : { ours: undefined, theirs: undefined };
-  const { cause } = ies as { cause?: unknown };
-  if (route?.bothWays) return { link, type, cause, receiverId: undefined, senderId: undefined, requesterId: ours };
-  const requesterId = route && infoOf(type).kind === 'initiatingMessage' ? theirs : ours;
-  return { link, type, cause, receiverId: ours, senderId: theirs, requesterId };
+  const info = type && infoOf(type);
+  const { cause, ranUENGAPID, amfUENGAPID } = ies as { cause?: unknown; ranUENGAPID?: number; amfUENGAPID?: number };
+  if (route?.bothWays)
+    return { link, type, info, cause, receiverId: undefined, senderId: undefined, requesterId: ours };
+  // Every NGAP request has the AMF's id, but a path switch may change it.
+  const overNg = info?.procedure.name === 'pathSwitchRequest' ? ranUENGAPID : (amfUENGAPID ?? theirs);
+  const overXn = info?.kind === 'initiatingMessage' ? theirs : ours;
+  const requesterId = type && protocolOf(type) === 'ngap' ? overNg : overXn;
+  return { link, type, info, cause, receiverId: ours, senderId: theirs, requesterId };
 }
 
 /** What the turns of one input share. It is not undone with them. */

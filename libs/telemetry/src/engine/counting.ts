@@ -1,5 +1,4 @@
 import { type Committed, type Family, familyOf, type MessageSummary } from '@xnplane/engine';
-import { xnap } from '@xnplane/xnap';
 import type { Metrics } from '../metrics.ts';
 import { causeName, endingOf, messageNames, protocolErrorIn } from './facets.ts';
 
@@ -43,7 +42,7 @@ export class Counting {
   private message(family: Family, direction: 'received' | 'sent', summary: MessageSummary, at: number): void {
     const { message, procedure, kind } = messageNames(summary);
     this.metrics.count('messages', [family, direction, procedure, kind, message, causeName(summary.cause)]);
-    if (xnap.message(message)?.procedure.successfulOutcome === undefined) return;
+    if (summary.info?.procedure.successfulOutcome === undefined) return;
     const isRequest = kind === 'initiatingMessage';
     const answerer = isRequest === (direction === 'received') ? 'node' : 'neighbour';
     const key = `${summary.link} ${procedure} ${answerer} ${summary.requesterId}`;

@@ -1,6 +1,5 @@
 /** All that telemetry takes from payloads, outcomes and messages. Each value is a name, an id or one of a closed set. */
 import type { Account, MessageSummary, Outcome, Subject } from '@xnplane/engine';
-import { xnap } from '@xnplane/xnap';
 
 const NAME = /^[a-z][\w-]{0,79}$/i;
 const CAUSE_GROUPS = ['radioNetwork', 'transport', 'protocol', 'misc', 'nas'];
@@ -36,9 +35,10 @@ export function gravityOf({ result, cause }: ReturnType<typeof endingOf>): 'debu
   return SETBACKS.has(result) || cause !== 'none' ? 'info' : 'debug';
 }
 
-export function messageNames({ type }: MessageSummary): { message: string; procedure: string; kind: string } {
-  const info = type === undefined ? undefined : xnap.message(type);
-  return { message: type ?? 'unknown', procedure: info?.procedure.name ?? 'unknown', kind: info?.kind ?? 'unknown' };
+export function messageNames({ type, info }: MessageSummary): { message: string; procedure: string; kind: string } {
+  if (type === undefined || info === undefined) return { message: 'unknown', procedure: 'unknown', kind: 'unknown' };
+  const { name } = info.procedure;
+  return { message: type, procedure: type.startsWith('ngap:') ? `ngap:${name}` : name, kind: info.kind };
 }
 
 export interface Ids {
