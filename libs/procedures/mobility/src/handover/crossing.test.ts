@@ -1,8 +1,15 @@
 import { aHandoverRequest, aStatusTransfer, idsOf, withXnUp } from '@xnplane/lab';
-import { targetCgi } from '@xnplane/ran';
+import { releaseUe, targetCgi } from '@xnplane/ran';
 import type { HandoverRequest } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
-import { activateCsiRs, admitHandover, admitLtmUpdate, reportArrival, statusTransferred } from '../index.ts';
+import {
+  activateCsiRs,
+  admitHandover,
+  admitLtmUpdate,
+  cancelCandidate,
+  reportArrival,
+  statusTransferred,
+} from '../index.ts';
 
 const KINDS = {
   conditional: () => ({ choinformationReq: { choTrigger: 'cho-initiation' } }),
@@ -57,4 +64,18 @@ describe('requests that cross the end of a candidate', () => {
       await node.expectNothingLeft(ue);
     },
   );
+
+  it.each([
+    ['arrives', reportArrival, ['HandoverSuccess', 'LTMConfigurationUpdateFailure', 'CSIRSCoordinationResponse']],
+    ['is taken back', cancelCandidate, ['LTMConfigurationUpdateFailure', 'CSIRSCoordinationResponse', 'LTMCancel']],
+    ['is released', releaseUe, ['LTMConfigurationUpdateFailure', 'CSIRSCoordinationResponse', 'LTMCancel']],
+  ])('8.6.1.3, 8.6.5.2 answers what the host is deciding when the candidate %s', async (_, command, ladder) => {
+    const { node, peer, ue, ids } = await prepared('ltm');
+    const nodeIds = { ngranNode1ID: ids.sourceNGRANnodeUEXnAPID, ngranNode2ID: ids.targetNGRANnodeUEXnAPID };
+    peer.send('LTMConfigurationUpdate', nodeIds);
+    peer.send('CSIRSCoordinationRequest', { ...nodeIds, csiRSCoordinationRequest: {} });
+    await peer.expectSilence();
+    await node.run(command as typeof releaseUe, { ue });
+    expect((await peer.drain()).map(({ type }) => type)).toEqual(ladder);
+  });
 });

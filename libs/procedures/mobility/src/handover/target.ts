@@ -27,7 +27,7 @@ import { type CellName, cellName, collectUeData, type LegToHandover, targetCgi, 
 import type { Cause, EarlyStatusTransfer, HandoverRequest, NRCGI, SNStatusTransfer } from '@xnplane/xnap';
 import { type Arrival, isKnownToPeer, markArrived, releasePeer } from '../context/associations.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';
-import { type LtmHolding, type LtmTargetEvents, ltmAtTarget } from '../ltm/target.ts';
+import { answerUndecided, type LtmHolding, type LtmTargetEvents, ltmAtTarget } from '../ltm/target.ts';
 import { switchPath } from '../ng/entries.ts';
 import type { SwitchEvents } from '../ng/state.ts';
 import { earlyStatusTransferred, type TargetDecision } from './host-contract.ts';
@@ -234,6 +234,7 @@ function arrive(handover: TargetHandover, arrival: Arrival, self: Self): Next<Ta
     requestedTargetCellGlobalID: targetCgi(held.cell),
     accessedPSCellID: arrival.psCell === undefined ? undefined : targetCgi(arrival.psCell).nr,
   });
+  if (handover.name === 'ltm') answerUndecided(handover, self);
   // 8.2.8.2. Sources differ on whether our other ids count as the same connection, so none waits for a cancel.
   const siblings = preparedCells(handover).filter((cell) => cell !== held);
   letGo(refuseUndecided(handover, self), siblings, { result: 'cancelled' }, self);
@@ -245,6 +246,7 @@ function arrive(handover: TargetHandover, arrival: Arrival, self: Self): Next<Ta
 }
 
 function overtaken(handover: TargetHandover, _: undefined, self: Self): Next<TargetHandover> {
+  if (handover.name === 'ltm') answerUndecided(handover, self);
   return aborted(refuseUndecided(handover, self), 'superseded', self);
 }
 
@@ -287,7 +289,9 @@ function withdraw(handover: TargetHandover, { ue, cause, psCells }: Withdrawal, 
 }
 
 /** 8.2.9, 8.6.4. The target of an immediate handover has no such message. */
-function sendCancel({ kind, sourceId }: Holding, cells: readonly TargetCell[], cause: Cause, self: Self): void {
+function sendCancel(handover: TargetHandover, cells: readonly TargetCell[], cause: Cause, self: Self): void {
+  const { kind, sourceId } = handover;
+  if (handover.name === 'ltm' && cells.length === handover.cells.length) answerUndecided(handover, self);
   if (cells.length === 0) return;
   const cancel = { sourceNGRANnodeUEXnAPID: sourceId, targetNGRANnodeUEXnAPID: self.localId, cause };
   const ids = cells.map(({ cell }) => targetCgi(cell));

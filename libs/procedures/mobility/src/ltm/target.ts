@@ -133,6 +133,14 @@ function respond({ csiRs, ...holding }: LtmHolding, answer: CsiRs | undefined, s
   return holding;
 }
 
+/** Answers the requests that the host is still deciding, when no candidate will be left for its answer. */
+export function answerUndecided(holding: LtmHolding, self: Self): void {
+  if (holding.update) failUpdate(holding, { radioNetwork: 'procedure-cancelled' }, self);
+  respond(holding, undefined, self);
+  self.withdraw(admitLtmUpdate);
+  self.withdraw(activateCsiRs);
+}
+
 export function considerUpdate(holding: LtmHolding, update: LTMConfigurationUpdate, self: Self): Next<LtmHolding> {
   if (holding.update) {
     reportLogicalError(self, self.link, 'LTMConfigurationUpdate', update);
