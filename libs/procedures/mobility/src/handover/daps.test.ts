@@ -1,5 +1,5 @@
 import { sampleSession } from '@xnplane/host';
-import { anAcknowledge, idsOf, Lab, withXnUp } from '@xnplane/lab';
+import { aHandoverRequest, anAcknowledge, idsOf, Lab, withXnUp } from '@xnplane/lab';
 import { targetCgi } from '@xnplane/ran';
 import { describe, expect, it } from 'vitest';
 import { admitHandover, handOver, prepareHandover, reportArrival, transferEarlyStatus } from '../index.ts';
@@ -71,5 +71,24 @@ describe('DAPS handover', () => {
     expect(await node.run(transferEarlyStatus, { ue, firstDlCounts })).toMatchObject({ code: 'not-allowed' });
     peer.send('HandoverSuccess', { ...idsOf(acknowledge), requestedTargetCellGlobalID: targetCgi(peer.cell()) });
     await peer.expectSilence();
+  });
+
+  it('8.2.1.2 answers for the first 32 DRBs where more ask, as the list holds no more', async () => {
+    const { node, peer } = await withXnUp();
+    const flow = {
+      qosFlowIdentifier: 1,
+      dlDataforwarding: 'dl-forwarding-proposed',
+      ulDataforwarding: 'ul-forwarding-proposed',
+    } as const;
+    const drb = { qosFlowsList: [{ qfi: 1 }], dapsRequestInfo: { dapsIndicator: 'daps-HO-required' as const } };
+    const pduSessionResourcesToBeSetupList = Array.from({ length: 33 }, (_, index) => ({
+      ...sampleSession(index),
+      dataforwardinginfofromSource: {
+        qosFlowsToBeForwarded: [flow],
+        sourceDRBtoQoSFlowMapping: [{ ...drb, drbID: index + 1 }],
+      },
+    }));
+    peer.send('HandoverRequest', aHandoverRequest(node, {}, { pduSessionResourcesToBeSetupList }));
+    expect((await peer.expect('HandoverRequestAcknowledge')).dapsResponseInfoList).toHaveLength(32);
   });
 });
