@@ -12,6 +12,7 @@ import {
   cancelHandover,
   handOver,
   prepareHandover,
+  reportArrival,
   statusTransferred,
   transferStatus,
 } from '@xnplane/mobility';
@@ -103,6 +104,20 @@ describe('handover between masters', () => {
     NS.release();
     await asked.answer({ admit: true, rrcCommand });
     expect(await outcome).toEqual({ result: 'completed' });
+    await expectReleased();
+  });
+
+  it('does not add a secondary that answers the target only after the handover', async () => {
+    const { lab, M, N, MS, NS, ue, atN, expectReleased } = await beforeHandover();
+    NS.hold();
+    MS.hold();
+    const outcome = M.run(prepareHandover, { ue, cell: N.cell() });
+    await lab.advance(N.config.timersMs.relocPrep / 2);
+    expect(await outcome).toMatchObject({ result: 'prepared' });
+    await N.run(reportArrival, { ue: await atN() });
+    NS.release();
+    await lab.settle();
+    MS.release();
     await expectReleased();
   });
 

@@ -141,12 +141,11 @@ export function secondaryKept<S extends Holding>(holding: S, secondary: KeptSeco
   const [held] = holding.cells;
   const context = held && self.get(ues, held.ue);
   if (held === undefined || context === undefined) return holding;
-  if (!held.unasked || !held.asked) {
-    // It comes too late to be in the handover command.
-    const late = secondary && keptLeg(self, held.ue);
-    if (late) self.abort(late, 'ue-released');
-    return holding;
-  }
+  const waiting = held.unasked && held.asked;
+  // One that is not in the handover command goes at once, since the handover may be over before it answers.
+  const late = (waiting ? !secondary : secondary) && keptLeg(self, held.ue);
+  if (late) self.abort(late, 'ue-released');
+  if (!held.unasked || !held.asked) return holding;
   self.stop('secondary');
   askHost(context, held.asked, held.unasked, secondary, self);
   return withCell(holding, { ...held, unasked: undefined, keepsSecondary: secondary !== undefined });
