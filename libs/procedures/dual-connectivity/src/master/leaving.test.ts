@@ -1,6 +1,12 @@
 import { sampleMacI } from '@xnplane/host';
 import { dualConnectivityOf, expectNoDualConnectivity, Lab, type LabNodeOptions, latestUeAt } from '@xnplane/lab';
-import { prepareConditionalHandover, reportArrival, retrieveUeContext } from '@xnplane/mobility';
+import {
+  admitHandover,
+  handOver,
+  prepareConditionalHandover,
+  reportArrival,
+  retrieveUeContext,
+} from '@xnplane/mobility';
 import { modifyUe } from '@xnplane/ran';
 import { describe, expect, it } from 'vitest';
 import * as dc from '../index.ts';
@@ -52,5 +58,26 @@ describe('a UE that leaves its master without its secondary', () => {
     await expectReleased();
     expect(MS.sent[0]?.pdu.ies).not.toHaveProperty('ueContextKeptIndicator');
     expect([MS.ladder(), NS.ladder()]).toEqual([RELEASE, []]);
+  });
+});
+
+describe('a handover that begins during a change of the secondary', () => {
+  it('8.3.6.2 does not tell the new secondary to keep a context that the target has not taken', async () => {
+    const { M, N, S, T, MT, ue, atS, atN, expectReleased } = await served({ scripted: [admitHandover] });
+    MT.hold();
+    const change = S.run(dc.requireSecondaryChange, { ue: atS, targets: [{ node: T.name }], rrcConfig: '0000' });
+    await M.totals();
+    const handover = M.run(handOver, { ue, cell: N.cell() });
+    const asked = await N.asked(admitHandover);
+    MT.release();
+    await change;
+    await M.totals();
+    await asked.answer({ admit: true, rrcCommand: '001000' });
+    expect(await handover).toEqual({ result: 'completed' });
+    expect(MT.sent.find(({ pdu }) => pdu.type === 'SNodeReleaseRequest')?.pdu.ies).toEqual(
+      expect.not.objectContaining({ ueContextKeptIndicator: 'true' }),
+    );
+    await N.run(dc.releaseSecondary, { ue: await atN() });
+    await expectReleased();
   });
 });
