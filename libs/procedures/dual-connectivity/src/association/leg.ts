@@ -18,6 +18,7 @@ export interface Leg extends HoldsTunnels {
   /** At the master: the latest of each that the secondary has sent. */
   readonly scgHistory?: SCGUEHistoryInformation | undefined;
   readonly snMobilityInformation?: number | undefined;
+  readonly sourcePsCell?: ScgFailureInformationReport['sourcePSCellCGI'];
   /** The latest SCG failure report, until the secondary has passed it back. */
   readonly scgFailure?: Partial<ScgFailureInformationReport> | undefined;
   /** The machine that runs 8.5.2 to 8.5.4 under this association's ids. */

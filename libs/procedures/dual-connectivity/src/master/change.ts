@@ -164,7 +164,11 @@ export function changeRequired(state: In<'active'>, required: SNodeChangeRequire
   const cancelled = [...targets].flatMap(([neighbour, { cancel }]) => (cancel ? [neighbour] : []));
   const leg = {
     ...state.leg,
-    ...present({ scgHistory: required.scgueHistoryInformation, snMobilityInformation: required.snMobilityInformation }),
+    ...present({
+      scgHistory: required.scgueHistoryInformation,
+      snMobilityInformation: required.snMobilityInformation,
+      sourcePsCell: required.sourcePSCellID,
+    }),
     changeTargets: without(state.leg.changeTargets, cancelled),
   };
   const kind = required.cpcInformationRequired

@@ -25,7 +25,7 @@ export const scgFailureReport = transfer({
   message: 'ScgFailureInformationReport',
   sender: 'master',
   // 8.3.17.2: what the secondary once gave for this purpose goes back to it.
-  defaults: ({ snMobilityInformation }) => ({ snMobilityInformation }),
+  defaults: ({ snMobilityInformation, sourcePsCell }) => ({ snMobilityInformation, sourcePSCellCGI: sourcePsCell }),
   sending: (_, scgFailure) => ({ scgFailure }),
   received(leg, report, self) {
     self.tell(scgFailureReported, { ...about(leg, self), report });
@@ -52,7 +52,7 @@ export const reportScgFailure = transferCommand(
   { rrcReport: octets, sourcePsCell: cellNameSchema.optional(), failedPsCell: cellNameSchema.optional() },
   ({ rrcReport, sourcePsCell, failedPsCell }) => ({
     scgFailureReportContainer: rrcReport,
-    sourcePSCellCGI: sourcePsCell === undefined ? undefined : globalCellId(sourcePsCell),
+    ...(sourcePsCell !== undefined && { sourcePSCellCGI: globalCellId(sourcePsCell) }),
     failedPSCellCGI: failedPsCell === undefined ? undefined : globalCellId(failedPsCell),
   }),
 );

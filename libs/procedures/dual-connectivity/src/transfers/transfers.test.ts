@@ -8,7 +8,7 @@ import {
   secondaryServing,
   snTerminated,
 } from '@xnplane/lab';
-import { getUe, transportAddress } from '@xnplane/ran';
+import { getUe, globalCellId, transportAddress } from '@xnplane/ran';
 import type { MDTConfigurationNR, TraceActivation } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import * as dc from '../index.ts';
@@ -269,6 +269,23 @@ describe('8.3.17, 8.3.18 SCG failures', () => {
     expect(await node.heard(dc.scgFailureTransferred)).toMatchObject([
       { report: { scgFailureReportContainer: rrcContainer } },
     ]);
+  });
+
+  it('8.3.5.2, 8.3.17.2 the master gives back the Source PSCell ID, unless its host names another', async () => {
+    const { node, peer, ue, ids } = await masterServed();
+    const sourcePSCellID = globalCellId(peer.cell(1));
+    peer.send('SNodeChangeRequired', {
+      ...ids,
+      cause: { misc: 'unspecified' },
+      targetSNGRANnodeID: peer.configuration().globalNGRANNodeID,
+      snToMNContainer: rrcContainer,
+      sourcePSCellID,
+    });
+    await peer.expect('SNodeChangeRefuse');
+    await node.run(dc.reportScgFailure, { ue, rrcReport: rrcContainer });
+    expect((await peer.expect('ScgFailureInformationReport')).sourcePSCellCGI).toEqual(sourcePSCellID);
+    await node.run(dc.reportScgFailure, { ue, rrcReport: rrcContainer, sourcePsCell: peer.cell(2) });
+    expect((await peer.expect('ScgFailureInformationReport')).sourcePSCellCGI).toEqual(globalCellId(peer.cell(2)));
   });
 });
 
