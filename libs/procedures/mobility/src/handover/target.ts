@@ -153,7 +153,7 @@ export const handoverRequested = receiver('HandoverRequest', ({ link, neighbour,
   if (cho && named && !preparedCells(named.state).some((held) => held.cell === cell))
     return fail({ protocol: 'semantic-error' });
   // It has crossed our HANDOVER SUCCESS, and the source still owes the status under this id.
-  if (kind !== 'immediate' && earlier.some(({ state }) => state.name === 'arrived' && state.kind === kind))
+  if (kind !== 'immediate' && earlier.some(({ state }) => state.name !== kind && state.kind === kind))
     return fail(OVERTAKEN);
   const others = earlier.flatMap(({ state, parallel }) => (parallel ? state.cells : []));
   if (others.filter((held) => held.cell !== cell).length >= step.config.mobility.maxCandidates)
