@@ -1,6 +1,6 @@
 /** Writes the declarations of `xnplane/xnap` and `xnplane/ngap`. The workspaces are not published, so they import none. */
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import ts from 'typescript';
+import ts from '@typescript/typescript6';
 
 export const PROTOCOLS = ['xnap', 'ngap'] as const;
 
