@@ -18,7 +18,8 @@ x-confined: &confined
   restart: unless-stopped
   stop_grace_period: 15s
   healthcheck:
-    test: [CMD, node, -e, "fetch('http://127.0.0.1:9464/readyz').then(({ ok }) => process.exit(ok ? 0 : 1))"]
+    # Podman would split the script at a space.
+    test: [CMD, node, -e, "fetch('http://127.0.0.1:9464/readyz').then(({ok})=>process.exit(ok?0:1))"]
     interval: 5s
     start_period: 60s
 
@@ -39,13 +40,13 @@ services:
     <<: *confined
     command: xnplane node --config /etc/xnplane/node-a.yaml
     environment: *variables
-    networks: { default: { ipv4_address: 172.29.38.10 } }
+    networks: { default: { ipv4_address: 172.29.38.201 } }
     ports: [127.0.0.1:50051:50051, 127.0.0.1:50080:50080]
 
   sctp-gateway:
     <<: *node-b
     command: node dist/services/sctp-gateway.js --config /etc/xnplane/node-b.yaml
-    networks: { default: { ipv4_address: 172.29.38.20 } }
+    networks: { default: { ipv4_address: 172.29.38.202 } }
   codec:
     <<: *node-b
     command: node dist/services/codec.js --config /etc/xnplane/node-b.yaml
@@ -92,5 +93,5 @@ services:
 networks:
   default:
     ipam:
-      # SCTP peers are addresses, so the two ends have fixed ones, outside the range that is handed out.
-      config: [{ subnet: 172.29.38.0/24, ip_range: 172.29.38.128/25 }]
+      # SCTP peers are addresses, so the two ends have fixed ones, far above those that are handed out.
+      config: [{ subnet: 172.29.38.0/24 }]

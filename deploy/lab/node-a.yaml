@@ -5,5 +5,5 @@ cells: # nr:001-01:16385
   - { id: 1, pci: 1, tac: 1, band: 78, arfcn: 632628, duplex: tdd, scsKhz: 30, prbs: 106 }
 xn:
   transport: udp # works on any kernel
-  listen: [172.29.38.10]
-  peers: [{ address: 172.29.38.20 }]
+  listen: [172.29.38.201]
+  peers: [{ address: 172.29.38.202 }]

@@ -5,5 +5,5 @@ cells: # nr:001-01:32769
   - { id: 1, pci: 2, tac: 1, band: 78, arfcn: 632628, duplex: tdd, scsKhz: 30, prbs: 106 }
 xn:
   transport: udp # works on any kernel
-  listen: [172.29.38.20]
+  listen: [172.29.38.202]
   accept: [172.29.38.0/24]

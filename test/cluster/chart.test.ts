@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { HostClient } from '@xnplane/host-api';
 import { SERVICES } from '@xnplane/services';
 import kafkajs from 'kafkajs';
@@ -53,6 +54,20 @@ describe.runIf(possible)('the default release, started from its own manifests', 
     const { test } = podsOf(await render({ config: { host: 'grpc' } }));
     expect(await release.complete('test', test?.spec.containers[0])).toContain('and cancelled it');
     await nothingLeft();
+  });
+
+  it('serves the metrics of the dashboard where the ServiceMonitor looks', async () => {
+    const [{ port, path }] = find(await render({ serviceMonitor: { enabled: true } }), 'ServiceMonitor', 'pods').spec
+      .endpoints;
+    const { targetPort } = find(manifests, 'Service', 'pods').spec.ports.find(({ name }: Manifest) => name === port);
+    let page = '';
+    for (const service of SERVICES)
+      page += await (await fetch(`http://127.0.0.1:${release.portOf(service, targetPort)}${path}`)).text();
+    const dashboard = readFileSync(new URL('../../deploy/dashboard.json', import.meta.url), 'utf8');
+    const names = new Set(dashboard.match(/(xnplane|process)_\w+/g));
+    // Its series begins with the first error.
+    expect([...names].filter((name) => !page.includes(`\n${name}`))).toEqual(['xnplane_protocol_errors_total']);
+    expect(page).toMatch(/^xnplane_procedure_outcomes_total\{.*"handover-source".*result="completed".* 1$/m);
   });
 
   it('refuses a host without the token', async () => {

@@ -17,6 +17,8 @@ export interface Container {
 
 /** The bundled broker's controller, which only the broker itself reaches. */
 const CONTROLLER_PORT = 9093;
+/** Two JVMs start one after the other, beside six services. */
+const START_MS = 160_000;
 
 /** Runs the pods of rendered manifests as local processes. It maps addresses and paths, and changes nothing else. */
 export class Release {
@@ -47,9 +49,15 @@ export class Release {
           await this.complete(component, container);
         const container = this.launch(component, this.main(component));
         this.running.set(component, container);
-        await until(`${component} is ready`, () => {
-          if (!isRunning(container.child)) throw new Error(`${component} ended:\n${container.output}`);
-          return this.probe(component, 'readinessProbe');
+        await until(
+          `${component} is ready`,
+          () => {
+            if (!isRunning(container.child)) throw new Error(`${component} ended`);
+            return this.probe(component, 'readinessProbe');
+          },
+          START_MS,
+        ).catch((error) => {
+          throw new Error(`${error.message}\n${container.output}`);
         });
       }),
     );
