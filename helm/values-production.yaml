@@ -10,6 +10,8 @@ config:
     listen: [192.0.2.10]
     accept: [192.0.2.0/24]
     peers: [{ address: 192.0.2.20 }]
+  ng:
+    amfs: [{ address: 192.0.2.30 }]
   host: grpc
   partitions: 12
 

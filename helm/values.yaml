@@ -154,8 +154,9 @@ networkPolicy:
   # Who may reach the host API and the console.
   hosts:
     - podSelector: { matchLabels: { xnplane/host: "true" } }
-  # Who may speak Xn, besides the addresses in config.xn. Some network plugins match no pod by its address.
+  # Besides the addresses in config.xn and config.ng. Some network plugins match no pod by its address.
   neighbours: []
+  amfs: []
   monitoring:
     - namespaceSelector: {}
       podSelector: { matchLabels: { app.kubernetes.io/name: prometheus } }
@@ -169,7 +170,6 @@ networkPolicy:
   kafka: []
   redis: []
   collector: []
-  amfs: []
   # More egress rules for the six services.
   extraEgress: []
 

@@ -24,10 +24,12 @@
   {{- end }}
 {{- end -}}
 
-{{- /* Takes a list of addresses and networks. */}}
+{{- /* Takes a list of addresses, networks, and lists of them. */}}
 {{- define "xnplane.ipBlocks" -}}
 {{- $blocks := list -}}
-{{- range . -}}
+{{- $flat := list -}}
+{{- range . }}{{ $flat = concat $flat (ternary . (list .) (kindIs "slice" .)) }}{{ end -}}
+{{- range $flat -}}
   {{- $cidr := ternary . (printf "%s/%d" . (ternary 128 32 (contains ":" .))) (contains "/" .) -}}
   {{- $blocks = append $blocks (dict "ipBlock" (dict "cidr" $cidr)) -}}
 {{- end -}}
@@ -51,20 +53,17 @@
 {{- $addresses := $xn.accept | default list }}
 {{- $udpPorts := list 9899 }}
 {{- range $xn.peers }}
-{{- $addresses = concat $addresses (ternary .address (list .address) (kindIs "slice" .address)) }}
+{{- $addresses = append $addresses .address }}
 {{- $udpPorts = append $udpPorts (int (.udpPort | default 9899)) }}
 {{- end }}
 {{- $neighbours := concat (include "xnplane.ipBlocks" $addresses | fromJsonArray) $policy.neighbours }}
 {{- /* A neighbour may name further SCTP endpoints, on any port. */}}
 {{- $toNeighbours := list }}
-{{- $toAmfs := list }}
 {{- if ne $xn.transport "udp" }}
 {{- $toNeighbours = list (dict "protocol" "SCTP") }}
-{{- $toAmfs = list (dict "protocol" "SCTP" "port" 38412) }}
 {{- end }}
 {{- if ne $xn.transport "kernel" }}
 {{- range $udpPorts }}{{ $toNeighbours = append $toNeighbours (dict "protocol" "UDP" "port" .) }}{{ end }}
-{{- $toAmfs = append $toAmfs (dict "protocol" "UDP" "port" 9899) }}
 {{- end }}
 {{- $withKeda := false }}
 {{- range .Values.services }}{{ $withKeda = or $withKeda (eq (dig "autoscaling" "mode" "" .) "keda") }}{{ end }}
@@ -103,7 +102,13 @@ spec:
   {{- if eq $component "sctp-gateway" }}
   {{- $in = append $in (list (concat $neighbours (fromJsonArray $test)) $xnPorts) }}
   {{- if $neighbours }}{{ $out = append $out (list $neighbours $toNeighbours) }}{{ end }}
-  {{- if $.Values.config.ng }}{{ $out = append $out (list $policy.amfs $toAmfs) }}{{ end }}
+  {{- range dig "ng" "amfs" list $.Values.config }}
+  {{- $its := dict "SCTP" (.port | default 38412) "UDP" (.udpPort | default 9899) }}
+  {{- $toAmf := list }}
+  {{- range $xnPorts }}{{ $toAmf = append $toAmf (dict "protocol" .protocol "port" (get $its .protocol)) }}{{ end }}
+  {{- $blocks := include "xnplane.ipBlocks" (list .address) | fromJsonArray }}
+  {{- $out = append $out (list (concat $blocks $policy.amfs) $toAmf) }}
+  {{- end }}
   {{- else if eq $component "api" }}
   {{- $in = append $in (list $test (list $ports.api)) }}
   {{- with $policy.hosts }}{{ $in = append $in (list . (ternary (list $ports.api $ports.console) (list $ports.api) $.Values.services.api.console)) }}{{ end }}

@@ -67,10 +67,10 @@ describe.runIf(withHelm)('the network policies', () => {
     expect(outside).toEqual([9093, 6379, 26379, 53, 53, 4318]);
   });
 
-  it('let the gateway speak SCTP with the configured neighbours, and with AMFs once NG is configured', async () => {
+  it('let the gateway speak SCTP with the configured neighbours and AMFs', async () => {
     const xn = { transport: 'kernel', accept: ['192.0.2.0/24'], peers: [{ address: ['198.51.100.1', '2001:db8::1'] }] };
     const { ingress, egress } = find(
-      await render({ config: { xn, ng: { amfs: [] } } }),
+      await render({ config: { xn, ng: { amfs: [{ address: '203.0.113.1' }] } } }),
       'NetworkPolicy',
       'sctp-gateway',
     ).spec;
@@ -80,7 +80,10 @@ describe.runIf(withHelm)('the network policies', () => {
       from: [...blocks, expect.anything()],
     });
     expect(egress).toContainEqual({ ports: [{ protocol: 'SCTP' }], to: blocks });
-    expect(egress).toContainEqual({ ports: [{ protocol: 'SCTP', port: 38412 }] });
+    expect(egress).toContainEqual({
+      ports: [{ protocol: 'SCTP', port: 38412 }],
+      to: [{ ipBlock: { cidr: '203.0.113.1/32' } }],
+    });
   });
 
   it('keep the gateway in where no neighbour is configured', async () => {

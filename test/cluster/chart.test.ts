@@ -70,6 +70,11 @@ describe.runIf(possible)('the default release, started from its own manifests', 
     expect(page).toMatch(/^xnplane_procedure_outcomes_total\{.*"handover-source".*result="completed".* 1$/m);
   });
 
+  it('serves the console', async () => {
+    const response = await fetch(`http://127.0.0.1:${release.portOf('api', 'console')}/`);
+    expect([response.status, await response.text()]).toEqual([200, expect.stringContaining('<html')]);
+  });
+
   it('refuses a host without the token', async () => {
     await expect(host(undefined).totals()).rejects.toThrow('UNAUTHENTICATED');
   });
