@@ -136,7 +136,11 @@ describe('under handover load', { timeout: 180_000 }, () => {
       await rig.parts[name].start();
       await rig.supervisor.ready();
     });
-    await expectAllCompleted(attempts);
+    // The flood, let in all at once, can be more than the node takes. What it does not take, it must refuse, once.
+    await expectAllCompleted(
+      attempts.filter(({ answers }) => answers.join() !== 'refused control-processing-overload'),
+    );
+    await expectAllCompleted(await rig.neighbour.under(async () => {}));
     expect(rig.neighbour.others).toEqual([]);
   });
 

@@ -8,7 +8,7 @@ import { type MessageName, type Messages, type NRCGI, type Pdu, type XnSetupRequ
 import { freePort, until } from '../../tools/cluster/processes.ts';
 
 export interface Attempt {
-  /** The types of the node's messages about this UE, in order. */
+  /** The node's messages about this UE, in order. */
   readonly answers: string[];
   /** When the message that waits for an answer was sent. */
   waitingSince: number | undefined;
@@ -130,7 +130,7 @@ export class Neighbour {
     const attempt = isAnswer ? this.attempts.get(pdu.ies.sourceNGRANnodeUEXnAPID ?? -1) : undefined;
     if (attempt) {
       const now = performance.now();
-      attempt.answers.push(pdu.type);
+      attempt.answers.push(pdu.type === 'HandoverPreparationFailure' ? `refused ${pdu.ies.cause?.misc}` : pdu.type);
       attempt.longestWaitMs = Math.max(attempt.longestWaitMs, now - (attempt.waitingSince ?? now));
       attempt.waitingSince = undefined;
       if (pdu.type !== 'HandoverRequestAcknowledge' || !this.completes) return;

@@ -24,8 +24,11 @@ async function late() {
 }
 
 it('serves the whole backlog of a takeover', async () => {
-  const { request } = await late();
-  for (const waited of [3000, 2000, 1000]) expect((await request(waited))?.type).toBe('HandoverRequestAcknowledge');
+  const { lab, request } = await late();
+  for (let waited = 3000; waited > 0; waited -= 200) {
+    expect((await request(waited))?.type).toBe('HandoverRequestAcknowledge');
+    await lab.advance(250);
+  }
 });
 
 it('refuses late requests after a second of lateness, still ends what is under way, and recovers', async () => {

@@ -7,7 +7,7 @@ import { UE_ROUTES } from '../routing/routes.ts';
 
 /** An input that has waited longer than this is late. */
 const LATE_MS = 100;
-/** Lateness that lasts this long is overload. A backlog that a takeover leaves is gone sooner, and is served in full. */
+/** Lateness that does not shrink in this time is overload. The backlog of a takeover shrinks, and is served in full. */
 const SUSTAINED_MS = 1000;
 
 /** The procedure codes of the requests that open a UE association. */
@@ -23,20 +23,26 @@ export const pduShed = note<PduTask>('pdu-shed', (task, step) => {
 
 /** Refuses new work while a place is overloaded, so that the procedures under way still end in time. */
 export class Shedder {
-  private lateSince: number | undefined;
+  private late: { readonly since: number; readonly waited: number } | undefined;
   private lastLate = 0;
   private overloadedUntil = 0;
 
   /** The input, or its refusal. */
   filter(input: Input, now: number): Input {
-    if (now - input.at <= LATE_MS) {
-      this.lateSince = undefined;
+    const waited = now - input.at;
+    if (waited <= LATE_MS) {
+      this.late = undefined;
       return input;
     }
     // A pause, as in a rebalance, is not time spent on a backlog.
-    if (this.lateSince === undefined || now - this.lastLate > SUSTAINED_MS / 2) this.lateSince = now;
+    if (this.late === undefined || now - this.lastLate > SUSTAINED_MS / 2) this.late = { since: now, waited };
     this.lastLate = now;
-    if (now > this.overloadedUntil && now - this.lateSince < SUSTAINED_MS) return input;
+    if (now > this.overloadedUntil) {
+      if (now - this.late.since < SUSTAINED_MS) return input;
+      const shrinking = waited < this.late.waited;
+      this.late = { since: now, waited };
+      if (shrinking) return input;
+    }
     this.overloadedUntil = now + SUSTAINED_MS;
     const { task } = input;
     // The first byte of an initiating message is 0, and the second is its procedure code.
