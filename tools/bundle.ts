@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
 import { PROTOCOLS, writeDeclarations } from './declarations.ts';
+import { fastSpreads } from './fast-spreads.ts';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const services = readdirSync('apps').filter((app) => app !== 'cli' && existsSync(`apps/${app}/src/main.ts`));
@@ -11,6 +12,7 @@ const common: BuildOptions = {
   platform: 'node',
   target: 'node20',
   logLevel: 'warning',
+  plugins: [fastSpreads],
 };
 
 rmSync('dist', { recursive: true, force: true });

@@ -73,15 +73,13 @@ export class Association extends EventEmitter<Events> {
   /** Gives false once much is waiting: the message is kept, and the caller should wait for `drain`. */
   send(bytes: Uint8Array, stream: number, ppid: number): boolean {
     if (this.state !== 'up') return true;
-    const message = { bytes, stream, ppid };
-    if (this.queue.length === 0 && this.write(message)) return true;
-    this.queue.push(message);
-    this.queuedBytes += bytes.length;
-    if (this.queuedBytes > MOST_QUEUED) this.abort('stalled');
-    else if (this.queue.length === 1) {
-      this.expireIn(STALL_MS, 'stalled');
-      this.schedule();
+    if (bytes.length > MAX_MESSAGE) this.emit('oversize', bytes.length);
+    else {
+      // What is sent in one go shares packets, and a packet costs more than the procedure behind a message.
+      if (this.queue.push({ bytes, stream, ppid }) === 1) process.nextTick(this.sendQueued);
+      this.queuedBytes += bytes.length;
     }
+    if (this.queuedBytes > MOST_QUEUED) this.abort('stalled');
     this.needsDrain ||= this.queuedBytes > HIGH_WATER;
     return !this.needsDrain;
   }
@@ -130,6 +128,11 @@ export class Association extends EventEmitter<Events> {
     this.deadline = setTimeout(() => this.abort(reason), ms);
   }
 
+  private forgetDeadline(): void {
+    clearTimeout(this.deadline);
+    this.deadline = undefined;
+  }
+
   private schedule(): void {
     if (this.state !== 'closed') this.turn ??= setImmediate(this.work);
   }
@@ -154,13 +157,18 @@ export class Association extends EventEmitter<Events> {
     this.interest = summary;
   };
 
+  private readonly sendQueued = (): void => {
+    if (this.state === 'closed') return;
+    this.flush();
+    if (this.queue.length > 0) this.schedule();
+  };
+
   private flush(): void {
-    let sent = 0;
-    for (; sent < this.queue.length && this.write(this.queue[sent] as Queued); sent++);
+    const sent = this.writeQueued();
     for (const { bytes } of this.queue.splice(0, sent)) this.queuedBytes -= bytes.length;
-    if (sent > 0 && this.state === 'up') {
-      if (this.queue.length > 0) this.deadline?.refresh();
-      else clearTimeout(this.deadline);
+    if (this.state === 'up') {
+      if (this.queue.length === 0) this.forgetDeadline();
+      else if (sent > 0 || this.deadline === undefined) this.expireIn(STALL_MS, 'stalled');
     }
     if (this.queue.length > 0) return;
     if (this.state === 'flushing') {
@@ -172,9 +180,22 @@ export class Association extends EventEmitter<Events> {
     }
   }
 
+  /** Gives the number of messages that are done with. Only the last one makes the stack send a packet that is not full. */
+  private writeQueued(): number {
+    const { queue, socket } = this;
+    const last = queue.length - 1;
+    let sent = 0;
+    if (last > 0) {
+      socket.bundle(true);
+      while (sent < last && this.write(queue[sent] as Queued)) sent++;
+      socket.bundle(false);
+    }
+    return sent === last && this.write(queue[last] as Queued) ? sent + 1 : sent;
+  }
+
   /** Says whether the message is done with. On a closed socket it is; reading finds out why. */
   private write({ bytes, stream, ppid }: Queued): boolean {
-    const result = bytes.length > MAX_MESSAGE ? 'too-large' : this.socket.send(bytes, stream, ppid);
+    const result = this.socket.send(bytes, stream, ppid);
     if (result === 'too-large') this.emit('oversize', bytes.length);
     return result !== 'full';
   }

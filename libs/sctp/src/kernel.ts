@@ -150,6 +150,10 @@ class KernelSocket implements Socket {
     return sendResult(this.calls.sendmsg(this.fd, header, MSG_NOSIGNAL));
   }
 
+  bundle(on: boolean): void {
+    this.set(c.IPPROTO_SCTP, OPTION.noDelay, on ? c.OFF : c.ON);
+  }
+
   receive(into: Buffer): Chunk | 'empty' | 'closed' {
     const header = this.calls.point(into, 64);
     const length = Number(this.calls.recvmsg(this.fd, header, 0));

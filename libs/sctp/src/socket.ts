@@ -29,6 +29,8 @@ export interface Socket {
   /** The peer's address that the association was set up over. */
   primaryAddress(association: number): SocketAddress | undefined;
   send(bytes: Uint8Array, stream: number, ppid: number): SendResult;
+  /** While it is on, small messages may wait to share a packet (Nagle). The first send after it is off takes them along. */
+  bundle(on: boolean): void;
   receive(into: Buffer): Chunk | 'empty' | 'closed';
   /** Calls back whenever reading or writing may have become possible. */
   watch(callback: () => void, interest: Interest): void;

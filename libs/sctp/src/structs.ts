@@ -76,3 +76,6 @@ export function associationChange(bytes: Buffer): AssociationChange {
     association: bytes.readUInt32LE(16),
   };
 }
+
+/** The values of an option that is a flag. */
+export const [OFF, ON] = [words(0), words(1)];

@@ -164,6 +164,10 @@ class UserSocket implements Socket {
     return sendResult(sendv(this.handle, bytes, bytes.length, null, 0, sendInfo, sendInfo.length, SENDV_SNDINFO, 0));
   }
 
+  bundle(on: boolean): void {
+    this.set(c.IPPROTO_SCTP, OPTION.noDelay, on ? c.OFF : c.ON);
+  }
+
   receive(into: Buffer): Chunk | 'empty' | 'closed' {
     const { recvv, receiveInfo, infoLength, infoType, flags } = this.calls;
     infoLength.writeUInt32LE(receiveInfo.length);
