@@ -38,6 +38,8 @@ export interface PduTask extends LinkPdu {
   readonly seq: number;
   /** Set on all but the first where a message goes to several places. Only the first reports its faults. */
   readonly copy?: true;
+  /** It has waited too long in an overloaded place. If it asks for a new UE association, it is refused. */
+  readonly shed?: true;
   /** Spares a second decoding within one process. It is never serialised. */
   readonly inspected?: Inspected<AnyMessages> | undefined;
 }

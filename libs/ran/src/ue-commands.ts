@@ -21,9 +21,13 @@ import {
   updateUe,
 } from './ue-context.ts';
 
-/** The commands for one UE all start in one mobility partition, and so keep their order. */
+/**
+ * The commands for one UE all start in one mobility partition, and so keep their order. For a UE that came from a
+ * neighbour it is the partition that admitted it, so that its arrival needs no hop over the bus.
+ */
 export function placeOfUe({ ue }: { readonly ue: UeId }, topology: Topology): Place {
-  return topology.byKey('mobility', ue);
+  const id = ue.startsWith(INCOMING_PREFIX) ? Number(ue.slice(INCOMING_PREFIX.length)) : -1;
+  return id === id >>> 0 ? topology.byId('mobility', id) : topology.byKey('mobility', ue);
 }
 
 export const keySchema = octets.refine((key) => key.length === 32, 'must be 256 bits');

@@ -6,9 +6,9 @@ export function packBits(...fields: readonly Field[]): Uint8Array {
   const bytes = new Uint8Array(Math.ceil(fields.reduce((sum, [, bits]) => sum + bits, 0) / 8));
   let position = 0;
   for (const [value, bits] of fields) {
-    for (let bit = bits - 1; bit >= 0; bit--, position++) {
-      if (Math.floor(value / 2 ** bit) % 2 === 1) (bytes[position >> 3] as number) |= 0x80 >> (position & 7);
-    }
+    position += bits;
+    for (let rest = value, at = position - 1; rest > 0 && at >= position - bits; rest = Math.floor(rest / 2), at--)
+      if (rest % 2 === 1) (bytes[at >> 3] as number) |= 0x80 >> (at & 7);
   }
   return bytes;
 }

@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import Denque from 'denque';
 import { MAX_MESSAGE, type Socket, type SocketAddress } from './socket.ts';
 import { associationChange } from './structs.ts';
 
@@ -42,7 +43,8 @@ export class Association extends EventEmitter<Events> {
   /** When the message that is being emitted was read. */
   arrivedAt = 0;
   private readonly socket: Socket;
-  private readonly inbox: (Queued & { readonly at: number })[] = [];
+  /** An array's `shift` would copy the whole backlog for each message. */
+  private readonly inbox = new Denque<Queued & { readonly at: number }>();
   private inboxBytes = 0;
   private readonly onRestart: (streams: number) => void;
   private queue: Queued[] = [];

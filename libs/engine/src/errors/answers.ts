@@ -38,8 +38,10 @@ export function diagnosticsOfProcedure(
 
 /** A message from those of `values` that it has an IE for. It is absent if a mandatory IE has no value (10.3.4.2). */
 export function fillMessage(message: Group, values: Fields): Fields | undefined {
-  if (message.parts.some(({ key, optional }) => !optional && values[key] === undefined)) return undefined;
-  return Object.fromEntries(
-    message.parts.flatMap(({ key }) => (values[key] === undefined ? [] : [[key, values[key]]])),
-  );
+  const filled: Record<string, unknown> = {};
+  for (const { key, optional } of message.parts) {
+    if (values[key] !== undefined) filled[key] = values[key];
+    else if (!optional) return undefined;
+  }
+  return filled;
 }

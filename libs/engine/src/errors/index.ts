@@ -1,6 +1,5 @@
 import type { Definition } from '../application.ts';
 import { peerFound } from '../profiles/link-profiles.ts';
-import { pduShed } from '../runtime/overload.ts';
 import { idErrorSent } from './error-indication.ts';
 import { noticeOwed } from './notices.ts';
 import { errorDetected, errorIndicated } from './reports.ts';
@@ -20,6 +19,5 @@ export const errorDefinitions: readonly Definition[] = [
   peerIdReleased,
   idErrorSent,
   pduSetAside,
-  pduShed,
   peerFound,
 ];

@@ -74,11 +74,14 @@ export function reportUnknownProcedure(
  * filled, and otherwise an ERROR INDICATION. For a response nothing is sent.
  */
 export function refuse(step: Step, link: LinkId, message: Judged, cause: AnyCause): void {
-  const { kind, procedure } = infoOf(message.type);
-  if (kind !== 'initiatingMessage' || isErrorIndication(message.type)) {
+  if (infoOf(message.type).kind !== 'initiatingMessage' || isErrorIndication(message.type))
     reportMessage(step, link, message, cause, 'nothing');
-    return;
-  }
+  else reportMessage(step, link, message, cause, sendFailure(step, link, message, cause) ? 'answer' : 'error-indication');
+}
+
+/** Answers a request with its failure message. It gives false where there is none, or the request cannot fill it. */
+export function sendFailure(step: Step, link: LinkId, message: Judged, cause: AnyCause): boolean {
+  const { procedure } = infoOf(message.type);
   const type = procedure.unsuccessfulOutcome
     ? qualified(protocolOf(message.type), procedure.unsuccessfulOutcome)
     : undefined;
@@ -91,7 +94,7 @@ export function refuse(step: Step, link: LinkId, message: Judged, cause: AnyCaus
       criticalityDiagnostics: diagnosticsOfIes(message.faults),
     });
   if (type && failure) step.sendOn(link, type, failure as AnyMessages[AnyMessageName], laneOf(message));
-  reportMessage(step, link, message, cause, failure ? 'answer' : 'error-indication');
+  return failure !== undefined;
 }
 
 /**

@@ -23,7 +23,7 @@ const NEW_IDS = [
   'nonF1TerminatingIABDonorUEXnAPID',
 ];
 
-const REPEATED_IN_ANSWERS = [
+const REPEATED_IN_ANSWERS: ReadonlySet<string> = new Set([
   ...OLD_IDS,
   ...NEW_IDS,
   'ngranNode1MeasurementID',
@@ -35,7 +35,7 @@ const REPEATED_IN_ANSWERS = [
   // NGAP's answers repeat no more than these.
   'amfUENGAPID',
   'ranUENGAPID',
-];
+]);
 
 /** What an answer repeats under another name. `received` still has the IEs that were not understood. */
 const RENAMED: { readonly [Name in AnyMessageName]?: (ies: Fields, received: Fields) => Fields } = {
@@ -58,11 +58,11 @@ export const THROWAWAY_IDS: { readonly [Name in AnyMessageName]?: Fields } = {
 
 /** The values of a request that its answer repeats, by their names in the answer. */
 export function identifiersOf(type: AnyMessageName, ies: Fields, received: Fields): Fields {
-  const all = [
-    ...REPEATED_IN_ANSWERS.map((key) => [key, ies[key]]),
-    ...Object.entries(RENAMED[type]?.(ies, received) ?? {}),
-  ];
-  return Object.fromEntries(all.filter(([, value]) => value !== undefined));
+  const identifiers: Record<string, unknown> = {};
+  for (const key in ies) if (REPEATED_IN_ANSWERS.has(key) && ies[key] !== undefined) identifiers[key] = ies[key];
+  const renamed = RENAMED[type]?.(ies, received);
+  for (const key in renamed) if (renamed[key] !== undefined) identifiers[key] = renamed[key];
+  return identifiers;
 }
 
 /** 8.4.5.2: the UE XnAP IDs and the interface instance of a message, as an ERROR INDICATION holds them. */

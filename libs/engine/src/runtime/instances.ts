@@ -1,18 +1,20 @@
 import type { LinkId } from '../envelopes.ts';
 import type { Instance, Ref } from '../machine.ts';
+import { keyMaker } from './record-keys.ts';
 import type { Turn } from './turn.ts';
 
 /** Counts the UE associations of the whole node. */
 export const ASSOCIATIONS = 'associations';
 
 // The link is part of the key, so an id is found only on the link that it was given for.
-const keyOf = (ref: Ref): string => `machine${ref.slice(ref.indexOf('/'))}`;
+const keyOf = keyMaker((ref) => `machine${ref.slice(ref.indexOf('/'))}`);
 const peerKey = (instance: Instance, peerId: number): string => `peer/${instance.link}/${peerId}/${instance.localId}`;
 const deadlineOf = (instance: Instance | undefined): number | undefined =>
   instance?.timers.length ? Math.min(...instance.timers.map((timer) => timer.deadline)) : undefined;
 
 export function readInstance(turn: Turn, ref: Ref): Instance | undefined {
-  return ref.startsWith(`${turn.setting.place}/`)
+  const { place } = turn.setting;
+  return ref[place.length] === '/' && ref.startsWith(place)
     ? (turn.transaction.getOwned(keyOf(ref)) as Instance | undefined)
     : undefined;
 }

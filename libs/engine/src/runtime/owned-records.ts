@@ -35,6 +35,7 @@ export class OwnedRecords {
   }
 
   list(folder: string): string[] {
-    return [...(this.folders.get(folder) ?? [])];
+    const members = this.folders.get(folder);
+    return members ? [...members] : [];
   }
 }

@@ -7,13 +7,14 @@ import { forgetAllowance } from '../errors/allowance.ts';
 import { operationalLinks } from '../links.ts';
 import type { Place } from '../places.ts';
 import { forgetProfile } from '../profiles/link-profiles.ts';
+import { keyMaker } from './record-keys.ts';
 import { TurnStep } from './steps.ts';
 import type { Turn } from './turn.ts';
 
 /** For one link in one place. Messages beyond it are judged at once, by what is known. */
 const MOST_PARKED = 4096;
 
-const folderOf = (link: LinkId): string => `parked/${link}`;
+const folderOf = keyMaker((link) => `parked/${link}`);
 
 export function hasParked(turn: Turn, link: LinkId): boolean {
   return turn.transaction.listOwned(folderOf(link)).length > 0;

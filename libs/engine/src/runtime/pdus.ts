@@ -9,6 +9,7 @@ import {
   reportMessage,
   reportUndecodable,
   reportUnknownProcedure,
+  sendFailure,
   WRONG_STATE,
 } from '../errors/reactions.ts';
 import { type Fields, partOf } from '../errors/shapes.ts';
@@ -25,6 +26,8 @@ import { deliver, handlerOf } from './machine-events.ts';
 import { hasParked, park } from './parking.ts';
 import { TurnStep } from './steps.ts';
 import type { Turn } from './turn.ts';
+
+const OVERLOAD = { misc: 'control-processing-overload' } as const;
 
 /** Gives a PDU to its association or its receiver, or reports why it cannot. */
 export function receivePdu(turn: Turn, task: PduTask, wasParked: boolean): void {
@@ -105,6 +108,8 @@ function toReceiver(
   neighbour: string,
 ): void {
   const { link, seq, copy } = task;
+  // Overload is no error of the neighbour's, so it is not reported as one.
+  if (task.shed && route?.opens && message.faults.length === 0 && !message.refusal && sendFailure(step, link, message, OVERLOAD)) return;
   const receiver = step.turn.setting.application.find('receiver', message.type);
   if (receiver) {
     const ies = admit(step, task, message);

@@ -1,12 +1,13 @@
 import type { Input, LinkId } from '../envelopes.ts';
 import { NO_LINK } from '../machine.ts';
+import { keyMaker } from './record-keys.ts';
 import type { Transaction } from './transaction.ts';
 
 /** A command's id is kept for two whole periods after its own, so for at least a minute. */
 const PERIOD_MS = 30_000;
 const EPOCHS = 'gateway/epochs';
 
-export const seenKey = (origin: string): string => `seen/${origin}`;
+export const seenKey = keyMaker((origin) => `seen/${origin}`);
 
 /** Whether an input is new to this place. It is remembered, so a copy that a crash leaves has no effect. */
 export function takeOnce(transaction: Transaction, { origin, once, at }: Input): boolean {

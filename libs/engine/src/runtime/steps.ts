@@ -17,7 +17,7 @@ import type { Subject } from '../observer.ts';
 import { familyOf, type Place, type Topology } from '../places.ts';
 import type { AnyMessageName, AnyMessages } from '../routing/protocols.ts';
 import type { Self, Step } from '../step.ts';
-import type { Table } from '../tables.ts';
+import { ownedTable, type Table } from '../tables.ts';
 import { listRefs, readInstance, writeInstance } from './instances.ts';
 import { sendPdu } from './sending.ts';
 import { summarise } from './trail.ts';
@@ -25,6 +25,9 @@ import type { Turn } from './turn.ts';
 
 /** OCUDU reads this UE XnAP ID as "no id". */
 const INVALID_TO_SOME_PEERS = 0x1fffffff;
+
+/** How many ids each pool has given. */
+const serials = ownedTable<number>('serial');
 
 export class TurnStep implements Step {
   readonly turn: Turn;
@@ -43,13 +46,13 @@ export class TurnStep implements Step {
 
   get<Value>(table: Table<Value>, key: string): Value | undefined {
     const { transaction } = this.turn;
-    const full = `${table.name}/${key}`;
+    const full = table.keyOf(key);
     return (table.owned ? transaction.getOwned(full) : transaction.getShared(full)) as Value | undefined;
   }
 
   put<Value>(table: Table<Value>, key: string, value: Value): void {
-    if (table.owned) this.turn.transaction.setOwned(`${table.name}/${key}`, value);
-    else this.turn.transaction.setShared(`${table.name}/${key}`, value);
+    if (table.owned) this.turn.transaction.setOwned(table.keyOf(key), value);
+    else this.turn.transaction.setShared(table.keyOf(key), value);
   }
 
   remove(table: Table<unknown>, key: string): void {
@@ -57,14 +60,14 @@ export class TurnStep implements Step {
   }
 
   prefetch(table: Table<unknown>, keys: readonly string[]): void {
-    const full = keys.map((key) => `${table.name}/${key}`);
+    const full = keys.map(table.keyOf);
     if (table.owned) this.turn.transaction.prefetchOwned(full);
     else this.turn.transaction.prefetchShared(full);
   }
 
   keys(table: Table<unknown>, folder: string): string[] {
     if (!table.owned) throw new Error(`the shared table ${table.name} cannot be listed in a step`);
-    return this.turn.transaction.listOwned(`${table.name}/${folder}`);
+    return this.turn.transaction.listOwned(table.keyOf(folder));
   }
 
   count(counter: string, delta: number): void {
@@ -90,8 +93,8 @@ export class TurnStep implements Step {
   }
 
   protected nextSerial(pool: string): number {
-    const serial = (this.turn.transaction.getOwned(`serial/${pool}`) as number | undefined) ?? 0;
-    this.turn.transaction.setOwned(`serial/${pool}`, serial + 1);
+    const serial = this.get(serials, pool) ?? 0;
+    this.put(serials, pool, serial + 1);
     return serial;
   }
 
