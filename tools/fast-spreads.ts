@@ -25,7 +25,9 @@ export const fastSpreads: Plugin = {
   name: 'fast-spreads',
   setup(build) {
     build.onLoad({ filter: /\/libs\/.*\.ts$/ }, async ({ path }) =>
-      path.includes('/generated/') ? undefined : { contents: withFastSpreads(await readFile(path, 'utf8')), loader: 'ts' },
+      path.includes('/generated/')
+        ? undefined
+        : { contents: withFastSpreads(await readFile(path, 'utf8')), loader: 'ts' },
     );
   },
 };

@@ -1,17 +1,15 @@
 import { setTimeout as pause } from 'node:timers/promises';
-import { LISTED_TABLES } from '@xnplane/host-api';
 import type { Generator, Percentiles } from '@xnplane/load';
-import { type UeContext, ues } from '@xnplane/ran';
 import { LocalPart } from '../../tools/cluster/part.ts';
 import { type Parts, startParts } from '../../tools/cluster/parts.ts';
 import type { Supervisor } from '../../tools/cluster/supervisor.ts';
-import { kafkaHop, openStore, redisCommit } from './bare-parts.ts';
+import { kafkaHop, redisCommit } from './bare-parts.ts';
 import { cpuMs, inTurn, median, ms, percent, percentile, perSecond, residentMb, show, whole } from './measures.ts';
 import { cluster, generator } from './targets.ts';
 
-type Cluster = Awaited<ReturnType<typeof cluster>>;
+export type Cluster = Awaited<ReturnType<typeof cluster>>;
 
-async function withCluster(
+export async function withCluster(
   replicas: number,
   run: (node: Cluster, load: Generator, parts: Parts) => Promise<void>,
 ): Promise<void> {
@@ -26,9 +24,9 @@ async function withCluster(
 }
 
 /** Gives Kafka's JVM and the services' compilers their hot paths. */
-const warmUp = (load: Generator): Promise<unknown> => load.offer({ inFlight: 4, seconds: 25 });
+export const warmUp = (load: Generator): Promise<unknown> => load.offer({ inFlight: 4, seconds: 25 });
 
-async function latencyAt100(load: Generator, seconds: number): Promise<Percentiles> {
+export async function latencyAt100(load: Generator, seconds: number): Promise<Percentiles> {
   return whole(await load.offer({ rate: 100, seconds })).latencyMs as Percentiles;
 }
 
@@ -129,47 +127,5 @@ export function idleServices(): Promise<void> {
         `${residentMb(child?.pid).toFixed(0)} MB`,
       );
     }
-  });
-}
-
-/** The UEs are copies of one that a handover stored, committed through the store's own script. */
-export function storedUes(): Promise<void> {
-  return withCluster(1, async ({ namespace }, load, parts) => {
-    await warmUp(load);
-    const { connection, store } = await openStore(parts, namespace, LISTED_TABLES);
-    const model = (await store.list(ues.name, 1)).values[0] as UeContext;
-    const lease = await store.acquire('global.999');
-    const used = async (): Promise<number> =>
-      Number(/used_memory:(\d+)/.exec(await connection.redis.info('memory'))?.[1]);
-    const none = new Map<string, never>();
-    let added = 0;
-    let bytes = 0;
-    let empty: number | undefined;
-    for (const count of [0, 100_000, 1_000_000]) {
-      const before = await used();
-      for (; added < count; added += 1000) {
-        const ids = Array.from({ length: 1000 }, (_, index) => `xn-${3_000_000_000 + added + index}`);
-        const shared = new Map(ids.map((id) => [`${ues.name}/${id}`, { ...model, id }]));
-        await lease.commit({
-          owned: none,
-          shared,
-          read: none,
-          counts: new Map([['ues', 1000]]),
-          limits: none,
-          deadlines: none,
-          outgoing: { firstSeq: 0, effects: [] },
-          position: undefined,
-        });
-      }
-      bytes += (await used()) - before;
-      const [p50 = 0] = await inTurn(5, [async () => (await latencyAt100(load, 3)).p50]);
-      empty ??= p50;
-      show(
-        `${count} more UEs in the store`,
-        `median ${ms(p50)}`,
-        ...(count > 0 ? [`${percent(p50 / empty - 1)} more`, `${(bytes / count).toFixed(0)} bytes each`] : []),
-      );
-    }
-    connection.close();
   });
 }

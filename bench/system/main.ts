@@ -1,8 +1,11 @@
 /** `npm run bench [-- CASE...]`: the whole system over real SCTP. It reads Linux's /proc. */
 import { availableParallelism, cpus, loadavg } from 'node:os';
-import { idleServices, latency, spread, storedUes, sustained } from './cluster.ts';
-import { idleNode, neighbours, overload, throughput, tracing } from './one-process.ts';
+import { idleServices, latency, spread, sustained } from './cluster.ts';
+import { machineTicks, percent, show } from './measures.ts';
+import { idleNode, neighbours, throughput, tracing } from './one-process.ts';
+import { overload } from './overload.ts';
 import { soak } from './soak.ts';
+import { storedUes } from './stored.ts';
 
 const CASES: Readonly<Record<string, () => Promise<void>>> = {
   throughput,
@@ -28,6 +31,9 @@ console.log(
 );
 for (const name of names) {
   console.log(`\n${name}`);
+  const before = machineTicks();
   await CASES[name]?.();
+  const after = machineTicks();
+  show('CPU time stolen by the hypervisor', percent((after.stolen - before.stolen) / (after.all - before.all)));
 }
 process.exit(0);

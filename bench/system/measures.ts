@@ -13,6 +13,12 @@ export function cpuMs(pid: number | undefined): number {
   return nanoseconds.reduce((sum, one) => sum + one, 0) / 1e6;
 }
 
+/** The machine's time so far, in ticks: all of it, and what its hypervisor gave to others. */
+export function machineTicks(): { all: number; stolen: number } {
+  const ticks = (readFileSync('/proc/stat', 'utf8').match(/\d+/g) ?? []).slice(0, 8).map(Number);
+  return { all: ticks.reduce((sum, one) => sum + one, 0), stolen: ticks[7] ?? 0 };
+}
+
 export function residentMb(pid: number | undefined): number {
   return (Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) * 1024) / 1e6;
 }

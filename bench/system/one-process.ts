@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import type { Generator } from '@xnplane/load';
 import { type Association, Endpoint, freeUdpPort, openStack } from '@xnplane/sctp';
 import { terminate } from '../../tools/cluster/processes.ts';
-import { cpuMs, inTurn, ms, percent, perSecond, residentMb, show, whole } from './measures.ts';
+import { cpuMs, inTurn, percent, perSecond, residentMb, show, whole } from './measures.ts';
 import { generator, launch, oneProcess } from './targets.ts';
 
 const IN_FLIGHT = 64;
@@ -110,27 +110,6 @@ export async function neighbours(): Promise<void> {
   for (const [index, count] of counts.entries())
     show(`CPU for a message, with ${count} neighbours`, `${costs[index]?.toFixed(0)} µs`);
   for (const { node, load } of sides) await load.close().then(node.stop);
-}
-
-/** Prepared handovers are cancelled here, so that the memory shown is the backlog's and not that of arrived UEs. */
-export async function overload(): Promise<void> {
-  const node = await oneProcess();
-  const load = await generator(node, 'handover-cancel');
-  const [sustainable = 0] = await inTurn(3, [() => peak(load)]);
-  const memory: string[] = [];
-  const onProgress = ({ seconds }: { seconds: number }): unknown =>
-    Math.round(seconds) % 5 === 0 && memory.push(residentMb(node.pid).toFixed(0));
-  const report = await load.offer({ rate: 2 * sustainable, seconds: 20.5, onProgress });
-  show('peak', perSecond(sustainable));
-  show(
-    `offered ${perSecond(report.offered / report.seconds)}`,
-    `completed ${perSecond(report.rate)}`,
-    `${percent(report.rate / sustainable)} of the peak`,
-  );
-  show('the rest', JSON.stringify(report.failures));
-  show('first answer', `median ${ms(report.latencyMs?.p50)}`, `p99 ${ms(report.latencyMs?.p99)}`);
-  show('memory every 5 s', `${memory.join(' ')} MB`);
-  await load.close().then(node.stop);
 }
 
 export async function idleNode(): Promise<void> {

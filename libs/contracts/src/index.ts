@@ -3,4 +3,4 @@ export * as codec from '../generated/xnplane/codec/v1/codec.ts';
 export * as gateway from '../generated/xnplane/gateway/v1/gateway.ts';
 export * as host from '../generated/xnplane/host/v1/host.ts';
 export { decodeEnvelope, type Enveloped, encodeEnvelope } from './envelope.ts';
-export { FormatError, pack, unpack } from './packing.ts';
+export { FormatError, pack, packSmall, unpack } from './packing.ts';

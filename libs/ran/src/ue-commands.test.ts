@@ -1,5 +1,7 @@
+import { Topology } from '@xnplane/engine';
 import { sampleSession, sampleUe } from '@xnplane/host';
 import { Lab } from '@xnplane/lab';
+import { placeOfUe } from '@xnplane/ran';
 import { describe, expect, it } from 'vitest';
 import { modifyUe, registerUe, releaseUe, uesInCell } from './index.ts';
 
@@ -56,4 +58,12 @@ describe('modifyUe', () => {
     expect(await node.run(registerUe, second)).toEqual({ result: 'done' });
     expect(await node.run(modifyUe, { ue: 'second', ...suspend })).toMatchObject({ code: 'already-exists' });
   });
+});
+
+it('starts the commands for an incoming UE in the partition that admitted it', () => {
+  const topology = new Topology(6);
+  for (const place of topology.all('mobility'))
+    expect(placeOfUe({ ue: `xn-${topology.idAt(place, 41)}` }, topology)).toBe(place);
+  for (const ue of ['xn-', 'xn-1.5', 'xn--1', 'xn-1e99', 'xn-a'])
+    expect(topology.all('mobility')).toContain(placeOfUe({ ue }, topology));
 });

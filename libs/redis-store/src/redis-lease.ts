@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { FormatError, pack, unpack } from '@xnplane/contracts';
+import { FormatError, pack, packSmall, unpack } from '@xnplane/contracts';
 import {
   type Commit,
   type CommitResult,
@@ -208,7 +208,10 @@ function sections(
       const rise = commit.counts.get(counter) ?? 0;
       return rise > 0 ? [[counter, limit - rise]] : [];
     }),
-    [...commit.shared].map(([key, value]) => [key, value === undefined ? '' : Buffer.concat([stamp, pack(value)])]),
+    [...commit.shared].map(([key, value]) => [
+      key,
+      value === undefined ? '' : Buffer.concat([stamp, packSmall(value)]),
+    ]),
     [...commit.shared].flatMap(([key, value]): Pair[] =>
       listed.has(key.slice(0, key.indexOf('/'))) ? [[key, value === undefined ? '' : 1]] : [],
     ),

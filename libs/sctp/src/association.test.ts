@@ -7,7 +7,7 @@ afterEach(() => void vi.useRealTimers());
 
 /** A peer that takes nothing, and sends what `receive` says. */
 function withDeafPeer(receive: () => Chunk | 'empty' = () => 'empty') {
-  const socket = { send: () => 'full', receive, watch() {}, close: vi.fn() };
+  const socket = { send: () => 'full', receive, bundle() {}, watch() {}, close: vi.fn() };
   const association = new Association(socket as unknown as Socket, { address: '127.0.0.1', port: 1 }, 2, () => {});
   const reasons: string[] = [];
   association.on('close', (reason) => reasons.push(reason));
@@ -43,4 +43,18 @@ it('aborts a peer whose message goes on beyond 4 MiB', () => {
   vi.runAllTimers();
   expect(reasons).toEqual(['message-too-large']);
   expect(socket.close).toHaveBeenCalledOnce();
+});
+
+it('lets the messages of one turn share packets, and holds back neither the last nor a single one', async () => {
+  const { association, socket } = withDeafPeer();
+  const calls: unknown[] = [];
+  Object.assign(socket, {
+    send: ([byte]: Uint8Array) => calls.push(byte) && 'sent',
+    bundle: (on: boolean) => calls.push(on),
+  });
+  for (const burst of [[1, 2, 3], [4]]) {
+    for (const byte of burst) association.send(Uint8Array.of(byte), 0, 61);
+    await new Promise((resolve) => process.nextTick(resolve));
+  }
+  expect(calls).toEqual([true, 1, 2, false, 3, 4]);
 });

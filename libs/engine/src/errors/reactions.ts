@@ -76,7 +76,8 @@ export function reportUnknownProcedure(
 export function refuse(step: Step, link: LinkId, message: Judged, cause: AnyCause): void {
   if (infoOf(message.type).kind !== 'initiatingMessage' || isErrorIndication(message.type))
     reportMessage(step, link, message, cause, 'nothing');
-  else reportMessage(step, link, message, cause, sendFailure(step, link, message, cause) ? 'answer' : 'error-indication');
+  else
+    reportMessage(step, link, message, cause, sendFailure(step, link, message, cause) ? 'answer' : 'error-indication');
 }
 
 /** Answers a request with its failure message. It gives false where there is none, or the request cannot fill it. */

@@ -1,3 +1,4 @@
+import { errorDetected } from '@xnplane/engine';
 import { aHandoverRequest, aStatusTransfer, withXnUp } from '@xnplane/lab';
 import { type Pdu, xnap } from '@xnplane/xnap';
 import { expect, it } from 'vitest';
@@ -20,7 +21,7 @@ async function late() {
   };
   const request = (waitedMs: number) =>
     after(waitedMs, { type: 'HandoverRequest', ies: aHandoverRequest(node, { sourceNGRANnodeUEXnAPID: seq }) });
-  return { lab, after, request };
+  return { lab, node, after, request };
 }
 
 it('serves the whole backlog of a takeover', async () => {
@@ -51,4 +52,19 @@ it('refuses late requests after a second of lateness, still ends what is under w
   expect((await request(50))?.type).toBe('HandoverRequestAcknowledge');
   await lab.advance(1500);
   expect((await request(200))?.type).toBe('HandoverRequestAcknowledge');
+});
+
+it('sees overload through the prompt inputs of the host and of a quiet neighbour, and reports no protocol error', async () => {
+  const { lab, node, request } = await late();
+  const quiet = await lab.peer(node, 8).setUp();
+  const types = new Set<string | undefined>();
+  for (let id = 1; id <= 6; id++) {
+    types.add((await request(200))?.type);
+    await node.addUe();
+    quiet.send('HandoverRequest', aHandoverRequest(node, { sourceNGRANnodeUEXnAPID: id }));
+    await quiet.expect('HandoverRequestAcknowledge');
+    await lab.advance(250);
+  }
+  expect([...types]).toEqual(['HandoverRequestAcknowledge', 'HandoverPreparationFailure']);
+  expect(await node.heard(errorDetected)).toEqual([]);
 });

@@ -109,7 +109,14 @@ function toReceiver(
 ): void {
   const { link, seq, copy } = task;
   // Overload is no error of the neighbour's, so it is not reported as one.
-  if (task.shed && route?.opens && message.faults.length === 0 && !message.refusal && sendFailure(step, link, message, OVERLOAD)) return;
+  if (
+    task.shed &&
+    route?.opens &&
+    message.faults.length === 0 &&
+    !message.refusal &&
+    sendFailure(step, link, message, OVERLOAD)
+  )
+    return;
   const receiver = step.turn.setting.application.find('receiver', message.type);
   if (receiver) {
     const ies = admit(step, task, message);
