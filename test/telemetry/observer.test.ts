@@ -84,16 +84,13 @@ handover-target
     });
   });
 
-  it('a handover stays one trace where it crosses partitions', async () => {
-    const { node, peer, recording, named } = await observed({ partitions: 6 });
-    for (let id = 1; id <= 6; id++) {
-      peer.send('HandoverRequest', aHandoverRequest(node, { sourceNGRANnodeUEXnAPID: id }));
-      peer.send('SNStatusTransfer', aStatusTransfer(await peer.expect('HandoverRequestAcknowledge')));
-      await peer.expect('UEContextRelease');
-    }
-    expect(named('process arrived')).not.toEqual([]);
-    expect(recording.spans.filter(({ parent }) => parent === undefined)).toEqual(named('handover-target'));
-    expect(new Set(recording.spans.map(({ id }) => traceIdOf(id))).size).toBe(6);
+  it('a Reset stays one trace where it crosses partitions', async () => {
+    const { node, peer, recording, command } = await observed({ partitions: 6 });
+    command('resetInterface', { neighbour: peer.name }, HOST_SPAN);
+    await peer.expect('ResetRequest');
+    const places = recording.spans.map(({ attributes }) => String(attributes['xnplane.place']));
+    expect(new Set(places.filter((place) => place.startsWith('mobility'))).size).toBe(node.config.partitions);
+    expect(new Set(recording.spans.map(({ id }) => traceIdOf(id)))).toEqual(new Set([traceIdOf(HOST_SPAN)]));
   });
 
   it("a command goes on in the host's trace, and a timer's expiry ends it with its cause", async () => {

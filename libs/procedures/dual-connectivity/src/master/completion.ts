@@ -69,7 +69,7 @@ function apply(
   if (leg.predecessor) self.signal(leg.predecessor, 'targetSettled', me);
   for (const { ref } of liveLegs(self, leg.ue, self.ref))
     self.signal(ref, 'displaced', { ...me, forwarding: leg.forwarding });
-  return { ...next, predecessor: undefined, successor: undefined, unnamedIn: self.get(ues, leg.ue)?.mobility };
+  return { ...next, predecessor: undefined, successor: undefined };
 }
 
 function conclude(

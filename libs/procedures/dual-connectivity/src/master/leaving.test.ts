@@ -2,6 +2,7 @@ import { sampleMacI } from '@xnplane/host';
 import { dualConnectivityOf, expectNoDualConnectivity, Lab, type LabNodeOptions, latestUeAt } from '@xnplane/lab';
 import {
   admitHandover,
+  describeHandover,
   handOver,
   prepareConditionalHandover,
   reportArrival,
@@ -15,9 +16,9 @@ const RELEASE = ['SNodeReleaseRequest', 'SNodeReleaseRequestAcknowledge', 'SNSta
 const cRnti = 5;
 
 /** M serves a UE with the secondary S. N has Xn with both, and T with M. */
-async function served(ofN: LabNodeOptions = {}) {
+async function served(ofN: LabNodeOptions = {}, ofM: LabNodeOptions = {}) {
   const lab = new Lab();
-  const [M, N, S, T] = [await lab.node(1), await lab.node(2, {}, ofN), await lab.node(3), await lab.node(4)];
+  const [M, N, S, T] = [await lab.node(1, {}, ofM), await lab.node(2, {}, ofN), await lab.node(3), await lab.node(4)];
   await lab.connect(M, N);
   const [MS, MT, NS] = [await lab.connect(M, S), await lab.connect(M, T), await lab.connect(N, S)];
   const ue = await M.addUe({ cRnti });
@@ -29,7 +30,7 @@ async function served(ofN: LabNodeOptions = {}) {
     for (const node of [M, S, T]) await expectNoDualConnectivity(node);
     await expectNoDualConnectivity(N, await atN());
   };
-  return { M, N, S, T, MS, MT, NS, ue, atS, atN, expectReleased };
+  return { lab, M, N, S, T, MS, MT, NS, ue, atS, atN, expectReleased };
 }
 
 describe('a UE that leaves its master without its secondary', () => {
@@ -79,5 +80,22 @@ describe('a handover that begins during a change of the secondary', () => {
     );
     await N.run(dc.releaseSecondary, { ue: await atN() });
     await expectReleased();
+  });
+
+  it('8.3.6.2 keeps the new secondary where the change was over before the request was sent', async () => {
+    const { lab, M, N, S, T, MT, ue, atS } = await served({}, { scripted: [describeHandover] });
+    await lab.connect(N, T);
+    MT.hold();
+    const change = S.run(dc.requireSecondaryChange, { ue: atS, targets: [{ node: T.name }], rrcConfig: '0000' });
+    await M.totals();
+    const handover = M.run(handOver, { ue, cell: N.cell() });
+    const asked = await M.asked(describeHandover);
+    MT.release();
+    await change;
+    await asked.answer({ rrcContext: '0000' });
+    expect(await handover).toEqual({ result: 'completed' });
+    expect(MT.sent.find(({ pdu }) => pdu.type === 'SNodeReleaseRequest')?.pdu.ies).toMatchObject({
+      ueContextKeptIndicator: 'true',
+    });
   });
 });

@@ -169,10 +169,8 @@ export function aborted(state: Master, reason: AbortReason, self: Self): Next<Ma
 export function handingOver(state: Master, handover: MasterEvents['handingOver'], self: Self): Next<Master> {
   if (state.name === 'released' || self.peerIds.length === 0) self.signal(handover.handover, 'secondaryStopped', []);
   if (state.name === 'released') return state;
-  // 8.2.1.2: the target can have kept only the secondary that the request named.
-  const kept = handover.kept && !state.leg.unnamedIn?.includes(handover.handover);
   return release(
-    self.peerIds.length === 0 ? state : withLeg(state, { handover: { ...handover, kept } }),
+    self.peerIds.length === 0 ? state : withLeg(state, { handover }),
     { cause: radio('mN-Mobility'), force: true },
     self,
   );

@@ -45,8 +45,6 @@ export interface MasterSide extends Leg {
   readonly ltmSecurityId?: number | undefined;
   /** At the target of a handover: the handover, until it has its `secondaryKept`. */
   readonly keeping?: Ref<LegToHandover> | undefined;
-  /** At the source: the handovers that had begun when this leg came to serve, and so name another secondary. */
-  readonly unnamedIn?: readonly Ref[] | undefined;
   /** At the source: the handover, until it is over. */
   readonly handover?: (HandoverToLeg['handingOver'] & { readonly answered?: boolean }) | undefined;
 }

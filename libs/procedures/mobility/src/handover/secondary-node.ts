@@ -51,14 +51,24 @@ export interface Parting {
   readonly waiting: readonly Status[];
 }
 
-export function partingOf(step: Step, ue: UeId, acknowledge: HandoverRequestAcknowledge): Parting | undefined {
+export function servingLeg(step: Step, ue: UeId): Ref | undefined {
+  return legOf(step, ue, 'serving')?.ref;
+}
+
+/** 8.2.1.2: the target can have kept only the secondary that the request `named`. A change may have replaced it since. */
+export function partingOf(
+  step: Step,
+  ue: UeId,
+  named: Ref | undefined,
+  acknowledge: HandoverRequestAcknowledge,
+): Parting | undefined {
   const leg = legOf(step, ue, 'serving');
   const forwarding = (acknowledge.pduSessionResourcesAdmittedList ?? []).flatMap(
     ({ pduSessionId: session, pduSessionResourceAdmittedInfo: { dataForwardingInfoFromTarget: accepted } }) =>
       accepted ? [{ session, accepted }] : [],
   );
   const terms = {
-    kept: acknowledge.ueContextKeptIndicator === 'true',
+    kept: acknowledge.ueContextKeptIndicator === 'true' && leg?.ref === named,
     statusExpected: acknowledge.snStatusFromSn !== undefined,
     drbsTransferredToMN: acknowledge.drbsTransferredToMN,
     forwarding,

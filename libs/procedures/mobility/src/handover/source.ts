@@ -10,7 +10,7 @@
  *
  *   HANDOVER CANCEL ──▶                        at any time in between
  */
-import { type Answered, type Ending, end, machine, type Next, Rejection, type Self } from '@xnplane/engine';
+import { type Answered, type Ending, end, machine, type Next, type Ref, Rejection, type Self } from '@xnplane/engine';
 import { type LegToHandover, removeUe, type UeId, ues } from '@xnplane/ran';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer } from '../context/associations.ts';
@@ -18,7 +18,14 @@ import { type Status, sendStatus } from '../context/status.ts';
 import { combined, type Destination, type Given, handoverRequest } from './context-transfer.ts';
 import { dapsAccepted, dapsRequested, withDaps } from './daps.ts';
 import { describeHandover, type Execution, executeHandover, type SourceContribution } from './host-contract.ts';
-import { type Parting, part, partingOf, referenceAtSecondary, withSecondaryStatus } from './secondary-node.ts';
+import {
+  type Parting,
+  part,
+  partingOf,
+  referenceAtSecondary,
+  servingLeg,
+  withSecondaryStatus,
+} from './secondary-node.ts';
 import { admittedSessions, sendEarlyStatus, tellEnded, tellSuccess, usableTargetId } from './source-steps.ts';
 
 interface Handover extends Destination {
@@ -39,7 +46,7 @@ interface Prepared extends Handover {
 
 export type SourceHandover =
   | (Handover & { readonly name: 'describing'; readonly given: Given })
-  | (Handover & { readonly name: 'preparing' })
+  | (Handover & { readonly name: 'preparing'; readonly namedLeg?: Ref | undefined })
   | Prepared;
 
 export interface SourceEvents extends Pick<LegToHandover, 'secondaryStopped'> {
@@ -73,7 +80,7 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
         const prepared = { ue, cell, neighbour: self.neighbour, daps, acknowledge };
         if (handover.prepareOnly) self.settle({ result: 'prepared', ...prepared });
         else self.ask(executeHandover, prepared);
-        const parting = partingOf(self, ue, acknowledge);
+        const parting = partingOf(self, ue, handover.namedLeg, acknowledge);
         const secondary = parting && !handover.prepareOnly ? part(parting, self) : parting;
         const sessions = admittedSessions(self, ue, acknowledge);
         return { ...handover, name: 'prepared', targetId, daps, sessions, secondary };
@@ -159,7 +166,13 @@ function request(handover: Handover, contribution: SourceContribution, self: Sel
   if (unmapped !== undefined) return end('failed', { reason: `no forwarding offer maps flows to DRB ${unmapped}` });
   self.send('HandoverRequest', message);
   self.start('relocPrep', self.config.timersMs.relocPrep);
-  return { ...handover, name: 'preparing', daps, mobilityInformation: message.mobilityInformation };
+  return {
+    ...handover,
+    name: 'preparing',
+    daps,
+    namedLeg: servingLeg(self, ue.id),
+    mobilityInformation: message.mobilityInformation,
+  };
 }
 
 function transferStatus(handover: Prepared, status: Status, self: Self): Prepared {
