@@ -51,7 +51,7 @@ export async function kafkaHop(parts: Parts): Promise<Bare> {
     logger,
   });
   await bus.opened;
-  const consumer = bus.kafka.consumer({ groupId: 'hop', maxWaitTimeInMs: 150 });
+  const consumer = bus.kafka.consumer({ groupId: 'hop', maxWaitTimeInMs: 200 });
   let arrived: (value: unknown) => void = () => {};
   await consumer.subscribe({ topics: [topicOf('hop', 'global')], fromBeginning: true });
   await consumer.run({ autoCommit: false, eachBatch: async () => arrived(undefined) });

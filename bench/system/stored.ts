@@ -56,7 +56,7 @@ export function storedUes(): Promise<void> {
         await addCopies(lease, model, from, to);
         const bytes = ((await used()) - before) / (to - from);
         const sides = [empty, full].map((load) => async () => (await latencyAt100(load, 3)).p50);
-        const [without = 0, within = 0] = await inTurn(7, sides);
+        const [without = 0, within = 0] = await inTurn(11, sides);
         show(
           `${to} UEs`,
           `median ${ms(within)} against ${ms(without)}`,

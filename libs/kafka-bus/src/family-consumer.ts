@@ -8,8 +8,8 @@ import { Slot } from './slot.ts';
 import { MOST_RECORD_BYTES, topicOf } from './topics.ts';
 
 /** kafkajs sends heartbeats only between fetches, and a heartbeat is how a member learns of a rebalance. */
-const FETCH_WAIT_MS = 150;
-const HEARTBEAT_MS = 140;
+const FETCH_WAIT_MS = 200;
+const HEARTBEAT_MS = 190;
 /** The group's offsets serve lag metrics and a new store. The position that counts is committed in the store. */
 const OFFSETS_MS = 1000;
 /** With this many inputs waiting in a partition, fetching waits for it. */

@@ -12,7 +12,7 @@ const SHUTDOWN_MS = 2000;
 /** Messages given out in one turn of the event loop, so that one busy peer cannot starve the others. */
 const MESSAGES_PER_TURN = 64;
 /** Reading runs ahead of that, up to this many bytes, so that the time that a message waits is known. */
-const MOST_UNHANDLED = 2 * 1024 * 1024;
+const MOST_UNHANDLED = 4 * 1024 * 1024;
 const READS_PER_TURN = 512;
 const BYTES_PER_MESSAGE = 128;
 

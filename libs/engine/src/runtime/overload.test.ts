@@ -34,24 +34,24 @@ it('serves the whole backlog of a takeover', async () => {
 
 it('refuses late requests after a second of lateness, still ends what is under way, and recovers', async () => {
   const { lab, after, request } = await late();
-  const first = (await request(200)) as Pdu<'HandoverRequestAcknowledge'>;
+  const first = (await request(400)) as Pdu<'HandoverRequestAcknowledge'>;
   const types: (string | undefined)[] = [];
   for (let step = 0; step < 3; step++) {
     await lab.advance(250);
-    types.push((await request(200))?.type);
+    types.push((await request(400))?.type);
   }
   expect(new Set(types)).toEqual(new Set(['HandoverRequestAcknowledge']));
   await lab.advance(250);
-  expect(await request(200)).toMatchObject({
+  expect(await request(400)).toMatchObject({
     type: 'HandoverPreparationFailure',
     ies: { cause: { misc: 'control-processing-overload' } },
   });
-  expect((await after(200, { type: 'SNStatusTransfer', ies: aStatusTransfer(first.ies) }))?.type).toBe(
+  expect((await after(400, { type: 'SNStatusTransfer', ies: aStatusTransfer(first.ies) }))?.type).toBe(
     'UEContextRelease',
   );
   expect((await request(50))?.type).toBe('HandoverRequestAcknowledge');
   await lab.advance(1500);
-  expect((await request(200))?.type).toBe('HandoverRequestAcknowledge');
+  expect((await request(400))?.type).toBe('HandoverRequestAcknowledge');
 });
 
 it('sees overload through the prompt inputs of the host and of a quiet neighbour, and reports no protocol error', async () => {
@@ -59,7 +59,7 @@ it('sees overload through the prompt inputs of the host and of a quiet neighbour
   const quiet = await lab.peer(node, 8).setUp();
   const types = new Set<string | undefined>();
   for (let id = 1; id <= 6; id++) {
-    types.add((await request(200))?.type);
+    types.add((await request(400))?.type);
     await node.addUe();
     quiet.send('HandoverRequest', aHandoverRequest(node, { sourceNGRANnodeUEXnAPID: id }));
     await quiet.expect('HandoverRequestAcknowledge');

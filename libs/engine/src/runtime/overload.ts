@@ -1,7 +1,7 @@
 import type { Input, LinkId } from '../envelopes.ts';
 
-/** An input that has waited longer than this is late. */
-const LATE_MS = 100;
+/** An input that has waited longer than this is late. It is a quarter of the shortest timer that neighbours are known to use. */
+const LATE_MS = 250;
 /** Lateness that does not shrink in this time is overload. The backlog of a takeover shrinks, and is served in full. */
 const SUSTAINED_MS = 1000;
 
