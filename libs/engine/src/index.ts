@@ -31,6 +31,7 @@ export { fromNgapBitmap, toNgapBitmap } from './profiles/security-bitmaps.ts';
 export type { NgapMessages } from './routing/protocols.ts';
 export { type Routed, route } from './routing/router.ts';
 export { ASSOCIATIONS } from './runtime/instances.ts';
+export { Shedder } from './runtime/overload.ts';
 export { Fenced, Partition, type PartitionOptions } from './runtime/partition.ts';
 export type { Self, Step } from './step.ts';
 export * from './tables.ts';

@@ -6,6 +6,7 @@ import {
   type Place,
   postedInput,
   type Routed,
+  Shedder,
   systemClock,
   Topology,
 } from '@xnplane/engine';
@@ -37,6 +38,7 @@ class ProcedureService implements Main {
       topology: new Topology(config.partitions),
       store,
       clock: systemClock,
+      shedder: new Shedder(),
       observer: new EngineObserver(telemetry, [service as Family], 'redis'),
     };
     this.consumer = new FamilyConsumer(bus, service as Family, {

@@ -15,6 +15,9 @@ import { type Setting, Turn } from './turn.ts';
 /** No input has a reason to set off more tasks than this. Two machines that signal each other for ever would. */
 const MOST_TASKS = 5_000_000;
 
+/** After this many round trips, and again at each double of it, a batch asks at once for what its other inputs need. */
+const MISSES_BEFORE_SCOUTING = 4;
+
 type Work = Generator<Miss, void>;
 
 /** Runs inputs against a transaction. It yields a `Miss` where it needs a record, and goes on once that is fetched. */
@@ -25,6 +28,7 @@ export class Batch {
   private readonly transaction: Transaction;
   private readonly now: number;
   private witness: Witness | undefined;
+  private misses = 0;
 
   constructor(setting: Setting, transaction: Transaction, now: number) {
     this.setting = setting;
@@ -33,13 +37,30 @@ export class Batch {
   }
 
   *run(inputs: readonly Input[]): Work {
-    for (const input of inputs) {
+    let scoutAt = MISSES_BEFORE_SCOUTING;
+    for (const [index, input] of inputs.entries()) {
+      if (this.misses >= scoutAt) {
+        scoutAt = 2 * this.misses;
+        yield this.scout(inputs.slice(index));
+      }
       if (!(yield* this.retrying(() => takeOnce(this.transaction, input)))) continue;
       this.witness = this.witnessOf(input);
       const error = yield* this.attempt(input.task);
       if (error !== undefined) yield* this.setAside(input.task, error);
       if (this.witness?.sampler) new Trail(this.witness).finish();
     }
+  }
+
+  /** Runs each input unobserved up to its first miss, undoes that, and gives one `Miss` for them all. */
+  private scout(inputs: readonly Input[]): Miss {
+    const trial = new Batch({ ...this.setting, observer: undefined }, this.transaction, this.now);
+    const mark = this.transaction.mark();
+    const misses = inputs.flatMap((input) => {
+      const miss = trial.run([input]).next().value;
+      this.transaction.rollBack(mark);
+      return miss ? [miss] : [];
+    });
+    return new Miss(async () => void (await Promise.all(misses.map((miss) => miss.fetch()))));
   }
 
   private witnessOf(input: Input): Witness | undefined {
@@ -108,6 +129,7 @@ export class Batch {
       } catch (error) {
         if (!(error instanceof Miss)) throw error;
         this.transaction.rollBack(mark);
+        this.misses++;
         yield error;
       }
     }

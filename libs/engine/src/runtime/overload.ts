@@ -5,7 +5,7 @@ const LATE_MS = 250;
 /** Lateness that does not shrink in this time is overload. The backlog of a takeover shrinks, and is served in full. */
 const SUSTAINED_MS = 1000;
 
-/** Refuses new work while a place is overloaded, so that the procedures under way still end in time. */
+/** Refuses new work while its places are overloaded, so that the procedures under way still end in time. */
 export class Shedder {
   private late: { readonly since: number; readonly waited: number } | undefined;
   private lastLate = 0;

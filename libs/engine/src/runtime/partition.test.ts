@@ -1,6 +1,6 @@
 import { sampleConfig } from '@xnplane/host';
 import { FakeClock } from '@xnplane/lab';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import {
   Application,
   type Effect,
@@ -46,6 +46,11 @@ const write = note<{ key: string; fail?: boolean }>('write', ({ key, fail }, ste
   if (fail) throw new Error('a defect');
 });
 
+const count = note<string>('count', (key, step) => {
+  step.tell(rang, `before ${key}`);
+  step.put(things, key, (step.get(things, key) ?? 0) + 1);
+});
+
 function world() {
   const store = new MemoryStore();
   const clock = new FakeClock();
@@ -53,7 +58,7 @@ function world() {
   const losses: unknown[] = [];
   const own = async () => {
     const partition = await Partition.acquire({
-      application: new Application([...errorDefinitions, alarm, set, snooze, write, rang]),
+      application: new Application([...errorDefinitions, alarm, set, snooze, write, count, rang]),
       config: sampleConfig(1),
       topology: new Topology(1),
       place: 'global.0',
@@ -111,6 +116,29 @@ describe('a partition', () => {
       { kind: 'set-aside', error: expect.stringContaining('a defect') },
       { payload: 'c' },
     ]);
+  });
+
+  it('reads the records of a large batch in a few round trips, and still runs each input once and in order', async () => {
+    const { store, effects, own } = world();
+    const lease = await store.acquire('global.0');
+    let trips = 0;
+    let trip: Promise<void> | undefined;
+    const load = async (keys: readonly string[]) => {
+      trip ??= Promise.resolve().then(() => {
+        trips++;
+        trip = undefined;
+      });
+      await trip;
+      return lease.load(keys);
+    };
+    vi.spyOn(store, 'acquire').mockResolvedValue({ ...lease, peek: () => undefined, load });
+    const { partition, post } = await own();
+    const keys = Array.from({ length: 200 }, (_, index) => `k${index % 100}`);
+    for (const key of keys) post('count', key);
+    await partition.idle();
+    expect(trips).toBe(5);
+    expect([...store.dump().values()]).toEqual(Array(100).fill(2));
+    expect(effects).toMatchObject(keys.map((key) => ({ payload: `before ${key}` })));
   });
 
   it('ends a machine whose timer throws, so that nothing is left waiting', async () => {

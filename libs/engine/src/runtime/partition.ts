@@ -15,6 +15,8 @@ export interface PartitionOptions extends Setting {
   readonly store: Store;
   readonly clock: Clock;
   readonly outlet: Outlet;
+  /** Partitions that take turns on one thread share one: to each alone, the others' turns would look like pauses. */
+  readonly shedder?: Shedder;
   /** Called once if the partition cannot go on. It has then stopped, and the place must be acquired again. */
   readonly onLost: (error: unknown) => void;
 }
@@ -36,7 +38,7 @@ export class Partition {
   private readonly lease: Lease;
   private readonly records: OwnedRecords;
   private readonly deadlines: Deadlines;
-  private readonly shedder = new Shedder();
+  private readonly shedder: Shedder;
   private readonly queue: Queued[] = [];
   private nextSeq: number;
   private deliveredSeq: number;
@@ -54,6 +56,7 @@ export class Partition {
     const { ownedKeys, deadlines, outbox, nextSeq, position } = lease.inheritance;
     this.options = options;
     this.lease = lease;
+    this.shedder = options.shedder ?? new Shedder();
     this.records = new OwnedRecords(ownedKeys);
     this.deadlines = new Deadlines(deadlines);
     this.nextSeq = nextSeq;
