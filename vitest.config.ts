@@ -7,11 +7,16 @@ export default defineConfig({
     // The generated codecs are plain JavaScript without imports, and too large to be worth transforming.
     server: { deps: { external: [/\/generated\/\w+\.js$/] } },
     projects: [
+      // These need no service. They share their modules, because loading the procedures takes longer than most files run.
+      {
+        extends: true,
+        test: { name: 'unit', include: ['{apps,libs,tools}/**/*.test.ts'], isolate: false },
+      },
       {
         extends: true,
         test: {
           name: 'local',
-          include: ['{apps,libs,test,tools}/**/*.test.ts'],
+          include: ['test/**/*.test.ts'],
           exclude: ['test/cluster/**', '**/node_modules/**'],
         },
       },

@@ -6,18 +6,18 @@ import {
   isHostEvent,
   type Lease,
   type LinkEvent,
-  MemoryStore,
   type Outgoing,
-  Partition,
-  type Place,
+  type Partition,
+  PartitionOwner,
   postedInput,
-  route,
   Topology,
 } from '@xnplane/engine';
-import { sampleConfig, sampleUe } from '@xnplane/host';
 import { aHandoverRequest, anAcknowledge, aStatusTransfer, FakeClock, idsOf, Lab } from '@xnplane/lab';
+import { MemoryStore } from '@xnplane/memory';
 import { applicationFor } from '@xnplane/node';
 import { ownCellName } from '@xnplane/ran';
+import { route } from '@xnplane/signalling';
+import { sampleConfig, sampleUe } from '@xnplane/simulated-gnb';
 import { type MessageName, type Messages, type Pdu, xnap } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { type Random, seeded } from './codec/random-values.ts';
@@ -41,8 +41,8 @@ class CrashingStore extends MemoryStore {
     this.crash = crash;
   }
 
-  override async acquire(place: Place): Promise<Lease> {
-    const lease = await super.acquire(place);
+  override async acquire(partition: Partition): Promise<Lease> {
+    const lease = await super.acquire(partition);
     const copy = <T>(value: T): T => (value === undefined ? value : (unpack(pack(value)) as T));
     const packed = (map: Commit['owned']): Commit['owned'] =>
       new Map([...map].map(([key, value]) => [key, copy(value)]));
@@ -72,9 +72,9 @@ class World {
   readonly sent: Pdu[] = [];
   readonly told: HostEvent[] = [];
   private readonly random: Random;
-  private readonly logs = new Map<Place, Uint8Array[]>(topology.all().map((place) => [place, []]));
-  private readonly owners = new Map<Place, { partition: Partition; next: number }>();
-  private readonly taken = new Map<Place, number>();
+  private readonly logs = new Map<Partition, Uint8Array[]>(topology.all().map((partition) => [partition, []]));
+  private readonly owners = new Map<Partition, { running: PartitionOwner; next: number }>();
+  private readonly taken = new Map<Partition, number>();
   private readonly events: LinkEvent[] = [];
 
   constructor(seed: number, crash: Crash) {
@@ -88,20 +88,20 @@ class World {
   }
 
   command(name: string, input: unknown, id: string): void {
-    const { place, task } = application.addressCommand(topology, name, input, id);
+    const { partition, task } = application.addressCommand(topology, name, input, id);
     for (let copies = 1 + this.random(2); copies > 0; copies--)
-      this.append(place, { task, at: this.clock.now(), once: id });
+      this.append(partition, { task, at: this.clock.now(), once: id });
   }
 
   /** Feeds the partitions in a random order and in batches of random size, until nothing is left to do. */
   async settle(): Promise<void> {
     for (;;) {
-      await Promise.all([...this.owners.values()].map(({ partition }) => partition.idle()));
+      await Promise.all([...this.owners.values()].map(({ running }) => running.idle()));
       const behind = topology
         .all()
-        .filter((place) => (this.owners.get(place)?.next ?? -1) < (this.logs.get(place)?.length ?? 0));
-      if (behind.length === 0 && ![...this.owners.values()].some(({ partition }) => partition.busy)) return;
-      for (const place of behind) if (this.random(2) === 0) await this.feed(place);
+        .filter((partition) => (this.owners.get(partition)?.next ?? -1) < (this.logs.get(partition)?.length ?? 0));
+      if (behind.length === 0 && ![...this.owners.values()].some(({ running }) => running.busy)) return;
+      for (const partition of behind) if (this.random(2) === 0) await this.feed(partition);
     }
   }
 
@@ -111,45 +111,45 @@ class World {
     while (this.clock.tick(until));
   }
 
-  private async feed(place: Place): Promise<void> {
-    const log = this.logs.get(place) ?? [];
-    const owner = this.owners.get(place) ?? (await this.acquire(place));
+  private async feed(partition: Partition): Promise<void> {
+    const log = this.logs.get(partition) ?? [];
+    const owner = this.owners.get(partition) ?? (await this.acquire(partition));
     for (let count = 1 + this.random(3); count > 0 && owner.next < log.length; count--, owner.next++) {
-      owner.partition.push(decodeEnvelope(log[owner.next] as Uint8Array).input, `${owner.next}`);
+      owner.running.push(decodeEnvelope(log[owner.next] as Uint8Array).input, `${owner.next}`);
     }
-    owner.partition.setCaughtUp(owner.next === log.length);
+    owner.running.setCaughtUp(owner.next === log.length);
   }
 
-  private async acquire(place: Place): Promise<{ partition: Partition; next: number }> {
-    const partition = await Partition.acquire({
+  private async acquire(partition: Partition): Promise<{ running: PartitionOwner; next: number }> {
+    const running = await PartitionOwner.acquire({
       application,
       config,
       topology,
-      place,
+      partition,
       store: this.store,
       clock: this.clock,
       // A delivery that is never confirmed stays in the outbox, and goes again after the next crash.
       outlet: (from, outgoing) =>
         this.carryOut(from, outgoing) && this.random(3) === 0 ? new Promise(() => {}) : undefined,
-      onLost: () => this.owners.delete(place),
+      onLost: () => this.owners.delete(partition),
     });
-    const owner = { partition, next: Number(partition.position ?? -1) + 1 };
-    this.owners.set(place, owner);
+    const owner = { running, next: Number(running.position ?? -1) + 1 };
+    this.owners.set(partition, owner);
     return owner;
   }
 
-  private append(place: Place, input: Input): void {
-    this.logs.get(place)?.push(encodeEnvelope({ generation: 1, input }));
+  private append(partition: Partition, input: Input): void {
+    this.logs.get(partition)?.push(encodeEnvelope({ generation: 1, input }));
   }
 
   private arrive(event: object): void {
     this.events.push({ ...event, seq: this.events.length + 1, at: this.clock.now() } as LinkEvent);
     // As after a codec's crash, the last few events may come again.
     for (const one of this.events.slice(-1 - this.random(3)))
-      for (const { place, input } of route(topology, one)) this.append(place, input);
+      for (const { partition, input } of route(topology, one)) this.append(partition, input);
   }
 
-  private carryOut(from: Place, { firstSeq, effects }: Outgoing): true {
+  private carryOut(from: Partition, { firstSeq, effects }: Outgoing): true {
     effects.forEach((effect, index) => {
       const seq = firstSeq + index;
       if (effect.kind === 'post') this.append(effect.to, postedInput(from, seq, effect));

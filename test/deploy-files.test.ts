@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { loadConfig, readEnvironment } from '@xnplane/config';
-import { requireProtection } from '@xnplane/rpc';
+import { requireProtection } from '@xnplane/grpc';
 import { SERVICES } from '@xnplane/services';
 import { METRICS, prometheusName, prometheusNames } from '@xnplane/telemetry';
 import { describe, expect, it } from 'vitest';

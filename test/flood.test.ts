@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { Gateway } from '@xnplane/gateway';
-import { sampleConfig } from '@xnplane/host';
 import { aHandoverRequest, FakeClock, withXnUp } from '@xnplane/lab';
 import { LocalNode } from '@xnplane/node';
 import { type Association, Endpoint, openStack } from '@xnplane/sctp';
+import { sampleConfig } from '@xnplane/simulated-gnb';
 import { type Pdu, xnap } from '@xnplane/xnap';
 import { expect, it, onTestFinished, vi } from 'vitest';
 
@@ -31,7 +31,7 @@ it("serves one neighbour over SCTP while another's faulty PDUs never stop, and l
     config,
     wire: gateway,
     clock: new FakeClock(),
-    onSetAside: ({ error }) => faults.push(error),
+    onDeadLetter: ({ error }) => faults.push(error),
   });
   gateway.on('event', (event) => node.receive(event));
   gateway.start();

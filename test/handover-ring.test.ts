@@ -1,9 +1,9 @@
 import { propertyTypes, resolve, type SequenceType } from '@xnplane/aper';
-import { sampleFlow, sampleMacI, sampleSession } from '@xnplane/host';
 import { Lab, type LabNode } from '@xnplane/lab';
 import { handOver, reportArrival, retrieveUeContext } from '@xnplane/mobility';
 import { ngap } from '@xnplane/ngap';
 import { STORED_OF_CONTEXT, STORED_OF_REQUEST, type UeContext } from '@xnplane/ran';
+import { sampleFlow, sampleMacI, sampleSession } from '@xnplane/simulated-gnb';
 import { xnap } from '@xnplane/xnap';
 import { expect, it } from 'vitest';
 import { randomValue, seeded } from './codec/random-values.ts';

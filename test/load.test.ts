@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { HostClient } from '@xnplane/host-api';
+import { HostClient } from '@xnplane/host';
 import { freeUdpPort } from '@xnplane/sctp';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { scratchFolder, startXnplane, xnplane } from './cli.ts';

@@ -2,11 +2,11 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { neighbourDown, neighbourUp } from '@xnplane/global';
-import { sampleConfig } from '@xnplane/host';
 import { handOver } from '@xnplane/mobility';
 import { createSctpNode } from '@xnplane/node';
 import { Actor } from '@xnplane/scenarios';
 import { freeUdpPort, openStack } from '@xnplane/sctp';
+import { sampleConfig } from '@xnplane/simulated-gnb';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { scratchFolder, startXnplane, xnplane } from './cli.ts';
 

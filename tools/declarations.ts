@@ -21,11 +21,11 @@ function write(name: string, text: string): void {
 export function writeDeclarations(): void {
   mkdirSync('dist/types', { recursive: true });
   const parts = ['values', 'codec-error', 'schema'];
-  for (const part of parts) write(part, declare(`libs/aper/src/${part}.ts`));
+  for (const part of parts) write(part, declare(`libs/codec/aper/src/${part}.ts`));
   write('aper', parts.map((part) => `export * from './${part}.js';\n`).join(''));
   for (const protocol of PROTOCOLS) {
     write(protocol, declare(`apps/library/src/${protocol}.ts`));
     // It holds only types, so it is a declaration as it stands.
-    write(`${protocol}-types`, readFileSync(`libs/${protocol}/generated/types.ts`, 'utf8'));
+    write(`${protocol}-types`, readFileSync(`libs/codec/${protocol}/generated/types.ts`, 'utf8'));
   }
 }

@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import type { Schema } from '@xnplane/aper';
 import { emitCodec, emitTypes } from '@xnplane/asn1';
 
-const library = new URL(`../libs/${process.argv[2]}/`, import.meta.url);
+const library = new URL(`../libs/codec/${process.argv[2]}/`, import.meta.url);
 const schema: Schema = JSON.parse(readFileSync(new URL('schema.json', library), 'utf8'));
 
 const files = {

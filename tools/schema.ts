@@ -16,11 +16,11 @@ try {
   if (names.length === 0) throw new Error(`${folder} has no .asn file`);
   const files = Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name), 'utf8')]));
   const text = formatSchema(compile(protocol, files));
-  const target = new URL(`../libs/${protocol}/schema.json`, import.meta.url);
+  const target = new URL(`../libs/codec/${protocol}/schema.json`, import.meta.url);
   if (!values.check) writeFileSync(target, text);
   else if (readFileSync(target, 'utf8') !== text)
-    throw new Error(`libs/${protocol}/schema.json does not match ${folder}`);
-  console.log(`libs/${protocol}/schema.json matches ${folder}`);
+    throw new Error(`libs/codec/${protocol}/schema.json does not match ${folder}`);
+  console.log(`libs/codec/${protocol}/schema.json matches ${folder}`);
 } catch (error) {
   console.error((error as Error).message);
   process.exit(1);

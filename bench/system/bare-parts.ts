@@ -1,8 +1,8 @@
 /** What Kafka and Redis take by themselves, through the same adapters, at 100 a second. */
 import { setTimeout as pause } from 'node:timers/promises';
 import { readEnvironment } from '@xnplane/config';
-import { KafkaBus, topicOf } from '@xnplane/kafka-bus';
-import { Connection, RedisStore } from '@xnplane/redis-store';
+import { KafkaBus, topicOf } from '@xnplane/kafka';
+import { Connection, RedisStore } from '@xnplane/redis';
 import { createLogger } from '@xnplane/telemetry';
 import type { Parts } from '../../tools/cluster/parts.ts';
 import { until } from '../../tools/cluster/processes.ts';
@@ -59,7 +59,7 @@ export async function kafkaHop(parts: Parts): Promise<Bare> {
     new Promise((resolve) => {
       arrived = resolve;
       void bus.publish(1, [
-        { place: 'global.0', input: { task: { kind: 'note', name: '', payload: new Uint8Array(160) }, at: 0 } },
+        { partition: 'global.0', input: { task: { kind: 'note', name: '', payload: new Uint8Array(160) }, at: 0 } },
       ]);
     });
   await hop();

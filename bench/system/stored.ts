@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Lease } from '@xnplane/engine';
-import { LISTED_TABLES } from '@xnplane/host-api';
+import { LISTED_TABLES } from '@xnplane/host';
 import { type UeContext, ues } from '@xnplane/ran';
 import { type Pdu, xnap } from '@xnplane/xnap';
 import { openStore } from './bare-parts.ts';

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { HostClient } from '@xnplane/host-api';
+import { HostClient } from '@xnplane/host';
 import { Generator, type LoadProcedure } from '@xnplane/load';
 import { freeUdpPort, openStack } from '@xnplane/sctp';
 import type { Parts } from '../../tools/cluster/parts.ts';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadConfig, parseConfig, readEnvironment } from '@xnplane/config';
-import { requireProtection } from '@xnplane/rpc';
+import { requireProtection } from '@xnplane/grpc';
 import { SERVICES } from '@xnplane/services';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';

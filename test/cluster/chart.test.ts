@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { HostClient } from '@xnplane/host-api';
+import { HostClient } from '@xnplane/host';
 import { SERVICES } from '@xnplane/services';
 import kafkajs from 'kafkajs';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';

@@ -1,8 +1,8 @@
 import { bus, encodeEnvelope } from '@xnplane/contracts';
-import { sampleUe } from '@xnplane/host';
-import { topicOf } from '@xnplane/kafka-bus';
+import { topicOf } from '@xnplane/kafka';
 import { handOver, handoverEnded } from '@xnplane/mobility';
 import { registerUe } from '@xnplane/ran';
+import { sampleUe } from '@xnplane/simulated-gnb';
 import { Redis } from 'ioredis';
 import kafkajs from 'kafkajs';
 import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
@@ -165,7 +165,7 @@ describe('under handover load', { timeout: 180_000 }, () => {
       await rig.neighbour.under(() => producer.send({ topic: topicOf(NAMESPACE, 'mobility'), messages })),
     );
 
-    const kept: bus.SetAside[] = [];
+    const kept: bus.DeadLetter[] = [];
     await consumer.subscribe({ topics: [topicOf(NAMESPACE, 'set-aside')], fromBeginning: true });
     await consumer.run({
       eachMessage: async ({ message }) => void kept.push(bus.SetAside.decode(message.value as Buffer)),

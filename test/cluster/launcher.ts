@@ -1,9 +1,9 @@
 import { NestFactory } from '@nestjs/core';
+import { apiProviders } from '@xnplane/api-service/api';
 import { readEnvironment } from '@xnplane/config';
-import { HostClient } from '@xnplane/host-api';
+import { HostClient } from '@xnplane/host';
 import type { Launcher } from '@xnplane/scenarios';
 import { MAIN, type Main, type Provider, SERVICES, type ServiceContext, type ServiceName } from '@xnplane/services';
-import { apiProviders } from '@xnplane/services/api';
 import { codecProviders } from '@xnplane/services/codec';
 import { gatewayProviders } from '@xnplane/services/gateway';
 import { procedureProviders } from '@xnplane/services/procedure';

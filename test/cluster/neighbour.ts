@@ -1,9 +1,9 @@
 import { bitString } from '@xnplane/aper';
-import type { Config } from '@xnplane/config';
-import { sampleConfig } from '@xnplane/host';
 import { aHandoverRequest, aStatusTransfer } from '@xnplane/lab';
 import { ownCellName, ownNodeId, targetCgi } from '@xnplane/ran';
 import { type Association, Endpoint, openStack } from '@xnplane/sctp';
+import type { Config } from '@xnplane/settings';
+import { sampleConfig } from '@xnplane/simulated-gnb';
 import { type MessageName, type Messages, type NRCGI, type Pdu, type XnSetupRequest, xnap } from '@xnplane/xnap';
 import { freePort, until } from '../../tools/cluster/processes.ts';
 

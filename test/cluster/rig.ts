@@ -1,9 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Config, loadConfig } from '@xnplane/config';
-import { HostClient } from '@xnplane/host-api';
+import { loadConfig } from '@xnplane/config';
+import { HostClient } from '@xnplane/host';
 import { freeUdpPort } from '@xnplane/sctp';
 import type { ServiceName } from '@xnplane/services';
+import type { Config } from '@xnplane/settings';
 import { type Parts, startParts } from '../../tools/cluster/parts.ts';
 import { freePort, terminate, until } from '../../tools/cluster/processes.ts';
 import { type Replica, Supervisor } from '../../tools/cluster/supervisor.ts';

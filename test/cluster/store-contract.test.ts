@@ -1,6 +1,7 @@
 import { readEnvironment } from '@xnplane/config';
-import { type Commit, MemoryStore, type Store } from '@xnplane/engine';
-import { Connection, RedisStore } from '@xnplane/redis-store';
+import type { Commit, Store } from '@xnplane/engine';
+import { MemoryStore } from '@xnplane/memory';
+import { Connection, RedisStore } from '@xnplane/redis';
 import { createLogger } from '@xnplane/telemetry';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import type { Part } from '../../tools/cluster/part.ts';
@@ -81,7 +82,7 @@ describe.each(Object.entries(STORES))('the %s store', (_, open) => {
     );
 
     const next = await other.acquire('mobility.0');
-    expect(next.inheritance).toEqual({
+    expect(next.recovered).toEqual({
       ownedKeys: ['m/a'],
       deadlines: [['a', 5]],
       outbox: [outgoing(1)],
@@ -89,7 +90,7 @@ describe.each(Object.entries(STORES))('the %s store', (_, open) => {
       position: '7',
     });
     expect(await next.loadOwned(['m/a', 'm/b'])).toEqual([value, undefined]);
-    expect([...(await other.acquire('mobility.1')).inheritance.ownedKeys]).toEqual([]);
+    expect([...(await other.acquire('mobility.1')).recovered.ownedKeys]).toEqual([]);
   });
 
   it('refuses all of a commit from an earlier owner', async () => {

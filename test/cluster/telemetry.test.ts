@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { Metadata } from '@grpc/grpc-js';
 import { encodeEnvelope, type host } from '@xnplane/contracts';
-import { sampleUe } from '@xnplane/host';
-import { topicOf } from '@xnplane/kafka-bus';
+import { topicOf } from '@xnplane/kafka';
 import { aHandoverRequest } from '@xnplane/lab';
 import { ownCellName, registerUe } from '@xnplane/ran';
+import { sampleUe } from '@xnplane/simulated-gnb';
 import { prometheusNames } from '@xnplane/telemetry';
 import { Redis } from 'ioredis';
 import kafkajs from 'kafkajs';

@@ -7,11 +7,11 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { readEnvironment } from '@xnplane/config';
 import { serveConsole } from '@xnplane/console';
-import { MemoryStore } from '@xnplane/engine';
-import { sampleConfig } from '@xnplane/host';
-import type { Backend } from '@xnplane/host-api';
+import type { Backend } from '@xnplane/host';
+import { MemoryStore } from '@xnplane/memory';
+import { sampleConfig } from '@xnplane/simulated-gnb';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { demandProtection } from '../../libs/console/src/guards.ts';
+import { demandProtection } from '../../apps/console/src/guards.ts';
 import { scratchFolder } from '../cli.ts';
 import { startLabNode } from '../running-node.ts';
 

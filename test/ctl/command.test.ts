@@ -1,10 +1,10 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { neighbourUp } from '@xnplane/global';
-import { sampleConfig } from '@xnplane/host';
 import { createSctpNode, type SctpNode } from '@xnplane/node';
 import { Actor } from '@xnplane/scenarios';
 import { openStack } from '@xnplane/sctp';
+import { sampleConfig } from '@xnplane/simulated-gnb';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { scratchFolder } from '../cli.ts';
 import { type Ended, type RunningNode, type Started, start, startLabNode } from '../running-node.ts';

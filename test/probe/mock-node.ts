@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
 import { CodecError, type UnknownPdu } from '@xnplane/aper';
-import type { ConfigInput } from '@xnplane/config';
-import { sampleConfig } from '@xnplane/host';
 import { LocalNode } from '@xnplane/node';
 import { CHECKS, type ProbeSettings, probe, type Result } from '@xnplane/probe';
 import { type Association, Endpoint, openStack } from '@xnplane/sctp';
+import type { ConfigInput } from '@xnplane/settings';
+import { sampleConfig } from '@xnplane/simulated-gnb';
 import { type Pdu, xnap } from '@xnplane/xnap';
 
 export type Heard = Pdu | UnknownPdu | { readonly type: 'Undecodable'; readonly bytes: Uint8Array };
@@ -56,7 +56,7 @@ export async function startMock(
       },
       disconnect: (link) => void links.get(link)?.close(),
     },
-    onSetAside: ({ error }) => {
+    onDeadLetter: ({ error }) => {
       throw new Error(error);
     },
   });

@@ -1,5 +1,5 @@
-import { asNgEnb } from '@xnplane/host';
 import { CHECKS, junitXml, type Result } from '@xnplane/probe';
+import { asNgEnb } from '@xnplane/simulated-gnb';
 import { type Pdu, xnap } from '@xnplane/xnap';
 import { describe, expect, it, vi } from 'vitest';
 import { answering, FAULTS, saying } from './faults.ts';

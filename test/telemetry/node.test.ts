@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
-import { loadConfig, type Variables } from '@xnplane/config';
+import { loadConfig } from '@xnplane/config';
+import type { Variables } from '@xnplane/settings';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { freePort, until } from '../../tools/cluster/processes.ts';
 import { scratchFolder, XNPLANE } from '../cli.ts';

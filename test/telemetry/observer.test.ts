@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { inspect } from 'node:util';
-import type { ConfigInput, Variables } from '@xnplane/config';
-import { Application, type Definition, type HostEvent, listener, Topology, traceIdOf } from '@xnplane/engine';
-import { simulatedHost } from '@xnplane/host';
+import { type Definition, type HostEvent, Topology, traceIdOf } from '@xnplane/engine';
 import { aHandoverRequest, anAcknowledge, aStatusTransfer, idsOf, Lab } from '@xnplane/lab';
 import { handOver, statusTransferred } from '@xnplane/mobility';
-import { LocalNode, procedures } from '@xnplane/node';
+import { createApplication, LocalNode, procedures } from '@xnplane/node';
 import { ues } from '@xnplane/ran';
+import type { ConfigInput, Variables } from '@xnplane/settings';
+import { listener, simulatedHost } from '@xnplane/simulated-gnb';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Recording } from './recording.ts';
 import { leaksIn } from './secrets.ts';
@@ -24,11 +24,11 @@ async function observed(changes: Partial<ConfigInput> = {}, variables?: Variable
     await node.local.stop();
     node.local = await LocalNode.start({
       config: node.config,
-      application: new Application([...procedures, ...(changes.host === 'grpc' ? [] : simulatedHost), ...extra]),
+      application: createApplication([...procedures, ...(changes.host === 'grpc' ? [] : simulatedHost), ...extra]),
       store: node.store,
       clock: lab.clock,
-      wire: { send: (link, bytes, lane) => node.links.get(link)?.send(bytes, lane), disconnect: () => {} },
-      onSetAside: () => {},
+      wire: { send: (link, bytes, streamKey) => node.links.get(link)?.send(bytes, streamKey), disconnect: () => {} },
+      onDeadLetter: () => {},
       onHostEvent: (event) => events.push(event),
       observer: recording.observer,
     });
@@ -88,8 +88,10 @@ handover-target
     const { node, peer, recording, command } = await observed({ partitions: 6 });
     command('resetInterface', { neighbour: peer.name }, HOST_SPAN);
     await peer.expect('ResetRequest');
-    const places = recording.spans.map(({ attributes }) => String(attributes['xnplane.place']));
-    expect(new Set(places.filter((place) => place.startsWith('mobility'))).size).toBe(node.config.partitions);
+    const partitions = recording.spans.map(({ attributes }) => String(attributes['xnplane.place']));
+    expect(new Set(partitions.filter((partition) => partition.startsWith('mobility'))).size).toBe(
+      node.config.partitions,
+    );
     expect(new Set(recording.spans.map(({ id }) => traceIdOf(id)))).toEqual(new Set([traceIdOf(HOST_SPAN)]));
   });
 

@@ -1,8 +1,9 @@
 /** `npm run cluster`: Kafka, Redis and the six services on this machine, until SIGTERM or SIGINT. */
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { DEFAULT_PORTS, formatAddress, loadConfig, readEnvironment } from '@xnplane/config';
-import { tryPort } from '@xnplane/rpc';
+import { loadConfig, readEnvironment } from '@xnplane/config';
+import { tryPort } from '@xnplane/grpc';
+import { DEFAULT_PORTS, formatAddress } from '@xnplane/settings';
 import { LocalPart } from './part.ts';
 import { type Parts, startParts } from './parts.ts';
 import { ClusterError, freePort } from './processes.ts';

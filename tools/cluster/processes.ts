@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import { tryPort } from '@xnplane/rpc';
+import { tryPort } from '@xnplane/grpc';
 
 export const CACHE: string = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'xnplane');
 

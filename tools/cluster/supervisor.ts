@@ -24,7 +24,7 @@ export interface Replica {
   falseStarts: number;
 }
 
-const MOST_FALSE_STARTS = 3;
+const MAX_FALSE_STARTS = 3;
 
 /** The six services as local processes. One that dies is started again. */
 export class Supervisor {
@@ -66,7 +66,7 @@ export class Supervisor {
     let rounds = 0;
     // A replica learns of a rebalance with its next heartbeat, so one good look is not enough.
     await until('every service is ready', async () => {
-      const broken = [...this.replicas].find(({ falseStarts }) => falseStarts >= MOST_FALSE_STARTS);
+      const broken = [...this.replicas].find(({ falseStarts }) => falseStarts >= MAX_FALSE_STARTS);
       if (broken) throw new ClusterError(`${broken.service} cannot start`);
       rounds = (await Promise.all([...this.replicas].map(isReady))).every(Boolean) ? rounds + 1 : 0;
       return rounds > 10;

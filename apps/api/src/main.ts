@@ -1,6 +1,6 @@
 import { NestFactory } from '@nestjs/core';
 import { runService } from '@xnplane/services';
-import { apiProviders } from '@xnplane/services/api';
+import { apiProviders } from './api-service.ts';
 
 class ApiModule {}
 

@@ -1,62 +1,62 @@
 import { z } from 'zod';
-import {
-  type Command,
-  type Decider,
-  type Indication,
-  type LinkStarter,
-  type Listener,
-  type Note,
-  type Question,
-  type Receiver,
-  Rejection,
-} from './definitions.ts';
 import type { CommandId, Task } from './envelopes.ts';
-import { type Machine, placeOf, type State } from './machine.ts';
-import type { Place, Topology } from './places.ts';
+import type { Command, Indication, InStepHost, Question } from './host-contract.ts';
+import { type Machine, partitionOf, type Ref, type State } from './machine.ts';
+import { Rejection } from './outcomes.ts';
+import type { Protocol } from './protocol.ts';
+import type { InternalMessage, Receiver } from './receivers.ts';
+import type { Partition, Topology } from './topology.ts';
+import type { Ports } from './vocabulary.ts';
+
+type AnyHandlers = Readonly<Record<string, unknown>>;
+
+/** A machine as the runtime sees it, whatever its states and events. */
+interface AnyMachine extends Definition, Pick<Machine<State, unknown>, 'exit'> {
+  readonly states: Readonly<Record<string, AnyHandlers>>;
+  readonly always?: AnyHandlers;
+}
 
 interface Kinds {
   command: Command<unknown>;
   question: Question<unknown, unknown>;
   indication: Indication<unknown>;
-  note: Note<unknown>;
-  machine: Machine<State, Record<string, unknown>>;
+  'internal-message': InternalMessage<unknown>;
+  machine: AnyMachine;
   receiver: Receiver;
-  'link-starter': LinkStarter;
-  decider: Decider<unknown, unknown>;
-  listener: Listener<unknown>;
 }
 
-/** Anything made by `command`, `machine`, `receiver` and their kin. */
+/** Anything made by `machine`, `receiver`, `internalMessage`, `command`, `question` or `indication`. */
 export interface Definition {
   readonly kind: keyof Kinds;
   readonly name: string;
 }
 
 export interface Addressed {
-  readonly place: Place;
+  readonly partition: Partition;
   readonly task: Task;
 }
 
-/** The procedures that a node runs, by name. Every service holds all of them, and runs the places of its family. */
+/** The procedures that a node runs, by name. Every service holds all of them, and runs the partitions of its family. */
 export class Application {
-  private readonly byKind = new Map<keyof Kinds, Map<string, Definition[]>>();
+  readonly protocol: Protocol;
+  readonly ports: Ports;
+  readonly host: InStepHost | undefined;
+  private readonly byKind = new Map<keyof Kinds, Map<string, Definition>>();
 
-  constructor(definitions: readonly Definition[]) {
+  constructor(definitions: readonly Definition[], protocol: Protocol, ports: Ports, host?: InStepHost) {
+    this.protocol = protocol;
+    this.ports = ports;
+    this.host = host;
     for (const definition of new Set(definitions)) {
       const { kind, name } = definition;
-      const named = this.byKind.get(kind) ?? new Map<string, Definition[]>();
-      const earlier = named.get(name) ?? [];
-      if (earlier.length > 0 && kind !== 'listener') throw new Error(`two definitions of the ${kind} ${name}`);
-      this.byKind.set(kind, named.set(name, [...earlier, definition]));
+      const named = this.byKind.get(kind) ?? new Map<string, Definition>();
+      if (named.has(name)) throw new Error(`two definitions of the ${kind} ${name}`);
+      this.byKind.set(kind, named.set(name, definition));
     }
   }
 
-  named<Kind extends keyof Kinds>(kind: Kind, name: string): readonly Kinds[Kind][] {
-    return (this.byKind.get(kind)?.get(name) ?? []) as Kinds[Kind][];
-  }
-
   find<Kind extends keyof Kinds>(kind: Kind, name: string): Kinds[Kind] | undefined {
-    return this.named(kind, name)[0];
+    return this.byKind.get(kind)?.get(name) as Kinds[Kind] | undefined;
   }
 
   require<Kind extends keyof Kinds>(kind: Kind, name: string): Kinds[Kind] {
@@ -66,25 +66,25 @@ export class Application {
   }
 
   all<Kind extends keyof Kinds>(kind: Kind): Kinds[Kind][] {
-    return [...(this.byKind.get(kind)?.values() ?? [])].flat() as Kinds[Kind][];
+    return [...(this.byKind.get(kind)?.values() ?? [])] as Kinds[Kind][];
   }
 
-  /** Checks a host's command and finds its place. Throws a `Rejection` that names what is wrong. */
+  /** Checks a host's command and finds its partition. Throws a `Rejection` that names what is wrong. */
   addressCommand(topology: Topology, name: string, given: unknown, command: CommandId): Addressed {
     const definition = this.find('command', name);
     if (definition === undefined) throw new Rejection('not-found', `there is no command ${JSON.stringify(name)}`);
     const input = parse(definition.input, given);
-    return { place: definition.place(input, topology), task: { kind: 'command', name, input, command } };
+    return { partition: definition.partition(input, topology), task: { kind: 'command', name, input, command } };
   }
 
   /** Likewise for a host's answer. A question's id is `name#number#ref`. */
   addressDecision(topology: Topology, question: string, given: unknown): Addressed {
     const [name = '', , ref = ''] = question.split('#');
     const definition = this.find('question', name);
-    const place = placeOf(ref);
-    if (definition === undefined || !topology.all().includes(place))
+    const partition = partitionOf(ref as Ref);
+    if (definition === undefined || !topology.all().includes(partition))
       throw new Rejection('not-found', 'there is no such question');
-    return { place, task: { kind: 'decision', question, answer: parse(definition.answer, given) } };
+    return { partition, task: { kind: 'decision', question, answer: parse(definition.answer, given) } };
   }
 }
 

@@ -1,15 +1,17 @@
 import type { Inspected } from '@xnplane/aper';
-import type { Place } from './places.ts';
-import type { AnyMessages } from './routing/protocols.ts';
+import type { Ref } from './machine.ts';
+import type { Outcome } from './outcomes.ts';
+import type { Partition } from './topology.ts';
+import type { InboundMessages } from './vocabulary.ts';
 
-/** One SCTP association. The id is never used twice, and has no `/`. */
-export type LinkId = string;
+/** One SCTP association, which records and fields call a `link`. The id is never used twice, and has no `/`. */
+export type TnlAssociationId = string;
 
 export type ProtocolName = 'xnap' | 'ngap';
 
 export interface LinkUp {
   readonly kind: 'link-up';
-  readonly link: LinkId;
+  readonly link: TnlAssociationId;
   readonly protocol: ProtocolName;
   /** Whether we dialled. The side that did starts the setup. */
   readonly dialled: boolean;
@@ -21,14 +23,14 @@ export interface LinkUp {
 
 export interface LinkPdu {
   readonly kind: 'pdu';
-  readonly link: LinkId;
+  readonly link: TnlAssociationId;
   readonly protocol: ProtocolName;
   readonly bytes: Uint8Array;
 }
 
 export interface LinkDown {
   readonly kind: 'link-down';
-  readonly link: LinkId;
+  readonly link: TnlAssociationId;
 }
 
 /** What the gateway reports, numbered from 1 within each link. */
@@ -36,22 +38,18 @@ export type LinkEvent = (LinkUp | LinkPdu | LinkDown) & { readonly seq: number; 
 
 export interface PduTask extends LinkPdu {
   readonly seq: number;
-  /** Set on all but the first where a message goes to several places. Only the first reports its faults. */
+  /** Set on all but the first where a message goes to several partitions. Only the first reports its faults. */
   readonly copy?: true;
-  /** It has waited too long in an overloaded place. If it asks for a new UE association, it is refused. */
+  /** It has waited too long in an overloaded partition. If it asks for a new UE association, it is refused. */
   readonly shed?: true;
   /** Spares a second decoding within one process. It is never serialised. */
-  readonly inspected?: Inspected<AnyMessages> | undefined;
+  readonly inspected?: Inspected<InboundMessages> | undefined;
 }
 
 /** Names a command until it has its outcome. */
 export type CommandId = string;
 
-export interface Outcome {
-  readonly result: string;
-}
-
-/** A unit of work in one place. It is plain data, so it can cross a bus or wait in the store. */
+/** A unit of work in one partition. It is plain data that crosses the bus and waits in the store, so its names never change. */
 export type Task =
   | LinkUp
   | LinkDown
@@ -64,6 +62,7 @@ export type Task =
       readonly input: unknown;
       readonly command?: CommandId | undefined;
     }
+  /** An internal message. */
   | {
       readonly kind: 'note';
       readonly name: string;
@@ -72,16 +71,16 @@ export type Task =
     }
   | {
       readonly kind: 'signal';
-      readonly ref: string;
+      readonly ref: Ref;
       readonly event: string;
       readonly payload: unknown;
       readonly command?: CommandId | undefined;
     }
   | { readonly kind: 'decision'; readonly question: string; readonly answer: unknown }
-  | { readonly kind: 'abort'; readonly ref: string; readonly reason: AbortReason }
-  | { readonly kind: 'timer'; readonly ref: string; readonly until: number }
+  | { readonly kind: 'abort'; readonly ref: Ref; readonly reason: AbortReason }
+  | { readonly kind: 'timer'; readonly ref: Ref; readonly until: number }
   /** Goes to a link's global partition and back, to learn that any setup ahead of a parked message is done. */
-  | { readonly kind: 'barrier'; readonly link: LinkId; readonly from: Place }
+  | { readonly kind: 'barrier'; readonly link: TnlAssociationId; readonly from: Partition }
   | { readonly kind: 'parked'; readonly pdu: PduTask }
   | { readonly kind: 'ask-host'; readonly name: string; readonly question: string; readonly payload: unknown }
   | { readonly kind: 'tell-host'; readonly name: string; readonly payload: unknown };
@@ -104,11 +103,11 @@ export interface Input {
   readonly task: Task;
   /** When it entered the node. A timer fires only after the inputs that came before its deadline. */
   readonly at: number;
-  /** The link or place that it came from, and its number there. A place takes each number once. */
+  /** The link or partition that it came from, and its number there. A partition takes each number once. */
   readonly origin?: { readonly name: string; readonly seq: number } | undefined;
-  /** Names a command that may arrive twice. A place takes each name once within a minute. */
+  /** Names a command that may arrive twice. A partition takes each name once within a minute. */
   readonly once?: string | undefined;
-  /** The span of the host or place that sent it. */
+  /** The span of the host or partition that sent it. */
   readonly traceparent?: Traceparent | undefined;
   readonly transit?: Transit | undefined;
 }
@@ -130,30 +129,35 @@ export type HostEvent =
   | { readonly kind: 'outcome'; readonly command: CommandId; readonly outcome: Outcome };
 
 export type Effect =
-  /** `lane` is our id of the UE, which keeps its messages on one stream. Other messages go on stream 0. */
-  | { readonly kind: 'send'; readonly link: LinkId; readonly bytes: Uint8Array; readonly lane?: number | undefined }
-  | { readonly kind: 'disconnect'; readonly link: LinkId }
+  /** `lane` is the stream key: our id of the UE, which keeps its messages on one stream. Other messages go on stream 0. */
+  | {
+      readonly kind: 'send';
+      readonly link: TnlAssociationId;
+      readonly bytes: Uint8Array;
+      readonly lane?: number | undefined;
+    }
+  | { readonly kind: 'disconnect'; readonly link: TnlAssociationId }
   | {
       readonly kind: 'post';
-      readonly to: Place;
+      readonly to: Partition;
       readonly task: Task;
       readonly at: number;
       readonly traceparent?: Traceparent;
     }
-  /** An input whose handler threw. Nothing that it did was kept. */
+  /** A dead letter: an input whose handler threw. Nothing that it did was kept. */
   | { readonly kind: 'set-aside'; readonly task: Task; readonly error: string }
   /** Keeps the number of a host's event that the store has delivered by itself. */
   | { readonly kind: 'journalled' }
   | HostEvent;
 
-/** The effects of one commit. They are numbered from `firstSeq`, and the numbers of a place only rise. */
+/** The effects of one commit. They are numbered from `firstSeq`, and the numbers of a partition only rise. */
 export interface Outgoing {
   readonly firstSeq: number;
   readonly effects: readonly Effect[];
 }
 
 export function postedInput(
-  from: Place,
+  from: Partition,
   seq: number,
   { task, at, traceparent }: Extract<Effect, { kind: 'post' }>,
 ): Input {

@@ -1,5 +1,6 @@
 import type { EventEmitter } from 'node:events';
-import type { CommandId, Effect, HostEvent, Outcome } from './envelopes.ts';
+import type { CommandId, Effect, HostEvent } from './envelopes.ts';
+import type { Outcome } from './outcomes.ts';
 
 export interface JournalPosition {
   /** Changes when the journal is lost, with all of the node's state. */

@@ -1,7 +1,8 @@
 import type { MessageInfo } from '@xnplane/aper';
-import type { Input, LinkId, Outcome, Traceparent } from './envelopes.ts';
+import type { Input, TnlAssociationId, Traceparent } from './envelopes.ts';
 import type { Instance, ProcedureTrace } from './machine.ts';
-import type { Place } from './places.ts';
+import type { Outcome } from './outcomes.ts';
+import type { Partition } from './topology.ts';
 
 /** Gives span ids. It records nothing, because a step that asks for one may be run again, or undone. */
 export interface Sampler {
@@ -24,7 +25,7 @@ export interface Visit {
 
 /** All that is told of a message. Its other IEs can hold keys. */
 export interface MessageSummary {
-  readonly link: LinkId;
+  readonly link: TnlAssociationId;
   /** Absent where it does not decode, or its procedure is unknown. */
   readonly type: string | undefined;
   readonly info: MessageInfo | undefined;
@@ -35,7 +36,7 @@ export interface MessageSummary {
   readonly requesterId: number | undefined;
 }
 
-export type Deed =
+export type Activity =
   | { readonly kind: 'began'; readonly subject: Subject }
   /** With an outcome the machine has ended. Without one it lives on, and only its span has. */
   | {
@@ -58,13 +59,13 @@ export type Deed =
   | { readonly kind: 'set-aside'; readonly error: string; readonly subject: Subject | undefined };
 
 export interface Fact {
-  readonly deed: Deed;
+  readonly activity: Activity;
   /** `null` in a trace that is not recorded. `undefined` before the input has found one, and so in its first visit. */
   readonly visit: Visit | null | undefined;
 }
 
 /** What came of one input. */
-export interface Account {
+export interface InputReport {
   readonly input: Input;
   /** Absent for a copy, so that each message counts once. */
   received: MessageSummary | undefined;
@@ -73,8 +74,8 @@ export interface Account {
 }
 
 export interface Committed {
-  readonly place: Place;
-  readonly accounts: readonly Account[];
+  readonly partition: Partition;
+  readonly accounts: readonly InputReport[];
   readonly committingAt: number;
   readonly committedAt: number;
   /** Settles once the effects have left. Absent if they already have. */
@@ -86,7 +87,7 @@ export interface Observer {
   /** Absent while tracing is off. */
   readonly sampler: Sampler | undefined;
   committed(committed: Committed): void;
-  conflicted(place: Place): void;
+  conflicted(partition: Partition): void;
 }
 
 export function traceIdOf(span: Traceparent): string {

@@ -1,5 +1,5 @@
 import type { Outgoing } from './envelopes.ts';
-import type { Place } from './places.ts';
+import type { Partition } from './topology.ts';
 
 export interface Clock {
   now(): number;
@@ -39,8 +39,8 @@ export interface Commit {
 
 export type CommitResult = 'committed' | 'conflict' | 'fenced';
 
-/** What a place's last owner left. */
-export interface Inheritance {
+/** What a partition's last owner left. */
+export interface RecoveredState {
   readonly ownedKeys: Iterable<string>;
   readonly deadlines: Iterable<readonly [ref: string, deadline: number]>;
   /** Effects that were committed, and may not have left. */
@@ -49,9 +49,9 @@ export interface Inheritance {
   readonly position: string | undefined;
 }
 
-/** The sole right to commit for a place, until the next `acquire` of that place. */
+/** The sole right to commit for a partition, until the next `acquire` of that partition. */
 export interface Lease {
-  readonly inheritance: Inheritance;
+  readonly recovered: RecoveredState;
   loadOwned(keys: readonly string[]): Promise<unknown[]>;
   /** A shared record, if it is at hand. It may be stale: the commit then conflicts, and the store forgets it. */
   peek(key: string): Versioned | undefined;
@@ -59,7 +59,7 @@ export interface Lease {
   /** A counter's last known total, and whether that is sure to be current. */
   peekTotal(counter: string): { readonly total: number; readonly current: boolean };
   loadTotal(counter: string): Promise<number>;
-  /** All or nothing. If it throws, the result is not known, and the place must be acquired again. */
+  /** All or nothing. If it throws, the result is not known, and the partition must be acquired again. */
   commit(commit: Commit): CommitResult | Promise<CommitResult>;
   /** The effects numbered below `seq` have left. */
   delivered(seq: number): void;
@@ -72,11 +72,11 @@ export interface Page {
 }
 
 export interface Store {
-  acquire(place: Place): Promise<Lease>;
+  acquire(partition: Partition): Promise<Lease>;
   /** A shared table's records, in the order of their keys. */
   list(table: string, limit: number, after?: string): Promise<Page>;
   totals(): Promise<Record<string, number>>;
 }
 
-/** Takes a place's effects after their commit, in order. It settles once they have left, and retries until then. */
-export type Outlet = (from: Place, outgoing: Outgoing) => void | Promise<void>;
+/** Takes a partition's effects after their commit, in order. It settles once they have left, and retries until then. */
+export type Outlet = (from: Partition, outgoing: Outgoing) => void | Promise<void>;

@@ -10,12 +10,12 @@ export interface Table<Value> {
   readonly value?: Value;
 }
 
-/** Records that every place can read and write. A commit fails, and its batch runs again, if what it read has changed. */
+/** Records that every partition can read and write. A commit fails, and its batch runs again, if what it read has changed. */
 export function sharedTable<Value>(name: string): Table<Value> {
   return { name, owned: false, keyOf: keyMaker((key) => `${name}/${key}`) };
 }
 
-/** Records that each place has for itself. Their keys are in memory, so listing them, or missing one, costs no I/O. */
+/** Records that each partition has for itself. Their keys are in memory, so listing them, or missing one, costs no I/O. */
 export function ownedTable<Value>(name: string): Table<Value> {
   return { name, owned: true, keyOf: keyMaker((key) => `${name}/${key}`) };
 }

@@ -1,17 +1,6 @@
-import type { Definition } from '@xnplane/engine';
-import { dualConnectivityHost } from './dual-connectivity/index.ts';
-import { globalHost } from './global/index.ts';
-import { mobilityHost } from './mobility/index.ts';
-import { ngHost } from './ng/index.ts';
-
-export * from './ng/index.ts';
-export * from './sample-config.ts';
-export * from './sample-ue.ts';
-
-/** Stands in for a gNB-CU. It runs inside the procedures' steps, so its decisions are committed with them. */
-export const simulatedHost: readonly Definition[] = [
-  ...mobilityHost,
-  ...dualConnectivityHost,
-  ...globalHost,
-  ...ngHost,
-];
+export type { Backend } from './backend.ts';
+export { addCodecService } from './codec-service.ts';
+export { HostClient } from './host-client.ts';
+export type { HostListener, HostPort } from './host-port.ts';
+export { HostApi } from './host-service.ts';
+export { LISTED_TABLES } from './listings.ts';

@@ -1,11 +1,11 @@
 /** What a release leaves in Redis and Kafka while procedures are under way, and a node that runs on it. */
 import { readEnvironment } from '@xnplane/config';
-import { LocalEngine, type OutwardEffect } from '@xnplane/engine';
-import { sampleConfig } from '@xnplane/host';
-import { LISTED_TABLES } from '@xnplane/host-api';
+import { LISTED_TABLES } from '@xnplane/host';
 import { FakeClock } from '@xnplane/lab';
+import { LocalEngine, type OutwardEffect } from '@xnplane/memory';
 import { applicationFor } from '@xnplane/node';
-import { Connection, RedisStore } from '@xnplane/redis-store';
+import { Connection, RedisStore } from '@xnplane/redis';
+import { sampleConfig } from '@xnplane/simulated-gnb';
 import { createLogger } from '@xnplane/telemetry';
 import { type Pdu, xnap } from '@xnplane/xnap';
 import { until } from '../../../tools/cluster/processes.ts';
@@ -13,8 +13,8 @@ import { until } from '../../../tools/cluster/processes.ts';
 export interface Snapshot {
   /** The commands that rebuild each key. Their words are parted by spaces, and those after the key are in base64. */
   readonly redis: readonly string[];
-  /** Not yet consumed: the place, and the envelope in base64. */
-  readonly kafka: readonly (readonly [place: string, envelope: string])[];
+  /** Not yet consumed: the partition, and the envelope in base64. */
+  readonly kafka: readonly (readonly [partition: string, envelope: string])[];
 }
 
 export const config = sampleConfig(1, { partitions: 3 });

@@ -1,9 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { decodeEnvelope } from '@xnplane/contracts';
-import { type Place, route } from '@xnplane/engine';
-import { sampleUe } from '@xnplane/host';
+import type { Partition } from '@xnplane/engine';
 import { threeSessions } from '@xnplane/lab';
-import { RedisJournal } from '@xnplane/redis-store';
+import { RedisJournal } from '@xnplane/redis';
+import { route } from '@xnplane/signalling';
+import { sampleUe } from '@xnplane/simulated-gnb';
 import { Redis } from 'ioredis';
 import { expect, it, onTestFinished } from 'vitest';
 import { redisPart } from '../../../tools/cluster/parts.ts';
@@ -32,12 +33,13 @@ it.each(FILES)('carries on from what %s holds', async (file) => {
   expect(await store.totals()).toMatchObject({ associations: 3 });
   await settle();
 
-  for (const [place, envelope] of snapshot.kafka) {
+  for (const [partition, envelope] of snapshot.kafka) {
     const { generation, input } = decodeEnvelope(Buffer.from(envelope, 'base64'));
     expect(generation).toBe(connection.generation);
     // The ids that neighbours hold must still lead to the partitions that have their records.
-    if (input.task.kind === 'pdu') expect(route(engine.topology, { ...input.task, at: 0 })[0]?.place).toBe(place);
-    engine.submit({ place: place as Place, task: input.task }, input.once);
+    if (input.task.kind === 'pdu')
+      expect(route(engine.topology, { ...input.task, at: 0 })[0]?.partition).toBe(partition);
+    engine.submit({ partition: partition as Partition, task: input.task }, input.once);
   }
   const { sent, effects } = await settle();
   expect(sent.map(({ type }) => type).sort()).toEqual(['SNStatusTransfer', 'UEContextRelease']);

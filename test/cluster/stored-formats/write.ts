@@ -1,9 +1,9 @@
 /** `npx tsx test/cluster/stored-formats/write.ts FILE`, once for each new format. A released snapshot is never written again. */
 import { writeFileSync } from 'node:fs';
 import { encodeEnvelope } from '@xnplane/contracts';
-import { type Routed, route } from '@xnplane/engine';
-import { sampleUe } from '@xnplane/host';
 import { aHandoverRequest, anAcknowledge, anAdditionRequest, aStatusTransfer, Lab, threeSessions } from '@xnplane/lab';
+import { type Routed, route } from '@xnplane/signalling';
+import { sampleUe } from '@xnplane/simulated-gnb';
 import { type MessageName, type Messages, type Pdu, xnap } from '@xnplane/xnap';
 import { localRedis } from '../../../tools/cluster/redis.ts';
 import { application, config, nodeOn, type Snapshot } from './snapshot.ts';
@@ -53,11 +53,11 @@ engine.submit(command('handOver', { ue: 'leaves', cell: peer.cell() }, 'leaving'
 const request = await answer('HandoverRequest');
 await engine.stop();
 
-const { place, task } = command('getUe', { ue: 'stays' }, 'reading');
+const { partition, task } = command('getUe', { ue: 'stays' }, 'reading');
 const waiting: Routed[] = [
   ...route(engine.topology, pdu('SNStatusTransfer', aStatusTransfer(acknowledge))),
   ...route(engine.topology, pdu('HandoverRequestAcknowledge', anAcknowledge(request))),
-  { place, input: { task, at: clock.now(), once: 'reading' } },
+  { partition, input: { task, at: clock.now(), once: 'reading' } },
 ];
 
 async function commandsFor(key: string): Promise<string[]> {
@@ -80,8 +80,8 @@ const keys = (await connection.redis.keys('*')).sort();
 const { generation } = connection;
 const snapshot: Snapshot = {
   redis: (await Promise.all(keys.map(commandsFor))).flat(),
-  kafka: waiting.map(({ place, input }) => [
-    place,
+  kafka: waiting.map(({ partition, input }) => [
+    partition,
     Buffer.from(encodeEnvelope({ generation, input })).toString('base64'),
   ]),
 };

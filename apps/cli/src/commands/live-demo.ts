@@ -1,18 +1,20 @@
 import { spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { setTimeout as pause } from 'node:timers/promises';
-import { type ConfigInput, DEFAULT_PORTS, formatAddress, readEnvironment } from '@xnplane/config';
+import { readEnvironment } from '@xnplane/config';
 import { serveConsole } from '@xnplane/console';
 import { addSecondary, releaseSecondary } from '@xnplane/dual-connectivity';
-import { MemoryJournal } from '@xnplane/engine';
 import { activateCells, deactivateCells } from '@xnplane/global';
-import { asNgEnb, sampleConfig, sampleSession, sampleUe } from '@xnplane/host';
-import { HostApi, localBackend } from '@xnplane/host-api';
+import { tryPort } from '@xnplane/grpc';
+import { HostApi } from '@xnplane/host';
+import { MemoryJournal } from '@xnplane/memory';
 import { handOver } from '@xnplane/mobility';
 import { createSctpNode, type LocalNode, type SctpNode } from '@xnplane/node';
+import { localBackend } from '@xnplane/node/api';
 import { INCOMING_PREFIX, ownCellName, ownNodeName, registerUe, type UeContext, ues } from '@xnplane/ran';
-import { tryPort } from '@xnplane/rpc';
 import { loopbackStack } from '@xnplane/scenarios';
+import { type ConfigInput, DEFAULT_PORTS, formatAddress } from '@xnplane/settings';
+import { asNgEnb, sampleConfig, sampleSession, sampleUe } from '@xnplane/simulated-gnb';
 
 const UES = 24;
 /** The demo leaves alone a UE that its user has added. */

@@ -1,5 +1,5 @@
-import { formatAddress } from '@xnplane/config';
 import { Generator, type LoadProcedure, type LoadReport } from '@xnplane/load';
+import { formatAddress } from '@xnplane/settings';
 import { type NeighbourOptions, neighbourSettings } from '../neighbour-settings.ts';
 import { UsageError } from '../usage-error.ts';
 

@@ -1,18 +1,14 @@
 import { once } from 'node:events';
-import {
-  type Address,
-  DEFAULT_PORTS,
-  type Environment,
-  formatAddress,
-  loadConfig,
-  readEnvironment,
-} from '@xnplane/config';
+import { loadConfig, readEnvironment } from '@xnplane/config';
 import { serveConsole, type WebConsole } from '@xnplane/console';
-import { FAMILIES, MemoryJournal } from '@xnplane/engine';
-import { addCodecService, HostApi, localBackend, reloadOnHangUp } from '@xnplane/host-api';
+import { FAMILIES } from '@xnplane/engine';
+import { tryPort } from '@xnplane/grpc';
+import { addCodecService, HostApi } from '@xnplane/host';
+import { MemoryJournal } from '@xnplane/memory';
 import { createSctpNode } from '@xnplane/node';
+import { localBackend, reloadOnHangUp } from '@xnplane/node/api';
 import { ownNodeName } from '@xnplane/ran';
-import { tryPort } from '@xnplane/rpc';
+import { type Address, DEFAULT_PORTS, type Environment, formatAddress } from '@xnplane/settings';
 import { createLogger, logCrashes, Telemetry } from '@xnplane/telemetry';
 import { EngineObserver, watchLags, watchTotals } from '@xnplane/telemetry/engine';
 

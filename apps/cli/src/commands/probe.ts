@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline/promises';
-import { formatAddress } from '@xnplane/config';
 import { CHECKS, junitXml, probe as play, type Result, type Verdict } from '@xnplane/probe';
+import { formatAddress } from '@xnplane/settings';
 import { closest } from '@xnplane/text';
 import { type NeighbourOptions, neighbourSettings } from '../neighbour-settings.ts';
 import { openCapture } from '../output/capture.ts';

@@ -9,15 +9,16 @@
 import { randomInt, randomUUID } from 'node:crypto';
 import { lookup } from 'node:dns/promises';
 import { bitString } from '@xnplane/aper';
-import { apiTarget, type Config, loadConfig, readEnvironment } from '@xnplane/config';
+import { apiTarget, loadConfig, readEnvironment } from '@xnplane/config';
 import { neighbourUp } from '@xnplane/global';
-import { sampleConfig, sampleSession, sampleUe, type UeRegistration } from '@xnplane/host';
-import { HostClient } from '@xnplane/host-api';
+import { HostClient } from '@xnplane/host';
 import { cancelHandover, handOver, handoverEnded, prepareHandover } from '@xnplane/mobility';
 import { createSctpNode } from '@xnplane/node';
 import { type NeighbourCell, nameOfServedCell, neighbourCells, releaseUe } from '@xnplane/ran';
 import { Actor, ScenarioError } from '@xnplane/scenarios';
 import { openStack } from '@xnplane/sctp';
+import type { Config } from '@xnplane/settings';
+import { sampleConfig, sampleSession, sampleUe, type UeRegistration } from '@xnplane/simulated-gnb';
 import { sourceFor } from '../route.ts';
 
 const ID_BITS = 22;

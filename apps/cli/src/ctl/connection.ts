@@ -2,7 +2,7 @@ import { type CallOptions, Metadata, type ServiceError, status } from '@grpc/grp
 import { apiTarget, readEnvironment } from '@xnplane/config';
 import { host } from '@xnplane/contracts';
 import { printable } from '@xnplane/display';
-import { called, connect } from '@xnplane/rpc';
+import { called, connect } from '@xnplane/grpc';
 import { UsageError } from '../usage-error.ts';
 
 export interface ApiOptions {

@@ -71,8 +71,8 @@ export function ues(options: ApiOptions): Promise<void> {
 
 /** The names are the node's. The keys of their input are as this build knows them. */
 export async function commands(options: ApiOptions): Promise<void> {
-  const { Application } = await import('@xnplane/engine');
-  const known = new Application((await import('@xnplane/node')).procedures);
+  const { createApplication, procedures } = await import('@xnplane/node');
+  const known = createApplication(procedures);
   const keysOf = (name: string, optional: boolean): string[] => {
     const input = known.find('command', name)?.input;
     const shape: Record<string, z.ZodType> = input instanceof z.ZodObject ? input.shape : {};

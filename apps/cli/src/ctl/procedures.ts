@@ -1,5 +1,6 @@
 import { toPlainJson } from '@xnplane/aper';
 import { jsonLine, jsonTree, maskedJson, treeText } from '@xnplane/display';
+import { isSuccess } from '@xnplane/engine';
 import { ngap } from '@xnplane/ngap';
 import { closest } from '@xnplane/text';
 import { xnap } from '@xnplane/xnap';
@@ -12,27 +13,6 @@ interface Options extends ApiOptions {
   readonly expect?: readonly string[];
   readonly showSecrets?: boolean;
 }
-
-/** The results that say that a command did what it was asked. Any other, known or not, exits with 1. */
-const SUCCESSES: readonly string[] = [
-  'done',
-  'completed',
-  'prepared',
-  'executed',
-  'retrieved',
-  'small-data',
-  'paged',
-  'added',
-  'modified',
-  'released',
-  'closed',
-  'changed',
-  'unchanged',
-  'updated',
-  'coordinated',
-  'started',
-  'stopped',
-];
 
 export function run(command: string, base: Json, words: readonly string[], options: Options): Promise<void> {
   const json = JSON.stringify(commandInput(base, options.input, words));
@@ -48,12 +28,12 @@ export function run(command: string, base: Json, words: readonly string[], optio
     const shown = options.showSecrets ? whole : maskedJson([xnap.untyped, ngap.untyped], whole);
     const { result, ...rest } = shown;
     console.log(options.json ? jsonLine(shown) : treeText(jsonTree(result, rest)));
-    if (!(options.expect ?? SUCCESSES).includes(result)) process.exitCode = 1;
+    if (!(options.expect?.includes(result) ?? isSuccess(result))) process.exitCode = 1;
   });
 }
 
 export async function addUe(ue: string, cell: string, words: readonly string[], options: Options): Promise<void> {
-  const { sampleConfig, sampleUe } = await import('@xnplane/host');
+  const { sampleConfig, sampleUe } = await import('@xnplane/simulated-gnb');
   const plmn = /^\w+:(\d{3}-\d{2,3}):/.exec(cell)?.[1];
   if (plmn === undefined) throw new UsageError(`${JSON.stringify(cell)} is not a cell such as nr:001-01:16385.`);
   const config = sampleConfig(1);

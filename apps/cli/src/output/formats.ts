@@ -7,7 +7,7 @@ import { Ladder } from './ladder.ts';
 export type Format = (protocol: AnyProtocol, pdu: AnyPdu, found: FoundPdu, names?: readonly [string, string]) => string;
 
 /** With more parties than this the ladder starts afresh, so that it stays within a terminal. */
-const MOST_PARTIES = 6;
+const MAX_PARTIES = 6;
 
 export const FORMATS = {
   jer: (): Format => (protocol, pdu) => protocol.toJer(pdu),
@@ -51,7 +51,7 @@ function ladder(): Format {
     const ends = [...new Set([from, to])];
     const strangers = ends.filter((party) => !parties.includes(party));
     if (strangers.length > 0)
-      parties = parties.length + strangers.length > MOST_PARTIES ? ends : [...parties, ...strangers];
+      parties = parties.length + strangers.length > MAX_PARTIES ? ends : [...parties, ...strangers];
     const drawing = new Ladder(parties.map(letter));
     const rung = margin + drawing.rung(letter(from), letter(to), pdu.type, detail);
     if (strangers.length === 0) return rung;

@@ -4,7 +4,7 @@ type Entry = readonly [ref: string, deadline: number];
 
 const heapOf = (entries: Iterable<Entry>): TinyQueue<Entry> => new TinyQueue([...entries], (a, b) => a[1] - b[1]);
 
-/** The next deadline of each machine in a place. The heap keeps outdated entries until they surface, or pile up. */
+/** The next deadline of each machine in a partition. The heap keeps outdated entries until they surface, or pile up. */
 export class Deadlines {
   private readonly current: Map<string, number>;
   private heap: TinyQueue<Entry>;

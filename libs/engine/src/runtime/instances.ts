@@ -1,7 +1,13 @@
-import type { LinkId } from '../envelopes.ts';
+import type { TnlAssociationId } from '../envelopes.ts';
 import type { Instance, Ref } from '../machine.ts';
+import type { Partition } from '../topology.ts';
 import { keyMaker } from './record-keys.ts';
-import type { Turn } from './turn.ts';
+import type { Transaction } from './transaction.ts';
+
+interface Reader {
+  readonly partition: Partition;
+  readonly transaction: Transaction;
+}
 
 /** Counts the UE associations of the whole node. */
 export const ASSOCIATIONS = 'associations';
@@ -12,23 +18,22 @@ const peerKey = (instance: Instance, peerId: number): string => `peer/${instance
 const deadlineOf = (instance: Instance | undefined): number | undefined =>
   instance?.timers.length ? Math.min(...instance.timers.map((timer) => timer.deadline)) : undefined;
 
-export function readInstance(turn: Turn, ref: Ref): Instance | undefined {
-  const { place } = turn.setting;
-  return ref[place.length] === '/' && ref.startsWith(place)
-    ? (turn.transaction.getOwned(keyOf(ref)) as Instance | undefined)
+export function readInstance({ partition, transaction }: Reader, ref: Ref): Instance | undefined {
+  return ref[partition.length] === '/' && ref.startsWith(partition)
+    ? (transaction.getOwned(keyOf(ref)) as Instance | undefined)
     : undefined;
 }
 
-export function listRefs(turn: Turn, link: LinkId, peerId?: number): Ref[] {
-  const ids = turn.transaction.listOwned(peerId === undefined ? `machine/${link}` : `peer/${link}/${peerId}`);
-  const refs = ids.map((id) => `${turn.setting.place}/${link}/${id}`);
-  turn.transaction.prefetchOwned(refs.map(keyOf));
+export function listRefs({ partition, transaction }: Reader, link: TnlAssociationId, peerId?: number): Ref[] {
+  const ids = transaction.listOwned(peerId === undefined ? `machine/${link}` : `peer/${link}/${peerId}`);
+  const refs = ids.map((id) => `${partition}/${link}/${id}` as Ref);
+  transaction.prefetchOwned(refs.map(keyOf));
   return refs;
 }
 
 /** Stores a machine's change, and keeps its deadline, the index of peer ids and the count in step with it. */
 export function writeInstance(
-  { transaction }: Turn,
+  { transaction }: Reader,
   ref: Ref,
   before: Instance | undefined,
   after: Instance | undefined,

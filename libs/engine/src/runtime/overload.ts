@@ -1,15 +1,15 @@
-import type { Input, LinkId } from '../envelopes.ts';
+import type { Input, TnlAssociationId } from '../envelopes.ts';
 
 /** An input that has waited longer than this is late. It is a quarter of the shortest timer that neighbours are known to use. */
 const LATE_MS = 250;
 /** Lateness that does not shrink in this time is overload. The backlog of a takeover shrinks, and is served in full. */
 const SUSTAINED_MS = 1000;
 
-/** Refuses new work while its places are overloaded, so that the procedures under way still end in time. */
+/** Refuses new work while its partitions are overloaded, so that the procedures under way still end in time. */
 export class Shedder {
   private late: { readonly since: number; readonly waited: number } | undefined;
   private lastLate = 0;
-  private lateLink: LinkId | undefined;
+  private lateLink: TnlAssociationId | undefined;
   private overloadedUntil = 0;
 
   /** The input, marked if it is to be refused. */

@@ -1,7 +1,7 @@
 /** Stands for a record that exists in the store, and has not been read yet. */
 export const UNLOADED = Symbol('unloaded');
 
-/** A place's own records: all keys, and the values read so far. A key's folder is what precedes its last `/`. */
+/** A partition's own records: all keys, and the values read so far. A key's folder is what precedes its last `/`. */
 export class OwnedRecords {
   private readonly values = new Map<string, unknown>();
   private readonly folders = new Map<string, Set<string>>();

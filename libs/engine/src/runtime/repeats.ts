@@ -1,4 +1,4 @@
-import type { Input, LinkId } from '../envelopes.ts';
+import type { Input, TnlAssociationId } from '../envelopes.ts';
 import { NO_LINK } from '../machine.ts';
 import { keyMaker } from './record-keys.ts';
 import type { Transaction } from './transaction.ts';
@@ -9,7 +9,7 @@ const EPOCHS = 'gateway/epochs';
 
 export const seenKey = keyMaker((origin) => `seen/${origin}`);
 
-/** Whether an input is new to this place. It is remembered, so a copy that a crash leaves has no effect. */
+/** Whether an input is new to this partition. It is remembered, so a copy that a crash leaves has no effect. */
 export function takeOnce(transaction: Transaction, { origin, once, at }: Input): boolean {
   if (once !== undefined) return takeCommand(transaction, encodeURIComponent(once), Math.floor(at / PERIOD_MS));
   if (origin === undefined) return true;
@@ -34,7 +34,7 @@ function takeCommand(transaction: Transaction, id: string, period: number): bool
 }
 
 /** A link's id is its gateway's epoch, a hyphen, and a number. */
-function epochOf(link: LinkId): string {
+function epochOf(link: TnlAssociationId): string {
   return link.slice(0, Math.max(0, link.indexOf('-')));
 }
 
@@ -48,7 +48,7 @@ function endedEpochs(transaction: Transaction): readonly string[] {
 }
 
 /** Notes that the gateway has started again, and gives the links that died with its last run. */
-export function beginEpoch(transaction: Transaction, epoch: string): LinkId[] {
+export function beginEpoch(transaction: Transaction, epoch: string): TnlAssociationId[] {
   const known = knownEpochs(transaction);
   if (known.includes(epoch)) return [];
   transaction.setOwned(EPOCHS, [epoch, ...known].slice(0, 16));

@@ -1,34 +1,31 @@
-import { Rejection } from '../definitions.ts';
-import type { LinkId, Task } from '../envelopes.ts';
-import { listRefs, readInstance } from './instances.ts';
-import { abort, decide, deliver, fireTimer } from './machine-events.ts';
-import { forgetParked, passBarrier } from './parking.ts';
-import { receivePdu } from './pdus.ts';
+/** Gives each kind of task to its handler. */
+import type { AbortReason, Task, TnlAssociationId } from '../envelopes.ts';
+import { end, type Instance, type Next, type Ref, type State, type Timer } from '../machine.ts';
+import { Rejection } from '../outcomes.ts';
+import type { Self } from '../step.ts';
 import { beginEpoch, seenKey } from './repeats.ts';
-import { TurnStep } from './steps.ts';
-import type { Turn } from './turn.ts';
+import { MachineStep, type TaskStep } from './task-step.ts';
 
-export function runTask(turn: Turn, task: Task): void {
-  const { application } = turn.setting;
-  const step = new TurnStep(turn);
+export function runTask(step: TaskStep, task: Task): void {
+  const { application } = step;
   switch (task.kind) {
     case 'link-up':
-      application.find('link-starter', task.protocol)?.run(task, step);
+      application.protocol.linkUp(step, task);
       break;
     case 'link-down':
-      loseLink(turn, task.link);
+      loseLink(step, task.link);
       break;
     case 'gateway-up':
-      for (const link of beginEpoch(turn.transaction, task.epoch)) turn.followers.push({ kind: 'link-down', link });
+      for (const link of beginEpoch(step.transaction, task.epoch)) step.run.followers.push({ kind: 'link-down', link });
       break;
     case 'pdu':
-      receivePdu(turn, task, false);
+      application.protocol.receive(step, task, false);
       break;
     case 'parked':
-      receivePdu(turn, task.pdu, true);
+      application.protocol.receive(step, task.pdu, true);
       break;
     case 'barrier':
-      passBarrier(turn, task.link, task.from);
+      application.protocol.passBarrier(step, task.link, task.from);
       break;
     case 'command': {
       const outcome = application.require('command', task.name).run(task.input, step);
@@ -36,41 +33,91 @@ export function runTask(turn: Turn, task: Task): void {
       break;
     }
     case 'note':
-      application.require('note', task.name).run(task.payload, step);
+      application.require('internal-message', task.name).run(task.payload, step);
       break;
     case 'signal':
-      if (!deliver(turn, task.ref, task.event, task.payload) && task.command !== undefined)
-        throw notNow(turn, task.ref);
+      if (!deliver(step, task.ref, task.event, task.payload) && task.command !== undefined)
+        throw wrongState(step.instance(task.ref));
       break;
     case 'decision':
-      decide(turn, task.question, task.answer);
+      decide(step, task.question, task.answer);
       break;
     case 'abort':
-      abort(turn, task.ref, task.reason);
+      abort(step, task.ref, task.reason);
       break;
     case 'timer':
-      fireTimer(turn, task.ref, task.until);
+      fireTimer(step, task.ref, task.until);
       break;
     case 'ask-host':
-      decide(turn, task.question, application.require('decider', task.name).run(task.payload, step));
+      decide(step, task.question, application.host?.deciders.get(task.name)?.(task.payload, step));
       break;
     case 'tell-host':
-      for (const { run } of application.named('listener', task.name)) run(task.payload, step);
+      for (const listener of application.host?.listeners.get(task.name) ?? []) listener(task.payload, step);
       break;
   }
   step.reply({ result: 'done' });
 }
 
-function loseLink(turn: Turn, link: LinkId): void {
-  for (const ref of listRefs(turn, link)) turn.followers.push({ kind: 'abort', ref, reason: 'link-lost' });
-  forgetParked(turn, link);
-  turn.transaction.setOwned(seenKey(link), undefined);
+type Handler = (state: State, payload: unknown, self: Self) => Next<State>;
+
+export function handlerOf(step: TaskStep, instance: Instance, event: string): Handler | undefined {
+  const machine = step.application.require('machine', instance.machine);
+  return (machine.states[instance.state.name]?.[event] ?? machine.always?.[event]) as Handler | undefined;
 }
 
-function notNow(turn: Turn, ref: string): Rejection {
-  const instance = readInstance(turn, ref);
+/** Runs a machine's handler of an event, and says whether it had one. */
+export function deliver(step: TaskStep, ref: Ref, event: string, payload: unknown): boolean {
+  const instance = step.instance(ref);
+  const handler = instance && handlerOf(step, instance, event);
+  if (instance === undefined || handler === undefined) return false;
+  const self = new MachineStep(step.run, ref, instance);
+  self.conclude(instance, handler(instance.state, payload, self));
+  return true;
+}
+
+function loseLink(step: TaskStep, link: TnlAssociationId): void {
+  for (const ref of step.refs(link)) step.abort(ref, 'link-lost');
+  step.application.protocol.linkDown(step, link);
+  step.transaction.setOwned(seenKey(link), undefined);
+}
+
+function wrongState(instance: Instance | undefined): Rejection {
   const reason = instance
     ? `not possible while ${instance.machine} is ${instance.state.name}`
     : 'the procedure has ended';
   return new Rejection('wrong-state', reason);
+}
+
+function abort(step: TaskStep, ref: Ref, reason: AbortReason): void {
+  const instance = step.instance(ref);
+  if (step.run.recorder) step.run.recorder.abortReason = reason;
+  if (instance === undefined || deliver(step, ref, 'aborted', reason)) return;
+  new MachineStep(step.run, ref, instance).conclude(instance, end('aborted', { reason }));
+}
+
+/** Fires a machine's earliest timer that is due by `until`, and then looks for the next. */
+function fireTimer(step: TaskStep, ref: Ref, until: number): void {
+  const instance = step.instance(ref);
+  const [timer, another] = (instance?.timers ?? [])
+    .filter(({ deadline }) => deadline <= until)
+    .sort((a, b) => a.deadline - b.deadline);
+  if (instance === undefined || timer === undefined) return;
+  resolveTimer(step, ref, instance, timer, undefined);
+  if (another) step.run.followers.push({ kind: 'timer', ref, until });
+}
+
+/** An answer to a question that is no longer open is dropped: the host was late, or answered twice. */
+function decide(step: TaskStep, question: string, answer: unknown): void {
+  const [name, number, ref] = question.split('#') as [string, string, Ref];
+  const instance = step.instance(ref);
+  const timer = instance?.timers.find((open) => open.event === name && open.question === Number(number));
+  if (instance && timer) resolveTimer(step, ref, instance, timer, answer);
+}
+
+function resolveTimer(step: TaskStep, ref: Ref, instance: Instance, timer: Timer, answer: unknown): void {
+  const { event, tag, question } = timer;
+  const self = new MachineStep(step.run, ref, instance);
+  self.stop(event, tag);
+  const payload = question === undefined ? tag : { answer, tag };
+  self.conclude(instance, handlerOf(step, instance, event)?.(instance.state, payload, self) ?? instance.state);
 }

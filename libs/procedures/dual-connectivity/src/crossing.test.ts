@@ -1,8 +1,9 @@
 /** Real nodes run random legal commands, while their cables hold messages back so that they cross. */
+
 import { toPlainJson } from '@xnplane/aper';
-import { decider } from '@xnplane/engine';
 import { type Cable, expectNoDualConnectivity, Lab, type LabNode, threeSessions } from '@xnplane/lab';
 import { releaseUe } from '@xnplane/ran';
+import { decider } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import * as dc from './index.ts';
 

@@ -1,6 +1,17 @@
 /** What addition, modification, change and release ask and tell the host. */
-import { type AnswerOf, indication, type Outcome, octets, question, xnapIes, xnapValue } from '@xnplane/engine';
-import { type Algorithms, type CellName, cellNameSchema, type NodeName, type UeId } from '@xnplane/ran';
+
+import { type AnswerOf, indication, type Outcome, question } from '@xnplane/engine';
+import {
+  type Algorithms,
+  type CellName,
+  cellNameSchema,
+  drbIdSchema,
+  flowIdSchema,
+  type NodeName,
+  sessionIdSchema,
+  type UeId,
+} from '@xnplane/ran';
+import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type {
   Cause,
   PDUSessionResourcesNotAdmittedItem,
@@ -15,17 +26,7 @@ import type {
   SNodeReleaseRequired,
 } from '@xnplane/xnap';
 import { z } from 'zod';
-import {
-  candidateCells,
-  drbId,
-  drbWishes,
-  flowId,
-  givenTunnels,
-  scgState,
-  sessionId,
-  sessionWishes,
-  srbs,
-} from './association/inputs.ts';
+import { candidateCells, drbWishes, givenTunnels, scgState, sessionWishes, srbs } from './association/inputs.ts';
 import type { DrbLayout, OpenConfiguration, Role } from './state/configuration.ts';
 
 export interface Subject {
@@ -98,7 +99,7 @@ export const admitRequiredModification = question<
       admit,
       rrcResponse: octets.optional(),
       /** SN-terminated DRBs that get no MCG resources. */
-      refusals: z.array(z.strictObject({ drb: drbId, cause: xnapValue('Cause') })).optional(),
+      refusals: z.array(z.strictObject({ drb: drbIdSchema, cause: xnapValue('Cause') })).optional(),
       tunnels: givenTunnels.optional(),
       ies: xnapIes('SNodeModificationConfirm').optional(),
     }),
@@ -113,11 +114,16 @@ const admissionShape = {
   /** Whole sessions, flows, or MN-terminated DRBs. */
   refusals: z
     .array(
-      z.strictObject({ session: sessionId, flow: flowId.optional(), drb: drbId.optional(), cause: xnapValue('Cause') }),
+      z.strictObject({
+        session: sessionIdSchema,
+        flow: flowIdSchema.optional(),
+        drb: drbIdSchema.optional(),
+        cause: xnapValue('Cause'),
+      }),
     )
     .optional(),
   /** The DRBs of SN-terminated sessions, in place of those proposed. */
-  sessions: z.array(z.strictObject({ session: sessionId, drbs: drbWishes })).optional(),
+  sessions: z.array(z.strictObject({ session: sessionIdSchema, drbs: drbWishes })).optional(),
   psCell: cellNameSchema.optional(),
   /** For a conditional request, in place of those proposed. */
   candidates: candidateCells.optional(),

@@ -88,4 +88,3 @@ export const globalDefinitions: readonly Definition[] = [
   ...dataCollectionContract,
   ...dataCollectionReporter,
 ];
-export * from './ng/index.ts';

@@ -15,4 +15,20 @@ export const mobilityDefinitions: readonly Definition[] = [
   ...retrievalDefinitions,
   ...pagingDefinitions,
 ];
-export * from './ng/index.ts';
+export { type Arrival, attach, detach, markArrived } from './context/associations.ts';
+export { departureShape, downlinksSchema } from './context/host-fields.ts';
+export { allowsManagementMdt } from './context/mdt.ts';
+export {
+  nothingAdmitted,
+  type Offer,
+  pduSetHandling,
+  requireMovable,
+  sessionsToKeep,
+  sessionsToSend,
+} from './context/sessions.ts';
+export type { Status } from './context/status.ts';
+export { type Admitted, type Asked, askedIn, finalAdmission, handoverAcknowledge } from './handover/acknowledge.ts';
+export { expectedUe } from './handover/context-transfer.ts';
+export { dapsAccepted } from './handover/daps.ts';
+export type { Execution, TargetDecision } from './handover/host-contract.ts';
+export { judgeRequest } from './handover/target-rules.ts';

@@ -1,12 +1,12 @@
 /** How a command finds its association. */
-import { type LinkId, type Place, type Step, sharedTable, type Topology } from '@xnplane/engine';
+import { type Partition, type Step, sharedTable, type TnlAssociationId, type Topology } from '@xnplane/engine';
 import { type CellName, type NodeName, type SecondaryLeg, type UeId, ues } from '@xnplane/ran';
 import type { Role, SessionPart } from '../state/configuration.ts';
 import { demand } from './causes.ts';
 
 /** At the secondary: one of a UE's masters. It has two while it is handed over between them. */
 export interface MasterLeg extends SecondaryLeg {
-  readonly link: LinkId;
+  readonly link: TnlAssociationId;
   readonly localId: number;
   /** What a new master inherits. */
   readonly psCell?: CellName | undefined;
@@ -26,8 +26,8 @@ export const secondaryIds = sharedTable<UeId>('secondary-id');
 /** Counts them, against `dualConnectivity.secondaryUes`. */
 export const SECONDARY_UES = 'secondaryUes';
 
-/** The commands for one UE start in one place. At a master, all of the UE's associations are there too. */
-export function placeOfLegs({ ue }: { readonly ue: UeId }, topology: Topology): Place {
+/** The commands for one UE start in one partition. At a master, all of the UE's associations are there too. */
+export function partitionOfLegs({ ue }: { readonly ue: UeId }, topology: Topology): Partition {
   return topology.byKey('dual-connectivity', ue);
 }
 

@@ -1,5 +1,5 @@
 /** The GTP-U endpoints of an association. They are allocated for a message, and freed once no state refers to them. */
-import { note, type Self, type Step } from '@xnplane/engine';
+import { internalMessage, type Self, type Step } from '@xnplane/engine';
 import { freeTunnels, TunnelAllocator } from '@xnplane/ran';
 import type { DataForwardingInfoFromTargetNGRANnode, DataforwardingandOffloadingInfofromSource } from '@xnplane/xnap';
 import type { Role, SessionPart, Tunnel } from '../state/configuration.ts';
@@ -74,16 +74,16 @@ export function teidsAt(role: Role, parts: readonly SessionPart[]): number[] {
   return tunnels.flatMap((tunnel) => tunnel?.gtpTunnel?.gtpTeid ?? []);
 }
 
-export const tunnelsReturned = note<readonly number[]>('dc-tunnels-returned', (teids, step) =>
+export const tunnelsReturned = internalMessage<readonly number[]>('dc-tunnels-returned', (teids, step) =>
   freeTunnels(step, teids),
 );
 
-/** A context that has changed masters holds tunnels of another place, and they go back to it. */
+/** A context that has changed masters holds tunnels of another partition, and they go back to it. */
 export function returnTunnels(step: Step, teids: readonly number[]): void {
-  for (const place of union(teids.map((teid) => step.topology.ownerOf(teid))))
+  for (const partition of union(teids.map((teid) => step.topology.ownerOf(teid))))
     step.post(
       tunnelsReturned,
-      place,
-      teids.filter((teid) => step.topology.ownerOf(teid) === place),
+      partition,
+      teids.filter((teid) => step.topology.ownerOf(teid) === partition),
     );
 }

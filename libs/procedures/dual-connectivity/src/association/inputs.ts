@@ -1,12 +1,16 @@
 /** The words that the commands and answers of this family share. */
-import { xnapValue } from '@xnplane/engine';
-import { cellNameSchema, nodeNameSchema, targetCgi, ueIdSchema } from '@xnplane/ran';
+import {
+  cellNameSchema,
+  drbIdSchema,
+  flowIdSchema,
+  nodeNameSchema,
+  sessionIdSchema,
+  targetCgi,
+  ueIdSchema,
+} from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type { Cause, CauseRadioNetworkLayer, NRCGI } from '@xnplane/xnap';
 import { z } from 'zod';
-
-export const sessionId = z.int().min(0).max(255);
-export const flowId = z.int().min(0).max(63);
-export const drbId = z.int().min(1).max(32);
 
 export function distinct<Item extends z.ZodType>(item: Item, most: number, least = 1): z.ZodArray<Item> {
   return z
@@ -16,8 +20,8 @@ export function distinct<Item extends z.ZodType>(item: Item, most: number, least
     .refine((list) => new Set(list).size === list.length, 'must not repeat an item');
 }
 
-export const flowIds = distinct(flowId, 64);
-export const drbIds = distinct(drbId, 32);
+export const flowIds = distinct(flowIdSchema, 64);
+export const drbIds = distinct(drbIdSchema, 32);
 export const srbs = distinct(z.enum(['srb1', 'srb2']), 2, 0);
 export const scgState = z.enum(['activated', 'deactivated']);
 export const nrCell = cellNameSchema.refine((name) => name.startsWith('nr:'), 'must be an NR cell');
@@ -37,7 +41,7 @@ export const drbWishes = z
   .array(
     z.strictObject({
       /** Without it, the node picks a free id. */
-      drb: drbId.optional(),
+      drb: drbIdSchema.optional(),
       flows: flowIds,
       bearer: z.enum(['mcg', 'scg', 'split']),
       rlcMode: xnapValue('RLCMode').default('rlc-am'),
@@ -50,9 +54,9 @@ export type DrbWish = z.output<typeof drbWishes>[number];
 /** The host's own GTP-U endpoints. The node allocates any that it needs and does not find here. */
 export const givenTunnels = z.array(
   z.strictObject({
-    session: sessionId,
+    session: sessionIdSchema,
     /** Absent for a tunnel of the whole session. */
-    drb: drbId.optional(),
+    drb: drbIdSchema.optional(),
     use: z.enum(['bearer', 'redundant', 'dl-forwarding', 'ul-forwarding']).default('bearer'),
     tunnel: xnapValue('UPTransportLayerInformation'),
   }),
@@ -63,7 +67,7 @@ export const sessionWishes = z
   .array(
     z
       .strictObject({
-        session: sessionId,
+        session: sessionIdSchema,
         /** Where its PDCP is to be. */
         terminated: z.enum(['master', 'secondary']).default('secondary'),
         /** All of the session's, unless `drbs` names them. */

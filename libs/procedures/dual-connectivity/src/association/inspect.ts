@@ -1,10 +1,10 @@
-import { command, note, placeOf, type Ref } from '@xnplane/engine';
+import { command, internalMessage, partitionOf, type Ref } from '@xnplane/engine';
 import { type Standing, ues } from '@xnplane/ran';
 import type { UEAggregateMaximumBitRate } from '@xnplane/xnap';
 import { z } from 'zod';
 import type { Subject } from '../host-contract.ts';
 import { demand } from './causes.ts';
-import { type Address, placeOfLegs, requireLeg } from './directory.ts';
+import { type Address, partitionOfLegs, requireLeg } from './directory.ts';
 import { addressShape } from './inputs.ts';
 import type { Leg, LegState } from './leg.ts';
 
@@ -17,7 +17,7 @@ export interface DualConnectivity
   readonly masterAmbr?: UEAggregateMaximumBitRate | undefined;
 }
 
-export const legInspected = note<{ readonly ref: Ref; readonly standing: Standing | undefined }>(
+export const legInspected = internalMessage<{ readonly ref: Ref; readonly standing: Standing | undefined }>(
   'dc-leg-inspected',
   ({ ref, standing }, step) => {
     const instance = step.instance(ref);
@@ -46,15 +46,16 @@ export const legInspected = note<{ readonly ref: Ref; readonly standing: Standin
       scgFailure,
     });
   },
+  { carriesCommand: true },
 );
 
 /** One association's state, at either node, keys included: the host needs them. */
 export const getDualConnectivity = command<Address, Address, DualConnectivity>({
   name: 'getDualConnectivity',
   input: z.strictObject(addressShape),
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run(address, step) {
     const { ref, standing } = requireLeg(step, address);
-    step.delegate(legInspected, placeOf(ref), { ref, standing });
+    step.post(legInspected, partitionOf(ref), { ref, standing });
   },
 });

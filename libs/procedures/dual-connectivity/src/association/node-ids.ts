@@ -1,5 +1,5 @@
-import type { Config } from '@xnplane/config';
 import { type NodeName, ownNodeId } from '@xnplane/ran';
+import type { Config } from '@xnplane/settings';
 import type { GlobalNGRANNodeID } from '@xnplane/xnap';
 
 /** The global id that a name spells. The node need not be a neighbour of ours. */

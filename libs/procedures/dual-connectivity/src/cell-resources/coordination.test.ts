@@ -1,7 +1,7 @@
 import { bitString } from '@xnplane/aper';
-import { asNgEnb } from '@xnplane/host';
 import { Lab, withXnUp } from '@xnplane/lab';
 import { plmnIdentity } from '@xnplane/ran';
+import { asNgEnb } from '@xnplane/simulated-gnb';
 import type { DataTrafficResourceIndication, ProtectedEUTRAResourceItem } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { cellResourcesShared, coordinateCellResources, shareCellResources } from '../index.ts';

@@ -8,18 +8,16 @@
 import {
   type Answered,
   command,
+  type Expiry,
   indication,
-  type LinkId,
+  internalMessage,
   machine,
-  note,
   question,
   type Ref,
   receiver,
-  reportLogicalError,
   type Self,
   type Step,
-  xnapIes,
-  xnapValue,
+  type TnlAssociationId,
 } from '@xnplane/engine';
 import {
   type CellName,
@@ -31,8 +29,10 @@ import {
   nodeNameSchema,
   ownCell,
   requireLink,
+  SEMANTIC_ERROR,
   targetCgi,
 } from '@xnplane/ran';
+import { reportLogicalError, xnapIes, xnapValue } from '@xnplane/signalling';
 import type {
   DataTrafficResourceIndication,
   EUTRACGI,
@@ -41,7 +41,7 @@ import type {
   ProtectedEUTRAResourceIndication,
 } from '@xnplane/xnap';
 import { z } from 'zod';
-import { demand, MEANINGLESS } from '../association/causes.ts';
+import { demand } from '../association/causes.ts';
 import { orNone } from '../state/lists.ts';
 import { type Allocation, allocationAfter, withProtected } from './allocation.ts';
 
@@ -101,7 +101,7 @@ interface GroupEvents {
   requested: EUTRANRCellResourceCoordinationRequest;
   responded: Indicated;
   shareCellResources: Answered<Answer>;
-  response: string;
+  response: Expiry;
 }
 
 const isGnb = (step: Step): boolean => step.config.node.type === 'gnb';
@@ -130,7 +130,7 @@ function heard(state: Group, indicated: Indicated, self: Self): { allocation: Al
     ...listofNRCells.map((nr) => cellName({ nr })),
   ];
   const theirs = !isGnb(self) ? [] : named.length > 0 ? [...new Set(named)] : cellNamesOf(self, self.neighbour);
-  self.prefetch(neighbourCells, theirs);
+  self.store.prefetch(neighbourCells, theirs);
   const protectedResources = theirs.flatMap((name) => {
     const cell = self.get(neighbourCells, name);
     return (
@@ -206,26 +206,27 @@ export const sharingGroup = machine<Group, GroupEvents>({
   },
 });
 
-function groupOn(step: Step, link: LinkId, neighbour: NodeName, group: number): Ref<GroupEvents> {
-  const ref = step.refOf(sharingGroup, link, `${group}`);
+function groupOn(step: Step, link: TnlAssociationId, neighbour: NodeName, group: number): Ref<GroupEvents> {
+  const ref = sharingGroup.refAt(step, link, `${group}`);
   return step.instance(ref)
     ? ref
     : step.spawn(sharingGroup, { link, neighbour }, `${group}`, (): Group => ({ name: 'shared' }));
 }
 
-export const coordinationWanted = note<Coordination & { readonly link: LinkId }>(
+export const coordinationWanted = internalMessage<Coordination & { readonly link: TnlAssociationId }>(
   'cell-resources-wanted',
   ({ link, ...wish }, step) => {
     demand(requireLink(step, wish.neighbour) === link, `the link to ${wish.neighbour} has changed`, 'wrong-state');
     step.forward(groupOn(step, link, wish.neighbour, wish.group), 'coordinate', wish);
   },
+  { carriesCommand: true },
 );
 
 /** It ends `done`, with the neighbour's `SharedResources`, or `timed-out`. */
 export const coordinateCellResources = command({
   name: 'coordinateCellResources',
   input: coordinationInput,
-  place: ({ neighbour }, topology) => topology.byKey('global', neighbour),
+  partition: ({ neighbour }, topology) => topology.byKey('global', neighbour),
   run(wish, step) {
     const { neighbour } = wish;
     const link = requireLink(step, neighbour);
@@ -238,7 +239,7 @@ export const coordinateCellResources = command({
       (name) => !ownCell(step, name) && !(isGnb(step) && step.get(neighbourCells, name)?.neighbour === neighbour),
     );
     demand(!strange, `the request cannot name the cell ${strange}`, 'not-found');
-    step.delegate(coordinationWanted, step.topology.byKey('global', link), { ...wish, link });
+    step.post(coordinationWanted, step.topology.byKey('global', link), { ...wish, link });
   },
 });
 
@@ -247,7 +248,7 @@ export const coordinationRequested = receiver(
   ({ link, neighbour, ies }, step) => {
     const indicated = ies.initiatingNodeTypeResourceCoordRequest[isGnb(step) ? 'ngENB' : 'gnb'];
     if (indicated) step.signal(groupOn(step, link, neighbour, indicated.spectrumSharingGroupID), 'requested', ies);
-    else reportLogicalError(step, link, 'EUTRANRCellResourceCoordinationRequest', ies, MEANINGLESS);
+    else reportLogicalError(step, link, 'EUTRANRCellResourceCoordinationRequest', ies, SEMANTIC_ERROR);
   },
 );
 
@@ -255,5 +256,5 @@ export const coordinationAnswered = receiver('EUTRANRCellResourceCoordinationRes
   const indicated =
     ies.respondingNodeTypeResourceCoordResponse.gnb ?? ies.respondingNodeTypeResourceCoordResponse.ngENB;
   if (indicated)
-    step.signal(step.refOf(sharingGroup, link, `${indicated.spectrumSharingGroupID}`), 'responded', indicated);
+    step.signal(sharingGroup.refAt(step, link, `${indicated.spectrumSharingGroupID}`), 'responded', indicated);
 });

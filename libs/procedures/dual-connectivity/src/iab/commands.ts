@@ -1,9 +1,10 @@
-import { command, familyOf, type Step, xnapIes, xnapValue } from '@xnplane/engine';
+import { command, familyOf, type Step } from '@xnplane/engine';
 import { nodeNameSchema, requireLink, ueIdSchema } from '@xnplane/ran';
+import { xnapIes, xnapValue } from '@xnplane/signalling';
 import type { TrafficToBeModifiedItem, TrafficToBeReleaseInformation } from '@xnplane/xnap';
 import { z } from 'zod';
 import { demand } from '../association/causes.ts';
-import { type Address, placeOfLegs } from '../association/directory.ts';
+import { type Address, partitionOfLegs } from '../association/directory.ts';
 import { addressShape } from '../association/inputs.ts';
 import { orNone } from '../state/lists.ts';
 import { backhauls, cellsShape, type IabCells, type IabSubject, trafficIndex } from './host-contract.ts';
@@ -41,7 +42,7 @@ export const openIabAssociation = command({
     }),
     z.strictObject({ ...subject, origin: z.literal('mobile'), bapAddress: xnapValue('BAPAddress') }),
   ]),
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run({ neighbour, ...given }, step) {
     const { ue } = given;
     const scope = { link: requireLink(step, neighbour), neighbour, ue };
@@ -63,7 +64,7 @@ export const openIabAssociation = command({
     );
     demand(
       !step.get(iabIds, idsKey(scope.link, idsOf(given))) &&
-        !step.instance(step.refOf(iabAssociation, scope.link, key)),
+        !step.instance(iabAssociation.refAt(step, scope.link, key)),
       'these ids are in use',
       'already-exists',
     );
@@ -75,7 +76,7 @@ export const openIabAssociation = command({
 export const closeIabAssociation = command({
   name: 'closeIabAssociation',
   input: z.strictObject(addressShape),
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: (address, step) => step.forward(associationAt(step, address), 'close', undefined),
 });
 
@@ -87,7 +88,7 @@ export interface IabAssociation extends IabSubject, Pick<Iab, 'localId' | 'peerI
 export const getIabAssociation = command<Address, Address, IabAssociation>({
   name: 'getIabAssociation',
   input: z.strictObject(addressShape),
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: (address, step) => step.forward(associationAt(step, address), 'inspect', undefined),
 });
 
@@ -133,7 +134,7 @@ export const manageIabTraffic = command({
     addressRequest: xnapValue('IABTNLAddressRequest').optional(),
     ies: xnapIes('IABTransportMigrationManagementRequest').optional(),
   }),
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: (given, step) =>
     step.forward(associationAt(step, given), 'manage', {
       trafficToBeAddedList: orNone(given.add.map((item) => ({ ...itemOf(item), trafficProfile: item.profile }))),
@@ -156,7 +157,7 @@ export const modifyIabTraffic = command({
     authorized: z.boolean().optional(),
     ies: xnapIes('IABTransportMigrationModificationRequest').optional(),
   }),
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run(given, step) {
     const { modify, addAddresses, releaseAddresses, authorized } = given;
     step.forward(associationAt(step, given), 'modify', {
@@ -176,7 +177,7 @@ export const modifyIabTraffic = command({
 export const coordinateIabResources = command({
   name: 'coordinateIabResources',
   input: z.strictObject({ ...addressShape, ...cellsShape }),
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: (given, step) =>
     step.forward(associationAt(step, given), 'coordinate', {
       boundaryNodeCellsList: given.boundaryCells,

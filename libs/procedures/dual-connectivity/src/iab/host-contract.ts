@@ -1,6 +1,7 @@
 /** What the IAB procedures ask and tell the host. */
-import { indication, type Outcome, question, xnapValue } from '@xnplane/engine';
+import { indication, type Outcome, question } from '@xnplane/engine';
 import type { NodeName, UeId } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type { IABResourceCoordinationRequest, IABTransportMigrationManagementRequest } from '@xnplane/xnap';
 import { z } from 'zod';
 import { refusal } from '../host-contract.ts';

@@ -14,14 +14,17 @@
  * The traffic changes with each message of the non-F1-terminating donor, as it is sent and as it is received.
  * So the two agree even if their requests cross.
  */
-import { end, machine, type Next, type Outcome, reportLogicalError, type Self } from '@xnplane/engine';
+
+import { end, machine, type Next, type Outcome, type Self } from '@xnplane/engine';
+import { HOST_LATE, WRONG_STATE } from '@xnplane/ran';
+import { reportLogicalError } from '@xnplane/signalling';
 import type {
   Cause,
   IABResourceCoordinationResponse,
   IABTransportMigrationManagementRequest,
   Messages,
 } from '@xnplane/xnap';
-import { demand, HOST_LATE, NOT_NOW } from '../association/causes.ts';
+import { demand } from '../association/causes.ts';
 import { SECONDARY_UES } from '../association/directory.ts';
 import { orNone, present, union, without } from '../state/lists.ts';
 import {
@@ -218,7 +221,7 @@ export const iabAssociation = machine<Iab, IabEvents>({
           'it ends with the dual connectivity of the IAB-node',
           'not-allowed',
         );
-        if (state.deciding) send(state, 'IABTransportMigrationManagementReject', { cause: NOT_NOW }, self);
+        if (state.deciding) send(state, 'IABTransportMigrationManagementReject', { cause: WRONG_STATE }, self);
         if (state.describing) send(state, 'IABResourceCoordinationResponse', {}, self);
         return end('closed');
       },
@@ -229,7 +232,7 @@ export const iabAssociation = machine<Iab, IabEvents>({
     if (others.length > 0) self.put(iabAssociations, state.ue, others);
     else self.remove(iabAssociations, state.ue);
     if (state.peerId !== undefined) self.remove(iabIds, idsKey(self.link, idsOf(state)));
-    if (state.origin === 'mobile' && state.role === 'non-f1-terminating') self.count(SECONDARY_UES, -1);
+    if (state.origin === 'mobile' && state.role === 'non-f1-terminating') self.store.count(SECONDARY_UES, -1);
     self.tell(iabAssociationEnded, { ...subjectOf(state, self), outcome });
   },
 });

@@ -1,13 +1,14 @@
 /** The non-F1-terminating donor's answer to a management request: a result for each traffic item (8.5.2.2). */
+
 import type { AnswerOf } from '@xnplane/engine';
-import { repeats } from '@xnplane/ran';
+import { repeats, SEMANTIC_ERROR } from '@xnplane/ran';
 import type {
   Cause,
   IABTransportMigrationManagementRequest,
   IABTransportMigrationManagementResponse,
   TrafficAddedItem,
 } from '@xnplane/xnap';
-import { MEANINGLESS, radio } from '../association/causes.ts';
+import { radio } from '../association/causes.ts';
 import { orNone, union } from '../state/lists.ts';
 import type { admitIabTraffic } from './host-contract.ts';
 import type { Iab } from './state.ts';
@@ -33,8 +34,8 @@ export function faultsIn({ migration, origin }: Iab, request: Request): Map<numb
     ? undefined
     : radio(origin === 'mobile' ? 'mIAB-node-not-authorized' : 'iAB-not-authorized');
   return new Map([
-    ...added.map((index) => [index, held.has(index) || repeated.has(index) ? MEANINGLESS : unauthorized] as const),
-    ...modified.map((index) => [index, !held.has(index) || repeated.has(index) ? MEANINGLESS : undefined] as const),
+    ...added.map((index) => [index, held.has(index) || repeated.has(index) ? SEMANTIC_ERROR : unauthorized] as const),
+    ...modified.map((index) => [index, !held.has(index) || repeated.has(index) ? SEMANTIC_ERROR : undefined] as const),
   ]);
 }
 

@@ -1,6 +1,7 @@
-/** The IAB messages whose ids name no association in the place that they came to. */
-import { note, type Received, type Receiver, receiver, reportLogicalError, sendErrorIndication } from '@xnplane/engine';
+/** The IAB messages whose ids name no association in the partition that they came to. */
+import { internalMessage, type Received, type Receiver, receiver } from '@xnplane/engine';
 import { newIncomingUeId } from '@xnplane/ran';
+import { reportLogicalError, sendErrorIndication } from '@xnplane/signalling';
 import { radio } from '../association/causes.ts';
 import { SECONDARY_UES } from '../association/directory.ts';
 import { iabAssociation, managementRequested } from './machine.ts';
@@ -9,13 +10,13 @@ import { begin, IAB_MESSAGES, iabIds, idsKey } from './state.ts';
 const REQUEST = 'IABTransportMigrationManagementRequest';
 
 /** 8.5.2.2: the first request for a mobile IAB-MT. Like any that opens an association, it goes by the peer's id. */
-export const mobileIabRequested = note<Received<typeof REQUEST>>(
+export const mobileIabRequested = internalMessage<Received<typeof REQUEST>>(
   'mobile-iab-requested',
   ({ link, neighbour, ies: request }, step) => {
     const { f1TerminatingIABDonorUEXnAPID: peerId, miabMTBAPAddress: bapAddress } = request;
-    const known = step.refs(link, peerId).find((ref) => step.stateOf(iabAssociation, ref));
+    const known = step.refs(link, peerId).find((ref) => iabAssociation.stateAt(step, ref));
     if (known) step.signal(known, REQUEST, request);
-    else if (!step.claim(SECONDARY_UES, step.config.dualConnectivity.secondaryUes))
+    else if (!step.store.claim(SECONDARY_UES, step.config.dualConnectivity.secondaryUes))
       reportLogicalError(step, link, REQUEST, request, radio('no-Backhaul-Resource'));
     else {
       const ue = newIncomingUeId(step);

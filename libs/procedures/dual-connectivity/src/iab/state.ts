@@ -1,4 +1,12 @@
-import { type Answered, type LinkId, type Machine, type Ref, type Self, type Step, sharedTable } from '@xnplane/engine';
+import {
+  type Answered,
+  machineId,
+  type Ref,
+  type Self,
+  type Step,
+  sharedTable,
+  type TnlAssociationId,
+} from '@xnplane/engine';
 import type { NodeName, UeId } from '@xnplane/ran';
 import type {
   IABResourceCoordinationRequest,
@@ -71,16 +79,16 @@ export interface IabEvents {
 export type IabRef = Ref<IabEvents & Pick<Messages, IabMessage>>;
 
 /** The machine by its name alone, for those that begin one. */
-export const IAB = { kind: 'machine', name: 'iab-association' } as Machine<Iab, IabEvents>;
+export const IAB = machineId<Iab, IabEvents>('iab-association');
 
 type Entries = readonly { readonly ref: IabRef; readonly neighbour: NodeName }[];
 
 /** By the host's handle, for commands. */
 export const iabAssociations = sharedTable<Entries>('iab-associations');
-/** By link and both ids, for a message that the ids do not bring to the machine's place. */
+/** By link and both ids, for a message that the ids do not bring to the machine's partition. */
 export const iabIds = sharedTable<IabRef>('iab-ids');
 
-export function idsKey(link: LinkId, ids: IabIds): string {
+export function idsKey(link: TnlAssociationId, ids: IabIds): string {
   return `${link}/${ids.f1TerminatingIABDonorUEXnAPID}/${ids.nonF1TerminatingIABDonorUEXnAPID}`;
 }
 

@@ -1,5 +1,6 @@
 /** The two donors of a dual-connected IAB-node run 8.5.2 to 8.5.4 under the ids of its dual connectivity. */
-import { type Handlers, reportLogicalError, type Self } from '@xnplane/engine';
+import type { Handlers, Self } from '@xnplane/engine';
+import { reportLogicalError } from '@xnplane/signalling';
 import type { Messages } from '@xnplane/xnap';
 import { type LegState, withLeg } from '../association/leg.ts';
 import { begin, IAB, IAB_MESSAGES, type IabMessage } from './state.ts';

@@ -29,7 +29,7 @@ export interface Migration {
 }
 
 /** maxnoofTLAsIAB. */
-const MOST_ADDRESSES = 1024;
+const MAX_ADDRESSES = 1024;
 
 const byIndex = <Item extends { readonly trafficIndex: number }>(
   items: readonly Item[] | undefined,
@@ -70,7 +70,7 @@ function addressesAfter(
 ): IABAllocatedTNLAddressItem[] {
   const gone = [...removed, ...added.map((item) => item.iabtnlAddress)];
   return [...addresses.filter((item) => !gone.some((address) => same(address, item.iabtnlAddress))), ...added].slice(
-    -MOST_ADDRESSES,
+    -MAX_ADDRESSES,
   );
 }
 

@@ -1,6 +1,5 @@
 import { createHmac } from 'node:crypto';
 import { fromHex, toPlainJson } from '@xnplane/aper';
-import { sampleSession, sampleUe } from '@xnplane/host';
 import {
   anAdditionAcknowledge,
   anAdmittedSession,
@@ -13,6 +12,7 @@ import {
   withXnUp,
 } from '@xnplane/lab';
 import { transportAddress } from '@xnplane/ran';
+import { sampleSession, sampleUe } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import { addSecondary, completeReconfiguration, describeAddition, reconfigureUe, secondaryChanged } from '../index.ts';
 

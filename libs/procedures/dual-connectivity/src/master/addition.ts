@@ -5,10 +5,28 @@
  *   ◀── ACKNOWLEDGE | REJECT
  *   XN-U ADDRESS INDICATION ──▶             if SN-terminated bearers use the MCG
  */
-import { end, type Next, note, type Ref, Rejection, type Self, type Step } from '@xnplane/engine';
-import { KEEP_SECONDARY, type KeepSecondary, neighbours, requireLink, type SessionForwarding, ues } from '@xnplane/ran';
+import {
+  catchRejection,
+  end,
+  internalMessage,
+  type Next,
+  type Ref,
+  Rejection,
+  type Self,
+  type Step,
+} from '@xnplane/engine';
+import {
+  HOST_LATE,
+  KEEP_SECONDARY,
+  type KeepSecondary,
+  neighbours,
+  requireLink,
+  SEMANTIC_ERROR,
+  type SessionForwarding,
+  ues,
+} from '@xnplane/ran';
 import type { PDUSessionAdmittedAddedAddReqAckItem, SNodeAdditionRequestAcknowledge } from '@xnplane/xnap';
-import { attempt, HOST_LATE, MEANINGLESS, radio, UNSPECIFIED } from '../association/causes.ts';
+import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
 import { about, newLeg } from '../association/leg.ts';
 import { describeAddition } from '../host-contract.ts';
@@ -57,7 +75,7 @@ export const describing: On<'describing'> = {
     if (!answer.admit) return end('declined', { cause: answer.cause });
     // What a command gave outranks the answer.
     const { rrcConfig, sessions, tunnels, ies } = answer;
-    const next = attempt(() =>
+    const next = catchRejection(() =>
       request(
         leg,
         {
@@ -91,7 +109,7 @@ function acknowledged(state: In<'adding'>, acknowledge: SNodeAdditionRequestAckn
     !hasNoSessions(request) &&
     (agreed.sessions.length === 0 || admitted?.some((item) => !item.snTerminated && !item.mnTerminated))
   )
-    return fail(state, { result: 'failed', cause: MEANINGLESS }, self);
+    return fail(state, { result: 'failed', cause: SEMANTIC_ERROR }, self);
   if (agreed.conditional?.cells.length === 0 && agreed.conditional.kind !== 'handover')
     return fail(state, { result: 'failed', cause: radio('cell-not-available') }, self);
   const leg = giveAddresses(
@@ -131,7 +149,7 @@ function acknowledged(state: In<'adding'>, acknowledge: SNodeAdditionRequestAckn
 function giveLtmKeys(leg: MasterSide, acknowledge: SNodeAdditionRequestAcknowledge, self: Self): Next<Master> {
   const ltmCandidatePSCellPreparedList = acknowledge.ltmpsCellInformationAddReqAck?.ltmCandidatePSCellPreparedList;
   const sNGRANnodeID = self.get(neighbours, self.neighbour)?.id;
-  const ltmSCGSecurityConfiguration = attempt(() =>
+  const ltmSCGSecurityConfiguration = catchRejection(() =>
     union(ltmCandidatePSCellPreparedList?.map((cell) => cell.ltmNoSecurityChangeID) ?? []).map(
       (ltmNoSecurityChangeID) => ({
         ltmNoSecurityChangeID,
@@ -158,11 +176,14 @@ export const adding: On<'adding'> = {
 };
 
 /** TS 37.340 10.7.2: the target of a handover adds the secondary that the UE has, by the id that it has there. */
-export const secondaryToKeep = note<KeepSecondary>(KEEP_SECONDARY, ({ ue, neighbour, secondaryId, handover }, step) => {
-  if (!step.get(ues, ue) || !step.get(neighbours, neighbour)) {
-    step.signal(handover, 'secondaryKept', undefined);
-    return;
-  }
-  const ies = { sNGRANnodeUEXnAPID: secondaryId };
-  openLeg(step, { ue, neighbour, trigger: 'handover', ies }, { held: true, keeping: handover });
-});
+export const secondaryToKeep = internalMessage<KeepSecondary>(
+  KEEP_SECONDARY.name,
+  ({ ue, neighbour, secondaryId, handover }, step) => {
+    if (!step.get(ues, ue) || !step.get(neighbours, neighbour)) {
+      step.signal(handover, 'secondaryKept', undefined);
+      return;
+    }
+    const ies = { sNGRANnodeUEXnAPID: secondaryId };
+    openLeg(step, { ue, neighbour, trigger: 'handover', ies }, { held: true, keeping: handover });
+  },
+);

@@ -12,8 +12,18 @@
  *
  * A conditional change, or one for LTM, is confirmed once the candidates are prepared, and releases nothing.
  */
-import { type Next, type Ref, Rejection, type Self, type Step } from '@xnplane/engine';
-import { type NodeName, neighbours, nodeName, ownNodeName, requireLink, requireUe, ues } from '@xnplane/ran';
+import { catchRejection, type Next, type Ref, Rejection, type Self, type Step } from '@xnplane/engine';
+import {
+  type NodeName,
+  neighbours,
+  nodeName,
+  ownNodeName,
+  requireLink,
+  requireUe,
+  SEMANTIC_ERROR,
+  ues,
+  WRONG_STATE,
+} from '@xnplane/ran';
 import type {
   Cause,
   GlobalNGRANNodeID,
@@ -21,7 +31,7 @@ import type {
   SNodeChangeConfirm,
   SNodeChangeRequired,
 } from '@xnplane/xnap';
-import { attempt, demand, MEANINGLESS, NOT_NOW, radio, UNSPECIFIED } from '../association/causes.ts';
+import { demand, radio, UNSPECIFIED } from '../association/causes.ts';
 import { psCellItems } from '../association/inputs.ts';
 import { idsOf, withLeg } from '../association/leg.ts';
 import { nodeIdOf } from '../association/node-ids.ts';
@@ -91,7 +101,7 @@ export function changeOnCommand({ leg }: In<'active'>, change: Change, self: Sel
 export function queried(state: In<'active'>, { change, acknowledge }: MasterEvents['queried'], self: Self): Master {
   const { leg } = state;
   const sessions = acknowledge?.pduSessionDataForwardingSNModResponse?.snTerminated ?? [];
-  const target = attempt(() => {
+  const target = catchRejection(() => {
     const order: Order = {
       ...likeServing(leg, change, self, sessions),
       trigger: 'change',
@@ -151,8 +161,8 @@ export function changeRequired(state: In<'active'>, required: SNodeChangeRequire
   // 8.3.5.4
   if (handoverUnderWay(self, ue)) return refuseChange(state, radio('mN-Mobility'), self);
   if (required.pduSessionSNChangeRequiredList?.some((item) => !item.snTerminated))
-    return refuseChange(state, MEANINGLESS, self);
-  if (!state.leg.configuration.serving || !self.get(ues, ue)) return refuseChange(state, NOT_NOW, self);
+    return refuseChange(state, SEMANTIC_ERROR, self);
+  if (!state.leg.configuration.serving || !self.get(ues, ue)) return refuseChange(state, WRONG_STATE, self);
   const sessions = (required.pduSessionSNChangeRequiredList ?? []).map(({ pduSessionId, snTerminated }) => ({
     pduSessionId,
     dataforwardingInfofromSource: snTerminated?.dataforwardinginfofromSource,

@@ -2,7 +2,7 @@ import { command, type Ref, type Step } from '@xnplane/engine';
 import { requireUe } from '@xnplane/ran';
 import { z } from 'zod';
 import { demand } from '../association/causes.ts';
-import { type Address, placeOfLegs, requireLeg } from '../association/directory.ts';
+import { type Address, partitionOfLegs, requireLeg } from '../association/directory.ts';
 import { addressShape } from '../association/inputs.ts';
 import { reconfigurationShape } from '../host-contract.ts';
 import { openLeg } from './addition.ts';
@@ -13,13 +13,13 @@ import { liveLegs, type MasterEvents, standingOf } from './state.ts';
 const legAt = (step: Step, address: Address): Ref<MasterEvents> => requireLeg(step, address, 'master').ref;
 
 /** 9.1.2.5: maxnoofTargetSNs, beside the one that serves. */
-const MOST_LEGS = 9;
+const MAX_LEGS = 9;
 
 /** With `conditional` it prepares a candidate: for addition, or for a change if the UE has a secondary. */
 export const addSecondary = command({
   name: 'addSecondary',
   input: additionInput,
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run(wish, step) {
     const { ue, neighbour, conditional, prepareOnly } = wish;
     const context = requireUe(step, ue);
@@ -33,7 +33,7 @@ export const addSecondary = command({
       `${neighbour} is a secondary of ${ue} already`,
       'already-exists',
     );
-    demand(legs.length < MOST_LEGS, `${ue} has too many candidates`, 'exhausted');
+    demand(legs.length < MAX_LEGS, `${ue} has too many candidates`, 'exhausted');
     const settled = legs.filter(({ state }) => standingOf(state) !== 'candidate');
     const serving = settled.find(({ state }) => standingOf(state) === 'serving' && state.name === 'active');
     demand(settled.length === 0 || conditional, `${ue} has a secondary: change it`, 'already-exists');
@@ -47,7 +47,7 @@ export const addSecondary = command({
 export const modifySecondary = command({
   name: 'modifySecondary',
   input: modificationInput,
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: (wish, step) => step.forward(legAt(step, wish), 'modify', wish),
 });
 
@@ -55,7 +55,7 @@ export const modifySecondary = command({
 export const completeReconfiguration = command({
   name: 'completeReconfiguration',
   input: z.strictObject({ ...addressShape, ...reconfigurationShape }),
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: (wish, step) => step.forward(legAt(step, wish), 'complete', wish),
 });
 
@@ -63,7 +63,7 @@ export const completeReconfiguration = command({
 export const changeSecondary = command({
   name: 'changeSecondary',
   input: changeInput,
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: (wish, step) => step.forward(legAt(step, { ue: wish.ue }), 'change', wish),
 });
 
@@ -71,6 +71,6 @@ export const changeSecondary = command({
 export const releaseSecondary = command({
   name: 'releaseSecondary',
   input: releaseInput,
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: ({ ue, neighbour, ...wish }, step) => step.forward(legAt(step, { ue, neighbour }), 'release', wish),
 });

@@ -3,10 +3,11 @@
  *
  *   S-NODE RECONFIGURATION COMPLETE ──▶     applied, or rejected
  */
+
 import type { Next, Self } from '@xnplane/engine';
-import { ues } from '@xnplane/ran';
+import { HOST_LATE, SEMANTIC_ERROR, ues } from '@xnplane/ran';
 import type { Cause } from '@xnplane/xnap';
-import { demand, HOST_LATE, MEANINGLESS, radio, UNSPECIFIED } from '../association/causes.ts';
+import { demand, radio, UNSPECIFIED } from '../association/causes.ts';
 import { about, announce, idsOf, withLeg } from '../association/leg.ts';
 import { type Prepared, type Reconfiguration, reconfigureUe } from '../host-contract.ts';
 import { type Configuration, withoutKeys } from '../state/configuration.ts';
@@ -79,10 +80,10 @@ function conclude(
   self: Self,
 ): Next<Master> {
   const { leg, report, fallback } = state;
-  self.withdraw(reconfigureUe);
+  self.stop('reconfigureUe');
   if (applied) {
     const next = apply(leg, rrcResponse, undefined, self);
-    if (next === undefined) return fail(state, { result: 'failed', cause: MEANINGLESS }, self);
+    if (next === undefined) return fail(state, { result: 'failed', cause: SEMANTIC_ERROR }, self);
     self.settle({ result: fallback ? 'modified' : 'added', ...reportOf(next, report.acknowledge, self) });
     return active(next);
   }

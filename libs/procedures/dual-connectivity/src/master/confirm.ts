@@ -1,7 +1,8 @@
 /** The master's rules for S-NODE MODIFICATION REQUIRED, and its confirm (8.3.4). */
-import type { Config } from '@xnplane/config';
+
 import type { AnswerOf } from '@xnplane/engine';
-import { repeats } from '@xnplane/ran';
+import { repeats, SEMANTIC_ERROR } from '@xnplane/ran';
+import type { Config } from '@xnplane/settings';
 import type {
   Cause,
   PDUSessionResourceModConfirmInfoSNterminated,
@@ -9,7 +10,7 @@ import type {
   SNodeModificationConfirm,
   SNodeModificationRequired,
 } from '@xnplane/xnap';
-import { MEANINGLESS, radio } from '../association/causes.ts';
+import { radio } from '../association/causes.ts';
 import type { Endpoints } from '../association/endpoints.ts';
 import type { admitRequiredModification } from '../host-contract.ts';
 import { type Configuration, drbIdsOf, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
@@ -38,7 +39,7 @@ export function requirementFault(
   const modified = required.pduSessionToBeModifiedSNModRequired ?? [];
   const released = required.pduSessionToBeReleasedSNModRequired;
   // 8.3.4.4
-  if (modified.some((item) => !item.snTerminated && !item.mnTerminated)) return MEANINGLESS;
+  if (modified.some((item) => !item.snTerminated && !item.mnTerminated)) return SEMANTIC_ERROR;
   if (repeats(sessionIdsOf(modified)).size > 0) return radio('multiple-PDU-session-ID-instances');
   const known = [
     ...sessionIdsOf([...(released?.snTerminated ?? []), ...modified.filter((item) => item.snTerminated)]).map((id) =>
@@ -115,7 +116,7 @@ function confirmAtSecondary(
   const asked = [...setups, ...(info.drbsToBeModifiedList ?? []).map(({ drbID }) => drbID)].slice(0, 32);
   const refused = asked.flatMap((drbId) => {
     const unknown = !setups.includes(drbId) && !drbs.some(({ drb }) => drb === drbId);
-    const cause = unknown ? MEANINGLESS : refusals.find(({ drb }) => drb === drbId)?.cause;
+    const cause = unknown ? SEMANTIC_ERROR : refusals.find(({ drb }) => drb === drbId)?.cause;
     return cause ? [{ drbId, cause }] : [];
   });
   const admitted = without(asked, listedDrbs(refused)).map((drbID) => ({

@@ -1,4 +1,3 @@
-import type { ConfigInput } from '@xnplane/config';
 import {
   dualConnectivityOf,
   expectNoDualConnectivity,
@@ -17,6 +16,7 @@ import {
   transferStatus,
 } from '@xnplane/mobility';
 import { releaseUe } from '@xnplane/ran';
+import type { ConfigInput } from '@xnplane/settings';
 import { describe, expect, it } from 'vitest';
 import * as dc from '../index.ts';
 

@@ -1,6 +1,6 @@
 /** What the host can ask of a master. */
-import { octets, xnapIes, xnapValue } from '@xnplane/engine';
-import { nodeNameSchema, ueIdSchema } from '@xnplane/ran';
+import { nodeNameSchema, sessionIdSchema, ueIdSchema } from '@xnplane/ran';
+import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import { z } from 'zod';
 import {
   addressShape,
@@ -10,7 +10,6 @@ import {
   drbIds,
   givenTunnels,
   scgState,
-  sessionId,
   sessionWishes,
   srbs,
 } from '../association/inputs.ts';
@@ -58,7 +57,7 @@ export const modificationInput = z.strictObject({
   ...addressShape,
   ...requestShape,
   /** Sessions to take from the secondary. One that is also in `sessions` is set up anew. */
-  release: distinct(sessionId, 256).optional(),
+  release: distinct(sessionIdSchema, 256).optional(),
   refreshKey: z.boolean().optional(),
   /** Asks for the present SCG configuration. */
   query: z.boolean().optional(),

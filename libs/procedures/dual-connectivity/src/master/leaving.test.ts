@@ -1,4 +1,3 @@
-import { sampleMacI } from '@xnplane/host';
 import { dualConnectivityOf, expectNoDualConnectivity, Lab, type LabNodeOptions, latestUeAt } from '@xnplane/lab';
 import {
   admitHandover,
@@ -9,6 +8,7 @@ import {
   retrieveUeContext,
 } from '@xnplane/mobility';
 import { modifyUe } from '@xnplane/ran';
+import { sampleMacI } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import * as dc from '../index.ts';
 

@@ -1,7 +1,7 @@
 /** The master's end of a dual-connectivity association. Its procedures are in the files beside this one. */
-import { machine, Rejection } from '@xnplane/engine';
-import { freeTunnels } from '@xnplane/ran';
-import { attempt, NOT_NOW, radio, UNSPECIFIED } from '../association/causes.ts';
+import { catchRejection, machine, Rejection } from '@xnplane/engine';
+import { freeTunnels, WRONG_STATE } from '@xnplane/ran';
+import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { about, withLeg, withUpkeep } from '../association/leg.ts';
 import { iabHandlers } from '../iab/ties.ts';
 import { without } from '../state/lists.ts';
@@ -37,7 +37,7 @@ export const master = withUpkeep(
         change: changeOnCommand,
         queried,
         prepareAgain(state, wish, self) {
-          const next = attempt(() => modify(state.leg, wish, wish.conditional ? { candidate: {} } : {}, self));
+          const next = catchRejection(() => modify(state.leg, wish, wish.conditional ? { candidate: {} } : {}, self));
           return next instanceof Rejection ? fail(state, { result: 'failed', cause: UNSPECIFIED }, self) : next;
         },
         SNodeModificationRequired: modificationRequired,
@@ -54,7 +54,7 @@ export const master = withUpkeep(
       ...iabHandlers<Master>(),
       SNodeModificationRequired: refuseWhileBusy,
       SNodeChangeRequired: (state, _, self) =>
-        refuseChange(state, state.leg.handover ? radio('mN-Mobility') : NOT_NOW, self),
+        refuseChange(state, state.leg.handover ? radio('mN-Mobility') : WRONG_STATE, self),
       SNodeReleaseRequired: releaseRequired,
       SNStatusTransfer: takeStatus,
       EarlyStatusTransfer: relayEarlyStatus,

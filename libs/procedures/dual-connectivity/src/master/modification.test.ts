@@ -1,4 +1,3 @@
-import { sampleFlow } from '@xnplane/host';
 import {
   anAdmittedSession,
   aTunnel,
@@ -8,6 +7,7 @@ import {
   masterServed,
 } from '@xnplane/lab';
 import { handOver } from '@xnplane/mobility';
+import { sampleFlow } from '@xnplane/simulated-gnb';
 import type { SNodeModificationRequired } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { admitRequiredModification, completeReconfiguration, modifySecondary } from '../index.ts';

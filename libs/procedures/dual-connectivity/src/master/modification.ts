@@ -9,14 +9,15 @@
  *   (the above, marked SN triggered)      for a new key, or at the host's wish
  *   CONFIRM | REFUSE ──▶
  */
-import { type Next, Rejection, type Self } from '@xnplane/engine';
+import { catchRejection, type Next, Rejection, type Self } from '@xnplane/engine';
+import { HOST_LATE, SEMANTIC_ERROR, WRONG_STATE } from '@xnplane/ran';
 import type {
   Cause,
   PDUSessionListWithDataForwardingRequest,
   SNodeModificationRequestAcknowledge,
   SNodeModificationRequired,
 } from '@xnplane/xnap';
-import { attempt, demand, HOST_LATE, MEANINGLESS, NOT_NOW, radio, UNSPECIFIED } from '../association/causes.ts';
+import { demand, radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
 import { about, announce, idsOf } from '../association/leg.ts';
 import { admitRequiredModification, type Prepared } from '../host-contract.ts';
@@ -105,7 +106,7 @@ function acknowledged(
   ];
   // 8.3.3.4
   if (items.some((item) => !item.snTerminated && !item.mnTerminated))
-    return fail(state, { result: 'failed', cause: MEANINGLESS }, self);
+    return fail(state, { result: 'failed', cause: SEMANTIC_ERROR }, self);
   const before = state.leg.configuration;
   const configuration = { ...afterModification(before, request, acknowledge), ...present({ skCounter }) };
   const endpoints = new Endpoints(self, state.tunnels);
@@ -149,7 +150,7 @@ export const modifying: On<'modifying'> = {
 export function refuseWhileBusy(state: Master, _: SNodeModificationRequired, self: Self): Master {
   self.send('SNodeModificationRefuse', {
     ...idsOf(state.leg, self),
-    cause: state.leg.handover ? radio('mN-Mobility') : NOT_NOW,
+    cause: state.leg.handover ? radio('mN-Mobility') : WRONG_STATE,
   });
   return state;
 }
@@ -187,7 +188,7 @@ export function modificationRequired({ leg }: In<'active'>, required: SNodeModif
   if (fault) return refuse(leg, requirement, fault, self);
   if (required.pdcpChangeIndication?.fromSNGRANNode !== 's-ng-ran-node-key-update-required')
     return decide(leg, requirement, self);
-  const next = attempt(() =>
+  const next = catchRejection(() =>
     modify(leg, { cause: required.cause ?? UNSPECIFIED, refreshKey: true, triggered: true }, { requirement }, self),
   );
   return next instanceof Rejection ? refuse(leg, requirement, radio('count-reaches-max-value'), self) : next;
@@ -227,7 +228,7 @@ export const deciding: On<'deciding'> = {
   modify({ leg, required, fallback }, wish, self) {
     demand(wish.triggered, 'a modification that the secondary requires is under way', 'wrong-state');
     demand(hasOnly(wish, WITHIN_REQUIREMENT), 'a triggered modification takes only rrcConfig, refreshKey and ies');
-    self.withdraw(admitRequiredModification);
+    self.stop('admitRequiredModification');
     self.hold();
     return modify(leg, wish, { requirement: { required, fallback } }, self);
   },

@@ -19,12 +19,7 @@ import type {
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
 import { about, idsOf, withLeg } from '../association/leg.ts';
-import {
-  admitRequiredModification,
-  finishSecondaryRelease,
-  reconfigureUe,
-  secondaryStopping,
-} from '../host-contract.ts';
+import { finishSecondaryRelease, secondaryStopping } from '../host-contract.ts';
 import { orNone, present, union } from '../state/lists.ts';
 import { statusDrbsOf } from '../state/offloading.ts';
 import { drbStatusTransferred } from '../transfers/user-plane.ts';
@@ -36,8 +31,8 @@ import { active, type In, type Master, type MasterEvents, type MasterSide, type 
 function abandon(state: Master, cause: Cause | undefined, self: Self): void {
   self.stop('dcPrep');
   self.stop('response');
-  self.withdraw(reconfigureUe);
-  self.withdraw(admitRequiredModification);
+  self.stop('reconfigureUe');
+  self.stop('admitRequiredModification');
   self.settle({ result: 'interrupted', cause });
   if (!state.leg.successor) self.settle({ result: 'interrupted', cause }, 'change');
 }

@@ -62,7 +62,7 @@ export function resolveWishes(
       const taken = [...lent, ...drbIdsOf([...parts.filter((part) => part !== before), ...wanted])];
       const fault = wish.drbs && mappingFault(wish.drbs, qfisOf(flows), (drb) => !taken.includes(drb));
       demand(!fault, `session ${wish.session}: ${fault}`);
-      // The session's place in the context comes first, and then the ids that a host is least likely to have used.
+      // The session's partition in the context comes first, and then the ids that a host is least likely to have used.
       const own = idRange(1, step.config.dualConnectivity.firstSecondaryDrbId - 1);
       const free = without(union(own.slice(index, index + 1), own.toReversed()), [...taken, ...named]);
       const mapping = layOut(flows, wish.drbs ?? before?.drbs ?? [], free, () => 'split');

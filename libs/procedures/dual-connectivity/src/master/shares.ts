@@ -1,7 +1,8 @@
 /** What a master gives a secondary of the UE's resources: keys, DRB ids and bit rates. */
-import type { Config } from '@xnplane/config';
+
 import type { Step } from '@xnplane/engine';
 import { deriveKey, requireUe, type UeContext, type UeId, updateUe } from '@xnplane/ran';
+import type { Config } from '@xnplane/settings';
 import type { SCPACSecurityConfigItem, UEAggregateMaximumBitRate } from '@xnplane/xnap';
 import { demand } from '../association/causes.ts';
 import { without } from '../state/lists.ts';

@@ -1,4 +1,5 @@
-import type { Answered, Handlers, Machine, Outcome, Ref, Step } from '@xnplane/engine';
+import type { Answered, Expiry, Handlers, Outcome, Ref, Step } from '@xnplane/engine';
+import { machineId } from '@xnplane/engine';
 import {
   type HandoverToLeg,
   type LegToHandover,
@@ -114,10 +115,10 @@ export interface MasterEvents extends HandoverToLeg, TransferEvents {
   reconfigureUe: Answered<Reconfiguration>;
   admitRequiredModification: Answered<z.output<typeof admitRequiredModification.answer>>;
   finishSecondaryRelease: Answered<object>;
-  dcPrep: string;
-  response: string;
-  status: string;
-  forwarding: string;
+  dcPrep: Expiry;
+  response: Expiry;
+  status: Expiry;
+  forwarding: Expiry;
   complete: Reconfiguration;
   modify: Modification;
   change: Change;
@@ -140,7 +141,7 @@ export interface MasterEvents extends HandoverToLeg, TransferEvents {
 export type On<Name extends keyof Phases> = Handlers<In<Name>, Master, MasterEvents>;
 
 /** The machine by its name alone, for the handlers that it is made of. */
-export const MASTER = { kind: 'machine', name: 'dc-master' } as Machine<Master, MasterEvents>;
+export const MASTER = machineId<Master, MasterEvents>('dc-master');
 
 export const active = (leg: MasterSide): Master => ({ name: 'active', leg });
 
@@ -160,10 +161,10 @@ export interface Sibling {
   readonly state: Master;
 }
 
-/** The UE's legs that are not on their way out, apart from `except`. They are all in this place. */
+/** The UE's legs that are not on their way out, apart from `except`. They are all in this partition. */
 export function liveLegs(step: Step, ue: string, except?: Ref): Sibling[] {
   return (step.get(ues, ue)?.secondaries ?? []).flatMap(({ ref, neighbour }) => {
-    const state = ref === except ? undefined : step.stateOf(MASTER, ref);
+    const state = ref === except ? undefined : MASTER.stateAt(step, ref);
     return state && standingOf(state) !== 'leaving' ? [{ ref, neighbour, state }] : [];
   });
 }

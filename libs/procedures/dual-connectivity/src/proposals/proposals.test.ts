@@ -1,4 +1,3 @@
-import { ALL_PROPOSALS, emergencySession, NO_EMERGENCY_ON_NR, sampleSession } from '@xnplane/host';
 import {
   aHandoverRequest,
   anAcknowledge,
@@ -13,6 +12,7 @@ import {
 } from '@xnplane/lab';
 import { handOver } from '@xnplane/mobility';
 import { modifyUe } from '@xnplane/ran';
+import { ALL_PROPOSALS, emergencySession, NO_EMERGENCY_ON_NR, sampleSession } from '@xnplane/simulated-gnb';
 import { proposedTypes } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { addSecondary, modifySecondary } from '../index.ts';

@@ -1,5 +1,4 @@
 import { bitString } from '@xnplane/aper';
-import { sampleFlow } from '@xnplane/host';
 import {
   aCompletion,
   anAdditionRequest,
@@ -15,6 +14,7 @@ import {
   withXnUp,
 } from '@xnplane/lab';
 import { globalCellId, plmnIdentity, targetCgi } from '@xnplane/ran';
+import { sampleFlow } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import { admissionFailed, admitAddition } from '../index.ts';
 

@@ -4,10 +4,18 @@
  *   ──▶ S-NODE ADDITION REQUEST
  *   ACKNOWLEDGE | REJECT ◀──                the acknowledge starts TXnDCoverall, unless it is conditional
  */
-import { type AnswerOf, type Ending, end, type Next, Rejection, type Self } from '@xnplane/engine';
-import { type CellName, chooseAlgorithms, newIncomingUeId, targetCgi, type UeId } from '@xnplane/ran';
+import { type AnswerOf, catchRejection, type Ending, end, type Next, Rejection, type Self } from '@xnplane/engine';
+import {
+  type CellName,
+  chooseAlgorithms,
+  HOST_LATE,
+  newIncomingUeId,
+  SEMANTIC_ERROR,
+  targetCgi,
+  type UeId,
+} from '@xnplane/ran';
 import type { Cause, SNodeAdditionRequest, SNodeAdditionRequestAcknowledge } from '@xnplane/xnap';
-import { attempt, HOST_LATE, MEANINGLESS, radio, UNSPECIFIED } from '../association/causes.ts';
+import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { type MasterLeg, SECONDARY_UES, secondaryIds, secondaryUes } from '../association/directory.ts';
 import { Endpoints, teidsAt } from '../association/endpoints.ts';
 import { about, announce, idsOf, newLeg } from '../association/leg.ts';
@@ -42,7 +50,7 @@ function judge(
 ): Judgement {
   const items = hasNoSessions(request) ? [] : request.pduSessionToBeAddedAddReq;
   // 8.3.1.4
-  if (items.some((item) => !item.snTerminated && !item.mnTerminated)) return { cause: MEANINGLESS };
+  if (items.some((item) => !item.snTerminated && !item.mnTerminated)) return { cause: SEMANTIC_ERROR };
   const algorithms = chooseAlgorithms(self.config, request.ueSecurityCapabilities, false);
   if (algorithms === undefined) return { cause: NO_ALGORITHM };
   const { stored, drbIds } = requested(request);
@@ -88,7 +96,7 @@ export function beginAddition(request: SNodeAdditionRequest, self: Self): Next<S
     return reject(request, radio('unknown-local-NG-RAN-node-UE-XnAP-ID'), self);
   const verdict = judge(request, formerMaster(known, request, self), {}, self);
   if ('cause' in verdict) return reject(request, verdict.cause, self);
-  if (!known && !self.claim(SECONDARY_UES, self.config.dualConnectivity.secondaryUes))
+  if (!known && !self.store.claim(SECONDARY_UES, self.config.dualConnectivity.secondaryUes))
     return reject(request, radio('no-radio-resources-available'), self);
   const ue = known ?? newIncomingUeId(self);
   const state: Secondary = {
@@ -141,7 +149,7 @@ function conditionalIes(
 
 function acknowledge({ leg, request }: In<'admitting'>, decision: Decision, self: Self): Next<Secondary> {
   const former = formerMaster(leg.ue, request, self);
-  const verdict = attempt(() => judge(request, former, decision, self));
+  const verdict = catchRejection(() => judge(request, former, decision, self));
   if (verdict instanceof Rejection) self.tell(admissionFailed, { ...about(leg, self), reason: verdict.message });
   if (verdict instanceof Rejection || 'cause' in verdict)
     return reject(request, verdict instanceof Rejection ? UNSPECIFIED : verdict.cause, self);

@@ -5,8 +5,9 @@
  *   ◀── CONFIRM | REFUSE                    the confirm releases us, unless the change is conditional
  *   ◀── CONDITIONAL PSCELL CHANGE CANCEL    a candidate has gone
  */
+
 import type { Next, Self } from '@xnplane/engine';
-import { globalCellId, type NodeName, nodeName, ownNodeName, scgHistory } from '@xnplane/ran';
+import { globalCellId, type NodeName, nodeName, ownNodeName, SEMANTIC_ERROR, scgHistory } from '@xnplane/ran';
 import type {
   CPCCancel,
   GlobalNGRANNodeID,
@@ -14,7 +15,7 @@ import type {
   SNodeChangeRefuse,
   SNodeChangeRequired,
 } from '@xnplane/xnap';
-import { demand, MEANINGLESS } from '../association/causes.ts';
+import { demand } from '../association/causes.ts';
 import { psCellItems } from '../association/inputs.ts';
 import { about, idsOf, withLeg } from '../association/leg.ts';
 import { nodeIdOf } from '../association/node-ids.ts';
@@ -98,8 +99,8 @@ export function changeConfirmed(state: Secondary, answer: SNodeChangeConfirm, se
   self.stop('dcOverall', OWN);
   // 8.3.5.4
   if (answer.pduSessionSNChangeConfirmList?.some((item) => !item.snTerminated)) {
-    self.settle({ result: 'failed', cause: MEANINGLESS });
-    return requireRelease(state, { cause: MEANINGLESS }, self);
+    self.settle({ result: 'failed', cause: SEMANTIC_ERROR });
+    return requireRelease(state, { cause: SEMANTIC_ERROR }, self);
   }
   // The IE for LTM holds keys.
   const { ltmpsCellInformationChangeConfirm: ltmConfirm, ...confirm } = answer;

@@ -1,5 +1,5 @@
 import { command, type Ref, type Step } from '@xnplane/engine';
-import { type Address, placeOfLegs, requireLeg } from '../association/directory.ts';
+import { type Address, partitionOfLegs, requireLeg } from '../association/directory.ts';
 import { requiredChangeInput, requiredModificationInput, requiredReleaseInput } from './inputs.ts';
 import type { SecondaryEvents } from './state.ts';
 
@@ -8,14 +8,14 @@ const legAt = (step: Step, address: Address): Ref<SecondaryEvents> => requireLeg
 export const requireSecondaryModification = command({
   name: 'requireSecondaryModification',
   input: requiredModificationInput,
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: (wish, step) => step.forward(legAt(step, wish), 'requireModification', wish),
 });
 
 export const requireSecondaryChange = command({
   name: 'requireSecondaryChange',
   input: requiredChangeInput,
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: (wish, step) => step.forward(legAt(step, wish), 'requireChange', wish),
 });
 
@@ -23,6 +23,6 @@ export const requireSecondaryChange = command({
 export const requireSecondaryRelease = command({
   name: 'requireSecondaryRelease',
   input: requiredReleaseInput,
-  place: placeOfLegs,
+  partition: partitionOfLegs,
   run: (wish, step) => step.forward(legAt(step, wish), 'requireRelease', wish),
 });

@@ -1,7 +1,7 @@
 /** What a secondary node admits of a session that it is to terminate, and on which DRBs. */
 
 import type { Step } from '@xnplane/engine';
-import { type Algorithms, isGbr, protectionFault, refuseFlows } from '@xnplane/ran';
+import { type Algorithms, isGbr, protectionFault, refuseFlows, SEMANTIC_ERROR } from '@xnplane/ran';
 import type {
   Cause,
   DataforwardingandOffloadingInfofromSource,
@@ -9,7 +9,7 @@ import type {
   PDUSessionResourceSetupInfoSNterminated,
   SecurityResult,
 } from '@xnplane/xnap';
-import { demand, MEANINGLESS, radio } from '../association/causes.ts';
+import { demand, radio } from '../association/causes.ts';
 import type { Admission } from '../host-contract.ts';
 import type { Stored } from '../state/configuration.ts';
 import { type DrbLayout, drbIdsOf, type Flow, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
@@ -18,7 +18,7 @@ import { union, without } from '../state/lists.ts';
 import { protectionOf } from '../state/protection.ts';
 import { listedDrbs, modifiedFlows } from '../state/sessions.ts';
 
-export interface Setting {
+export interface PartitionContext {
   readonly stored: Stored;
   readonly step: Step;
   readonly tac: number;
@@ -43,7 +43,7 @@ type SecondaryInfo = PDUSessionResourceModificationInfoSNterminated &
 export type Verdict<Value> = Value | { readonly cause: Cause };
 
 export function refusalOf(
-  { admission }: Setting,
+  { admission }: PartitionContext,
   session: number,
   { flow, drb }: { flow?: number; drb?: number },
 ): Cause | undefined {
@@ -51,7 +51,7 @@ export function refusalOf(
 }
 
 function protection(
-  { step, algorithms }: Setting,
+  { step, algorithms }: PartitionContext,
   { securityIndication: indication, securityResult, splitSessionIndicator }: SecondaryInfo,
 ): Verdict<{ result?: SecurityResult }> {
   if (indication === undefined) return {};
@@ -62,7 +62,7 @@ function protection(
     !securityResult &&
     [indication.integrityProtectionIndication, indication.confidentialityProtectionIndication].includes('preferred')
   )
-    return { cause: MEANINGLESS };
+    return { cause: SEMANTIC_ERROR };
   const binding = (result: string): 'required' | 'not-needed' => (result === 'performed' ? 'required' : 'not-needed');
   const wish =
     split && securityResult
@@ -109,7 +109,7 @@ function offloadedDrbs(offer: DataforwardingandOffloadingInfofromSource | undefi
 }
 
 export function planAtSecondary(
-  setting: Setting,
+  setting: PartitionContext,
   session: number,
   info: SecondaryInfo,
   before: SessionPart | undefined,
@@ -160,7 +160,7 @@ export function planAtSecondary(
 }
 
 function flowRefusals(
-  setting: Setting,
+  setting: PartitionContext,
   session: number,
   info: SecondaryInfo,
   before: SessionPart | undefined,

@@ -1,6 +1,6 @@
 /** What the host can ask of a secondary node. */
-import { octets, xnapIes, xnapValue } from '@xnplane/engine';
-import { cellNameSchema, nodeNameSchema } from '@xnplane/ran';
+import { cellNameSchema, nodeNameSchema, sessionIdSchema } from '@xnplane/ran';
+import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import { z } from 'zod';
 import {
   addressShape,
@@ -12,7 +12,6 @@ import {
   flowIds,
   givenTunnels,
   scgState,
-  sessionId,
 } from '../association/inputs.ts';
 import { isNodeName } from '../association/node-ids.ts';
 
@@ -21,7 +20,7 @@ export const requiredModificationInput = z.strictObject({
   sessions: z
     .array(
       z.strictObject({
-        session: sessionId,
+        session: sessionIdSchema,
         /** SN-terminated: the flows to give up, and the DRBs that the session is to have. */
         releaseFlows: flowIds.optional(),
         drbs: drbWishes.optional(),
@@ -31,7 +30,7 @@ export const requiredModificationInput = z.strictObject({
     )
     .max(256)
     .optional(),
-  release: distinct(sessionId, 256).optional(),
+  release: distinct(sessionIdSchema, 256).optional(),
   moreDrbIds: z.int().min(1).max(32).optional(),
   spareDrbIds: drbIds.optional(),
   refreshKey: z.boolean().optional(),

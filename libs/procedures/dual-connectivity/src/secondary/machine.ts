@@ -1,6 +1,8 @@
 /** The secondary node's end of a dual-connectivity association. Its procedures are in the files beside this one. */
+
 import { end, ignore, machine, receiver } from '@xnplane/engine';
-import { NOT_NOW, radio, UNSPECIFIED } from '../association/causes.ts';
+import { WRONG_STATE } from '@xnplane/ran';
+import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { withLeg, withUpkeep } from '../association/leg.ts';
 import { iabHandlers } from '../iab/ties.ts';
 import { same } from '../state/lists.ts';
@@ -29,7 +31,7 @@ export const secondary = withUpkeep(
       ...transferHandlers<Secondary>('secondary'),
       ...iabHandlers<Secondary>(),
       SNodeReconfigurationComplete: reconfigurationComplete,
-      SNodeModificationRequest: (state, _, self) => rejectModification(state, NOT_NOW, self),
+      SNodeModificationRequest: (state, _, self) => rejectModification(state, WRONG_STATE, self),
       SNodeModificationConfirm: modificationConfirmed,
       SNodeModificationRefuse: modificationRefused,
       SNodeChangeConfirm: changeConfirmed,
@@ -67,7 +69,7 @@ export const additionRequested = receiver('SNodeAdditionRequest', ({ link, neigh
   const peerId = request.mNGRANnodeUEXnAPID;
   // 8.3.1.1: requests under one id are parallel if their PCells differ. Otherwise the master has let go of the first.
   for (const ref of step.refs(link, peerId)) {
-    const earlier = step.stateOf(secondary, ref);
+    const earlier = secondary.stateAt(step, ref);
     const named = step.instance(ref)?.localId === request.sNGRANnodeUEXnAPID;
     if (earlier && !named && same(earlier.leg.configuration.stored.pCellID, request.pCellID))
       step.abort(ref, 'superseded');

@@ -1,5 +1,4 @@
 import { bitString } from '@xnplane/aper';
-import { sampleFlow } from '@xnplane/host';
 import {
   aCompletion,
   aTunnel,
@@ -9,6 +8,7 @@ import {
   secondaryServing,
   snTerminated,
 } from '@xnplane/lab';
+import { sampleFlow } from '@xnplane/simulated-gnb';
 import type { SNodeModificationRequest, UEContextInfoSNModRequest } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { admitModification, requireSecondaryChange, requireSecondaryModification } from '../index.ts';

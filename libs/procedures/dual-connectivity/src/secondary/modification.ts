@@ -5,15 +5,15 @@
  *   ACKNOWLEDGE | REJECT ◀──                starts TXnDCoverall if the UE is to be reconfigured
  *   ──▶ S-NODE RECONFIGURATION COMPLETE
  */
-import { type AnswerOf, type Next, Rejection, type Self } from '@xnplane/engine';
-import { chooseAlgorithms, scgHistory, targetCgi } from '@xnplane/ran';
+import { type AnswerOf, catchRejection, type Next, Rejection, type Self } from '@xnplane/engine';
+import { chooseAlgorithms, HOST_LATE, SEMANTIC_ERROR, scgHistory, targetCgi } from '@xnplane/ran';
 import type {
   Cause,
   SNodeModificationRequest,
   SNodeModificationRequestAcknowledge,
   SNodeReconfigurationComplete,
 } from '@xnplane/xnap';
-import { attempt, HOST_LATE, MEANINGLESS, radio, UNSPECIFIED } from '../association/causes.ts';
+import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
 import { about, announce, idsOf, withLeg } from '../association/leg.ts';
 import { type Admission, admissionFailed, admitModification, reconfigurationCompleted } from '../host-contract.ts';
@@ -67,7 +67,8 @@ function judge(
   const context = request.ueContextInfoSNModRequest ?? {};
   const { pduSessionResourceToBeAdded: added = [], pduSessionResourceToBeModified: modified = [] } = context;
   // 8.3.3.4
-  if ([...added, ...modified].some((item) => !item.snTerminated && !item.mnTerminated)) return { cause: MEANINGLESS };
+  if ([...added, ...modified].some((item) => !item.snTerminated && !item.mnTerminated))
+    return { cause: SEMANTIC_ERROR };
   const stored = storedAfter(before.stored, request);
   const algorithms =
     stored.ueSecurityCapabilities && chooseAlgorithms(self.config, stored.ueSecurityCapabilities, false);
@@ -177,7 +178,7 @@ function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self
   const unanswered = request.scgConfigurationQuery && !(decision.rrcConfig ?? decision.ies?.snToMNContainer);
   const verdict = unanswered
     ? new Rejection('invalid', 'a query needs an rrcConfig')
-    : attempt(() => judge(before, request, decision, self));
+    : catchRejection(() => judge(before, request, decision, self));
   if (verdict instanceof Rejection) self.tell(admissionFailed, { ...about(leg, self), reason: verdict.message });
   if (verdict instanceof Rejection || 'cause' in verdict)
     return rejectModification(active(leg), verdict instanceof Rejection ? UNSPECIFIED : verdict.cause, self);
@@ -245,7 +246,7 @@ export function reconfigurationComplete(
     return withLeg(state, { configuration: leg.awaiting?.fallback ?? leg.configuration, awaiting: undefined });
   }
   const configuration = afterCompletion(leg.configuration, response?.configurationSuccessfullyApplied?.skCounter);
-  if (configuration === undefined) return requireRelease(state, { cause: MEANINGLESS }, self);
+  if (configuration === undefined) return requireRelease(state, { cause: SEMANTIC_ERROR }, self);
   self.stop('guard');
   const next = withLeg(state, { configuration, awaiting: undefined });
   announce(next.leg, self);

@@ -7,18 +7,18 @@
  *   SN STATUS TRANSFER ◀──                on the host's command
  *   ──▶ UE CONTEXT RELEASE
  */
+
 import { end, ignore, type Next, type Self } from '@xnplane/engine';
-import { scgHistory } from '@xnplane/ran';
+import { HOST_LATE, scgHistory, WRONG_STATE } from '@xnplane/ran';
 import type {
   Cause,
   PDUSessionListWithDataForwardingRequest,
   SNodeReleaseRequest,
   SNodeReleaseRequestAcknowledge,
 } from '@xnplane/xnap';
-import { HOST_LATE, NOT_NOW } from '../association/causes.ts';
 import { secondaryUes } from '../association/directory.ts';
 import { about, idsOf } from '../association/leg.ts';
-import { admitModification, admitRelease, secondaryStopping } from '../host-contract.ts';
+import { admitRelease, secondaryStopping } from '../host-contract.ts';
 import { partsAt } from '../state/configuration.ts';
 import { orNone } from '../state/lists.ts';
 import { offloaded, statusDrbsOf } from '../state/offloading.ts';
@@ -36,11 +36,11 @@ export function offersOf({
 /** Gives up every procedure under way, and waits for the master no longer than the guard allows. */
 function abandon(state: Secondary, cause: Cause | undefined, self: Self): SecondarySide {
   if (state.name === 'modifying')
-    self.send('SNodeModificationRequestReject', { ...idsOf(state.leg, self), cause: cause ?? NOT_NOW });
+    self.send('SNodeModificationRequestReject', { ...idsOf(state.leg, self), cause: cause ?? WRONG_STATE });
   self.stop('dcOverall');
   self.stop('dcOverall', OWN);
-  self.withdraw(admitModification);
-  self.withdraw(admitRelease);
+  self.stop('admitModification');
+  self.stop('admitRelease');
   self.settle({ result: 'interrupted', cause });
   self.start('guard', self.config.dualConnectivity.releaseGuardMs);
   return { ...state.leg, awaiting: undefined, modification: undefined, change: undefined };

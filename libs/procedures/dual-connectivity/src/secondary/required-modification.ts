@@ -4,8 +4,9 @@
  *   S-NODE MODIFICATION REQUIRED ──▶        starts TXnDCoverall
  *   ◀── CONFIRM | REFUSE
  */
+
 import type { Next, Self } from '@xnplane/engine';
-import { repeats, scgHistory, targetCgi, withVisit } from '@xnplane/ran';
+import { repeats, SEMANTIC_ERROR, scgHistory, targetCgi, withVisit } from '@xnplane/ran';
 import type {
   Cause,
   PDUSessionResourceModRqdInfoSNterminated,
@@ -13,7 +14,7 @@ import type {
   SNodeModificationRefuse,
   SNodeModificationRequired,
 } from '@xnplane/xnap';
-import { demand, MEANINGLESS } from '../association/causes.ts';
+import { demand } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
 import { psCellItems } from '../association/inputs.ts';
 import { about, announce, idsOf, withLeg } from '../association/leg.ts';
@@ -206,8 +207,8 @@ export function modificationConfirmed(
   self.stop('dcOverall', OWN);
   // 8.3.4.4
   if (confirm.pduSessionAdmittedModSNModConfirm?.some((item) => !item.snTerminated && !item.mnTerminated)) {
-    self.settle({ result: 'failed', cause: MEANINGLESS });
-    return requireRelease(state, { cause: MEANINGLESS }, self);
+    self.settle({ result: 'failed', cause: SEMANTIC_ERROR });
+    return requireRelease(state, { cause: SEMANTIC_ERROR }, self);
   }
   // The confirm also reports on a key that the master sent in between.
   if (awaiting) self.stop('dcOverall');

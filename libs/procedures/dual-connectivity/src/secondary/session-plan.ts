@@ -1,4 +1,4 @@
-import { refuseFlows, repeats, sameSlice, slicesOf } from '@xnplane/ran';
+import { refuseFlows, repeats, SEMANTIC_ERROR, sameSlice, slicesOf } from '@xnplane/ran';
 import type {
   Cause,
   DRBListWithCause,
@@ -8,14 +8,14 @@ import type {
   PDUSessionToBeAddedAddReqItem,
   SNSSAI,
 } from '@xnplane/xnap';
-import { MEANINGLESS, radio } from '../association/causes.ts';
+import { radio } from '../association/causes.ts';
 import type { Proposal } from '../host-contract.ts';
 import { isBarredHere } from '../proposals/emergency-service-support.ts';
 import { type DrbLayout, drbIdsOf, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
 import { without } from '../state/lists.ts';
 import { flowsOfMapping, listedDrbs, sessionIdsOf } from '../state/sessions.ts';
 
-import { planAtSecondary, refusalOf, type SecondaryPlan, type Setting, type Verdict } from './flow-plan.ts';
+import { type PartitionContext, planAtSecondary, refusalOf, type SecondaryPlan, type Verdict } from './flow-plan.ts';
 
 export interface MasterPlan {
   readonly admitted: readonly number[];
@@ -43,7 +43,7 @@ type Item = PDUSessionToBeAddedAddReqItem | PDUSessionsToBeModifiedSNModRequestI
  * Throws a `Rejection` if the host's DRBs cannot be.
  */
 export function planSessions(
-  setting: Setting,
+  setting: PartitionContext,
   added: readonly PDUSessionToBeAddedAddReqItem[],
   modified: readonly PDUSessionsToBeModifiedSNModRequestItem[],
 ): Plan {
@@ -76,7 +76,7 @@ export function planSessions(
 }
 
 function planSession(
-  setting: Setting,
+  setting: PartitionContext,
   item: Item,
   isNew: boolean,
   planned: readonly number[],
@@ -110,14 +110,14 @@ function planSession(
   return secondary && 'cause' in secondary ? secondary : { master, secondary };
 }
 
-function sliceFault({ step, tac }: Setting, slice: SNSSAI | undefined): Cause | undefined {
+function sliceFault({ step, tac }: PartitionContext, slice: SNSSAI | undefined): Cause | undefined {
   return slice && !slicesOf(step, tac).some((own) => sameSlice(own, slice))
     ? radio('slice-not-supported-by-NG-RAN')
     : undefined;
 }
 
 function planAtMaster(
-  setting: Setting,
+  setting: PartitionContext,
   session: number,
   info: PDUSessionResourceModificationInfoMNterminated,
   before: SessionPart | undefined,
@@ -134,7 +134,7 @@ function planAtMaster(
     items.map((item): [number, Cause | undefined] => {
       const flows = flowsOfMapping(item.qosFlowsMappedtoDRBSetupMNterminated);
       if (unavailable.includes(item.drbID)) return [item.drbID, radio('drb-id-not-available')];
-      if (!('rlcMode' in item) && !staying.includes(item.drbID)) return [item.drbID, MEANINGLESS];
+      if (!('rlcMode' in item) && !staying.includes(item.drbID)) return [item.drbID, SEMANTIC_ERROR];
       const ofFlow = flows.map(({ qfi }) => refusalOf(setting, session, { flow: qfi })).find(Boolean);
       return [item.drbID, refuseFlows(flows)[0]?.cause ?? refusalOf(setting, session, { drb: item.drbID }) ?? ofFlow];
     }),

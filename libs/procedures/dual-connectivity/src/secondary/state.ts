@@ -1,4 +1,4 @@
-import type { Answered, Handlers } from '@xnplane/engine';
+import type { Answered, Expiry, Handlers } from '@xnplane/engine';
 import type { PsCellVisit, Standing } from '@xnplane/ran';
 import type {
   Cause,
@@ -59,9 +59,9 @@ export interface SecondaryEvents extends TransferEvents {
   admitAddition: Answered<z.output<typeof admitAddition.answer>>;
   admitModification: Answered<z.output<typeof admitModification.answer>>;
   admitRelease: Answered<z.output<typeof admitRelease.answer>>;
-  dcOverall: string;
-  guard: string;
-  forwarding: string;
+  dcOverall: Expiry;
+  guard: Expiry;
+  forwarding: Expiry;
   requireModification: RequiredModification;
   requireChange: RequiredChange;
   requireRelease: RequiredRelease;

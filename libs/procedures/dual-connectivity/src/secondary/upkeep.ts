@@ -70,7 +70,7 @@ export function exit({ leg }: Secondary, outcome: Outcome, self: Self): void {
   if (masters.length > 0) self.put(secondaryUes, leg.ue, { id: leg.ue, masters });
   else {
     self.remove(secondaryUes, leg.ue);
-    self.count(SECONDARY_UES, -1);
+    self.store.count(SECONDARY_UES, -1);
   }
   if (leg.iab) self.abort(leg.iab, 'ue-released');
   self.tell(secondaryEnded, { ...about(leg, self), outcome, contextKept: masters.length > 0 });

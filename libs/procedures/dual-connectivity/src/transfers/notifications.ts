@@ -6,7 +6,10 @@
  *   ◀── ACTIVITY NOTIFICATION ──▶                 from the master only for a paging failure
  *   ◀── SECONDARY RAT DATA USAGE REPORT
  */
-import { indication, xnapValue } from '@xnplane/engine';
+
+import { indication } from '@xnplane/engine';
+import { flowIdSchema, sessionIdSchema } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type {
   ActivityNotification,
   NotificationControlIndication,
@@ -15,7 +18,6 @@ import type {
 } from '@xnplane/xnap';
 import { z } from 'zod';
 import { demand } from '../association/causes.ts';
-import { flowId, sessionId } from '../association/inputs.ts';
 import { about, type Leg } from '../association/leg.ts';
 import type { Subject } from '../host-contract.ts';
 import { qfisOf, type Role } from '../state/configuration.ts';
@@ -23,8 +25,8 @@ import { orNone, union, without } from '../state/lists.ts';
 import { transfer, transferCommand } from './transfer.ts';
 
 const qosNotice = z.strictObject({
-  session: sessionId,
-  flow: flowId,
+  session: sessionIdSchema,
+  flow: flowIdSchema,
   state: z.enum(['fulfilled', 'not-fulfilled', 'not-fulfilled-dl', 'not-fulfilled-ul']),
   /** The alternative QoS parameter set that can be fulfilled. */
   alternative: xnapValue('QoSParaSetNotifyIndex').optional(),
@@ -175,7 +177,11 @@ export const activityNotification = transfer({
 });
 
 const activityReport = z
-  .strictObject({ session: sessionId.optional(), flow: flowId.optional(), state: z.enum(['inactive', 're-activated']) })
+  .strictObject({
+    session: sessionIdSchema.optional(),
+    flow: flowIdSchema.optional(),
+    state: z.enum(['inactive', 're-activated']),
+  })
   .refine(({ session, flow }) => flow === undefined || session !== undefined, 'a flow needs its session');
 
 export const notifyActivity = transferCommand(

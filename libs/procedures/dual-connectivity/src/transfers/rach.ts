@@ -18,9 +18,9 @@ export const raReportAvailable = indication<Subject>('raReportAvailable');
 export const indicateRach = command({
   name: 'indicateRach',
   input: z.strictObject({ ues: distinct(ueIdSchema, 64) }),
-  place: ({ ues }, topology) => topology.byKey('dual-connectivity', ues[0] ?? ''),
+  partition: ({ ues }, topology) => topology.byKey('dual-connectivity', ues[0] ?? ''),
   run({ ues }, step) {
-    step.prefetch(secondaryUes, ues);
+    step.store.prefetch(secondaryUes, ues);
     const masters = ues.flatMap((ue) => {
       const { ref } = requireLeg(step, { ue }, 'secondary');
       return step.get(secondaryUes, ue)?.masters.filter((master) => master.ref === ref) ?? [];

@@ -5,11 +5,13 @@
  *   ◀── S-NODE COUNTER CHECK REQUEST
  *   ◀── F1-C TRAFFIC TRANSFER ──▶
  */
-import { indication, octets, xnapValue } from '@xnplane/engine';
+
+import { indication } from '@xnplane/engine';
+import { drbIdSchema } from '@xnplane/ran';
+import { octets, xnapValue } from '@xnplane/signalling';
 import type { RRCTransfer } from '@xnplane/xnap';
 import { z } from 'zod';
 import { demand } from '../association/causes.ts';
-import { drbId } from '../association/inputs.ts';
 import { about, type Leg } from '../association/leg.ts';
 import type { Subject } from '../host-contract.ts';
 import { drbIdsOf, partsAt, type Srb } from '../state/configuration.ts';
@@ -96,7 +98,7 @@ const count = z
   .min(0)
   .max(2 ** 32 - 1);
 const counts = z
-  .array(z.strictObject({ drb: drbId, ulCount: count, dlCount: count }))
+  .array(z.strictObject({ drb: drbIdSchema, ulCount: count, dlCount: count }))
   .min(1)
   .max(32);
 

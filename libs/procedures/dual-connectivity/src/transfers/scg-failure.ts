@@ -4,8 +4,9 @@
  *   SCG FAILURE INFORMATION REPORT ──▶
  *   ◀── SCG FAILURE TRANSFER                if the cause may lie in another node
  */
-import { indication, octets } from '@xnplane/engine';
+import { indication } from '@xnplane/engine';
 import { cellNameSchema, globalCellId } from '@xnplane/ran';
+import { octets } from '@xnplane/signalling';
 import type { ScgFailureInformationReport } from '@xnplane/xnap';
 import { demand } from '../association/causes.ts';
 import { about } from '../association/leg.ts';

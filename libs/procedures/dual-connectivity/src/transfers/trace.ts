@@ -5,8 +5,9 @@
  *   DEACTIVATE TRACE ──▶
  *   ◀── CELL TRAFFIC TRACE
  */
-import { indication, octets, xnapValue } from '@xnplane/engine';
+import { indication } from '@xnplane/engine';
 import { transportAddress, updateUe } from '@xnplane/ran';
+import { octets, xnapValue } from '@xnplane/signalling';
 import type { CellTrafficTrace, TraceActivation } from '@xnplane/xnap';
 import { z } from 'zod';
 import { demand } from '../association/causes.ts';
@@ -16,7 +17,7 @@ import { same } from '../state/lists.ts';
 import { transfer, transferCommand } from './transfer.ts';
 
 /** A neighbour cannot make us keep more. The oldest gives way. */
-const MOST_TRACES = 16;
+const MAX_TRACES = 16;
 
 /** 9.2.3.97: the Trace Reference is the first six octets. The rest numbers the recording session. */
 const refersTo = (id: Uint8Array, trace: TraceActivation | undefined): boolean =>
@@ -40,7 +41,7 @@ export function withTrace(
   trace: TraceActivation | undefined,
 ): readonly TraceActivation[] {
   return trace
-    ? [...traces.filter((other) => !refersTo(trace.ngRanTraceID, other)), heeded(trace)].slice(-MOST_TRACES)
+    ? [...traces.filter((other) => !refersTo(trace.ngRanTraceID, other)), heeded(trace)].slice(-MAX_TRACES)
     : traces;
 }
 

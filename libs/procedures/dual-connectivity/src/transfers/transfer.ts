@@ -1,8 +1,9 @@
 /** The procedures of one message, which go over an association in any of its states. */
-import { type Command, command, type Self, xnapIes } from '@xnplane/engine';
+import { type Command, command, type Self } from '@xnplane/engine';
+import { xnapIes } from '@xnplane/signalling';
 import type { MessageName, Messages } from '@xnplane/xnap';
 import { z } from 'zod';
-import { type Address, placeOfLegs, requireLeg } from '../association/directory.ts';
+import { type Address, partitionOfLegs, requireLeg } from '../association/directory.ts';
 import { addressShape } from '../association/inputs.ts';
 import type { Leg, LegState } from '../association/leg.ts';
 import type { Role } from '../state/configuration.ts';
@@ -47,7 +48,7 @@ export function transferCommand<Name extends MessageName, Shape extends z.ZodRaw
   return command<Parsed, unknown>({
     name,
     input: input as unknown as z.ZodType<Parsed>,
-    place: placeOfLegs,
+    partition: partitionOfLegs,
     run(given, step) {
       const { ref, role } = requireLeg(step, given, sender);
       step.forward(ref, 'transfer', { message, ies: { ...iesOf(given, role), ...given.ies } });

@@ -1,5 +1,4 @@
 import { toPlainJson } from '@xnplane/aper';
-import { sampleFlow } from '@xnplane/host';
 import {
   aVoiceFlow,
   dualConnectivityOf,
@@ -9,6 +8,7 @@ import {
   snTerminated,
 } from '@xnplane/lab';
 import { getUe, globalCellId, transportAddress } from '@xnplane/ran';
+import { sampleFlow } from '@xnplane/simulated-gnb';
 import type { MDTConfigurationNR, TraceActivation } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import * as dc from '../index.ts';
@@ -296,7 +296,7 @@ describe('8.3.20 RACH Indication', () => {
     expect(await secondary.peer.expect('RachIndication')).toEqual({
       raReportIndicationList: [{ mNGRANNodeUEXnAPID: 7 }],
     });
-    expect(secondary.peer.lane).toBeUndefined();
+    expect(secondary.peer.streamKey).toBeUndefined();
     const { lab, node, peer, ue, ids } = await masterServed();
     const raReportIndicationList = [5, ids.mNGRANnodeUEXnAPID].map((mNGRANNodeUEXnAPID) => ({ mNGRANNodeUEXnAPID }));
     for (const sender of [peer, await lab.peer(node, 8).setUp()])

@@ -6,8 +6,9 @@
  *   ◀── CELL SWITCH NOTIFICATION ──▶        from the serving secondary, through the master, to a candidate
  *   XN-U ADDRESS INDICATION ──▶
  */
-import { indication, xnapValue } from '@xnplane/engine';
+import { indication } from '@xnplane/engine';
 import { type CellName, cellName, type NodeName, targetCgi } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type {
   CellSwitchNotification,
   EarlyStatusTransfer,

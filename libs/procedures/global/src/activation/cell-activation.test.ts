@@ -1,6 +1,6 @@
-import { asNgEnb } from '@xnplane/host';
 import { Lab, type LabNodeOptions, withXnUp } from '@xnplane/lab';
 import { type NeighbourCell, neighbourCells } from '@xnplane/ran';
+import { asNgEnb } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import {
   activateCells,

@@ -4,22 +4,25 @@
  *   CELL ACTIVATION REQUEST ──▶
  *   ◀── RESPONSE | FAILURE         the response lists what was switched on, in place of a configuration update
  */
-import { type Definition, type LinkId, question, Rejection, receiver, type Step, xnapValue } from '@xnplane/engine';
+
+import { type Definition, question, Rejection, receiver, type Step, type TnlAssociationId } from '@xnplane/engine';
 import {
   type CellName,
   cellName,
   cellNameSchema,
+  HOST_LATE,
   type NodeName,
   neighbourCells,
   type OwnCell,
   ownCellsNamed,
 } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type { ActivatedServedCells, Cause, CellActivationRequest, ServedCellsToActivate } from '@xnplane/xnap';
 import { z } from 'zod';
 import { amendAnnounced, announcedOn } from '../configuration/announced.ts';
 import { amendCells, awake } from '../configuration/own-changes.ts';
 import { addressShape, interfaceCommand } from '../interface/commands.ts';
-import { consultation, HOST_LATE } from '../interface/consultation.ts';
+import { consultation } from '../interface/consultation.ts';
 import { takeId } from '../interface/ids.ts';
 import { echoing, indicating, interfaceOf, NOT_SET_UP } from '../interface/instances.ts';
 import { requester } from '../interface/requester.ts';
@@ -95,7 +98,7 @@ function wholeCells(cells: readonly Activation[]): ServedCellsToActivate & Activ
 
 const beamList = ({ ssbs }: Activation): { ssbIndex: number }[] | undefined => ssbs?.map((ssbIndex) => ({ ssbIndex }));
 
-function refuse(step: Step, link: LinkId, request: CellActivationRequest, cause: Cause): void {
+function refuse(step: Step, link: TnlAssociationId, request: CellActivationRequest, cause: Cause): void {
   const { activationIDforCellActivation } = request;
   step.sendOn(link, 'CellActivationFailure', { activationIDforCellActivation, cause, ...echoing(request) });
 }
@@ -149,7 +152,7 @@ const asking = requester({
   keyOf: (answer) => String(answer.activationIDforCellActivation),
   completed({ activatedServedCells }, { neighbour }, self) {
     const activated = listedIn(activatedServedCells);
-    self.prefetch(neighbourCells, namesOf(activated));
+    self.store.prefetch(neighbourCells, namesOf(activated));
     for (const activation of activated) {
       const cell = self.get(neighbourCells, activation.cell);
       if (cell?.neighbour === neighbour) self.put(neighbourCells, activation.cell, switchedOn(cell, activation));

@@ -42,10 +42,10 @@ export function amendAnnounced(
   setAnnounced(step, xn, { ...announced, ...changes, cells: [...cells.values()] });
 }
 
-/** The interfaces of all the links of this place. */
+/** The interfaces of all the links of this partition. */
 export function interfacesHere(step: Step): Interface[] {
-  const keys = step.keys(announcements, FOLDER).map((last) => `${FOLDER}/${last}`);
-  step.prefetch(announcements, keys);
+  const keys = step.store.keys(announcements, FOLDER).map((last) => `${FOLDER}/${last}`);
+  step.store.prefetch(announcements, keys);
   return keys.flatMap((key) => step.get(announcements, key)?.xn ?? []);
 }
 

@@ -7,18 +7,20 @@
  */
 import {
   type Definition,
+  type Expiry,
   end,
   indication,
+  internalMessage,
   machine,
   type Next,
-  note,
   type Ref,
   Rejection,
   type Self,
   type Step,
-  xnapIes,
 } from '@xnplane/engine';
 import type { NodeName } from '@xnplane/ran';
+import { timeToWaitMs } from '@xnplane/ran';
+import { xnapIes } from '@xnplane/signalling';
 import {
   type Cause,
   type NGRANNodeConfigurationUpdate,
@@ -29,13 +31,12 @@ import {
 import { z } from 'zod';
 import { addressShape, interfaceCommand } from '../interface/commands.ts';
 import { type Interface, indicating, instanceKey, interfaceOf, interfaceReceiver } from '../interface/instances.ts';
-import { timeToWaitMs } from '../interface/time-to-wait.ts';
 import { type Announced, amendAnnounced, announcedOn, setAnnounced } from './announced.ts';
 import { type Change, difference, ownKind } from './difference.ts';
 import { takeAcknowledge } from './neighbour-data.ts';
 
-const MOST_SENDS = 3;
-const MOST_QUEUED = 16;
+const MAX_SENDS = 3;
+const MAX_QUEUED = 16;
 /** Lets the answer to an update that a Reset aborted go by, so that it is not taken for the next one's. */
 const PAUSE_AFTER_RESET_MS = 1000;
 
@@ -69,8 +70,8 @@ type Announcer = Updating | { readonly name: 'waiting'; readonly work: Work };
 interface Events {
   acknowledge: NGRANNodeConfigurationUpdateAcknowledge;
   failure: NGRANNodeConfigurationUpdateFailure;
-  unanswered: string;
-  waited: string;
+  unanswered: Expiry;
+  waited: Expiry;
   changed: undefined;
   queue: NGRANNodeConfigurationUpdate;
 }
@@ -103,7 +104,7 @@ const announcer = machine<Announcer, Events>({
       },
       unanswered(state, _, self) {
         // 8.4.2.4: a repeat must be identical.
-        if (state.sends < MOST_SENDS) return send(state, self);
+        if (state.sends < MAX_SENDS) return send(state, self);
         conclude(state, { result: 'timed-out' }, self);
         return proceed(state.work, self);
       },
@@ -127,7 +128,7 @@ const announcer = machine<Announcer, Events>({
 });
 
 function enqueue(work: Work, ies: NGRANNodeConfigurationUpdate, self: Self): Work {
-  if (work.queue.length >= MOST_QUEUED) throw new Rejection('exhausted', `${MOST_QUEUED} updates wait their turn`);
+  if (work.queue.length >= MAX_QUEUED) throw new Rejection('exhausted', `${MAX_QUEUED} updates wait their turn`);
   const slot = String(work.taken + 1);
   self.hold(slot);
   return { ...work, taken: work.taken + 1, queue: [...work.queue, { slot, ies }] };
@@ -164,11 +165,11 @@ function conclude({ work, slot }: Updating, conclusion: Conclusion, self: Self, 
   else self.tell(configurationAnnounced, { neighbour, ...conclusion });
 }
 
-const announcerOf = (step: Step, xn: Interface): Ref<Events> => step.refOf(announcer, xn.link, instanceKey(xn));
+const announcerOf = (step: Step, xn: Interface): Ref<Events> => announcer.refAt(step, xn.link, instanceKey(xn));
 const idle = (xn: Interface): Work => ({ xn, queue: [], taken: 0, stale: false });
 
 /** Tells the neighbour what has changed, if anything has. */
-export const announce = note<Interface>('announce', (xn, step) => {
+export const announce = internalMessage<Interface>('announce', (xn, step) => {
   if (step.instance(announcerOf(step, xn))) step.signal(announcerOf(step, xn), 'changed', undefined);
   else step.spawn(announcer, xn, instanceKey(xn), (self) => proceed({ ...idle(xn), stale: true }, self));
 });
@@ -177,7 +178,7 @@ export const announce = note<Interface>('announce', (xn, step) => {
 export function beginAnnouncing(step: Step, xn: Interface, announced: Announced): void {
   setAnnounced(step, xn, announced);
   step.abort(announcerOf(step, xn), 'superseded');
-  step.post(announce, step.place, xn);
+  step.post(announce, step.partition, xn);
 }
 
 /** Sends one neighbour the IEs that no other command has a word for. */

@@ -52,7 +52,7 @@ export class CellDraft {
 
   /** Call it before a loop over `get` or `amend`. */
   prefetch(names: readonly CellName[]): void {
-    this.step.prefetch(
+    this.step.store.prefetch(
       neighbourCells,
       names.filter((name) => this.before.has(name)),
     );

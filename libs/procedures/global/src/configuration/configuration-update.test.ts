@@ -1,5 +1,4 @@
 import { bitString } from '@xnplane/aper';
-import { asNgEnb, sampleConfig } from '@xnplane/host';
 import { aHandoverRequest, Lab, type LabNode, type Peer, withXnUp } from '@xnplane/lab';
 import { handOver } from '@xnplane/mobility';
 import {
@@ -11,6 +10,7 @@ import {
   targetCgi,
   transportAddress,
 } from '@xnplane/ran';
+import { asNgEnb, sampleConfig } from '@xnplane/simulated-gnb';
 import type { NGRANNodeConfigurationUpdate, ServedCellsToUpdateNR } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import {

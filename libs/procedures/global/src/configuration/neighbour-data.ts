@@ -12,7 +12,7 @@ import { amendAnnounced } from './announced.ts';
 import { type CellChanges, CellDraft } from './cell-draft.ts';
 
 /** maxnoofCellsinNG-RANnode */
-const MOST_CELLS = 16384;
+const MAX_CELLS = 16384;
 
 /** `update` is absent where the cells came in the acknowledge of an update of ours. */
 export const neighbourUpdated = indication<
@@ -20,7 +20,7 @@ export const neighbourUpdated = indication<
 >('neighbourUpdated');
 
 export function mostCells(step: Step): number {
-  return step.config.xn.maxCellListSize ?? MOST_CELLS;
+  return step.config.xn.maxCellListSize ?? MAX_CELLS;
 }
 
 /** The IEs that an update and its acknowledge have in common. */

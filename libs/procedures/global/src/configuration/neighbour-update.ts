@@ -33,7 +33,7 @@ import { applyCells, applyCoverage, CellDraft } from './cell-draft.ts';
 import { detailsAfter, mostCells, neighbourUpdated } from './neighbour-data.ts';
 
 /** maxnoofAMFRegions */
-const MOST_REGIONS = 16;
+const MAX_REGIONS = 16;
 
 const updated = receiver('NGRANNodeConfigurationUpdate', ({ link, ies: update }, step) => {
   const xn = interfaceOf(step, link, update.interfaceInstanceIndication);
@@ -68,7 +68,7 @@ function apply(step: Step, xn: Interface, update: Update): Failure | undefined {
   if (draft.size > Math.max(sizeBefore, mostCells(step)))
     return { cause: { misc: 'control-processing-overload' }, timeToWait: 'v60s' };
   const regions = amfRegionsAfter(neighbour.details, update);
-  if (regions.length > MOST_REGIONS) return { cause: { protocol: 'semantic-error' } };
+  if (regions.length > MAX_REGIONS) return { cause: { protocol: 'semantic-error' } };
   applyCoverage(draft, update, step.now);
 
   const details = {
@@ -97,7 +97,7 @@ function amfRegionsAfter(
 /** A new Global NG-RAN Node ID. The host sees one neighbour go and another come; what is under way goes on. */
 function rename(step: Step, old: Interface, name: NodeName, id: GlobalNGRANNodeID, details: NeighbourDetails): void {
   const names = cellNamesOf(step, old.neighbour);
-  step.prefetch(neighbourCells, names);
+  step.store.prefetch(neighbourCells, names);
   const cells = names.flatMap((cell) => step.get(neighbourCells, cell) ?? []);
   const renamed = interfacesOn(step, old.link).map((xn) =>
     xn.neighbour === old.neighbour ? { ...xn, neighbour: name } : xn,
@@ -123,7 +123,7 @@ function cellsOnRequest(step: Step, xn: Interface, update: Update): RespondingNo
   const untold = cells.filter((cell) => !told.has(cell.name));
   amendAnnounced(step, xn, untold.map(asListed));
   // The list cannot say that a cell is dormant, or what its coverage is. An update must.
-  if (untold.some((cell) => cell.dormant || cell.coverage)) step.post(announce, step.place, xn);
+  if (untold.some((cell) => cell.dormant || cell.coverage)) step.post(announce, step.partition, xn);
   const partial = cells.length < all.length ? 'partial' : undefined;
   return isGnb
     ? { gnb: { servedNRCells: some(cells.map(servedNrCell)), partialListIndicatorNR: partial } }

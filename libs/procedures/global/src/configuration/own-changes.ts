@@ -1,11 +1,11 @@
 /** The commands that change what this node serves. Each neighbour is then told its own difference. */
-import { cellSchema, nodeSchema, radioProblems, trackingAreasSchema } from '@xnplane/config';
+
 import {
   command,
   type Definition,
   indication,
-  note,
-  type Place,
+  internalMessage,
+  type Partition,
   Rejection,
   type Step,
   type Topology,
@@ -20,6 +20,7 @@ import {
   ownCells,
   storeOwnCells,
 } from '@xnplane/ran';
+import { cellSchema, nodeSchema, radioProblems, trackingAreasSchema } from '@xnplane/settings';
 import { z } from 'zod';
 import { same, ssbIndexSchema } from '../interface/values.ts';
 import { reviewBroadcasts } from '../od-sib1/provider.ts';
@@ -30,14 +31,14 @@ import type { CellChanges } from './cell-draft.ts';
 /** Our own cells have changed, by a command or by a neighbour's Cell Activation. */
 export const servedCellsChanged = indication<CellChanges>('servedCellsChanged');
 
-const announceHere = note<null>('announce-here', (_, step) => {
+const announceHere = internalMessage<null>('announce-here', (_, step) => {
   const here = interfacesHere(step);
-  for (const xn of here) step.post(announce, step.place, xn);
+  for (const xn of here) step.post(announce, step.partition, xn);
   for (const link of new Set(here.map((xn) => xn.link))) reviewBroadcasts(step, link);
 });
 
 function announceEverywhere(step: Step): void {
-  for (const place of step.topology.all('global')) step.post(announceHere, place, null);
+  for (const partition of step.topology.all('global')) step.post(announceHere, partition, null);
 }
 
 type Changed = CellChanges & { readonly result: 'changed' | 'unchanged' };
@@ -82,8 +83,8 @@ export function awake<Cell extends Pick<OwnCell, 'dormant' | 'coverage'>>(cell: 
   return { ...cell, dormant: undefined, coverage };
 }
 
-/** One place takes them all, so that they keep their order. */
-const place = (_: unknown, topology: Topology): Place => topology.byKey('global', 'own-cells');
+/** One partition takes them all, so that they keep their order. */
+const partition = (_: unknown, topology: Topology): Partition => topology.byKey('global', 'own-cells');
 
 /** Takes all the cells, as the configuration writes them. A cell that stays keeps its state. */
 export const setServedCells = command({
@@ -93,7 +94,7 @@ export const setServedCells = command({
     trackingAreas: trackingAreasSchema.optional(),
     amfRegions: nodeSchema.shape.amfRegions.optional(),
   }),
-  place,
+  partition,
   run({ cells, ...given }, step) {
     const { trackingAreas = ownAreas(step).trackingAreas, amfRegions = ownAreas(step).amfRegions } = given;
     const problems = radioProblems({ node: step.config.node, trackingAreas, cells });
@@ -115,7 +116,7 @@ const cellsInput = z.strictObject({ cells: z.array(cellNameSchema).min(1).max(16
 export const deactivateCells = command({
   name: 'deactivateCells',
   input: cellsInput,
-  place,
+  partition,
   run: ({ cells }, step) =>
     amendCells(step, new Map(cells.map((name) => [name, (cell) => ({ ...cell, dormant: true })]))),
 });
@@ -123,7 +124,7 @@ export const deactivateCells = command({
 export const activateCells = command({
   name: 'activateCells',
   input: cellsInput,
-  place,
+  partition,
   run: ({ cells }, step) => amendCells(step, new Map(cells.map((name) => [name, awake]))),
 });
 
@@ -140,7 +141,7 @@ const coverageInput = z.strictObject({
 export const modifyCoverage = command({
   name: 'modifyCoverage',
   input: z.strictObject({ cells: z.array(coverageInput).min(1).max(16384) }),
-  place,
+  partition,
   run({ cells }, step) {
     if (step.config.node.type !== 'gnb' && cells.some(({ ssbs }) => ssbs?.length))
       throw new Rejection('invalid', 'an E-UTRA cell has no SSB beams');

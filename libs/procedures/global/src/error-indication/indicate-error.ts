@@ -3,8 +3,9 @@
  *
  *   ERROR INDICATION ──▶
  */
-import { command, sendErrorIndication, xnapIes, xnapValue } from '@xnplane/engine';
+import { command } from '@xnplane/engine';
 import { nodeNameSchema, requireLink } from '@xnplane/ran';
+import { sendErrorIndication, xnapIes, xnapValue } from '@xnplane/signalling';
 import { z } from 'zod';
 
 /** With UE XnAP IDs in `ies` and a cause that calls one unknown or inconsistent, both nodes release that association. */
@@ -19,6 +20,6 @@ export const indicateError = command({
     .refine(({ cause, ies }) => cause ?? ies?.cause ?? ies?.criticalityDiagnostics, {
       error: 'an ERROR INDICATION needs a cause or Criticality Diagnostics',
     }),
-  place: ({ neighbour }, topology) => topology.byKey('global', neighbour),
+  partition: ({ neighbour }, topology) => topology.byKey('global', neighbour),
   run: ({ neighbour, cause, ies }, step) => sendErrorIndication(step, requireLink(step, neighbour), { cause, ...ies }),
 });

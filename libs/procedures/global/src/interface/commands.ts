@@ -1,4 +1,12 @@
-import { type Command, command, type Definition, note, type Outcome, Rejection, type Step } from '@xnplane/engine';
+import {
+  type Command,
+  command,
+  type Definition,
+  internalMessage,
+  type Outcome,
+  Rejection,
+  type Step,
+} from '@xnplane/engine';
 import { type CellName, type NodeName, neighbours, nodeNameSchema, ownCell, requireLink } from '@xnplane/ran';
 import type { Cause } from '@xnplane/xnap';
 import { z } from 'zod';
@@ -16,12 +24,12 @@ export type Ended<Details> = Outcome &
   Partial<Details> & { readonly cause?: Cause | undefined; readonly reason?: string };
 
 export interface InterfaceCommand<Parsed, Given, Details> extends Command<Parsed, Given, Ended<Details>> {
-  /** The command, and the note that carries it to its link's place. */
+  /** The command, and the note that carries it to its link's partition. */
   readonly definitions: readonly Definition[];
 }
 
 /**
- * A command that runs in the place of a neighbour's link. Only the store knows that place, so the command gets there
+ * A command that runs in the place of a neighbour's link. Only the store knows that partition, so the command gets there
  * in two steps. It is curried, so that the details of its outcome are given and its input is inferred.
  */
 export function interfaceCommand<Details = unknown>(): <Parsed extends Address, Given>(
@@ -34,17 +42,17 @@ export function interfaceCommand<Details = unknown>(): <Parsed extends Address, 
     input: z.ZodType<Parsed, Given>,
     run: (input: Parsed, xn: Interface, step: Step) => void,
   ) => {
-    const relay = note<Parsed>(name, (parsed, step) => carry(parsed, step));
+    const relay = internalMessage<Parsed>(name, (parsed, step) => carry(parsed, step), { carriesCommand: true });
     const carry = (parsed: Parsed, step: Step): void => {
       const xn = requireInterface(step, parsed);
-      const place = step.topology.byKey('global', xn.link);
-      if (place === step.place) run(parsed, xn, step);
-      else step.delegate(relay, place, parsed);
+      const partition = step.topology.byKey('global', xn.link);
+      if (partition === step.partition) run(parsed, xn, step);
+      else step.post(relay, partition, parsed);
     };
     const definition = command<Parsed, Given, Ended<Details>>({
       name,
       input,
-      place: ({ neighbour }, topology) => topology.byKey('global', neighbour),
+      partition: ({ neighbour }, topology) => topology.byKey('global', neighbour),
       run: carry,
     });
     return { ...definition, definitions: [definition, relay] };

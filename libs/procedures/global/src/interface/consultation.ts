@@ -10,9 +10,6 @@ import {
 } from '@xnplane/engine';
 import type { Interface } from './instances.ts';
 
-/** The cause in a failure message when the host did not answer in time. */
-export const HOST_LATE = { misc: 'control-processing-overload' } as const;
-
 export interface Consultation<Context, Payload> {
   readonly definitions: readonly Definition[];
   /** `seq` is the number of the request on its link. */

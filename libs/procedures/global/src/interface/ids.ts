@@ -1,4 +1,4 @@
-import { type LinkId, ownedTable, Rejection, type Step } from '@xnplane/engine';
+import { ownedTable, Rejection, type Step, type TnlAssociationId } from '@xnplane/engine';
 
 const lastIds = ownedTable<number>('last-id');
 
@@ -10,7 +10,7 @@ export interface IdPool {
 }
 
 /** The next free id of a link. Ids go round, so that a late answer does not meet a new request. */
-export function takeId(step: Step, link: LinkId, pool: IdPool, inUse: (id: number) => boolean): number {
+export function takeId(step: Step, link: TnlAssociationId, pool: IdPool, inUse: (id: number) => boolean): number {
   const key = `${link}/${pool.name}`;
   let id = step.get(lastIds, key) ?? pool.last;
   for (let tried = pool.first; tried <= pool.last; tried++) {
@@ -22,6 +22,6 @@ export function takeId(step: Step, link: LinkId, pool: IdPool, inUse: (id: numbe
   throw new Rejection('exhausted', `every ${pool.name} is in use`);
 }
 
-export function forgetIds(step: Step, link: LinkId): void {
-  for (const pool of step.keys(lastIds, link)) step.remove(lastIds, `${link}/${pool}`);
+export function forgetIds(step: Step, link: TnlAssociationId): void {
+  for (const pool of step.store.keys(lastIds, link)) step.remove(lastIds, `${link}/${pool}`);
 }

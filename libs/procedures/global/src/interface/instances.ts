@@ -1,31 +1,24 @@
 /** A link carries one Xn interface, or in RAN sharing several, told apart by the Interface Instance Indication. */
-import {
-  type LinkId,
-  type Received,
-  type Receiver,
-  receiver,
-  reportLogicalError,
-  type Step,
-  sharedTable,
-} from '@xnplane/engine';
+import { type Received, type Receiver, receiver, type Step, sharedTable, type TnlAssociationId } from '@xnplane/engine';
 import { type CellName, type NodeName, neighbourCells } from '@xnplane/ran';
+import { reportLogicalError } from '@xnplane/signalling';
 import type { MessageName } from '@xnplane/xnap';
 
 export interface Interface {
-  readonly link: LinkId;
+  readonly link: TnlAssociationId;
   readonly neighbour: NodeName;
   readonly instance?: number | undefined;
 }
 
-/** By link, in the order of their setup. It is shared, because the UE places need it for a Reset. */
+/** By link, in the order of their setup. It is shared, because the UE partitions need it for a Reset. */
 export const interfaces = sharedTable<readonly Interface[]>('interfaces');
 
-export function interfacesOn(step: Step, link: LinkId): readonly Interface[] {
+export function interfacesOn(step: Step, link: TnlAssociationId): readonly Interface[] {
   return step.get(interfaces, link) ?? [];
 }
 
 /** The interface that a message is for. One that was set up without an indication takes any. */
-export function interfaceOf(step: Step, link: LinkId, instance: number | undefined): Interface | undefined {
+export function interfaceOf(step: Step, link: TnlAssociationId, instance: number | undefined): Interface | undefined {
   const all = interfacesOn(step, link);
   return (
     all.find((one) => one.instance === instance) ??
@@ -34,7 +27,7 @@ export function interfaceOf(step: Step, link: LinkId, instance: number | undefin
 }
 
 /** For a message that cannot carry the indication, but names a cell of its sender. */
-export function interfaceServing(step: Step, link: LinkId, cell: CellName): Interface | undefined {
+export function interfaceServing(step: Step, link: TnlAssociationId, cell: CellName): Interface | undefined {
   const all = interfacesOn(step, link);
   const owner = all.length > 1 ? step.get(neighbourCells, cell)?.neighbour : undefined;
   return all.find(({ neighbour }) => neighbour === owner) ?? all[0];

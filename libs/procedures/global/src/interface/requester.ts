@@ -1,4 +1,4 @@
-import { type Definition, end, machine, Rejection, type Self, type Step } from '@xnplane/engine';
+import { type Definition, type Expiry, end, machine, Rejection, type Self, type Step } from '@xnplane/engine';
 import type { Cause, MessageName, Messages } from '@xnplane/xnap';
 import { type Interface, interfaceReceiver } from './instances.ts';
 
@@ -29,7 +29,7 @@ export function requester<Request extends MessageName, Success extends MessageNa
   const [request, success, failure] = procedure.messages;
   const asking = machine<
     { readonly name: 'requesting'; readonly xn: Interface },
-    { response: Messages[Success]; failure: Messages[Failure]; unanswered: string }
+    { response: Messages[Success]; failure: Messages[Failure]; unanswered: Expiry }
   >({
     name: procedure.name,
     states: {
@@ -41,19 +41,19 @@ export function requester<Request extends MessageName, Success extends MessageNa
     },
   });
   const isOpen = (step: Step, xn: Interface, key: string): boolean =>
-    step.instance(step.refOf(asking, xn.link, key)) !== undefined;
+    step.instance(asking.refAt(step, xn.link, key)) !== undefined;
   return {
     definitions: [
       asking,
       interfaceReceiver(success, (ies, xn, step) =>
-        step.signal(step.refOf(asking, xn.link, procedure.keyOf(ies, xn)), 'response', ies),
+        step.signal(asking.refAt(step, xn.link, procedure.keyOf(ies, xn)), 'response', ies),
       ),
       interfaceReceiver(failure, (ies, xn, step) =>
-        step.signal(step.refOf(asking, xn.link, procedure.keyOf(ies, xn)), 'failure', ies),
+        step.signal(asking.refAt(step, xn.link, procedure.keyOf(ies, xn)), 'failure', ies),
       ),
     ],
     isOpen,
-    succeed: (step, xn, key, ies) => step.signal(step.refOf(asking, xn.link, key), 'response', ies),
+    succeed: (step, xn, key, ies) => step.signal(asking.refAt(step, xn.link, key), 'response', ies),
     request(step, xn, key, ies) {
       if (isOpen(step, xn, key)) throw new Rejection('wrong-state', 'such a request waits for its answer');
       step.spawn(asking, xn, key, (self) => {

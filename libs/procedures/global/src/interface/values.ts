@@ -1,5 +1,5 @@
 /** Between plain values and the forms that the global messages give them. */
-import { type CellName, cellName, cellNameSchema, targetCgi } from '@xnplane/ran';
+import { type CellName, cellName, targetCgi } from '@xnplane/ran';
 import type { EUTRACGI, GlobalCellID, NRCGI } from '@xnplane/xnap';
 import { z } from 'zod';
 
@@ -22,8 +22,6 @@ export function same(a: unknown, b: unknown): boolean {
 export function namesOf(items: readonly { readonly cell: CellName }[]): CellName[] {
   return items.map(({ cell }) => cell);
 }
-
-export const nrCellSchema = cellNameSchema.refine((name) => name.startsWith('nr:'), 'must be an NR cell');
 
 export function nrCgi(name: CellName): NRCGI {
   return targetCgi(name).nr as NRCGI;

@@ -1,10 +1,11 @@
 /** What the host can start, is asked and is told in Data Collection Reporting (TS 38.423 8.4.13, 8.4.14). */
-import { type Definition, indication, question, Rejection, xnapValue } from '@xnplane/engine';
-import { type CellName, cellNameSchema, globalCellId, type NodeName, type UeId } from '@xnplane/ran';
+
+import { type Definition, indication, question, Rejection } from '@xnplane/engine';
+import { type CellName, cellNameSchema, globalCellId, type NodeName, nrCellSchema, type UeId } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type { DataCollectionID, DataCollectionResponse, SNSSAI } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape, interfaceCommand } from '../interface/commands.ts';
-import { nrCellSchema } from '../interface/values.ts';
 import { DATA_OBJECTS, type DataObject, isOfUe, OF_NODE, PERFORMANCE, PREDICTIONS } from './data-objects.ts';
 import { measurementShape, type Reported, subscriber } from './subscriber.ts';
 import { bitmapOf, namesIn, periodicity, periodSchema, sliceList, slicesSchema } from './terms.ts';

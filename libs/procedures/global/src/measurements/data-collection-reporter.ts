@@ -9,6 +9,7 @@ import {
   type Answered,
   type AnswerOf,
   type Definition,
+  type Expiry,
   end,
   machine,
   type Received,
@@ -40,7 +41,7 @@ import { abortCollectors, beginCollecting, type CollectorSignals, type UeOrders,
 const UES_IN_AN_UPDATE = 16;
 const CELLS_IN_A_TRAJECTORY = 16;
 /** The UEs that one measurement follows at a time, with the results that wait for a report. */
-const MOST_UES = 1024;
+const MAX_UES = 1024;
 
 interface Reporting {
   readonly name: 'reporting';
@@ -62,13 +63,13 @@ type Figures = AnswerOf<typeof measureDataCollection>;
 interface Events extends CollectorSignals {
   admitDataCollection: Answered<AnswerOf<typeof admitDataCollection>>;
   measureDataCollection: Answered<Figures>;
-  report: string;
+  report: Expiry;
   collect: CollectedUe;
   stop: undefined;
 }
 
 const reporter = machine<Reporter, Events>({
-  name: DATA_REPORTER,
+  name: DATA_REPORTER.name,
   states: {
     admitting: {
       admitDataCollection({ request }, { answer }, self) {
@@ -98,7 +99,7 @@ const reporter = machine<Reporter, Events>({
       },
       collect(state, ue, self) {
         const { subject, orders, collecting, begun, results } = state;
-        if (!idsAgree(ue.id) || !subject.objects.some(isOfUe) || collecting + results.length >= MOST_UES) return state;
+        if (!idsAgree(ue.id) || !subject.objects.some(isOfUe) || collecting + results.length >= MAX_UES) return state;
         beginCollecting(self, `${subject.measurement} ${begun}`, ue, orders);
         return { ...state, collecting: collecting + 1, begun: begun + 1 };
       },
@@ -195,8 +196,8 @@ function flush(state: Reporting, ies: Partial<DataCollectionUpdate> | undefined,
 /** Gives the cause if the request fails at once. */
 function take({ link, neighbour, ies: request }: Received<'DataCollectionRequest'>, step: Step): Cause | undefined {
   const measurement = request.ngranNode1MeasurementID;
-  const ref = step.refOf(reporter, link, String(measurement));
-  const state = step.stateOf(reporter, ref);
+  const ref = reporter.refAt(step, link, String(measurement));
+  const state = reporter.stateAt(step, ref);
   if (request.registrationRequestForDataCollection === 'stop') {
     if (state?.name !== 'reporting' || !idsAgree(request)) return CAUSES.unknown;
     step.signal(ref, 'stop', undefined);

@@ -1,7 +1,7 @@
-import { asNgEnb } from '@xnplane/host';
 import { Lab, type LabNode, type LabNodeOptions, type Peer, restart, withXnUp } from '@xnplane/lab';
 import { handOver } from '@xnplane/mobility';
 import { globalCellId, modifyUe, releaseUe } from '@xnplane/ran';
+import { asNgEnb } from '@xnplane/simulated-gnb';
 import type { DataCollectionID, DataCollectionRequest } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import type { z } from 'zod';

@@ -1,6 +1,7 @@
 /** What the host can start, is asked and is told in Resource Status Reporting (TS 38.423 8.4.10, 8.4.11). */
-import { type Definition, indication, question, xnapValue } from '@xnplane/engine';
+import { type Definition, indication, question } from '@xnplane/engine';
 import { cellNameSchema, globalCellId, type NodeName } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type { CellToReport } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape, interfaceCommand } from '../interface/commands.ts';

@@ -9,6 +9,7 @@ import {
   type Answered,
   type AnswerOf,
   type Definition,
+  type Expiry,
   end,
   machine,
   type Next,
@@ -72,7 +73,7 @@ type Reporter = { readonly name: 'admitting'; readonly subject: ResourceMeasurem
 interface Events {
   admitResourceStatus: Answered<AnswerOf<typeof admitResourceStatus>>;
   measureResourceStatus: Answered<AnswerOf<typeof measureResourceStatus>>;
-  report: string;
+  report: Expiry;
   add: Addition;
   stop: undefined;
 }
@@ -189,8 +190,8 @@ function judgeCells(step: Step, list: CellToReport | undefined): ReportedCell[] 
 /** Gives the cause if the request fails at once. */
 function take({ link, neighbour, seq, ies }: Received<'ResourceStatusRequest'>, step: Step): Cause | undefined {
   const { ngranNode1MeasurementID: measurement, registrationRequest: type } = ies;
-  const ref = step.refOf(reporter, link, String(measurement));
-  const state = step.stateOf(reporter, ref);
+  const ref = reporter.refAt(step, link, String(measurement));
+  const state = reporter.stateAt(step, ref);
   if (type === 'start') {
     const objects = namesIn(RESOURCE_OBJECTS, ies.reportCharacteristics);
     const cells = causeAgainstStart(measurement, state !== undefined, objects) ?? judgeCells(step, ies.cellToReport);

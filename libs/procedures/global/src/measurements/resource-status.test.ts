@@ -1,6 +1,6 @@
-import { asNgEnb } from '@xnplane/host';
 import { Lab, type LabNode, type LabNodeOptions, type Peer, restart, withXnUp } from '@xnplane/lab';
 import { globalCellId } from '@xnplane/ran';
+import { asNgEnb } from '@xnplane/simulated-gnb';
 import type { ResourceStatusRequest } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import {

@@ -9,21 +9,22 @@
  */
 import {
   type Definition,
+  type Expiry,
   end,
   type Indication,
   ignore,
   indication,
-  type LinkId,
   machine,
   type Next,
   type Ref,
   Rejection,
   receiver,
-  reportLogicalError,
   type Self,
   type Step,
+  type TnlAssociationId,
 } from '@xnplane/engine';
 import type { NodeName } from '@xnplane/ran';
+import { reportLogicalError } from '@xnplane/signalling';
 import type { Cause, Messages } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape, type Ended } from '../interface/commands.ts';
@@ -79,8 +80,8 @@ interface Events {
   update: MeasurementIds;
   add: object;
   stop: undefined;
-  unanswered: string;
-  unreported: string;
+  unanswered: Expiry;
+  unreported: Expiry;
 }
 
 export interface Subscriber<K extends Kind> {
@@ -184,7 +185,8 @@ export function subscriber<K extends Kind>(
     },
   });
 
-  const refOf = (step: Step, link: LinkId, id: number): Ref<Events> => step.refOf(subscription, link, String(id));
+  const refOf = (step: Step, link: TnlAssociationId, id: number): Ref<Events> =>
+    subscription.refAt(step, link, String(id));
   const running = (step: Step, { link, neighbour }: Interface, id: number): Ref<Events> => {
     const ref = refOf(step, link, id);
     if (step.instance(ref)?.neighbour !== neighbour) throw new Rejection('not-found', `there is no measurement ${id}`);
@@ -199,7 +201,7 @@ export function subscriber<K extends Kind>(
     ),
     receiver<`${Kind}Update`>(`${kind}Update`, ({ link, ies }, step) => {
       const ref = refOf(step, link, ies.ngranNode1MeasurementID);
-      const state = step.stateOf(subscription, ref);
+      const state = subscription.stateAt(step, ref);
       if (state && 'ids' in state && state.ids.ngranNode2MeasurementID === ies.ngranNode2MeasurementID)
         step.signal(ref, 'update', ies);
       else reportLogicalError<`${Kind}Update`>(step, link, `${kind}Update`, ies);

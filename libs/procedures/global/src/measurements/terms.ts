@@ -1,6 +1,7 @@
 /** What Resource Status and Data Collection have in common. */
-import { type Self, type Step, xnapValue } from '@xnplane/engine';
+import type { Self, Step } from '@xnplane/engine';
 import { type CellName, type OwnCell, ownCellsNamed, plmnIdentity, sameSlice, slicesOf } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type { Cause, ReportingPeriodicity, SliceToReportList, SNSSAI } from '@xnplane/xnap';
 import { z } from 'zod';
 import { namesOf } from '../interface/values.ts';

@@ -3,7 +3,16 @@
  * data collection. It looks at the UE's context once a second, the unit of a trajectory, so that UEs which nobody
  * follows cost nothing.
  */
-import { type Answered, type AnswerOf, end, machine, type Next, type Ref, type Self } from '@xnplane/engine';
+import {
+  type Answered,
+  type AnswerOf,
+  type Expiry,
+  end,
+  machine,
+  type Next,
+  type Ref,
+  type Self,
+} from '@xnplane/engine';
 import { type CellName, type CollectedUe, globalCellId, ues } from '@xnplane/ran';
 import type { MeasuredUETrajectory, UEAssociatedInfoResultItem } from '@xnplane/xnap';
 import { same, some } from '../interface/values.ts';
@@ -12,7 +21,7 @@ import { type DataObject, OBJECT_OF_PERFORMANCE, OBJECT_OF_SLICE_PERFORMANCE } f
 import { admittedOf } from './terms.ts';
 
 const SAMPLE_MS = 1000;
-const MOST_SECONDS = 4095;
+const MAX_SECONDS = 4095;
 
 export interface UeOrders {
   readonly trajectory?: { readonly ms: number; readonly mostCells: number } | undefined;
@@ -43,7 +52,7 @@ interface Collecting extends UeOrders {
 }
 
 interface Events {
-  sample: string;
+  sample: Expiry;
   measureUePerformance: Answered<AnswerOf<typeof measureUePerformance>>;
 }
 
@@ -86,7 +95,7 @@ function endPerformance(state: Collecting, leftAt: number | undefined, self: Sel
 function trajectoryOf(visits: readonly Visit[], until: number): MeasuredUETrajectory | undefined {
   const items = visits.map(({ cell, since }, index) => {
     const seconds = Math.floor(((visits[index - 1]?.since ?? until) - since) / 1000);
-    const timeUEStaysInCell = Math.max(0, Math.min(MOST_SECONDS, seconds));
+    const timeUEStaysInCell = Math.max(0, Math.min(MAX_SECONDS, seconds));
     return { measuredtrajectoryCellInfo: { ngRANCell: { globalNGRANCellID: globalCellId(cell), timeUEStaysInCell } } };
   });
   return some(items);
@@ -134,5 +143,5 @@ export function beginCollecting(reporter: Self, key: string, subject: CollectedU
 
 export function abortCollectors(reporter: Self): void {
   for (const ref of reporter.refs(reporter.link))
-    if (reporter.stateOf(ueCollector, ref)?.reporter === reporter.ref) reporter.abort(ref, 'superseded');
+    if (ueCollector.stateAt(reporter, ref)?.reporter === reporter.ref) reporter.abort(ref, 'superseded');
 }

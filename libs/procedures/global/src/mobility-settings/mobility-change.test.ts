@@ -1,5 +1,5 @@
-import { asNgEnb } from '@xnplane/host';
 import { Lab, type LabNodeOptions } from '@xnplane/lab';
+import { asNgEnb } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import { changeMobilitySettings, decideMobilityChange } from '../index.ts';
 

@@ -4,8 +4,18 @@
  *   MOBILITY CHANGE REQUEST ──▶
  *   ◀── ACKNOWLEDGE | FAILURE      the failure may say which range is permitted
  */
-import { type Definition, question, receiver, xnapValue } from '@xnplane/engine';
-import { type CellName, cellNameOfGlobalId, cellNameSchema, globalCellId, type NodeName, ownCell } from '@xnplane/ran';
+
+import { type Definition, question, receiver } from '@xnplane/engine';
+import {
+  type CellName,
+  cellNameOfGlobalId,
+  cellNameSchema,
+  globalCellId,
+  HOST_LATE,
+  type NodeName,
+  ownCell,
+} from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type {
   Cause,
   MobilityChangeAcknowledge,
@@ -14,7 +24,7 @@ import type {
 } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape, interfaceCommand, requireOwnCell } from '../interface/commands.ts';
-import { consultation, HOST_LATE } from '../interface/consultation.ts';
+import { consultation } from '../interface/consultation.ts';
 import { interfaceServing } from '../interface/instances.ts';
 import { requester } from '../interface/requester.ts';
 import { some, ssbIndexSchema } from '../interface/values.ts';

@@ -5,13 +5,15 @@
  *   ◀── RESPONSE | FAILURE
  *   ◀── STATUS UPDATE
  */
-import { type Definition, indication, octets } from '@xnplane/engine';
-import { type CellName, cellName, type NodeName } from '@xnplane/ran';
+
+import { type Definition, indication } from '@xnplane/engine';
+import { type CellName, cellName, type NodeName, nrCellSchema } from '@xnplane/ran';
+import { octets } from '@xnplane/signalling';
 import { z } from 'zod';
 import { addressShape, interfaceCommand, requireOwnCell } from '../interface/commands.ts';
 import { indicating, interfaceReceiver } from '../interface/instances.ts';
 import { requester } from '../interface/requester.ts';
-import { nrCellSchema, nrCgi } from '../interface/values.ts';
+import { nrCgi } from '../interface/values.ts';
 
 /** The neighbour no longer broadcasts for our cell: in `cellA`, or else anywhere. */
 export const odSib1ProvisionStopped = indication<{

@@ -6,13 +6,13 @@
  *   RESPONSE | FAILURE ◀──
  *   STATUS UPDATE ◀──                when the host stops, or the broadcasting cell goes
  */
+
 import {
   type Answered,
   type AnswerOf,
   type Definition,
   end,
   indication,
-  type LinkId,
   machine,
   type Next,
   question,
@@ -21,27 +21,29 @@ import {
   receiver,
   type Self,
   type Step,
-  xnapValue,
+  type TnlAssociationId,
 } from '@xnplane/engine';
 import {
   type CellName,
   cellName,
   cellNamesOf,
+  HOST_LATE,
   type NodeName,
   neighbourCells,
   neighbours,
+  nrCellSchema,
   ownCell,
   ownCells,
 } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type { ODSIB1ConfigurationProvisionResponse as Echo } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape, interfaceCommand } from '../interface/commands.ts';
-import { HOST_LATE } from '../interface/consultation.ts';
 import { echoing, type Interface, indicating, interfaceOf, NOT_SET_UP } from '../interface/instances.ts';
-import { nrCellSchema, nrCgi } from '../interface/values.ts';
+import { nrCgi } from '../interface/values.ts';
 
 /** A link with this many NES cells takes no more that its neighbour has not listed. */
-const MOST_NES_CELLS = 256;
+const MAX_NES_CELLS = 256;
 
 /** Without `cellA`, the host chooses the cells. */
 interface Broadcast {
@@ -169,11 +171,12 @@ function tellEnded({ nesCell }: Providing, ended: readonly Broadcast[], reason: 
     self.tell(odSib1BroadcastEnded, { neighbour: self.neighbour, nesCell, cellA, reason });
 }
 
-const providerOf = (step: Step, link: LinkId, nesCell: CellName): Ref<Events> => step.refOf(provider, link, nesCell);
+const providerOf = (step: Step, link: TnlAssociationId, nesCell: CellName): Ref<Events> =>
+  provider.refAt(step, link, nesCell);
 
 /** After our cells have changed. */
-export function reviewBroadcasts(step: Step, link: LinkId): void {
-  for (const ref of step.refs(link)) if (step.stateOf(provider, ref)) step.signal(ref, 'review', undefined);
+export function reviewBroadcasts(step: Step, link: TnlAssociationId): void {
+  for (const ref of step.refs(link)) if (provider.stateAt(step, ref)) step.signal(ref, 'review', undefined);
 }
 
 /** 8.4.1.2: a neighbour that gave a partial list of cells, or none, has cells that we do not know. */
@@ -183,7 +186,7 @@ function takesNesCell(step: Step, { link, neighbour }: Interface, nesCell: CellN
   if (step.instance(providerOf(step, link, nesCell))) return true;
   const partial = step.get(neighbours, neighbour)?.details.partialListIndicatorNR !== undefined;
   if (ownCell(step, nesCell) || (!partial && cellNamesOf(step, neighbour).length > 0)) return false;
-  return step.refs(link).filter((ref) => step.stateOf(provider, ref)).length < MOST_NES_CELLS;
+  return step.refs(link).filter((ref) => provider.stateAt(step, ref)).length < MAX_NES_CELLS;
 }
 
 const requested = receiver('ODSIB1ConfigurationProvisionRequest', ({ link, seq, ies }, step) => {

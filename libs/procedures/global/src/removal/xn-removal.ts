@@ -4,12 +4,14 @@
  *   XN REMOVAL REQUEST ──▶
  *   ◀── RESPONSE | FAILURE         the initiator then closes the association, unless another instance uses it
  */
-import { type Definition, type LinkId, question, receiver, type Step, xnapValue } from '@xnplane/engine';
-import { type NodeName, nodeName, ownNodeId } from '@xnplane/ran';
+
+import { type Definition, question, receiver, type Step, type TnlAssociationId } from '@xnplane/engine';
+import { HOST_LATE, type NodeName, nodeName, ownNodeId } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type { Cause, XnRemovalRequest } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape, interfaceCommand } from '../interface/commands.ts';
-import { consultation, HOST_LATE } from '../interface/consultation.ts';
+import { consultation } from '../interface/consultation.ts';
 import {
   echoing,
   type Interface,
@@ -44,7 +46,7 @@ function accept(step: Step, xn: Interface, request: XnRemovalRequest): void {
   remove(step, xn);
 }
 
-function refuse(step: Step, link: LinkId, request: XnRemovalRequest, cause: Cause): void {
+function refuse(step: Step, link: TnlAssociationId, request: XnRemovalRequest, cause: Cause): void {
   step.sendOn(link, 'XnRemovalFailure', { cause, ...echoing(request) });
 }
 

@@ -3,8 +3,9 @@
  *
  *   report ──▶                     there is no answer, so the command is done once it is sent
  */
-import { type Definition, octets, Rejection, xnapIes, xnapValue } from '@xnplane/engine';
+import { type Definition, Rejection } from '@xnplane/engine';
 import { cellNameSchema, cRntiSchema, globalCellId, requireUe, ueIdSchema } from '@xnplane/ran';
+import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type { InitiatingConditionFailureIndication, UERLFReportContainer } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape, interfaceCommand, requireOwnCell } from '../interface/commands.ts';

@@ -1,11 +1,11 @@
 /**
- * Finds the recent handovers that a neighbour's report is about. Each mobility place remembers its own, so the report
+ * Finds the recent handovers that a neighbour's report is about. Each mobility partition remembers its own, so the report
  * goes from one to the next, and the last tells the host. That needs no state.
  */
-import { type Indication, indication, note, type Step } from '@xnplane/engine';
+import { type Indication, indication, internalMessage, type Step } from '@xnplane/engine';
 import { type CellName, type NodeName, type RecentHandover, recentHandovers, type UeId } from '@xnplane/ran';
 
-const MOST_MATCHES = 16;
+const MAX_MATCHES = 16;
 
 /** A handover matches if it agrees with all that is given. */
 export interface Clues {
@@ -50,12 +50,12 @@ interface Search {
   readonly clues: Clues;
 }
 
-export const search = note<Search>('match-report', ({ payload: before, ...rest }, step) => {
+export const search = internalMessage<Search>('match-report', ({ payload: before, ...rest }, step) => {
   const here = recentHandovers(step).filter((handover) => fits(handover, rest.clues));
-  const handovers = [...before.handovers, ...here].sort((a, b) => b.at - a.at).slice(0, MOST_MATCHES);
+  const handovers = [...before.handovers, ...here].sort((a, b) => b.at - a.at).slice(0, MAX_MATCHES);
   const payload = { ...before, handovers };
-  const places = step.topology.all('mobility');
-  const next = places[places.indexOf(step.place) + 1];
+  const partitions = step.topology.all('mobility');
+  const next = partitions[partitions.indexOf(step.partition) + 1];
   if (next) step.post(search, next, { ...rest, payload });
   else step.tell(indication(rest.indication), payload);
 });

@@ -5,7 +5,7 @@
  *
  *   ──▶ report                     the host is told
  */
-import { type Definition, indication, type LinkId, receiver, type Step } from '@xnplane/engine';
+import { type Definition, indication, receiver, type Step, type TnlAssociationId } from '@xnplane/engine';
 import { cellNameOfGlobalId, type NodeName, ownCells, rntiKeys, type UeId, uesByRnti } from '@xnplane/ran';
 import type {
   AccessAndMobilityIndication,
@@ -49,7 +49,7 @@ const failure = receiver('FailureIndication', ({ link, neighbour, ies: report },
   const pci = step.config.node.type === 'gnb' ? failureCellPCI.nr : failureCellPCI.eUtra;
   const cells = ownCells(step).flatMap((cell) => (cell.pci === pci ? [cell.name] : []));
   const keys = cells.map((cell) => rntiKeys.inCell(cell, cRnti));
-  step.prefetch(uesByRnti, keys);
+  step.store.prefetch(uesByRnti, keys);
   const [ue] = keys.flatMap((key) => step.get(uesByRnti, key) ?? []);
   const sender = interfaceServing(step, link, cellNameOfGlobalId(reestabCellCGI))?.neighbour ?? neighbour;
   const clues = cells.length > 0 ? { ue, radio: { cRnti, cells, exact: true } } : undefined;
@@ -78,13 +78,13 @@ const handover = receiver('HandoverReport', ({ link, neighbour, ies: report }, s
   tellMatched(step, handoverReported, { neighbour: sender, report }, clues);
 });
 
-function neighboursOn(step: Step, link: LinkId): NodeName[] {
+function neighboursOn(step: Step, link: TnlAssociationId): NodeName[] {
   return interfacesOn(step, link).map(({ neighbour }) => neighbour);
 }
 
 function byOurIds(
   step: Step,
-  link: LinkId,
+  link: TnlAssociationId,
   role: Clues['role'],
   ids: readonly (number | undefined)[],
 ): Clues | undefined {

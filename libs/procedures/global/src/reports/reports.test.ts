@@ -171,7 +171,7 @@ describe('reports by UE XnAP ID', () => {
     const flood = command({
       name: 'flood',
       input: z.null(),
-      place: () => 'mobility.0',
+      partition: () => 'mobility.0',
       run(_, step) {
         step.open(busy, { link: NO_LINK }, (self) => {
           for (let count = 0; count < 5000; count++)

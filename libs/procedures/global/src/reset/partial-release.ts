@@ -1,5 +1,5 @@
-/** The part of a partial Reset that runs in a UE place. */
-import type { Instance, LinkId, Ref, Step } from '@xnplane/engine';
+/** The part of a partial Reset that runs in a UE partition. */
+import type { Instance, Ref, Step, TnlAssociationId } from '@xnplane/engine';
 import type { UeId } from '@xnplane/ran';
 import { type Extent, machinesIn } from '../interface/release.ts';
 
@@ -9,13 +9,13 @@ export interface AssociationIds {
   readonly peerId?: number | undefined;
 }
 
-export function releaseByIds(step: Step, link: LinkId, associations: readonly AssociationIds[]): void {
+export function releaseByIds(step: Step, link: TnlAssociationId, associations: readonly AssociationIds[]): void {
   for (const ref of associations.flatMap((ids) => named(step, link, ids))) step.abort(ref, 'reset');
 }
 
-function named(step: Step, link: LinkId, { localId, peerId }: AssociationIds): Ref[] {
+function named(step: Step, link: TnlAssociationId, { localId, peerId }: AssociationIds): Ref[] {
   if (localId === undefined) return peerId === undefined ? [] : step.refs(link, peerId);
-  const ref = `${step.place}/${link}/${localId}`;
+  const ref = `${step.partition}/${link}/${localId}`;
   const peerIds = step.instance(ref)?.peerIds;
   if (peerIds === undefined) return [];
   // Before its first answer, an association does not know the id that the neighbour has given it.

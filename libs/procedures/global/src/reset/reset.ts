@@ -1,28 +1,27 @@
 /**
  * Reset (TS 38.423 8.4.4), in both roles.
  *
- *   RESET REQUEST ──▶          the receiver releases in every place, in line with the UE messages
- *   ◀── RESET RESPONSE         once every place has confirmed
+ *   RESET REQUEST ──▶          the receiver releases in every partition, in line with the UE messages
+ *   ◀── RESET RESPONSE         once every partition has confirmed
  */
 import {
   type Definition,
+  type Expiry,
   end,
   familyOf,
   indication,
-  type LinkId,
+  internalMessage,
   machine,
   type Next,
-  note,
-  operationalLinks,
   type Ref,
   Rejection,
   receiver,
-  reportLogicalError,
   type Self,
   type Step,
-  xnapValue,
+  type TnlAssociationId,
 } from '@xnplane/engine';
 import { type NodeName, type UeId, ueIdSchema } from '@xnplane/ran';
+import { operationalLinks, reportLogicalError, xnapValue } from '@xnplane/signalling';
 import type { Cause, ResetRequest, ResetResponse } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape, interfaceCommand } from '../interface/commands.ts';
@@ -34,7 +33,7 @@ import {
   interfaceOf,
   interfaceReceiver,
 } from '../interface/instances.ts';
-import { abortAll, type Extent, extentOf, SETUP_MACHINE, uePlaces } from '../interface/release.ts';
+import { abortAll, type Extent, extentOf, SETUP_MACHINE, uePartitions } from '../interface/release.ts';
 import { type AssociationIds, releaseByIds, releaseByUe } from './partial-release.ts';
 
 const REQUESTER = 'reset-requester';
@@ -42,8 +41,8 @@ const RESPONDER = 'reset-responder';
 /** 8.4.4.4: a Reset aborts no other Reset, so two that cross are both answered. */
 const SPARED = [SETUP_MACHINE, REQUESTER, RESPONDER];
 /** maxnoofUEContexts */
-const MOST_ITEMS = 8192;
-/** A place that has not confirmed by then has set the request aside. The neighbour will have to ask again. */
+const MAX_ITEMS = 8192;
+/** A partition that has not confirmed by then has set the request aside. The neighbour will have to ask again. */
 const GIVE_UP_MS = 600_000;
 
 /** `associations` is absent for a full Reset. */
@@ -54,9 +53,9 @@ export const resetReceived = indication<{
 }>('resetReceived');
 
 interface Confirmation {
-  readonly link: LinkId;
+  readonly link: TnlAssociationId;
   readonly seq: number;
-  /** The global place's confirmation has this. The others may come before it. */
+  /** The global partition's confirmation has this. The others may come before it. */
   readonly response?: ResetResponse | undefined;
 }
 
@@ -66,7 +65,7 @@ interface Releasing {
   readonly response?: ResetResponse | undefined;
 }
 
-const responder = machine<Releasing, { confirmed: Confirmation; abandoned: string }>({
+const responder = machine<Releasing, { confirmed: Confirmation; abandoned: Expiry }>({
   name: RESPONDER,
   states: {
     releasing: {
@@ -80,15 +79,15 @@ const responder = machine<Releasing, { confirmed: Confirmation; abandoned: strin
   },
 });
 
-const confirmation = note<Confirmation>('reset-confirmed', (confirmed, step) => {
+const confirmation = internalMessage<Confirmation>('reset-confirmed', (confirmed, step) => {
   const { link, seq } = confirmed;
   // The interface may have ended while the confirmation was on its way.
   if ((step.get(operationalLinks, link)?.since ?? Number.POSITIVE_INFINITY) > seq) return;
-  const ref = step.refOf(responder, link, String(seq));
+  const ref = responder.refAt(step, link, String(seq));
   if (step.instance(ref) === undefined) {
     step.spawn(responder, { link }, String(seq), (self) => {
       self.start('abandoned', GIVE_UP_MS);
-      return { name: 'releasing' as const, missing: uePlaces(self).length + 1 };
+      return { name: 'releasing' as const, missing: uePartitions(self).length + 1 };
     });
   }
   step.signal(ref, 'confirmed', confirmed);
@@ -98,7 +97,7 @@ const requested = receiver('ResetRequest', ({ link, seq, ies }, step) => {
   const xn = interfaceOf(step, link, ies.interfaceInstanceIndication);
   const items = ies.resetRequestTypeInfo.partialReset?.ueContextsToBeReleasedList;
   const associations = items?.map((item) => ({ localId: item.ngRanNode2UEXnAPID, peerId: item.ngRanNode1UEXnAPID }));
-  const inGlobal = familyOf(step.place) === 'global';
+  const inGlobal = familyOf(step.partition) === 'global';
   if (xn && !associations) abortAll(step, extentOf(step, xn), 'reset', SPARED);
   if (xn && associations && !inGlobal) releaseByIds(step, link, associations);
   if (xn && inGlobal) step.tell(resetReceived, { neighbour: xn.neighbour, cause: ies.cause, associations });
@@ -128,7 +127,7 @@ interface Order {
   readonly insistent?: boolean | undefined;
 }
 
-/** `missing` counts the confirmations of our own places that are still to come. */
+/** `missing` counts the confirmations of our own partitions that are still to come. */
 type Requesting = Order & { readonly missing: number } & (
     | { readonly name: 'collecting' }
     | { readonly name: 'requesting' }
@@ -138,25 +137,24 @@ type Requesting = Order & { readonly missing: number } & (
 interface RequesterEvents {
   released: readonly AssociationIds[];
   response: ResetResponse;
-  unanswered: string;
+  unanswered: Expiry;
 }
 
-const release = note<Pick<Order, 'ues' | 'associations'> & { extent: Extent; replyTo: Ref<RequesterEvents> }>(
-  'reset-release',
-  ({ extent, ues, associations, replyTo }, step) => {
-    if (!ues && !associations) abortAll(step, extent, 'reset');
-    if (associations) releaseByIds(step, extent.link, associations);
-    step.signal(replyTo, 'released', ues ? releaseByUe(step, extent, ues) : []);
-  },
-);
+const release = internalMessage<
+  Pick<Order, 'ues' | 'associations'> & { extent: Extent; replyTo: Ref<RequesterEvents> }
+>('reset-release', ({ extent, ues, associations, replyTo }, step) => {
+  if (!ues && !associations) abortAll(step, extent, 'reset');
+  if (associations) releaseByIds(step, extent.link, associations);
+  step.signal(replyTo, 'released', ues ? releaseByUe(step, extent, ues) : []);
+});
 
 const requester = machine<Requesting, RequesterEvents>({
   name: REQUESTER,
   states: {
-    // Only the UE places know the ids that a partial Reset must list.
+    // Only the UE partitions know the ids that a partial Reset must list.
     collecting: {
       released(state, found, self) {
-        const associations = [...(state.associations ?? []), ...found].slice(0, MOST_ITEMS);
+        const associations = [...(state.associations ?? []), ...found].slice(0, MAX_ITEMS);
         if (state.missing > 1) return { ...state, associations, missing: state.missing - 1 };
         if (associations.length === 0) return end('completed', { associations });
         return send({ ...state, associations, missing: 0 }, self);
@@ -186,13 +184,13 @@ function finish(state: Requesting): Next<Requesting> {
  */
 function begin(order: Order, missingBefore: number, self: Self): Requesting {
   const { xn, ues, associations } = order;
-  const places = uePlaces(self);
-  const collecting = { ...order, name: 'collecting', missing: missingBefore + places.length } as const;
+  const partitions = uePartitions(self);
+  const collecting = { ...order, name: 'collecting', missing: missingBefore + partitions.length } as const;
   const full = !ues && !associations;
   const next = full ? send(collecting, self) : collecting;
   const extent = extentOf(self, xn);
   if (full) abortAll(self, extent, 'reset', SPARED);
-  for (const place of places) self.post(release, place, { extent, ues, associations, replyTo: self.ref });
+  for (const partition of partitions) self.post(release, partition, { extent, ues, associations, replyTo: self.ref });
   return next;
 }
 
@@ -208,7 +206,7 @@ function send(state: Requesting, self: Self): Requesting {
 }
 
 const requesterOf = (step: Step, xn: Interface): Ref<RequesterEvents> =>
-  step.refOf(requester, xn.link, instanceKey(xn));
+  requester.refAt(step, xn.link, instanceKey(xn));
 
 function start(order: Order, step: Step): void {
   step.spawn(requester, order.xn, instanceKey(order.xn), (self) => {
@@ -218,12 +216,12 @@ function start(order: Order, step: Step): void {
 }
 
 /** After our store was lost, this makes the neighbour drop its side of what we no longer know. */
-export const resynchronise = note<Interface>('resynchronise', (xn, step) => {
+export const resynchronise = internalMessage<Interface>('resynchronise', (xn, step) => {
   const running = step.instance(requesterOf(step, xn));
   if (running === undefined) start({ xn, cause: { misc: 'hardware-failure' }, insistent: true }, step);
   else {
     step.abort(requesterOf(step, xn), 'superseded');
-    step.post(resynchronise, step.place, xn);
+    step.post(resynchronise, step.partition, xn);
   }
 });
 

@@ -1,10 +1,11 @@
-import { indication, type LinkId, operationalLinks, type Step } from '@xnplane/engine';
+import { indication, type Step, type TnlAssociationId } from '@xnplane/engine';
 import { dropNeighbourLink, type NodeName, type ServedCell, storeNeighbour } from '@xnplane/ran';
+import { operationalLinks } from '@xnplane/signalling';
 import type { XnSetupResponse } from '@xnplane/xnap';
 import { setAnnounced } from '../configuration/announced.ts';
 import { forgetIds } from '../interface/ids.ts';
 import { type Interface, interfaces, interfacesOn } from '../interface/instances.ts';
-import { abortAll, extentOf, interfaceGone, neighbourGone, SETUP_MACHINE, uePlaces } from '../interface/release.ts';
+import { abortAll, extentOf, interfaceGone, neighbourGone, SETUP_MACHINE, uePartitions } from '../interface/release.ts';
 
 export const neighbourUp = indication<{
   readonly neighbour: NodeName;
@@ -42,7 +43,7 @@ export function bringUp(step: Step, xn: Interface, said: XnSetupResponse, seq: n
 }
 
 /** Ends one interface of a link, if it is operational. Only Xn Removal releases UEs here: a lost link does so itself. */
-export function takeDown(step: Step, link: LinkId, instance: number | undefined, reason: DownReason): void {
+export function takeDown(step: Step, link: TnlAssociationId, instance: number | undefined, reason: DownReason): void {
   const xn = interfacesOn(step, link).find((one) => one.instance === instance);
   if (xn === undefined) return;
   const extent = extentOf(step, xn);
@@ -51,7 +52,7 @@ export function takeDown(step: Step, link: LinkId, instance: number | undefined,
   setAnnounced(step, xn, undefined);
   if (others.some(({ neighbour }) => neighbour === xn.neighbour)) return;
   abortAll(step, extent, 'link-lost', [SETUP_MACHINE]);
-  if (reason === 'removed') for (const place of uePlaces(step)) step.post(interfaceGone, place, extent);
+  if (reason === 'removed') for (const partition of uePartitions(step)) step.post(interfaceGone, partition, extent);
   leave(step, xn, reason);
 }
 
@@ -59,11 +60,11 @@ export function takeDown(step: Step, link: LinkId, instance: number | undefined,
 export function leave(step: Step, { link, neighbour }: Interface, reason: DownReason): void {
   if (!dropNeighbourLink(step, neighbour, link)) return;
   step.tell(neighbourDown, { neighbour, reason });
-  for (const place of step.topology.all('mobility')) step.post(neighbourGone, place, neighbour);
+  for (const partition of step.topology.all('mobility')) step.post(neighbourGone, partition, neighbour);
 }
 
 /** A UE-associated message names no instance, so the engine takes it as the first one's. */
-export function listInterfaces(step: Step, link: LinkId, all: readonly Interface[], seq = 0): void {
+export function listInterfaces(step: Step, link: TnlAssociationId, all: readonly Interface[], seq = 0): void {
   if (all[0] === undefined) {
     step.remove(interfaces, link);
     step.remove(operationalLinks, link);

@@ -1,7 +1,7 @@
-import { asNgEnb, sampleConfig } from '@xnplane/host';
 import { aHandoverRequest, Lab, type LabNode, withXnUp } from '@xnplane/lab';
 import { handOver } from '@xnplane/mobility';
 import { type Neighbour, neighbours, ownNodeId, targetCgi } from '@xnplane/ran';
+import { asNgEnb, sampleConfig } from '@xnplane/simulated-gnb';
 import type { NRCGI } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { neighbourDown, neighbourUp, setupFailed } from '../index.ts';
@@ -19,7 +19,7 @@ describe('Xn Setup as the candidate', () => {
     const { node, peer } = await started('peer', { cells: sampleConfig(1).cells.toReversed() });
     peer.send('XnSetupRequest', peer.configuration());
     const response = await peer.expect('XnSetupResponse');
-    expect(peer.lane).toBeUndefined();
+    expect(peer.streamKey).toBeUndefined();
     expect(response).toMatchObject({
       globalNGRANNodeID: { gnb: { plmnId: 0x00f110, gnbId: { gnbID: { bytes: Uint8Array.of(0, 0, 4), length: 22 } } } },
       taiSupportList: [{ tac: 1, broadcastPLMNs: [{ taiSliceSupportList: [{ sst: 1 }, { sst: 2, sd: 1 }] }] }],

@@ -6,9 +6,8 @@
  */
 import {
   type Definition,
+  type Expiry,
   indication,
-  type LinkId,
-  linkStarter,
   machine,
   type Received,
   type Ref,
@@ -16,14 +15,15 @@ import {
   type Self,
   type Step,
   sharedTable,
+  type TnlAssociationId,
 } from '@xnplane/engine';
-import { neighbourNames, neighbours, nodeName, ownNodeName } from '@xnplane/ran';
+import { neighbourNames, neighbours, nodeName, ownNodeName, timeToWaitMs } from '@xnplane/ran';
+import { onAssociationUp } from '@xnplane/signalling';
 import type { Cause, XnSetupFailure, XnSetupRequest } from '@xnplane/xnap';
 import type { Announced } from '../configuration/announced.ts';
 import { beginAnnouncing } from '../configuration/announcer.ts';
 import { type Interface, indicating, instanceKey } from '../interface/instances.ts';
 import { interfaceGone, neighbourGone, SETUP_MACHINE } from '../interface/release.ts';
-import { timeToWaitMs } from '../interface/time-to-wait.ts';
 import { resynchronise } from '../reset/reset.ts';
 import { bringUp, neighbourDown, neighbourUp, servedCells, takeDown } from './interface-table.ts';
 import { limitsAskedIn, ownConfiguration } from './own-configuration.ts';
@@ -62,8 +62,8 @@ interface Events {
   request: Received<'XnSetupRequest'>;
   response: Received<'XnSetupResponse'>;
   failure: Received<'XnSetupFailure'>;
-  unanswered: string;
-  retry: string;
+  unanswered: Expiry;
+  retry: Expiry;
   restart: Side;
 }
 
@@ -124,7 +124,7 @@ const xnSetup = machine<Setup, Events>({
 });
 
 function settle({ resync, ...side }: Side, xn: Interface, self: Self): Setup {
-  if (resync) self.post(resynchronise, self.place, xn);
+  if (resync) self.post(resynchronise, self.partition, xn);
   return { name: 'settled', side };
 }
 
@@ -186,20 +186,20 @@ function answer({ link, ies, seq }: Received<'XnSetupRequest'>, self: Self): Int
   return xn;
 }
 
-const setupOf = (step: Step, link: LinkId, instance: number | undefined): Ref<Events> =>
-  step.refOf(xnSetup, link, instanceKey({ instance }));
+const setupOf = (step: Step, link: TnlAssociationId, instance: number | undefined): Ref<Events> =>
+  xnSetup.refAt(step, link, instanceKey({ instance }));
 
 /** After Xn Removal the gateway dials again. This keeps us from setting up on the new link what was just removed. */
 export function holdOffSetup(step: Step, { link, instance }: Interface): void {
-  const peer = step.stateOf(xnSetup, setupOf(step, link, instance))?.side.peer;
+  const peer = xnSetup.stateAt(step, setupOf(step, link, instance))?.side.peer;
   if (peer) step.put(refusals, peer, { count: 0, notBefore: step.now + step.config.setupAfterRemovalMs });
 }
 
-const linkUp = linkStarter('xnap', ({ link, dialled, resync, address, port }, step) => {
+const linkUp = onAssociationUp('xnap', ({ link, dialled, resync, address, port }, step) => {
   if (!dialled && !resync) return;
   const shared = step.config.ranSharing.find((peer) => peer.address === address)?.interfaceInstances ?? [];
   // A store that has gone back in time may still know the link.
-  const known = step.refs(link).flatMap((ref) => step.stateOf(xnSetup, ref)?.side ?? []);
+  const known = step.refs(link).flatMap((ref) => xnSetup.stateAt(step, ref)?.side ?? []);
   const instances = new Set([...shared, ...known.map(({ instance }) => instance)]);
   for (const instance of instances.size > 0 ? instances : [undefined]) {
     const side = { instance, resync, peer: `${address} ${port} ${instanceKey({ instance })}`.trim() };
@@ -229,7 +229,7 @@ function requesterOf(step: Step, { link, ies }: Received<'XnSetupResponse' | 'Xn
   const instance = ies.interfaceInstanceIndication;
   const named = setupOf(step, link, instance);
   const others = instance === undefined ? step.refs(link) : [setupOf(step, link, undefined)];
-  return [named, ...others].find((ref) => step.stateOf(xnSetup, ref)?.name === 'requesting') ?? named;
+  return [named, ...others].find((ref) => xnSetup.stateAt(step, ref)?.name === 'requesting') ?? named;
 }
 
 export const setupDefinitions: readonly Definition[] = [

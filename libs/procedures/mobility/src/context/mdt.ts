@@ -1,7 +1,7 @@
 /** The abnormal conditions of MDT (8.2.1.4, 8.2.4.4). */
 
-import type { Config } from '@xnplane/config';
 import { plmnIdentity, type StoredIes } from '@xnplane/ran';
+import type { Config } from '@xnplane/settings';
 import type { TraceActivation } from '@xnplane/xnap';
 
 /** Takes out the area scopes that the receiver must ignore, so that neither the host nor the next node acts on them. */

@@ -1,6 +1,7 @@
 /** SN Status Transfer (8.2.2), after a handover of any kind or a retrieval for re-establishment. */
-import { indication, type Self, xnapIes, xnapValue } from '@xnplane/engine';
+import { indication, type Self } from '@xnplane/engine';
 import { pick, type UeId, updateUe } from '@xnplane/ran';
+import { xnapIes, xnapValue } from '@xnplane/signalling';
 import type { SNStatusTransfer } from '@xnplane/xnap';
 import type { z } from 'zod';
 

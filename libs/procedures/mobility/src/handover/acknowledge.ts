@@ -25,13 +25,13 @@ export interface Asked {
 }
 
 /** The DRB ID is extensible, so a request can name more DRBs than this. */
-const MOST_DAPS_RESPONSES = 32;
+const MAX_DAPS_RESPONSES = 32;
 
 export function askedIn(step: Step, request: HandoverRequest, admission: SessionAdmission): Asked {
   const sessions = hasNoSessions(request) ? [] : request.ueContextInfoHORequest.pduSessionResourcesToBeSetupList;
   return {
     admission,
-    daps: dapsRequested(sessions).slice(0, MOST_DAPS_RESPONSES),
+    daps: dapsRequested(sessions).slice(0, MAX_DAPS_RESPONSES),
     pduSets: pduSetHandling(step, sessions),
     ltm: ltmAskedIn(request),
   };

@@ -12,7 +12,7 @@
  *   HANDOVER CANCEL ──▶
  *   ◀── CONDITIONAL HANDOVER CANCEL | LTM CANCEL
  */
-import { type Answered, end, ignore, machine, type Next, Rejection, type Self } from '@xnplane/engine';
+import { type Answered, type Expiry, end, ignore, machine, type Next, Rejection, type Self } from '@xnplane/engine';
 import { type CellName, cellName, removeUe } from '@xnplane/ran';
 import type { Cause, ConditionalHandoverCancel, HandoverSuccess, ProcedureStageChoice } from '@xnplane/xnap';
 import { detach, isKnownToPeer, otherAssociations } from '../context/associations.ts';
@@ -32,7 +32,7 @@ import {
   withCandidate,
 } from './candidates.ts';
 import { combined } from './context-transfer.ts';
-import { candidateCancelled, describeHandover, type SourceContribution } from './host-contract.ts';
+import { candidateCancelled, type SourceContribution } from './host-contract.ts';
 import { sendEarlyStatus, tellSuccess } from './source-steps.ts';
 
 /** The UE has `left` for its one remaining candidate. */
@@ -44,7 +44,7 @@ export interface CandidateEvents extends LtmSourceEvents {
   describeHandover: Answered<SourceContribution>;
   relocPrep: CellName;
   lateSuccess: CellName;
-  release: string;
+  release: Expiry;
   cancel: { readonly cause: Cause; readonly cells?: readonly CellName[] | undefined };
   transferStatus: Status;
   transferEarlyStatus: { readonly cell: CellName; readonly stage: ProcedureStageChoice };
@@ -180,7 +180,7 @@ function leave(state: CandidateSource, chosen: Candidate, targetId: number, self
     else self.abort(ref, 'superseded');
   }
   for (const timer of ['relocPrep', 'lateSuccess']) self.stop(timer, chosen.cell);
-  self.withdraw(describeHandover, chosen.cell);
+  self.stop('describeHandover', chosen.cell);
   for (const slot of [chosen.cell, undefined]) self.settle({ result: 'cancelled' }, slot);
   return { name: 'left', kind, ue, targetId, candidates: [{ ...chosen, stage: 'prepared', wish: undefined }] };
 }

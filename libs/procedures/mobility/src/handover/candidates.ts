@@ -199,15 +199,15 @@ export function drop<S extends Candidates, O extends Outcome>(
     const { cell, stage, targetId } = candidate;
     self.stop('relocPrep', cell);
     self.stop('lateSuccess', cell);
-    self.withdraw(describeHandover, cell);
+    self.stop('describeHandover', cell);
     self.settle(outcome, cell);
     const ended = stage === 'withdrawn' ? { result: 'withdrawn' } : outcome;
     tellEnded(self, { ...candidate, ue: state.ue }, targetId !== undefined, ended);
   }
   const candidates = state.candidates.filter((candidate) => !going.includes(candidate));
   const idle = self.peerIds.filter((id) => !candidates.some(({ targetId }) => targetId === id));
-  for (const id of idle.slice(0, -MOST_IDLE_IDS)) self.unbind(id);
+  for (const id of idle.slice(0, -MAX_IDLE_IDS)) self.unbind(id);
   return { ...state, candidates };
 }
 
-const MOST_IDLE_IDS = 16;
+const MAX_IDLE_IDS = 16;

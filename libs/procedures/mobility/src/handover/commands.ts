@@ -1,11 +1,14 @@
-import { type Command, command, type Ref, Rejection, type Step, xnapValue } from '@xnplane/engine';
+import { type Command, command, type Ref, Rejection, type Step } from '@xnplane/engine';
 import {
   type CellName,
+  causeSchema,
   cellNameSchema,
   cRntiSchema,
+  drbIdSchema,
   type NodeName,
-  ngConnectionOf,
-  placeOfUe,
+  nodeNameSchema,
+  nrCellSchema,
+  partitionOfUe,
   radioIdentityOf,
   requireLink,
   requireNeighbourCell,
@@ -14,13 +17,12 @@ import {
   type UeContext,
   ueIdSchema,
 } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { z } from 'zod';
 import { attach, incomingAssociation } from '../context/associations.ts';
-import { causeSchema, drbId, nrCellSchema } from '../context/host-fields.ts';
 import { requireMovable } from '../context/sessions.ts';
 import { statusShape } from '../context/status.ts';
-import { goesOverNg, handOverByNg, ngTargetSchema } from '../ng/entries.ts';
 import { type CandidateSource, candidateSource } from './candidate-source.ts';
 import { type CandidateKind, candidateFor, isPending, prepare, proceed, type Wish } from './candidates.ts';
 import type { Destination } from './context-transfer.ts';
@@ -48,8 +50,9 @@ function requireDestination(step: Step, ue: UeContext, cell: CellName, cause: Ca
 
 const handoverInput = z.strictObject({
   ...preparationShape,
-  daps: z.array(drbId).default([]),
-  ng: ngTargetSchema.optional(),
+  daps: z.array(drbIdSchema).default([]),
+  /** Where the target is, for a handover through the AMF. */
+  ng: z.strictObject({ node: nodeNameSchema.optional(), tac: xnapValue('TAC').optional() }).optional(),
 });
 type HandoverCommand = Command<z.output<typeof handoverInput>, z.input<typeof handoverInput>>;
 
@@ -57,18 +60,23 @@ function handoverCommand(name: string, prepareOnly: boolean): HandoverCommand {
   return command({
     name,
     input: handoverInput,
-    place: placeOfUe,
+    partition: partitionOfUe,
     run({ ue, cell, cause, daps, ng, ...given }, step) {
       if (given.ies?.choinformationReq || given.ies?.ltmHandoverInformationRequest)
         throw new Rejection('invalid', 'a candidate is prepared by prepareConditionalHandover or prepareLtmCandidate');
       const { context, sets } = requireSettled(step, ue);
       requireNoProcedure(ue, sets);
-      if (ng || goesOverNg(step, ue, cell)) {
+      if (ng || step.ports.coreNetwork.isOnlyWayTo(step, ue, cell)) {
         if (daps.length > 0 || given.key || given.ies)
           throw new Rejection('invalid', 'a handover through the AMF takes no daps, key or ies');
         if (sets.length > 0) throw new Rejection('wrong-state', `the candidates of ${ue} must be cancelled first`);
         const { rrcContext, forwarding } = given;
-        return handOverByNg(step, context, { cell, cause, prepareOnly, given: { rrcContext, forwarding } }, ng ?? {});
+        return step.ports.coreNetwork.handOver(
+          step,
+          context,
+          { cell, cause, prepareOnly, given: { rrcContext, forwarding } },
+          ng ?? {},
+        );
       }
       const [destination, neighbour] = requireDestination(step, context, cell, cause);
       step.open(sourceHandover, { link: requireLink(step, neighbour), neighbour, ue }, (self) =>
@@ -85,7 +93,7 @@ export const handOver: HandoverCommand = handoverCommand('handOver', false);
 export const prepareHandover: HandoverCommand = handoverCommand('prepareHandover', true);
 
 /** The lists of both cancels hold no more. */
-const MOST_CANDIDATES = 8;
+const MAX_CANDIDATES = 8;
 
 export function prepareCandidate(
   step: Step,
@@ -106,7 +114,7 @@ export function prepareCandidate(
   }
   const same = candidateFor(set.state, cell);
   if (same && isPending(same)) throw new Rejection('wrong-state', `${cell} is being prepared`);
-  const most = Math.min(set.state.most ?? MOST_CANDIDATES, MOST_CANDIDATES);
+  const most = Math.min(set.state.most ?? MAX_CANDIDATES, MAX_CANDIDATES);
   if (set.state.candidates.filter((other) => other !== same && other.stage !== 'withdrawn').length >= most)
     throw new Rejection('exhausted', `${neighbour} takes no more than ${most} candidate cells for a UE`);
   step.forward(set.ref, 'prepare', wish);
@@ -116,7 +124,7 @@ export function prepareCandidate(
 export const prepareConditionalHandover = command({
   name: 'prepareConditionalHandover',
   input: z.strictObject({ ...preparationShape, arrivalProbability: xnapValue('CHOProbability').optional() }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run: ({ ue, cell, cause, arrivalProbability, ...given }, step) =>
     prepareCandidate(step, 'conditional', { ue, cell, cause, arrivalProbability, given }),
 });
@@ -131,7 +139,7 @@ function requireLeaving(step: Step, ue: string): Ref<SourceEvents> {
 export const transferStatus = command({
   name: 'transferStatus',
   input: z.strictObject({ ue: ueIdSchema, ...statusShape, drbs: statusShape.drbs.unwrap() }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run: ({ ue, ...status }, step) => step.forward(requireLeaving(step, ue), 'transferStatus', status),
 });
 
@@ -144,7 +152,7 @@ export const transferEarlyStatus = command({
     firstDlCounts: firstDlCountsSchema.optional(),
     discardBelow: xnapValue('DRBsSubjectToDLDiscardingList').optional(),
   }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run({ ue, cell, firstDlCounts, discardBelow }, step) {
     let stage: ProcedureStageChoice;
     if (firstDlCounts && !discardBelow) stage = { firstDlCount: { drbsSubjectToEarlyStatusTransfer: firstDlCounts } };
@@ -166,11 +174,11 @@ export const cancelHandover = command({
     cells: z.array(cellNameSchema).min(1).optional(),
     cause: causeSchema.default({ radioNetwork: 'procedure-cancelled' }),
   }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run({ ue, cells, cause }, step) {
     const { sets, moving } = underWay(step, ue);
-    if (moving && moving === ngConnectionOf(step, ue)) return step.forward(moving, 'cancel', { cause, cells });
-    const immediate = moving && step.stateOf(sourceHandover, moving);
+    if (moving && step.ports.coreNetwork.cancelHandover(step, ue, moving, cause, cells)) return;
+    const immediate = moving && sourceHandover.stateAt(step, moving);
     const held = [
       ...sets.flatMap(({ ref, state }) => state.candidates.map(({ cell }) => ({ ref: ref as Ref, cell }))),
       ...(moving && immediate ? [{ ref: moving, cell: immediate.cell }] : []),
@@ -191,7 +199,7 @@ export const cancelCandidate = command({
     psCells: z.array(nrCellSchema).min(1).optional(),
     cause: causeSchema.default({ radioNetwork: 'resource-optimisation' }),
   }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run: (withdrawal, step) =>
     step.forward(incomingAssociation<TargetEvents>(requireUe(step, withdrawal.ue)), 'withdraw', withdrawal),
 });
@@ -207,7 +215,7 @@ export const reportArrival = command({
     /** After a retrieval: whether the UE keeps the secondary node that the old node named. */
     secondaryKept: z.boolean().optional(),
   }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run: (arrival, step) =>
     step.forward(incomingAssociation<TargetEvents>(requireUe(step, arrival.ue)), 'arrived', arrival),
 });

@@ -1,4 +1,3 @@
-import type { ConfigInput } from '@xnplane/config';
 import {
   aHandoverRequest,
   anAcknowledge,
@@ -9,6 +8,7 @@ import {
   withXnUp,
 } from '@xnplane/lab';
 import { type CellName, modifyUe, releaseUe, targetCgi } from '@xnplane/ran';
+import type { ConfigInput } from '@xnplane/settings';
 import type { CHOinformationReq, HandoverRequestAcknowledge, NRCGI } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import {

@@ -1,6 +1,6 @@
-import { sampleSession } from '@xnplane/host';
 import { aHandoverRequest, anAcknowledge, idsOf, Lab, withXnUp } from '@xnplane/lab';
 import { targetCgi } from '@xnplane/ran';
+import { sampleSession } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import { admitHandover, handOver, prepareHandover, reportArrival, transferEarlyStatus } from '../index.ts';
 

@@ -9,7 +9,7 @@ import { handOver } from '../index.ts';
 const listRecent = command({
   name: 'listRecent',
   input: z.null(),
-  place: () => 'mobility.0',
+  partition: () => 'mobility.0',
   run: (_, step) => ({ result: 'done', handovers: recentHandovers(step) }),
 });
 

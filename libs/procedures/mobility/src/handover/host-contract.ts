@@ -1,8 +1,10 @@
 /** What a handover asks and tells the host. */
 
-import { type AnswerOf, indication, type Outcome, octets, question, xnapIes, xnapValue } from '@xnplane/engine';
+import { type AnswerOf, indication, type Outcome, question } from '@xnplane/engine';
 import type { HandoverCommand, HandoverRequest as NgHandoverRequest } from '@xnplane/ngap';
 import type { CellName, KeptSecondary, NodeName, RadioIdentity, UeContext, UeId } from '@xnplane/ran';
+import { drbIdSchema, flowIdSchema, sessionIdSchema } from '@xnplane/ran';
+import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type {
   Cause,
   HandoverRequest,
@@ -11,15 +13,7 @@ import type {
   ProcedureStageChoice,
 } from '@xnplane/xnap';
 import { z } from 'zod';
-import {
-  admissionShape,
-  departureShape,
-  downlinksSchema,
-  drbId,
-  flowId,
-  refusal,
-  sessionId,
-} from '../context/host-fields.ts';
+import { admissionShape, departureShape, downlinksSchema, refusal } from '../context/host-fields.ts';
 import { statusShape } from '../context/status.ts';
 import { ltmCandidateSchema } from '../ltm/host-contract.ts';
 
@@ -85,10 +79,10 @@ export const admitHandover = question<{
       ...admissionShape,
       /** The flows for which only one of their alternative QoS parameter sets can be met. */
       alternatives: z
-        .array(z.strictObject({ session: sessionId, flow: flowId, index: xnapValue('QoSParaSetIndex') }))
+        .array(z.strictObject({ session: sessionIdSchema, flow: flowIdSchema, index: xnapValue('QoSParaSetIndex') }))
         .optional(),
       /** The DRBs for which DAPS is accepted. */
-      daps: z.array(drbId).optional(),
+      daps: z.array(drbIdSchema).optional(),
       /** For an NG handover. */
       downlinks: downlinksSchema.optional(),
       /** Without it, an LTM candidate is refused. */

@@ -1,8 +1,8 @@
 import { bitString } from '@xnplane/aper';
-import type { ConfigInput } from '@xnplane/config';
-import { sampleFlow, sampleSession } from '@xnplane/host';
 import { aHandoverRequest, aStatusTransfer, Lab, withXnUp } from '@xnplane/lab';
 import { globalCellId, plmnIdentity, targetCgi, transportAddress } from '@xnplane/ran';
+import type { ConfigInput } from '@xnplane/settings';
+import { sampleFlow, sampleSession } from '@xnplane/simulated-gnb';
 import type {
   GBRQoSFlowInfo,
   HandoverRequest,

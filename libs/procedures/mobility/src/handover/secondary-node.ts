@@ -24,7 +24,7 @@ import {
 import type { DRBsSubjectToStatusTransferItem, HandoverRequest, HandoverRequestAcknowledge } from '@xnplane/xnap';
 import type { Status } from '../context/status.ts';
 
-const MOST_DRBS = 32;
+const MAX_DRBS = 32;
 
 function legOf(step: Step, ue: UeId, standing: SecondaryLeg['standing']): SecondaryLeg | undefined {
   return step.get(ues, ue)?.secondaries?.find((leg) => leg.standing === standing);
@@ -90,7 +90,7 @@ export function part(parting: Parting, self: Self): Parting {
 export function withSecondaryStatus(status: Status, drbs: readonly DRBsSubjectToStatusTransferItem[]): Status {
   if (drbs.length === 0) return status;
   const own = status.drbs?.filter(({ drbID }) => !drbs.some((other) => other.drbID === drbID)) ?? [];
-  return { ...status, drbs: [...drbs, ...own].slice(0, MOST_DRBS).sort((a, b) => a.drbID - b.drbID) };
+  return { ...status, drbs: [...drbs, ...own].slice(0, MAX_DRBS).sort((a, b) => a.drbID - b.drbID) };
 }
 
 /** At the target: begins to add the secondary that the request names, if that can be. Says whether it did. */

@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
 import { fromHex } from '@xnplane/aper';
-import { sampleUe } from '@xnplane/host';
 import { anAcknowledge, idsOf, type LabNodeOptions, withXnUp } from '@xnplane/lab';
 import { releaseUe, ueReleased } from '@xnplane/ran';
+import { sampleUe } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import {
   cancelHandover,
@@ -24,13 +24,13 @@ async function preparing(options: LabNodeOptions = {}, command = handOver) {
 describe('handover at the source', () => {
   it('8.2.1.2, 8.2.2.2, 8.2.7.2 sends the status after the acknowledge, and releases the UE when told', async () => {
     const { node, peer, ue, outcome, acknowledge } = await preparing();
-    const lane = peer.lane;
+    const streamKey = peer.streamKey;
     peer.send('HandoverRequestAcknowledge', acknowledge);
     expect(await peer.expect('SNStatusTransfer')).toMatchObject({
       ...idsOf(acknowledge),
       drbsSubjectToStatusTransferList: [{ drbID: 1 }],
     });
-    expect(peer.lane).toBe(lane);
+    expect(peer.streamKey).toBe(streamKey);
     peer.send('UEContextRelease', idsOf(acknowledge));
     expect(await outcome).toEqual({ result: 'completed' });
     expect(await node.heard(ueReleased)).toEqual([{ ue, reason: 'handed-over' }]);

@@ -10,7 +10,17 @@
  *
  *   HANDOVER CANCEL ──▶                        at any time in between
  */
-import { type Answered, type Ending, end, machine, type Next, type Ref, Rejection, type Self } from '@xnplane/engine';
+import {
+  type Answered,
+  type Ending,
+  type Expiry,
+  end,
+  machine,
+  type Next,
+  type Ref,
+  Rejection,
+  type Self,
+} from '@xnplane/engine';
 import { type LegToHandover, removeUe, type UeId, ues } from '@xnplane/ran';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer } from '../context/associations.ts';
@@ -52,9 +62,9 @@ export type SourceHandover =
 export interface SourceEvents extends Pick<LegToHandover, 'secondaryStopped'> {
   describeHandover: Answered<SourceContribution>;
   executeHandover: Answered<Execution>;
-  relocPrep: string;
-  relocOverall: string;
-  secondary: string;
+  relocPrep: Expiry;
+  relocOverall: Expiry;
+  secondary: Expiry;
   cancel: { readonly cause: Cause };
   transferStatus: Status;
   transferEarlyStatus: { readonly stage: ProcedureStageChoice };
@@ -176,7 +186,7 @@ function request(handover: Handover, contribution: SourceContribution, self: Sel
 }
 
 function transferStatus(handover: Prepared, status: Status, self: Self): Prepared {
-  self.withdraw(executeHandover);
+  self.stop('executeHandover');
   const next = { ...handover, mobilityInformation: status.ies?.mobilityInformation ?? handover.mobilityInformation };
   const secondary = handover.secondary && part(handover.secondary, self);
   if (secondary && !secondary.drbs)

@@ -1,11 +1,12 @@
 /** The cells that a target holds for one association: how each is admitted, and how it is let go. */
-import { end, type Next, note, type Outcome, type Self, type Step, sharedTable } from '@xnplane/engine';
+
+import { end, internalMessage, type Next, type Outcome, type Self, type Step, sharedTable } from '@xnplane/engine';
 import {
   addUe,
-  amfFor,
   type CellName,
   cellName,
   freeTunnels,
+  HOST_LATE,
   type KeptSecondary,
   rememberHandover,
   removeUe,
@@ -18,7 +19,6 @@ import {
 } from '@xnplane/ran';
 import type { Cause, DataCollectionID, HandoverRequest } from '@xnplane/xnap';
 import { detach } from '../context/associations.ts';
-import { HOST_LATE } from '../context/host-fields.ts';
 import { allowsManagementMdt } from '../context/mdt.ts';
 import { nothingAdmitted, type SessionAdmission, sessionsToKeep } from '../context/sessions.ts';
 import { type Asked, askedIn, finalAdmission, handoverAcknowledge } from './acknowledge.ts';
@@ -53,14 +53,16 @@ export interface Holding {
   readonly cells: readonly TargetCell[];
 }
 
-/** The prepared LTM cells, by `ltmKey`. A new serving node takes them over from any link, and so from any place. */
+/** The prepared LTM cells, by `ltmKey`. A new serving node takes them over from any link, and so from any partition. */
 export const ltmCells = sharedTable<TargetCell>('ltm-cell');
 
 export function ltmKey(targetId: number, cell: CellName): string {
   return `${targetId}:${cell}`;
 }
 
-export const tunnelsFreed = note<readonly number[]>('free-tunnels', (teids, step) => freeTunnels(step, teids));
+export const tunnelsFreed = internalMessage<readonly number[]>('free-tunnels', (teids, step) =>
+  freeTunnels(step, teids),
+);
 
 export function preparedCells({ cells }: Holding): TargetCell[] {
   return cells.filter((cell) => !cell.asked);
@@ -82,11 +84,11 @@ export function sendFailure(
   { kind, sourceId }: Pick<Holding, 'kind' | 'sourceId'>,
   cell: CellName,
   cause: Cause,
-  lane: number,
+  streamKey: number,
 ): void {
   const requestedTargetCellGlobalID = kind === 'immediate' || cell === '' ? undefined : targetCgi(cell);
   const failure = { sourceNGRANnodeUEXnAPID: sourceId, cause, requestedTargetCellGlobalID };
-  step.sendOn(link, 'HandoverPreparationFailure', failure, lane);
+  step.sendOn(link, 'HandoverPreparationFailure', failure, streamKey);
 }
 
 export function admit<S extends Holding>(holding: S, request: HandoverRequest, self: Self): S {
@@ -97,7 +99,7 @@ export function admit<S extends Holding>(holding: S, request: HandoverRequest, s
   };
   const verdict = judgeRequest(self, request);
   if (verdict.cause) return fail(verdict.cause);
-  if (self.config.ng && !amfFor(self, request.guami)) return fail({ radioNetwork: 'unknown-GUAMI-ID' });
+  if (!self.ports.coreNetwork.serves(self, request.guami)) return fail({ radioNetwork: 'unknown-GUAMI-ID' });
   const { algorithms, admission } = verdict;
   const context = expectedUe(self, request, algorithms, sessionsToKeep(admission));
   if (!addUe(self, context)) return fail({ radioNetwork: 'no-radio-resources-available-in-target-cell' });
@@ -199,14 +201,14 @@ export function letGo<S extends Holding, O extends Outcome>(
   for (const held of going) {
     const { ue, cell, teids } = held;
     self.stop('arrival', ue);
-    self.withdraw(admitHandover, ue);
+    self.stop('admitHandover', ue);
     if (holding.kind === 'ltm' && !held.asked) {
       // Without its record, the cell is another association's by now.
       if (self.get(ltmCells, ltmKey(self.localId, cell)) === undefined) continue;
       self.remove(ltmCells, ltmKey(self.localId, cell));
     }
-    const allocator = teids[0] === undefined ? self.place : self.topology.ownerOf(teids[0]);
-    if (allocator === self.place) freeTunnels(self, teids);
+    const allocator = teids[0] === undefined ? self.partition : self.topology.ownerOf(teids[0]);
+    if (allocator === self.partition) freeTunnels(self, teids);
     else self.post(tunnelsFreed, allocator, teids);
     detach(self, ue);
     const context = self.get(ues, ue);

@@ -1,8 +1,8 @@
 import { bitString } from '@xnplane/aper';
-import type { ConfigInput } from '@xnplane/config';
-import { sampleFlow, sampleSession } from '@xnplane/host';
 import { aHandoverRequest, aStatusTransfer, idsOf, withXnUp } from '@xnplane/lab';
 import { type Session, targetCgi } from '@xnplane/ran';
+import type { ConfigInput } from '@xnplane/settings';
+import { sampleFlow, sampleSession } from '@xnplane/simulated-gnb';
 import type {
   HandoverRequest,
   QoSFlowsToBeSetupItem,

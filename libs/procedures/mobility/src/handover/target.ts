@@ -15,6 +15,7 @@
 import {
   type AbortReason,
   type Answered,
+  type Expiry,
   end,
   ignore,
   machine,
@@ -23,13 +24,20 @@ import {
   receiver,
   type Self,
 } from '@xnplane/engine';
-import { type CellName, cellName, collectUeData, type LegToHandover, targetCgi, type UeId, ues } from '@xnplane/ran';
+import {
+  type CellName,
+  cellName,
+  collectUeData,
+  type LegToHandover,
+  type PathSwitchEvents,
+  targetCgi,
+  type UeId,
+  ues,
+} from '@xnplane/ran';
 import type { Cause, EarlyStatusTransfer, HandoverRequest, NRCGI, SNStatusTransfer } from '@xnplane/xnap';
 import { type Arrival, isKnownToPeer, markArrived, releasePeer } from '../context/associations.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';
 import { answerUndecided, type LtmHolding, type LtmTargetEvents, ltmAtTarget } from '../ltm/target.ts';
-import { switchPath } from '../ng/entries.ts';
-import type { SwitchEvents } from '../ng/state.ts';
 import { earlyStatusTransferred, type TargetDecision } from './host-contract.ts';
 import { keptLeg } from './secondary-node.ts';
 import {
@@ -61,7 +69,7 @@ export interface Withdrawal {
   readonly psCells?: readonly CellName[] | undefined;
 }
 
-export interface TargetEvents extends LtmTargetEvents, SwitchEvents, Pick<LegToHandover, 'secondaryKept'> {
+export interface TargetEvents extends LtmTargetEvents, PathSwitchEvents, Pick<LegToHandover, 'secondaryKept'> {
   admitHandover: Answered<TargetDecision>;
   /** A further request under our id: it replaces the preparation of its cell, or for LTM adds a cell. */
   requested: HandoverRequest;
@@ -70,9 +78,9 @@ export interface TargetEvents extends LtmTargetEvents, SwitchEvents, Pick<LegToH
   overtaken: undefined;
   withdraw: Withdrawal;
   arrived: Arrival;
-  arrival: string;
-  status: string;
-  secondary: string;
+  arrival: Expiry;
+  status: Expiry;
+  secondary: Expiry;
 }
 
 /** For a request that the UE's arrival in another cell has made void. */
@@ -141,7 +149,7 @@ export const handoverRequested = receiver('HandoverRequest', ({ link, neighbour,
   const cell = cellName(request.targetCellGlobalID);
   const fail = (cause: Cause): void => sendFailure(step, link, { kind, sourceId }, cell, cause, sourceId);
   const earlier = step.refs(link, sourceId).flatMap((ref) => {
-    const state = step.stateOf(targetHandover, ref);
+    const state = targetHandover.stateAt(step, ref);
     return state ? [{ ref, state, parallel: kind !== 'immediate' && state.name === kind }] : [];
   });
   const { choinformationReq: cho, ltmHandoverInformationRequest: ltm } = request;
@@ -239,7 +247,7 @@ function arrive(handover: TargetHandover, arrival: Arrival, self: Self): Next<Ta
   const siblings = preparedCells(handover).filter((cell) => cell !== held);
   letGo(refuseUndecided(handover, self), siblings, { result: 'cancelled' }, self);
   for (const ref of self.refs(self.link, sourceId))
-    if (ref !== self.ref && self.stateOf(targetHandover, ref)) self.signal(ref, 'overtaken', undefined);
+    if (ref !== self.ref && targetHandover.stateAt(self, ref)) self.signal(ref, 'overtaken', undefined);
   if (held.hasStatus || self.get(ues, ue)?.sessions.length === 0) return complete(arrived, self);
   self.start('status', self.config.mobility.statusMs);
   return arrived;
@@ -259,7 +267,7 @@ function refuseUndecided(handover: TargetHandover, self: Self): TargetHandover {
 function complete(handover: Holding, self: Self, sourceIsGone = false): Next<TargetHandover> {
   const [held] = handover.cells;
   self.stop('status');
-  const switching = held && switchPath(self, held.ue, held.refused);
+  const switching = held && self.ports.coreNetwork.switchPath(self, held.ue, held.refused);
   return switching && !sourceIsGone ? { ...handover, name: 'switching' } : finish(handover, self, sourceIsGone);
 }
 

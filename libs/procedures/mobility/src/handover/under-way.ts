@@ -1,4 +1,4 @@
-/** What a source's commands need to know of a UE's associations. They run in the place that holds them. */
+/** What a source's commands need to know of a UE's associations. They run in the partition that holds them. */
 import { type Ref, Rejection, type Step } from '@xnplane/engine';
 import { type CellName, requireUe, type UeContext, type UeId } from '@xnplane/ran';
 import { type CandidateEvents, type CandidateSource, candidateSource } from './candidate-source.ts';
@@ -21,7 +21,7 @@ export interface UnderWay {
 export function underWay(step: Step, ue: UeId): UnderWay {
   const context = requireUe(step, ue);
   const sets = context.mobility.flatMap((ref) => {
-    const state = step.stateOf(candidateSource, ref);
+    const state = candidateSource.stateAt(step, ref);
     return state && state.name !== 'left' ? [{ ref, state, neighbour: step.instance(ref)?.neighbour ?? '' }] : [];
   });
   return { context, sets, moving: context.mobility.find((ref) => !sets.some((set) => set.ref === ref)) };

@@ -1,8 +1,8 @@
-import { command, octets, Rejection, xnapIes, xnapValue } from '@xnplane/engine';
-import { nodeNameSchema, placeOfUe, targetCgi, ueIdSchema } from '@xnplane/ran';
+import { command, Rejection } from '@xnplane/engine';
+import { causeSchema, nodeNameSchema, nrCellSchema, partitionOfUe, targetCgi, ueIdSchema } from '@xnplane/ran';
+import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type { LTMHandoverInformationRequest, LTMUpdatesToCandidateNodeInformation, NRCGI } from '@xnplane/xnap';
 import { z } from 'zod';
-import { causeSchema, nrCellSchema } from '../context/host-fields.ts';
 import { preparationShape, prepareCandidate } from '../handover/commands.ts';
 import { requireNoProcedure, requireSetOf, requireSettled } from '../handover/under-way.ts';
 import { csiRsShape } from './host-contract.ts';
@@ -49,7 +49,7 @@ export const prepareLtmCandidate = command({
     /** What the target is to add to its acknowledge. */
     ask: z.array(z.enum(['measurementCsiRs', 'acquisitionCsiRs', 'earlySync'])).default([]),
   }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run(input, step) {
     const { ue, cell, cause, rrcContext, key, forwarding, ask } = input;
     if (step.config.node.type !== 'gnb') throw new Rejection('not-allowed', 'only a gNB has LTM');
@@ -83,7 +83,7 @@ export const updateLtmConfiguration = command({
     security: z.boolean().default(false),
     ies: xnapIes('LTMConfigurationUpdate').optional(),
   }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run(input, step) {
     const { ue, neighbour, security } = input;
     const { context, sets } = requireSettled(step, ue);
@@ -100,7 +100,7 @@ export const updateLtmConfiguration = command({
 export const coordinateCsiRs = command({
   name: 'coordinateCsiRs',
   input: z.strictObject({ ue: ueIdSchema, cell: nrCellSchema, ...csiRsShape }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run({ ue, cell, ...csiRs }, step) {
     if (csiRs.measurement.length + csiRs.acquisition.length === 0)
       throw new Rejection('invalid', 'give a resource in measurement or acquisition');
@@ -122,7 +122,7 @@ export const notifyCellSwitch = command({
     keepCandidates: z.boolean().default(false),
     ies: xnapIes('CellSwitchNotification').optional(),
   }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run({ ue, cell, tciState, keepCandidates, ies }, step) {
     const { sets } = requireSettled(step, ue);
     const set = requireSetOf(sets, cell, 'ltm');

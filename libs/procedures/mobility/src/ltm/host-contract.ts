@@ -1,9 +1,12 @@
 /** What LTM asks and tells the host. */
-import { type AnswerOf, indication, octets, question, xnapIes, xnapValue } from '@xnplane/engine';
+
+import { type AnswerOf, indication, question } from '@xnplane/engine';
 import type { CellName, NodeName, UeId } from '@xnplane/ran';
+import { nrCellSchema } from '@xnplane/ran';
+import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type { CellSwitchNotification, LTMConfigurationUpdate } from '@xnplane/xnap';
 import { z } from 'zod';
-import { nrCellSchema, refusal } from '../context/host-fields.ts';
+import { refusal } from '../context/host-fields.ts';
 
 const configurationShape = {
   /** The RRC ltm-CandidateConfig. */

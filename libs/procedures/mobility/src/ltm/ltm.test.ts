@@ -1,7 +1,7 @@
 import { bitString } from '@xnplane/aper';
-import { asNgEnb, sampleSession } from '@xnplane/host';
 import { aHandoverRequest, anAcknowledge, idsOf, Lab, type LabNode, type LabNodeOptions, withXnUp } from '@xnplane/lab';
 import { type CellName, keyForTarget, targetCgi, type UeContext } from '@xnplane/ran';
+import { asNgEnb, sampleSession } from '@xnplane/simulated-gnb';
 import type { LTMHandoverInformationRequest, NRCGI } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import {

@@ -7,7 +7,17 @@
  *   ◀── RESPONSE
  *   CELL SWITCH NOTIFICATION ──▶
  */
-import { end, type Handlers, ignore, type Next, type Outcome, type Ref, Rejection, type Self } from '@xnplane/engine';
+import {
+  type Expiry,
+  end,
+  type Handlers,
+  ignore,
+  type Next,
+  type Outcome,
+  type Ref,
+  Rejection,
+  type Self,
+} from '@xnplane/engine';
 import { type CellName, keyForTarget, targetCgi, type UeContext, ues } from '@xnplane/ran';
 import type {
   CellSwitchNotification,
@@ -38,7 +48,7 @@ export interface LtmSourceEvents {
   update: Update;
   coordinate: { readonly cell: CellName; readonly csiRs: CsiRs };
   switch: { readonly cell: CellName; readonly kept: readonly Ref[]; readonly ies: Partial<CellSwitchNotification> };
-  response: string;
+  response: Expiry;
 }
 
 export const ltmAtSource = {

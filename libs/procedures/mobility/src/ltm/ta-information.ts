@@ -4,11 +4,12 @@
  *
  *   TA INFORMATION TRANSFER ──▶
  */
-import { command, indication, octets, Rejection, receiver, xnapValue } from '@xnplane/engine';
-import { cellName, type NodeName, nodeNameSchema, ownCell, requireLink, targetCgi } from '@xnplane/ran';
+
+import { command, indication, Rejection, receiver } from '@xnplane/engine';
+import { cellName, type NodeName, nodeNameSchema, nrCellSchema, ownCell, requireLink, targetCgi } from '@xnplane/ran';
+import { octets, xnapValue } from '@xnplane/signalling';
 import type { NRCGI } from '@xnplane/xnap';
 import { z } from 'zod';
-import { nrCellSchema } from '../context/host-fields.ts';
 
 const measurement = z.strictObject({
   /** The Early RACH Resources Requester ID. */
@@ -23,7 +24,7 @@ const measurement = z.strictObject({
 export const transferTaInformation = command({
   name: 'transferTaInformation',
   input: z.strictObject({ neighbour: nodeNameSchema, measurements: z.array(measurement).min(1) }),
-  place: ({ neighbour }, topology) => topology.byKey('global', neighbour),
+  partition: ({ neighbour }, topology) => topology.byKey('global', neighbour),
   run({ neighbour, measurements }, step) {
     const foreign = measurements.find(({ cell }) => !ownCell(step, cell));
     if (foreign) throw new Rejection('not-found', `this node has no cell ${foreign.cell}`);

@@ -1,5 +1,5 @@
 /** 8.6.1.1: after a cell switch, the new serving node sets up its own associations with the other candidate nodes. */
-import { Rejection, receiver, reportLogicalError, type Step } from '@xnplane/engine';
+import { Rejection, receiver, type Step } from '@xnplane/engine';
 import {
   cellName,
   type NodeName,
@@ -9,6 +9,7 @@ import {
   type UeContext,
   updateUe,
 } from '@xnplane/ran';
+import { reportLogicalError } from '@xnplane/signalling';
 import { attach } from '../context/associations.ts';
 import { candidateSource } from '../handover/candidate-source.ts';
 import type { Candidate } from '../handover/candidates.ts';

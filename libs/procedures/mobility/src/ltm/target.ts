@@ -7,11 +7,13 @@
  *   RESPONSE ◀──
  *   ──▶ CELL SWITCH NOTIFICATION
  */
-import { type Answered, type Handlers, type Next, reportLogicalError, type Self, type Step } from '@xnplane/engine';
+
+import type { Answered, Handlers, Next, Self, Step } from '@xnplane/engine';
 import {
   type CellName,
   cellName,
   chooseAlgorithms,
+  HOST_LATE,
   pick,
   protectionFault,
   targetCgi,
@@ -20,8 +22,8 @@ import {
   ues,
   updateUe,
 } from '@xnplane/ran';
+import { reportLogicalError } from '@xnplane/signalling';
 import type { Cause, LTMConfigurationUpdate, NRCGI } from '@xnplane/xnap';
-import { HOST_LATE } from '../context/host-fields.ts';
 import {
   type Holding,
   keep,
@@ -137,8 +139,8 @@ function respond({ csiRs, ...holding }: LtmHolding, answer: CsiRs | undefined, s
 export function answerUndecided(holding: LtmHolding, self: Self): void {
   if (holding.update) failUpdate(holding, { radioNetwork: 'procedure-cancelled' }, self);
   respond(holding, undefined, self);
-  self.withdraw(admitLtmUpdate);
-  self.withdraw(activateCsiRs);
+  self.stop('admitLtmUpdate');
+  self.stop('activateCsiRs');
 }
 
 export function considerUpdate(holding: LtmHolding, update: LTMConfigurationUpdate, self: Self): Next<LtmHolding> {
@@ -170,7 +172,7 @@ function namedIn(step: Step, update: LTMConfigurationUpdate): { key: string; hel
       id === undefined ? [] : [ltmKey(id, cellName({ nr }))],
     ),
   );
-  step.prefetch(ltmCells, keys);
+  step.store.prefetch(ltmCells, keys);
   const found = keys.flatMap((key) => {
     const held = step.get(ltmCells, key);
     return held && step.get(ues, held.ue)?.state === 'expected' ? [{ key, held }] : [];

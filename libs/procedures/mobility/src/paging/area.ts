@@ -1,5 +1,5 @@
 /** A RAN Paging Area (9.2.3.38), and who serves it. */
-import { type Step, xnapValue } from '@xnplane/engine';
+import type { Step } from '@xnplane/engine';
 import {
   type CellName,
   cellNameOfGlobalId,
@@ -15,6 +15,7 @@ import {
   ownCells,
   plmnIdentity,
 } from '@xnplane/ran';
+import { xnapValue } from '@xnplane/signalling';
 import type { RANAreaID, RANPagingArea } from '@xnplane/xnap';
 import { z } from 'zod';
 
@@ -68,11 +69,11 @@ export function neighboursIn(step: Step, area: RANPagingArea): NodeName[] {
   const areas = area.ranPagingAreaChoice.ranAreaIDList;
   if (areas === undefined) {
     const cells = listedCells(area);
-    step.prefetch(neighbourCells, cells);
+    step.store.prefetch(neighbourCells, cells);
     return [...new Set(cells.flatMap((name) => step.get(neighbourCells, name)?.neighbour ?? []))];
   }
   const names = neighbourNames(step);
-  step.prefetch(neighbours, names);
+  step.store.prefetch(neighbours, names);
   return names.filter((name) => {
     const neighbour = step.get(neighbours, name);
     return neighbour !== undefined && serves(step, neighbour, area.plmnIdentity, areas);
@@ -90,7 +91,7 @@ function serves(step: Step, { name, cellCount, details }: Neighbour, plmn: numbe
   const partial = cellCount === 0 || details.partialListIndicatorNR || details.partialListIndicatorEUTRA;
   if (partial || areas.some(({ ranac }) => ranac === undefined)) return true;
   const cells = cellNamesOf(step, name);
-  step.prefetch(neighbourCells, cells);
+  step.store.prefetch(neighbourCells, cells);
   return cells.some((cellName) => {
     const cell = step.get(neighbourCells, cellName);
     const info = cell?.nr?.servedCellInfoNR ?? cell?.eutra?.servedCellInfoEUTRA;

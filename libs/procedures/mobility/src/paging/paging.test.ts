@@ -49,7 +49,7 @@ describe('paging at the anchor', () => {
       pagingDRX: 'v64',
       pagingCause: 'voice',
     });
-    expect(peers[0].lane).toBeUndefined();
+    expect(peers[0].streamKey).toBeUndefined();
   });
 
   it('rejects a connected UE, and an area of two RATs', async () => {

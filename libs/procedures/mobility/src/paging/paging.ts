@@ -3,8 +3,9 @@
  *
  *   RAN PAGING | RAN MULTICAST GROUP PAGING ──▶     to each neighbour that serves a part of the area
  */
-import { command, indication, Rejection, receiver, type Step, xnapIes, xnapValue } from '@xnplane/engine';
-import { type CellName, type NodeName, placeOfUe, requireLink, requireUe, ueIdSchema } from '@xnplane/ran';
+import { command, indication, Rejection, receiver, type Step } from '@xnplane/engine';
+import { type CellName, type NodeName, partitionOfUe, requireLink, requireUe, ueIdSchema } from '@xnplane/ran';
+import { xnapIes, xnapValue } from '@xnplane/signalling';
 import type { Messages, RANMulticastGroupPaging, RANPaging, RANPagingArea } from '@xnplane/xnap';
 import { z } from 'zod';
 import { areaSchema, neighboursIn, ownCellsIn, pagingArea } from './area.ts';
@@ -40,7 +41,7 @@ export const pageUe = command({
     priority: xnapValue('PagingPriority').optional(),
     ies: xnapIes('RANPaging').optional(),
   }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run({ ue, area, identityIndex: indexLength10, drx, priority, ies }, step) {
     const { suspension, stored } = requireUe(step, ue);
     if (suspension === undefined) throw new Rejection('wrong-state', `${ue} is not inactive`);
@@ -70,7 +71,7 @@ export const pageMulticastGroup = command({
     /** The paging occasions of the UEs that have joined. */
     members: z.array(z.strictObject({ identityIndex, drx: xnapValue('UESpecificDRX').optional() })).min(1),
   }),
-  place: ({ session }, topology) => topology.byKey('global', `${session.tmgi}`),
+  partition: ({ session }, topology) => topology.byKey('global', `${session.tmgi}`),
   run({ session, area, members }, step) {
     const multicastRANPagingArea = pagingArea(step, area);
     const occasions = new Map(members.map((member) => [`${member.identityIndex}/${member.drx}`, member]));

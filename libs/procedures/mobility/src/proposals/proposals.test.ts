@@ -1,7 +1,7 @@
 import { toHex } from '@xnplane/aper';
-import { ALL_PROPOSALS, NO_EMERGENCY_ON_NR, sampleMacI, sampleTrace } from '@xnplane/host';
 import { aHandoverRequest, Lab, smallestValue, withXnUp } from '@xnplane/lab';
 import { modifyUe } from '@xnplane/ran';
+import { ALL_PROPOSALS, NO_EMERGENCY_ON_NR, sampleMacI, sampleTrace } from '@xnplane/simulated-gnb';
 import {
   type HandoverRequest,
   type MDTConfigurationNR,

@@ -1,4 +1,4 @@
-import { command, octets, type Ref, Rejection, type Step, xnapIes, xnapValue } from '@xnplane/engine';
+import { command, type Ref, Rejection, type Step } from '@xnplane/engine';
 import {
   cellNameSchema,
   cRntiSchema,
@@ -6,7 +6,7 @@ import {
   hostUeIdSchema,
   nodeNameSchema,
   ownCell,
-  placeOfUe,
+  partitionOfUe,
   requireLink,
   requireUe,
   suspensionSchema,
@@ -14,6 +14,7 @@ import {
   ueIdSchema,
   ues,
 } from '@xnplane/ran';
+import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type { NGRANCellPCI, UEContextID } from '@xnplane/xnap';
 import { z } from 'zod';
 import { finalDecisionSchema } from './host-contract.ts';
@@ -62,7 +63,7 @@ function contextId(
 export const retrieveUeContext = command({
   name: 'retrieveUeContext',
   input: retrieveInput,
-  place: placeOfUe,
+  partition: partitionOfUe,
   run(input, step) {
     const { ue, neighbour, cell, cRnti, macI, resume } = input;
     if (step.get(ues, ue) ?? step.get(retrievals, ue))
@@ -96,7 +97,7 @@ function anchoring(step: Step, ue: UeId): Ref<OldEvents> {
 export const transferSmallData = command({
   name: 'transferSmallData',
   input: z.strictObject({ ue: ueIdSchema, rrcContainer: octets }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run({ ue, rrcContainer }, step) {
     const ref: Ref = step.get(retrievals, ue) ?? anchoring(step, ue);
     step.forward(ref, 'transferRrc', rrcContainer);
@@ -107,7 +108,7 @@ export const transferSmallData = command({
 export const requestSmallDataTermination = command({
   name: 'requestSmallDataTermination',
   input: z.strictObject({ ue: ueIdSchema, reason: xnapValue('SDTTerminationRequest').default('normal') }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run({ ue, reason }, step) {
     const ref = step.get(retrievals, ue);
     if (ref === undefined) throw new Rejection('not-found', `no retrieval of ${ue} is under way`);
@@ -119,6 +120,6 @@ export const requestSmallDataTermination = command({
 export const concludeSmallData = command({
   name: 'concludeSmallData',
   input: z.strictObject({ ue: ueIdSchema, answer: finalDecisionSchema }),
-  place: placeOfUe,
+  partition: partitionOfUe,
   run: ({ ue, answer }, step) => step.forward(anchoring(step, ue), 'conclude', answer),
 });

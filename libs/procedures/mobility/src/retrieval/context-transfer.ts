@@ -35,7 +35,7 @@ const OF_CONTEXT = [
   'emergencyServiceSupport',
 ] as const satisfies readonly (keyof StoredIes & keyof UEContextInfoRetrUECtxtResp)[];
 
-/** Those at the top of the response. It has no place for the IAB Authorization Status. */
+/** Those at the top of the response. It has no partition for the IAB Authorization Status. */
 const OF_RESPONSE = [
   'traceActivation',
   'maskedIMEISV',

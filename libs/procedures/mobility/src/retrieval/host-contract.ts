@@ -1,13 +1,19 @@
 /** What a retrieval asks and tells the host. */
-import { type AnswerOf, indication, type Outcome, octets, question, xnapIes, xnapValue } from '@xnplane/engine';
+
+import { type AnswerOf, indication, type Outcome, question } from '@xnplane/engine';
 import {
   type CellName,
+  causeSchema,
+  drbIdSchema,
+  flowIdSchema,
   type NodeName,
   type RadioIdentity,
+  sessionIdSchema,
   suspensionSchema,
   type UeContext,
   type UeId,
 } from '@xnplane/ran';
+import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type {
   Cause,
   PartialUEContextTransfer,
@@ -19,15 +25,7 @@ import type {
   XnUAddressIndication,
 } from '@xnplane/xnap';
 import { z } from 'zod';
-import {
-  admissionShape,
-  causeSchema,
-  departureShape,
-  drbId,
-  flowId,
-  refusal,
-  sessionId,
-} from '../context/host-fields.ts';
+import { admissionShape, departureShape, refusal } from '../context/host-fields.ts';
 
 const relocate = z.strictObject({
   decision: z.literal('relocate'),
@@ -60,10 +58,10 @@ const smallData = z.strictObject({
   drbs: z
     .array(
       z.strictObject({
-        drb: drbId,
-        session: sessionId,
+        drb: drbIdSchema,
+        session: sessionIdSchema,
         /** Without it, all of the session's. */
-        flows: z.array(flowId).min(1).optional(),
+        flows: z.array(flowIdSchema).min(1).optional(),
         rlcBearer: octets,
         rlcMode: xnapValue('RLCMode').default('rlc-am'),
         pdcpSnLength: z.enum(['v12bits', 'v18bits']).default('v18bits'),

@@ -17,7 +17,7 @@ import type { NGRANCellIdentity, UEContextID } from '@xnplane/xnap';
 /** 9.2.3.40. Cells on different frequencies may share a PCI, so only the MAC-I tells which of these UEs it is. */
 export function uesNamedBy(step: Step, id: UEContextID): UeId[] {
   const keys = keysOf(step, id);
-  step.prefetch(uesByRnti, keys);
+  step.store.prefetch(uesByRnti, keys);
   return keys.flatMap((key) => step.get(uesByRnti, key) ?? []);
 }
 

@@ -13,14 +13,26 @@
  *   UE CONTEXT RELEASE ──▶                     once its path is switched
  */
 
-import { type Answered, end, ignore, machine, type Next, ownedTable, type Ref, type Self } from '@xnplane/engine';
+import {
+  type Answered,
+  type Expiry,
+  end,
+  ignore,
+  machine,
+  type Next,
+  ownedTable,
+  type Ref,
+  type Self,
+} from '@xnplane/engine';
 import {
   addUe,
   admitSessions,
   type CellName,
   chooseAlgorithms,
   freeTunnels,
+  HOST_LATE,
   ownCell,
+  type PathSwitchEvents,
   removeUe,
   sameSlice,
   slicesOf,
@@ -41,7 +53,6 @@ import type {
 } from '@xnplane/xnap';
 import { type Arrival, detach, isKnownToPeer, markArrived, releasePeer } from '../context/associations.ts';
 import { forwardingFor } from '../context/forwarding.ts';
-import { HOST_LATE } from '../context/host-fields.ts';
 import {
   NO_SESSIONS,
   nothingAdmitted,
@@ -50,8 +61,6 @@ import {
   sessionsToKeep,
 } from '../context/sessions.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';
-import { switchPath } from '../ng/entries.ts';
-import type { SwitchEvents } from '../ng/state.ts';
 import { retrievedUe } from './context-transfer.ts';
 import {
   admitRetrieval,
@@ -89,14 +98,14 @@ export type NewRetrieval =
   | (Retrieved & { readonly name: 'arrived' })
   | (Retrieved & { readonly name: 'switching' });
 
-export interface NewEvents extends SwitchEvents {
+export interface NewEvents extends PathSwitchEvents {
   admitRetrieval: Answered<NewDecision>;
   admitSmallData: Answered<RelayDecision>;
   transferRrc: Uint8Array;
   terminate: SDTTerminationRequest;
   arrived: Arrival;
   /** The one timer. It waits for whatever the state does. */
-  guard: string;
+  guard: Expiry;
 }
 
 /** By the host's handle, since the UE has no context here before the response. */
@@ -165,7 +174,7 @@ export const newRetrieval = machine<NewRetrieval, NewEvents>({
       SNStatusTransfer: (retrieval, status, self) => complete(takeStatus(retrieval, status, self), self),
       guard: (retrieval, _, self) => complete(retrieval, self),
       aborted(retrieval, reason, self) {
-        if (reason !== 'ue-released') switchPath(self, retrieval.ue, retrieval.refused);
+        if (reason !== 'ue-released') self.ports.coreNetwork.switchPath(self, retrieval.ue, retrieval.refused);
         return abandoned(retrieval, reason, self);
       },
     },
@@ -254,7 +263,7 @@ function takeResponse(retrieval: Retrieval, response: RetrieveUEContextResponse,
   if (!addUe(self, context)) return notAdmitted({ radioNetwork: 'no-radio-resources-available' });
   self.bind(oldId);
   self.stop('guard');
-  self.withdraw(admitSmallData);
+  self.stop('admitSmallData');
   self.ask(admitRetrieval, { ue, neighbour: self.neighbour, context, refused: admission.refused, response });
   const namesSecondary = response.ueContextRefAtSNHORequest !== undefined;
   return { ...retrieval, name: 'admitting', oldId, admission, namesSecondary, awaitsStatus: retrieval.reestablishment };
@@ -311,7 +320,7 @@ function takeStatus<S extends Retrieved>(retrieval: S, status: SNStatusTransfer,
 
 function complete(retrieval: Retrieved, self: Self): Next<NewRetrieval> {
   self.stop('guard');
-  return switchPath(self, retrieval.ue, retrieval.refused)
+  return self.ports.coreNetwork.switchPath(self, retrieval.ue, retrieval.refused)
     ? { ...retrieval, name: 'switching' }
     : finish(retrieval, self);
 }

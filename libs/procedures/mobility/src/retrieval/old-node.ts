@@ -15,6 +15,7 @@
 import {
   type Answered,
   type Ending,
+  type Expiry,
   end,
   ignore,
   machine,
@@ -26,6 +27,7 @@ import {
 import {
   type CellName,
   freeTunnels,
+  HOST_LATE,
   keyForTarget,
   type RadioIdentity,
   removeUe,
@@ -39,7 +41,6 @@ import {
 } from '@xnplane/ran';
 import type { Cause, PartialUEContextTransfer, RetrieveUEContextRequest } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer, otherAssociations } from '../context/associations.ts';
-import { HOST_LATE } from '../context/host-fields.ts';
 import { canMove } from '../context/sessions.ts';
 import { type Status, sendStatus } from '../context/status.ts';
 import { retrieveResponse } from './context-transfer.ts';
@@ -79,7 +80,7 @@ export interface OldEvents {
   transferRrc: Uint8Array;
   transferStatus: Status;
   /** The one timer. It waits for whatever the state does. */
-  guard: string;
+  guard: Expiry;
 }
 
 const UNKNOWN: Cause = { radioNetwork: 'ue-context-id-not-known' };
@@ -187,7 +188,7 @@ export const oldRetrieval = machine<OldRetrieval, OldEvents>({
 export const retrievalRequested = receiver('RetrieveUEContextRequest', ({ link, neighbour, ies: request }, step) => {
   const peerId = request.newNGRANnodeUEXnAPID;
   // The new node has let go of any retrieval under this id, and would take our word on it for the answer to this one.
-  for (const ref of step.refs(link, peerId)) if (step.stateOf(oldRetrieval, ref)) step.abort(ref, 'id-error');
+  for (const ref of step.refs(link, peerId)) if (oldRetrieval.stateAt(step, ref)) step.abort(ref, 'id-error');
   const retrieval = { request, ...newCellOf(step, neighbour, request.newNGRANCellIdentity), teids: [] };
   step.open(
     oldRetrieval,
@@ -247,7 +248,7 @@ function conclude(retrieval: Retrieval, decision: FinalDecision, self: Self): Ne
   const key = decision.key ?? (target && keyForTarget(ue.security, target));
   if (key === undefined) return fail(request, { radioNetwork: 'cell-not-available' }, self);
   if (decision.decision === 'relocate') {
-    self.withdraw(decideRetrieval);
+    self.stop('decideRetrieval');
     self.send('RetrieveUEContextResponse', retrieveResponse(self, ue, request, key, decision));
     self.start('guard', self.config.timersMs.relocOverall);
     return { ...retrieval, name: 'relocating' };

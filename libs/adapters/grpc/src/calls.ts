@@ -1,0 +1,51 @@
+import { type handleUnaryCall, type ServerWritableStream, type ServiceError, status } from '@grpc/grpc-js';
+
+/** An error whose message is meant for the caller. */
+export class RpcError extends Error {
+  override readonly name = 'RpcError';
+  readonly code: status;
+
+  constructor(code: status, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+export function statusOf(error: unknown): { code: status; details: string } {
+  // Details travel in an HTTP/2 header, which has little room.
+  return {
+    code: error instanceof RpcError ? error.code : status.UNAVAILABLE,
+    details: (error as Error).message.slice(0, 2000),
+  };
+}
+
+/** A handler from an async function. The signal fires if the caller goes away. */
+export function unary<Request, Response>(
+  handle: (request: Request, gone: AbortSignal) => Response | Promise<Response>,
+): handleUnaryCall<Request, Response> {
+  return async (call, callback) => {
+    const gone = new AbortController();
+    const cancel = (): void => gone.abort();
+    call.once('cancelled', cancel);
+    try {
+      callback(null, await handle(call.request, gone.signal));
+    } catch (error) {
+      callback(statusOf(error));
+    } finally {
+      call.off('cancelled', cancel);
+    }
+  };
+}
+
+export function called<Response>(
+  start: (callback: (error: ServiceError | null, response: Response) => void) => unknown,
+): Promise<Response> {
+  return new Promise((resolve, reject) => start((error, response) => (error ? reject(error) : resolve(response))));
+}
+
+const MAX_BUFFERED = 4096;
+
+/** For streams of what passes by: a reader that falls behind misses items, and costs no memory. */
+export function offer<Response>(call: ServerWritableStream<unknown, Response>, response: Response): void {
+  if (call.writable && call.writableLength < MAX_BUFFERED) call.write(response);
+}

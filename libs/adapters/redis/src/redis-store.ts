@@ -1,0 +1,49 @@
+import type { Lease, Page, Partition, Store } from '@xnplane/engine';
+import type { Connection } from './connection.ts';
+import { RecordCache } from './record-cache.ts';
+import { decodeRecord, RedisLease, type Shared } from './redis-lease.ts';
+
+/** The store of a cluster. One script commits each batch, and the host's events go into a journal with it. */
+export class RedisStore implements Store {
+  private readonly connection: Connection;
+  private readonly listed: ReadonlySet<string>;
+  private shared: Shared | undefined;
+
+  /** Only the `listed` tables can be paged through, because their index costs memory. */
+  constructor(connection: Connection, listed: readonly string[]) {
+    this.connection = connection;
+    this.listed = new Set(listed);
+  }
+
+  async acquire(partition: Partition): Promise<Lease> {
+    const { prefix, generation } = this.connection;
+    if (this.shared?.generation !== generation)
+      this.shared = { generation, prefix, cache: new RecordCache(), totals: new Map(), listed: this.listed };
+    return RedisLease.acquire(this.connection, this.shared, partition);
+  }
+
+  async list(table: string, limit: number, after?: string): Promise<Page> {
+    if (!this.listed.has(table)) throw new Error(`the table ${table} has no index`);
+    const { prefix, redis } = this.connection;
+    const names = await redis.zrangebylex(
+      `${prefix}list:${table}`,
+      after === undefined ? '-' : `(${after}`,
+      '+',
+      'LIMIT',
+      0,
+      limit + 1,
+    );
+    const page = names.slice(0, limit);
+    const stored =
+      page.length > 0 ? await redis.mgetBuffer(page.map((name) => `${prefix}record:${table}/${name}`)) : [];
+    const values = stored
+      .flatMap((record) => (record ? [decodeRecord(record).value] : []))
+      .filter((value) => !(value instanceof Error));
+    return names.length > limit ? { values, next: page.at(-1) } : { values };
+  }
+
+  async totals(): Promise<Record<string, number>> {
+    const counts = await this.connection.redis.hgetall(`${this.connection.prefix}counts`);
+    return Object.fromEntries(Object.entries(counts).map(([counter, total]) => [counter, Number(total)]));
+  }
+}

@@ -1,0 +1,89 @@
+/** All that telemetry takes from payloads, outcomes and messages. Each value is a name, an id or one of a closed set. */
+import type { InputReport, MessageSummary, Outcome, Subject } from '@xnplane/engine';
+
+const NAME = /^[a-z][\w-]{0,79}$/i;
+const CAUSE_GROUPS = ['radioNetwork', 'transport', 'protocol', 'misc', 'nas'];
+/** This node could not carry the procedure through, and neither side had chosen to end it. */
+const FAULTS: ReadonlySet<string> = new Set(['timed-out', 'expired', 'failed', 'host-late']);
+const SETBACKS: ReadonlySet<string> = new Set([
+  'refused',
+  'declined',
+  'not-admitted',
+  'rejected',
+  'aborted',
+  'cancelled',
+]);
+
+/** A peer can send any number of values of a later release, so they are all one. */
+export function causeName(cause: unknown): string {
+  if (typeof cause !== 'object' || cause === null) return 'none';
+  for (const group of CAUSE_GROUPS) {
+    const value = (cause as Record<string, unknown>)[group];
+    if (typeof value === 'string' && NAME.test(value) && !/^unknown-\d+$/.test(value)) return `${group}:${value}`;
+  }
+  return 'unknown';
+}
+
+export function endingOf(outcome: Outcome): { result: string; cause: string } {
+  const { result, cause, reason } = outcome as Outcome & { cause?: unknown; reason?: unknown };
+  const aborted = result === 'aborted' && typeof reason === 'string' && /^[a-z-]{1,24}$/.test(reason);
+  return { result: NAME.test(result) ? result : 'unknown', cause: aborted ? reason : causeName(cause) };
+}
+
+export function gravityOf({ result, cause }: ReturnType<typeof endingOf>): 'debug' | 'info' | 'warn' {
+  if (FAULTS.has(result)) return 'warn';
+  return SETBACKS.has(result) || cause !== 'none' ? 'info' : 'debug';
+}
+
+export function messageNames({ type, info }: MessageSummary): { message: string; procedure: string; kind: string } {
+  if (type === undefined || info === undefined) return { message: 'unknown', procedure: 'unknown', kind: 'unknown' };
+  const { name } = info.procedure;
+  return { message: type, procedure: type.startsWith('ngap:') ? `ngap:${name}` : name, kind: info.kind };
+}
+
+export interface Ids {
+  readonly procedure: string | undefined;
+  readonly neighbour: string | undefined;
+  readonly link: string | undefined;
+  readonly ue: string | undefined;
+  readonly localId: number | undefined;
+  readonly peerId: number | undefined;
+}
+
+function text(holder: unknown, key: 'ue' | 'neighbour'): string | undefined {
+  const value = (holder as Record<string, unknown> | null | undefined)?.[key];
+  return typeof value === 'string' && /^[\w.:-]{1,64}$/.test(value) ? value : undefined;
+}
+
+/** Who something is about: by its machine, or else by its payload, its command or its message. */
+export function idsIn(
+  { input: { task }, received }: InputReport,
+  subject: Subject | undefined,
+  payload?: unknown,
+): Ids {
+  const given = task.kind === 'command' ? task.input : undefined;
+  return {
+    procedure: subject?.machine,
+    neighbour: text(payload, 'neighbour') ?? subject?.neighbour,
+    link: subject?.link ?? received?.link,
+    ue: text(payload, 'ue') ?? subject?.ue ?? text(given, 'ue'),
+    localId: subject?.localId ?? received?.receiverId,
+    peerId: subject?.peerIds[0] ?? received?.senderId,
+  };
+}
+
+/** The message, command or answer that an input is, or else its kind. */
+export function inputName({ input: { task }, received }: InputReport): string {
+  if (received) return messageNames(received).message;
+  if (task.kind === 'command' || task.kind === 'note') return task.name;
+  if (task.kind === 'signal') return task.event;
+  const [question = ''] = task.kind === 'decision' ? task.question.split('#') : [];
+  return question || task.kind;
+}
+
+/** The cause of an error that the host is told of. */
+export function protocolErrorIn(name: string, payload: unknown): { foundBy: string; cause: string } | undefined {
+  if (name === 'errorDetected') return { foundBy: 'node', cause: causeName((payload as { cause: unknown }).cause) };
+  if (name !== 'errorIndicated') return undefined;
+  return { foundBy: 'neighbour', cause: causeName((payload as { ies: { cause?: unknown } }).ies.cause) };
+}

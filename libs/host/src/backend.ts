@@ -1,0 +1,15 @@
+import type { host } from '@xnplane/contracts';
+import type { Addressed, Application, Journal, Store, Traceparent } from '@xnplane/engine';
+import type { Config } from '@xnplane/settings';
+
+/** What the host API needs of a node, however that is run. */
+export interface Backend {
+  readonly config: Config;
+  readonly application: Application;
+  readonly journal: Journal;
+  readonly store: Pick<Store, 'list' | 'totals'>;
+  /** Settles once the task cannot be lost. `repeatable` says that the host may send this command again. */
+  submit(addressed: Addressed, repeatable: boolean, traceparent?: Traceparent): void | Promise<void>;
+  /** The result ends the watch. */
+  watch(onPdu: (pdu: host.WatchMessagesResponse) => void, onEnd: (error: Error) => void): () => void;
+}

@@ -1,0 +1,133 @@
+import { type handleUnaryCall, type ServerWritableStream, status } from '@grpc/grpc-js';
+import { host } from '@xnplane/contracts';
+import type { Traceparent } from '@xnplane/engine';
+import { GrpcServer, offer, RpcError, statusOf, unary } from '@xnplane/grpc';
+import { handOver } from '@xnplane/mobility';
+import { neighbourCells, neighbours, ownNodeName, registerUe, releaseUe, ues } from '@xnplane/ran';
+import type { Address, GrpcSettings } from '@xnplane/settings';
+import { parseTraceparent } from '@xnplane/telemetry';
+import { attach } from './attachment.ts';
+import type { Backend } from './backend.ts';
+import { Commands } from './commands.ts';
+import { fromJson, outcomeMessage } from './json.ts';
+import { cellMessage, neighbourMessage, page, ueMessage } from './listings.ts';
+import { registration } from './registration.ts';
+
+/** How long the commands under way may take to end at shutdown. */
+const GRACE_MS = 3000;
+
+/** The gRPC API of a gNB-CU (proto/xnplane/host/v1/host.proto). */
+export class HostApi {
+  readonly grpc: GrpcServer;
+  readonly commands: Commands;
+  private readonly streams = new Set<AbortController>();
+
+  constructor(backend: Backend, settings: GrpcSettings) {
+    this.grpc = new GrpcServer(settings);
+    this.commands = new Commands(backend);
+    this.grpc.server.addService(host.HostServiceService, this.handlers(backend));
+  }
+
+  listen(defaultPort: number): Promise<Address> {
+    return this.grpc.listen(defaultPort);
+  }
+
+  /** Ends the streams first, so that hosts attach to another replica while this one finishes its commands. */
+  async close(): Promise<void> {
+    const closed = this.grpc.close(GRACE_MS);
+    for (const stream of this.streams) stream.abort(new RpcError(status.UNAVAILABLE, 'the server is stopping'));
+    await closed;
+  }
+
+  private async stream<Request, Response>(
+    call: ServerWritableStream<Request, Response>,
+    serve: (signal: AbortSignal) => Promise<void>,
+  ): Promise<void> {
+    const stream = new AbortController();
+    this.streams.add(stream);
+    call.once('cancelled', () => stream.abort());
+    const error = await serve(stream.signal).catch((thrown: unknown) => thrown);
+    this.streams.delete(stream);
+    if (!call.cancelled) call.emit('error', statusOf(stream.signal.reason ?? error));
+  }
+
+  private handlers(backend: Backend): host.HostServiceServer {
+    const { commands } = this;
+    return {
+      attach: (call) => this.stream(call, (signal) => attach(backend.journal, call, signal)),
+      decide: traced(({ questionId, json }, _, span) =>
+        commands.decide(questionId, fromJson(json), span).then(() => ({})),
+      ),
+      run: traced(async ({ command, json, requestId }, gone, span) => ({
+        outcome: outcomeMessage(await commands.run(command, fromJson(json), requestId, gone, span)),
+      })),
+      registerUe: traced(async (request, gone, span) => {
+        demandDone(
+          await commands.run(
+            registerUe.name,
+            { ...registration(request), ...fromJson(request.json) },
+            request.requestId,
+            gone,
+            span,
+          ),
+        );
+        return {};
+      }),
+      releaseUe: traced(async ({ ue, requestId }, gone, span) => {
+        demandDone(await commands.run(releaseUe.name, { ue }, requestId, gone, span));
+        return {};
+      }),
+      handOver: traced(async ({ ue, cell, rrcContext, json, requestId }, gone, span) => {
+        const input = { ue, cell, ...(rrcContext && { rrcContext }), ...fromJson(json) };
+        return { outcome: outcomeMessage(await commands.run(handOver.name, input, requestId, gone, span)) };
+      }),
+      listNeighbours: unary(async (request) => {
+        const { values, nextPageToken } = await page(backend, neighbours, request);
+        return { neighbours: values.map(neighbourMessage), nextPageToken };
+      }),
+      listCells: unary(async (request) => {
+        const { values, nextPageToken } = await page(backend, neighbourCells, request);
+        return { cells: values.map(cellMessage), nextPageToken };
+      }),
+      listUes: unary(async (request) => {
+        const { values, nextPageToken } = await page(backend, ues, request);
+        return { ues: values.map(ueMessage), nextPageToken };
+      }),
+      getStatus: unary(async () => ({
+        node: ownNodeName(backend.config),
+        counters: await backend.store.totals(),
+        commands: backend.application
+          .all('command')
+          .map(({ name }) => name)
+          .sort(),
+      })),
+      watchMessages: (call) =>
+        this.stream(
+          call,
+          (signal) =>
+            new Promise((_, reject) => {
+              const stop = backend.watch((pdu) => offer(call, pdu), reject);
+              signal.addEventListener('abort', () => {
+                stop();
+                reject(signal.reason);
+              });
+            }),
+        ),
+    };
+  }
+}
+
+/** As `unary`, with the caller's span. */
+function traced<Request, Response>(
+  handle: (request: Request, gone: AbortSignal, span: Traceparent | undefined) => Promise<Response>,
+): handleUnaryCall<Request, Response> {
+  return (call, callback) => {
+    const span = parseTraceparent(call.metadata.get('traceparent')[0]);
+    unary<Request, Response>((request, gone) => handle(request, gone, span))(call, callback);
+  };
+}
+
+/** These responses have no outcome, so anything short of success must be an error. */
+function demandDone({ result }: { readonly result: string }): void {
+  if (result !== 'done') throw new RpcError(status.ABORTED, `the command ended with ${result}`);
+}

@@ -1,3 +1,0 @@
-export { FamilyConsumer, type Owner } from './family-consumer.ts';
-export { KafkaBus } from './kafka-bus.ts';
-export { topicOf } from './topics.ts';

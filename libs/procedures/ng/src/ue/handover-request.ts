@@ -1,0 +1,145 @@
+/** NGAP's HANDOVER REQUEST in the form of XnAP's, so that one set of rules and one question admit both. */
+import type { BitString } from '@xnplane/aper';
+import { CodecError } from '@xnplane/aper';
+import type { Step } from '@xnplane/engine';
+import type * as Ng from '@xnplane/ngap';
+import { ngap } from '@xnplane/ngap';
+import {
+  keyForTarget,
+  ownCell,
+  pick,
+  plmnIdentity,
+  STORED_OF_CONTEXT,
+  STORED_OF_REQUEST,
+  targetCgi,
+  transportAddress,
+} from '@xnplane/ran';
+import type * as Xn from '@xnplane/xnap';
+import { xnapCause } from '../values/causes.ts';
+import { toXnap } from '../values/counterparts.ts';
+import { addressText, cellNameOfNgapCgi, xnapCapabilities, xnapHistory } from '../values/values.ts';
+import type { ForwardingSource } from './host-contract.ts';
+import { sessionOf } from './sessions.ts';
+import { storedOf } from './stored-ies.ts';
+
+type Container = Ng.SourceNGRANNodeToTargetNGRANNodeTransparentContainer;
+
+/** What the acknowledge needs of the request, and XnAP's form cannot hold. */
+export interface Offered {
+  /** The flows for which the source proposes to forward downlink data. `eRab` is set for direct forwarding from EPS. */
+  readonly flows: readonly { readonly session: number; readonly flow: number; readonly eRab?: number | undefined }[];
+  readonly sources: readonly ForwardingSource[];
+}
+
+export type Reading =
+  | { readonly cause: Ng.Cause }
+  | { readonly cause?: undefined; readonly request: Xn.HandoverRequest; readonly offered: Offered };
+
+const SEMANTIC: Reading = { cause: { protocol: 'semantic-error' } };
+
+export function readRequest(step: Step, amf: string, ng: Ng.HandoverRequest): Reading {
+  if (ng.handoverType !== 'intra5gs' && ng.handoverType !== 'eps-to-5gs') return SEMANTIC;
+  const container = containerOf(ng);
+  if (container === undefined) return { cause: { protocol: 'transfer-syntax-error' } };
+  const cell = ownCell(step, cellNameOfNgapCgi(container.targetCellID));
+  if (cell === undefined) return { cause: { radioNetwork: 'cell-not-available' } };
+  // 8.4.2.4: unlike on Xn, an equivalent PLMN will not do.
+  if (ng.mobilityRestrictionList && ng.mobilityRestrictionList.servingPLMN !== plmnIdentity(step.config.node.plmn))
+    return { cause: { radioNetwork: 'ho-target-not-allowed' } };
+  const items = ng.pduSessionResourceSetupListHOReq;
+  const proposals = items.map((item) => proposalsFor(item, container));
+  const sessions = items.flatMap((item, index) => {
+    const session = sessionOf(item);
+    return session ? [{ ...session, dataforwardinginfofromSource: proposals[index]?.offer }] : [];
+  });
+  const stored = storedOf(ng);
+  const AMBR = 'UEAggregateMaximumBitRate';
+  const [guami, ueAMBR] = [toXnap('GUAMI', 'GUAMI', ng.guami), toXnap(AMBR, AMBR, ng.ueAggregateMaximumBitRate)];
+  // A restriction that cannot be kept must not turn into none.
+  if (sessions.length < items.length || !guami || !ueAMBR || (ng.mobilityRestrictionList && !stored.mrl))
+    return SEMANTIC;
+  const capabilities = xnapCapabilities(ng.ueSecurityCapabilities);
+  const { nextHopNH: key, nextHopChainingCount: ncc } = ng.securityContext;
+  const rat = step.config.node.type === 'gnb' ? 'nr' : 'eutra';
+  const FROM_UE = 'UEHistoryInformationFromTheUE';
+  const request: Xn.HandoverRequest = {
+    sourceNGRANnodeUEXnAPID: 0,
+    cause: xnapCause(ng.cause),
+    targetCellGlobalID: targetCgi(cell.name),
+    guami,
+    ueContextInfoHORequest: {
+      ngCUEReference: ng.amfUENGAPID,
+      cpTNLInfoSource: { endpointIPAddress: transportAddress(amf.slice('amf:'.length, amf.lastIndexOf(':'))) },
+      ueSecurityCapabilities: capabilities,
+      // TS 33.501 6.9.2.3.3: the target makes its key from the NH.
+      securityInformation: keyForTarget({ key, ncc }, { rat, pci: cell.pci, arfcn: cell.arfcn }),
+      ueAMBR,
+      pduSessionResourcesToBeSetupList: sessions,
+      rrcContext: container.rrcContainer,
+      ...pick(stored, STORED_OF_CONTEXT),
+      indexToRatFrequencySelectionPriority: container.indexToRFSP,
+    },
+    ueHistoryInformation: xnapHistory(container.ueHistoryInformation),
+    ...pick(stored, STORED_OF_REQUEST),
+    ueHistoryInformationFromTheUE: toXnap(FROM_UE, FROM_UE, container.ueHistoryInformationFromTheUE),
+    iabNodeIndication: (ng.iabAuthorized ?? ng.mobileIABAuthorized) && 'true',
+    noPDUSessionIndication: ng.noPDUSessionIndication && 'true',
+  };
+  const offered = {
+    flows: proposals.flatMap(({ flows }) => flows),
+    sources: proposals.flatMap(({ sources }) => sources),
+  };
+  return { request, offered };
+}
+
+function containerOf({ sourceToTargetTransparentContainer: bytes }: Ng.HandoverRequest): Container | undefined {
+  try {
+    return ngap.decodeType('SourceNGRANNodeToTargetNGRANNodeTransparentContainer', bytes);
+  } catch (error) {
+    if (error instanceof CodecError) return undefined;
+    throw error;
+  }
+}
+
+/** The engine adds this where the proposal is on. */
+type FlowRequest = Ng.QosFlowSetupRequestItem & { readonly sourceTransportLayerAddress?: BitString };
+
+/** 8.4.2.2: what the source proposes to forward of a session, by its flows, its DRBs or its E-RABs. */
+function proposalsFor(
+  { pduSessionID: session, handoverRequestTransfer: transfer }: Ng.PDUSessionResourceSetupItemHOReq,
+  container: Container,
+): Offered & { readonly offer?: Xn.DataforwardingandOffloadingInfofromSource } {
+  const info = container.pduSessionResourceInformationList?.find(({ pduSessionID }) => pduSessionID === session);
+  const drbs = toXnap('DRBsToQosFlowsMappingList', 'DRBToQoSFlowMappingList', info?.drbsToQosFlowsMappingList);
+  const flows = transfer.qosFlowSetupRequestList.flatMap((request: FlowRequest) => {
+    const { qosFlowIdentifier: flow, eRABID } = request;
+    const own = info?.qosFlowInformationList.find(({ qosFlowIdentifier }) => qosFlowIdentifier === flow);
+    const eRab = container.eRABInformationList?.find((item) => item.eRABID === eRABID);
+    const [dl, ul] = [(own ?? eRab)?.dlForwarding !== undefined, own?.ulForwarding !== undefined];
+    const mapped = drbs?.some(({ qosFlowsList }) => qosFlowsList.some(({ qfi }) => qfi === flow));
+    if (transfer.dataForwardingNotPossible || !(dl || ul || mapped)) return [];
+    const addresses = [
+      ['direct', (own ?? eRab)?.sourceTNLAddrInfo],
+      ['direct', (own ?? eRab)?.sourceNodeTNLAddrInfo],
+      ['indirect', request.sourceTransportLayerAddress],
+    ] as const;
+    const sources = addresses.flatMap(([path, bits]) =>
+      (bits ? addressText(bits) : []).map((address) => ({ session, flow, address, path })),
+    );
+    return [{ session, flow, dl, ul, eRab: transfer.directForwardingPathAvailability && eRab?.eRABID, sources }];
+  });
+  const qosFlowsToBeForwarded = flows.map(
+    ({ flow, ul }): Xn.QoSFLowsToBeForwardedItem => ({
+      qosFlowIdentifier: flow,
+      dlDataforwarding: 'dl-forwarding-proposed',
+      ulDataforwarding: 'ul-forwarding-proposed',
+      ulForwardingProposal: ul ? 'ul-forwarding-proposed' : undefined,
+    }),
+  );
+  return {
+    flows: flows.filter(({ dl }) => dl).map(({ flow, eRab }) => ({ session, flow, eRab })),
+    sources: flows.flatMap(({ sources }) => sources),
+    // A DRB that asks for DAPS must get an answer, also where nothing is forwarded.
+    ...((flows.length > 0 || drbs) && { offer: { qosFlowsToBeForwarded, sourceDRBtoQoSFlowMapping: drbs } }),
+  };
+}

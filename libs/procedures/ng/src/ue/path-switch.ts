@@ -1,0 +1,122 @@
+/**
+ * Path Switch Request (TS 38.413 8.4.4), once a UE has come over Xn. It opens the UE's NG connection.
+ *
+ *   PATH SWITCH REQUEST ──▶
+ *   ◀── ACKNOWLEDGE | FAILURE       after a failure the UE has no session, and is released
+ */
+import { end, type Next, type Self } from '@xnplane/engine';
+import { pduSetHandling, sessionsToSend } from '@xnplane/mobility';
+import type { PathSwitchRequestAcknowledge } from '@xnplane/ngap';
+import { fromAmf, TunnelAllocator, type UeContext, ues, updateUe } from '@xnplane/ran';
+import { ngapCause } from '../values/causes.ts';
+import { ngapCapabilities, ngapProtection, userLocation, xnapCapabilities } from '../values/values.ts';
+import { pathSwitched, type SwitchContribution } from './host-contract.ts';
+import { ngapTunnel, securityResult, switched } from './sessions.ts';
+import { askForRelease, bindAmfId, type Connection, dropUe, held, type In, type On } from './state.ts';
+import { storedOf } from './stored-ies.ts';
+
+export const FAILED = 'path-switch-failed';
+
+export const describingSwitch: On<'describing-switch'> = {
+  describePathSwitch: (connection, { answer = {} }, self) => request(connection, answer, self),
+};
+
+export const switching: On<'switching'> = {
+  'ngap:PathSwitchRequestAcknowledge': acknowledged,
+  'ngap:PathSwitchRequestFailure': (_, { pduSessionResourceReleasedListPSFail: released }) =>
+    end(FAILED, { ngapCause: released?.[0]?.pathSwitchRequestUnsuccessfulTransfer.cause }),
+  guard: (connection, _, self) => giveUp(connection, self),
+};
+
+function request(connection: In<'describing-switch'>, host: SwitchContribution, self: Self): Next<Connection> {
+  const ue = self.get(ues, connection.ue);
+  if (ue === undefined) return end(FAILED);
+  const tunnels = new TunnelAllocator(self);
+  // The list cannot be empty, so an IAB node without a session gives the same placeholder as on Xn.
+  const sessions = sessionsToSend(ue).map((session) => ({
+    session,
+    tunnel: host.downlinks?.find((own) => own.session === session.pduSessionId)?.tunnel ?? tunnels.allocate(),
+  }));
+  const failed = connection.refused.map(({ pduSessionId, cause }) => ({
+    pduSessionID: pduSessionId,
+    pathSwitchRequestSetupFailedTransfer: { cause: ngapCause(cause) },
+  }));
+  self.send('ngap:PathSwitchRequest', {
+    sourceAMFUENGAPID: ue.amfUeNgapId,
+    userLocationInformation: userLocation(self, ue.cell),
+    ueSecurityCapabilities: ngapCapabilities(ue.security.capabilities),
+    pduSessionResourceToBeSwitchedDLList: sessions.map(({ session, tunnel }) => ({
+      pduSessionID: session.pduSessionId,
+      pathSwitchRequestTransfer: {
+        dlNGUUPTNLInformation: ngapTunnel(tunnel),
+        userPlaneSecurityInformation: session.securityIndication && {
+          securityResult: securityResult(self, session.securityIndication, ue.security.algorithms),
+          securityIndication: ngapProtection(session.securityIndication),
+        },
+        qosFlowAcceptedList: session.qosFlowsToBeSetupList.map(({ qfi }) => ({ qosFlowIdentifier: qfi })),
+        redundantDLNGUUPTNLInformation: session.redundantULNGUTNLatUPF && ngapTunnel(tunnels.allocate()),
+        pduSetbasedHandlingIndicator: pduSetHandling(self, [session]),
+      },
+    })),
+    pduSessionResourceFailedToSetupListPSReq: failed.length > 0 ? failed : undefined,
+    ...host.ies,
+    ranUENGAPID: self.localId,
+  });
+  self.start('guard', self.config.timersMs.response);
+  const downlinks = sessions.map(({ session, tunnel }) => ({ session: session.pduSessionId, tunnel }));
+  return { ...connection, name: 'switching', teids: tunnels.teids, downlinks };
+}
+
+function acknowledged(connection: In<'switching'>, answer: PathSwitchRequestAcknowledge, self: Self): Connection {
+  const { securityContext, ...acknowledge } = answer;
+  const { ue } = connection;
+  // An AMF may leave out this IE of criticality ignore. Its id is then the one that the source had.
+  const amfUeNgapId = answer.amfUENGAPID ?? self.get(ues, ue)?.amfUeNgapId;
+  if (amfUeNgapId === undefined) return giveUp(connection, self);
+  const released = (answer.pduSessionResourceReleasedListPSAck ?? []).map((item) => ({
+    session: item.pduSessionID,
+    cause: item.pathSwitchRequestUnsuccessfulTransfer.cause,
+  }));
+  const stays = (id: number): boolean => !released.some(({ session }) => session === id);
+  self.stop('guard');
+  bindAmfId(self, ue, amfUeNgapId);
+  updateUe(self, ue, (context) => changes(context, answer, stays));
+  const downlinks = connection.downlinks.filter(({ session }) => stays(session));
+  self.tell(pathSwitched, { ue, amf: self.neighbour, downlinks, released, acknowledge });
+  self.signal(connection.waiter, 'pathSwitchEnded', { result: 'completed' });
+  if (answer.rrcInactiveTransitionReportRequest) self.signal(self.ref, 'rrcStateChanged', undefined);
+  return { ...held(connection), name: 'serving' };
+}
+
+function changes(
+  ue: UeContext,
+  answer: PathSwitchRequestAcknowledge,
+  stays: (id: number) => boolean,
+): Partial<UeContext> {
+  const { securityContext, ueSecurityCapabilities, managementBasedMDTPLMNModificationList: plmns } = answer;
+  const { mdtplmnList, ...stored } = { ...ue.stored, ...storedOf(answer) };
+  const mdt = plmns ?? mdtplmnList;
+  return {
+    security: {
+      ...ue.security,
+      // TS 33.501 6.7.3.1: the AMF sends its own where the source has given us others.
+      ...(ueSecurityCapabilities && { capabilities: xnapCapabilities(ueSecurityCapabilities) }),
+      nextHop: { nh: securityContext.nextHopNH, ncc: securityContext.nextHopChainingCount },
+    },
+    sessions: ue.sessions
+      .filter(({ pduSessionId }) => stays(pduSessionId))
+      .map((session) => {
+        const item = answer.pduSessionResourceSwitchedList?.find((one) => one.pduSessionID === session.pduSessionId);
+        return item ? switched(session, item.pathSwitchRequestAcknowledgeTransfer) : session;
+      }),
+    stored: mdt?.length ? { ...stored, mdtplmnList: mdt } : stored,
+    fromAmf: fromAmf(answer),
+  };
+}
+
+/** The AMF may still answer, and is then asked to release what it has set up. */
+function giveUp(connection: In<'switching'>, self: Self): Connection {
+  self.signal(connection.waiter, 'pathSwitchEnded', { result: FAILED });
+  dropUe(self, connection.ue, FAILED);
+  return askForRelease(connection, { radioNetwork: 'release-due-to-ngran-generated-reason' }, self);
+}

@@ -1,0 +1,157 @@
+/** The Mobility Restriction List (9.2.3.53), applied to a cell. */
+import { hasBit } from '@xnplane/aper';
+import { Rejection } from '@xnplane/engine';
+import type { Config } from '@xnplane/settings';
+import type { MobilityRestrictionList, NPNBroadcastInformation } from '@xnplane/xnap';
+import type { SessionRequest } from './admission.ts';
+import { nameOfServedCell, type ServedCell } from './neighbours.ts';
+import type { UeContext } from './ue-context.ts';
+
+/** One network that a cell broadcasts: a public PLMN, closed access groups of a PLMN, or stand-alone networks. */
+export interface Network {
+  readonly plmn: number;
+  readonly cags?: readonly number[];
+  readonly nids?: readonly number[];
+}
+
+interface Access extends Network {
+  readonly tac: number;
+  readonly rat: 'nr' | 'eutra';
+}
+
+/** 8.2.1.2: the list does not apply while a session has a particular ARP value. */
+export function isExempt(config: Config, sessions: readonly SessionRequest[]): boolean {
+  const levels = config.mobility.emergencyArpLevels;
+  return sessions.some((session) =>
+    session.qosFlowsToBeSetupList.some((flow) =>
+      levels.includes(flow.qosFlowLevelQoSParameters.allocationAndRetentionPrio.priorityLevel),
+    ),
+  );
+}
+
+/** 8.2.1.2: a CAG cell is closed to a UE without an Allowed PNI-NPN ID List, also where there is no list at all. */
+export function npnAllows(mrl: MobilityRestrictionList | undefined, { plmn, cags, nids }: Network): boolean {
+  const { snpnMobilityInformation: snpn, pniNpnMobilityInformation: pni } = mrl?.npnMobilityInformation ?? {};
+  if (mrl && snpn) {
+    const allowed = [{ plmnID: mrl.servingPLMN, nid: snpn.servingNID }, ...(snpn.equivalentSNPNs ?? [])];
+    return allowed.some(({ plmnID, nid }) => plmnID === plmn && nids?.includes(nid));
+  }
+  if (nids) return false;
+  const entry = pni?.allowedPNINPNIDList.find(({ plmnId }) => plmnId === plmn);
+  if (cags) return entry?.allowedCAGIdListPerPlmn.some((cag) => cags.includes(cag)) ?? false;
+  return entry?.pniNpnRestrictedInformation !== 'restriced';
+}
+
+const RULES: readonly (readonly [fault: string, bars: (mrl: MobilityRestrictionList, access: Access) => boolean])[] = [
+  [
+    'its PLMN is neither the serving nor an equivalent one',
+    (mrl, { plmn, nids }) => !nids && plmn !== mrl.servingPLMN && !mrl.equivalentPLMNs?.includes(plmn),
+  ],
+  [
+    '5GC is forbidden in its PLMN',
+    (mrl, access) => ofPlmn(mrl.cnTypeRestrictionsForEquivalent, access)?.cnType === 'fiveGC-forbidden',
+  ],
+  [
+    'its RAT is restricted',
+    (mrl, access) => {
+      const item = ofPlmn(mrl.ratRestrictions, access);
+      const bitmap = item?.extendedRATRestrictionInformation?.primaryRATRestriction ?? item?.ratRestrictionInformation;
+      return bitmap !== undefined && hasBit(bitmap, access.rat === 'nr' ? 1 : 0);
+    },
+  ],
+  [
+    'it is in a forbidden area',
+    (mrl, access) => ofPlmn(mrl.forbiddenAreaInformation, access)?.forbiddenTACs.includes(access.tac) ?? false,
+  ],
+  [
+    'it is outside the service area',
+    (mrl, access) => {
+      const area = ofPlmn(mrl.serviceAreaInformation, access);
+      return (
+        area?.allowedTACsServiceArea?.includes(access.tac) === false ||
+        area?.notAllowedTACsServiceArea?.includes(access.tac) === true
+      );
+    },
+  ],
+];
+
+function ofPlmn<Item extends { readonly plmnIdentity: number }>(
+  list: readonly Item[] | undefined,
+  { plmn }: Network,
+): Item | undefined {
+  return list?.find((item) => item.plmnIdentity === plmn);
+}
+
+function faultOf(mrl: MobilityRestrictionList | undefined, access: Access): string | undefined {
+  if (!npnAllows(mrl, access)) return 'it is outside the public and non-public networks that the UE may use';
+  return mrl && RULES.find(([, bars]) => bars(mrl, access))?.[0];
+}
+
+/** 9.2.2.11: NPN Broadcast Information takes the place of the broadcast PLMNs beside it. */
+function networksOf(plmns: readonly number[], npn: NPNBroadcastInformation | undefined): Network[] {
+  return (
+    npn?.snpnInformation?.broadcastSNPNIDList.map(({ plmnId, broadcastNIDList }) => ({
+      plmn: plmnId,
+      nids: broadcastNIDList.map(({ nid }) => nid),
+    })) ??
+    npn?.pniNpnInformation?.broadcastPNINPNIDInformation.map(({ plmnId, broadcastCAGIdentifierList }) => ({
+      plmn: plmnId,
+      cags: broadcastCAGIdentifierList.map(({ cagIdentifier }) => cagIdentifier),
+    })) ??
+    plmns.map((plmn) => ({ plmn }))
+  );
+}
+
+/** A cell that lists its identities by PLMN is judged by that list, since each may have a TAC of its own. */
+function accessesOf(cell: ServedCell): Access[] {
+  if (cell.nr) {
+    const info = cell.nr.servedCellInfoNR;
+    return (info.bplmnIDInfoNR ?? [{ ...info, broadcastPLMNs: info.broadcastPLMN }]).flatMap((group) =>
+      networksOf(group.broadcastPLMNs, group.npnBroadcastInformation).map(
+        (network): Access => ({ ...network, tac: group.tac, rat: 'nr' }),
+      ),
+    );
+  }
+  const { bplmnIDInfoEUTRA, broadcastPLMNs, tac } = cell.eutra.servedCellInfoEUTRA;
+  return (bplmnIDInfoEUTRA ?? [{ tac, broadcastPLMNs: broadcastPLMNs.map(({ plmnId }) => plmnId) }]).flatMap((group) =>
+    group.broadcastPLMNs.map((plmn): Access => ({ plmn, tac: group.tac, rat: 'eutra' })),
+  );
+}
+
+/** For commands: the network that is to serve a UE in a cell, by preference its present one, or a rejection. */
+export function requireNetwork(config: Config, ue: UeContext, cell: ServedCell): Network {
+  const { mrl } = ue.stored;
+  const serving = mrl?.servingPLMN ?? ue.guami.plmnID;
+  const accesses = accessesOf(cell).sort((a, b) => Number(b.plmn === serving) - Number(a.plmn === serving));
+  const allowed =
+    accesses.find((access) => faultOf(mrl, access) === undefined) ??
+    (isExempt(config, ue.sessions) ? accesses[0] : undefined);
+  if (allowed) return { plmn: allowed.plmn, ...(allowed.nids && { nids: allowed.nids }) };
+  const fault = accesses[0] && faultOf(mrl, accesses[0]);
+  throw new Rejection('not-allowed', `${ue.id} may not use ${nameOfServedCell(cell)}: ${fault}`);
+}
+
+/** TS 38.300 9.4: the selected network becomes the serving one, and the one before it an equivalent one. */
+export function servedBy(mrl: MobilityRestrictionList, { plmn, nids }: Network): MobilityRestrictionList {
+  const snpn = mrl.npnMobilityInformation?.snpnMobilityInformation;
+  if (snpn) {
+    const present = { plmnID: mrl.servingPLMN, nid: snpn.servingNID };
+    const all = [present, ...(snpn.equivalentSNPNs ?? [])];
+    const next = all.find(({ plmnID, nid }) => plmnID === plmn && nids?.includes(nid)) ?? present;
+    if (next === present) return mrl;
+    const snpnMobilityInformation = { servingNID: next.nid, equivalentSNPNs: all.filter((other) => other !== next) };
+    return { ...mrl, servingPLMN: plmn, npnMobilityInformation: { snpnMobilityInformation } };
+  }
+  // A PLMN that only an exemption opened does not enter the list, which would outlast the exemption.
+  if (!mrl.equivalentPLMNs?.includes(plmn)) return mrl;
+  const equivalentPLMNs = mrl.equivalentPLMNs.map((other) => (other === plmn ? mrl.servingPLMN : other));
+  return { ...mrl, servingPLMN: plmn, equivalentPLMNs };
+}
+
+/** Likewise for a cell of which no more is known than its name and its tracking area. */
+export function requireAccess(config: Config, ue: UeContext, cell: string, access: Access): void {
+  // Whether the cell is of a non-public network is for its own node to say.
+  const { mrl } = ue.stored;
+  const fault = mrl && !isExempt(config, ue.sessions) && RULES.find(([, bars]) => bars(mrl, access))?.[0];
+  if (fault) throw new Rejection('not-allowed', `${ue.id} may not use ${cell}: ${fault}`);
+}

@@ -1,0 +1,72 @@
+/** What the mobility and dual-connectivity families know of each other (TS 37.340 10.7, 10.8). */
+import type { InternalMessageId, PeerId, Ref, Step } from '@xnplane/engine';
+import type {
+  DataForwardingInfoFromTargetNGRANnode,
+  DRBsSubjectToStatusTransferItem,
+  SNodeAdditionRequestAcknowledge,
+} from '@xnplane/xnap';
+import type { NodeName } from './names.ts';
+import type { UeId } from './ue-context.ts';
+
+/** At the master: one of a UE's secondary nodes, as the other families see it. */
+export interface SecondaryLeg {
+  readonly ref: Ref;
+  readonly neighbour: NodeName;
+  readonly standing?: Standing | undefined;
+  /** The secondary's UE XnAP ID, once it has given one. */
+  readonly peerId?: PeerId | undefined;
+}
+
+export type Standing = 'preparing' | 'candidate' | 'serving' | 'leaving';
+
+export interface SessionForwarding {
+  readonly session: number;
+  readonly accepted: DataForwardingInfoFromTargetNGRANnode;
+}
+
+/** What a handover signals to a secondary leg of its UE. */
+export interface HandoverToLeg {
+  /** At the source, before the UE is sent away. The leg answers `secondaryStopped`. */
+  handingOver: {
+    readonly handover: Ref<LegToHandover>;
+    readonly kept: boolean;
+    /** The proposal `snStatusFromSn`: the target wants the status, whether or not data is forwarded. */
+    readonly statusExpected?: boolean | undefined;
+    readonly drbsTransferredToMN?: readonly number[] | undefined;
+    readonly forwarding: readonly SessionForwarding[];
+  };
+  /** At the source, however the handover ended. */
+  handoverOver: undefined;
+  /** At the target. */
+  ueArrived: undefined;
+}
+
+export interface KeptSecondary {
+  readonly neighbour: NodeName;
+  /** Holds the RRC CG-Config, which belongs in the handover command. */
+  readonly acknowledge: SNodeAdditionRequestAcknowledge;
+  readonly skCounter?: number | undefined;
+}
+
+/** What a leg signals to the handover. It does so once, also if it fails. */
+export interface LegToHandover {
+  /** The PDCP status of the bearers that leave the secondary. */
+  secondaryStopped: readonly DRBsSubjectToStatusTransferItem[];
+  secondaryKept: KeptSecondary | undefined;
+}
+
+export interface KeepSecondary {
+  readonly ue: UeId;
+  readonly handover: Ref<LegToHandover>;
+  readonly neighbour: NodeName;
+  /** The id under which the secondary knows the UE. */
+  readonly secondaryId: number;
+}
+
+/** The dual-connectivity family takes this internal message. */
+export const KEEP_SECONDARY: InternalMessageId<KeepSecondary> = { name: 'keep-secondary' };
+
+/** At the target of a handover: adds the secondary node that the UE has. The answer is `secondaryKept`. */
+export function keepSecondary(step: Step, request: KeepSecondary): void {
+  step.post(KEEP_SECONDARY, step.topology.byKey('dual-connectivity', request.ue), request);
+}

@@ -1,0 +1,78 @@
+/** How a process reaches the others. It comes from the environment, because it differs by deployment and holds secrets. */
+
+export type Variables = Readonly<Record<string, string | undefined>>;
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface Tls {
+  readonly ca?: Buffer | undefined;
+  readonly cert?: Buffer | undefined;
+  readonly key?: Buffer | undefined;
+}
+
+export interface GrpcSettings {
+  /** The start of the variables' names, for messages. */
+  readonly prefix: string;
+  readonly listen: Address | undefined;
+  readonly token: string | undefined;
+  /** With `ca`, a server demands a client certificate. */
+  readonly tls: Tls | undefined;
+  readonly insecure: boolean;
+}
+
+export interface KafkaSettings {
+  readonly brokers: readonly string[];
+  readonly tls: Tls | undefined;
+  readonly sasl:
+    | {
+        readonly mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512';
+        readonly username: string;
+        readonly password: string;
+      }
+    | undefined;
+  readonly sessionTimeoutMs: number;
+  /** -1 is the broker's default. */
+  readonly replication: number;
+}
+
+export interface RedisSettings {
+  /** The server, or with `sentinelName` the sentinels. */
+  readonly addresses: readonly Address[];
+  readonly sentinelName: string | undefined;
+  readonly sentinelPassword: string | undefined;
+  readonly username: string | undefined;
+  readonly password: string | undefined;
+  readonly tls: Tls | undefined;
+}
+
+export interface Environment {
+  readonly logLevel: string;
+  /** Begins the names of topics, groups and keys. Without it, the node's name does. */
+  readonly namespace: string | undefined;
+  readonly health: Address | undefined;
+  /** gRPC targets. */
+  readonly gateway: string;
+  readonly codec: string;
+  /** Between the services. */
+  readonly grpc: GrpcSettings;
+  /** Of the host API. */
+  readonly api: GrpcSettings;
+  /** Where the web console listens. It has the credentials of `api`. */
+  readonly console: Address | 'off' | undefined;
+  readonly kafka: KafkaSettings;
+  readonly redis: RedisSettings;
+}
+
+export const DEFAULT_PORTS = { api: 50051, gateway: 50052, codec: 50053, console: 50080 } as const;
+
+/** A server on every address is reached on loopback. */
+export function dialable({ host, port }: Address): Address {
+  return { host: host === '0.0.0.0' ? '127.0.0.1' : host === '::' ? '::1' : host, port };
+}
+
+export function formatAddress({ host, port }: Address): string {
+  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
+}

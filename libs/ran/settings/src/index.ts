@@ -1,0 +1,14 @@
+export { ConfigError } from './config-error.ts';
+export * from './environment.ts';
+export { withSuggestion } from './fields.ts';
+export type { NeighbourSettings } from './neighbours.ts';
+export type { Profile } from './profile.ts';
+export {
+  type CellConfig,
+  cell as cellSchema,
+  node as nodeSchema,
+  radioProblems,
+  trackingAreas as trackingAreasSchema,
+} from './radio.ts';
+export type { Config, ConfigInput } from './schema.ts';
+export { configSchema } from './schema.ts';

@@ -1,0 +1,2 @@
+export { localBackend } from './local-backend.ts';
+export { reloadOnHangUp, serveCells, servedBy } from './reload.ts';

@@ -1,0 +1,98 @@
+import { setTimeout as pause } from 'node:timers/promises';
+import { Metadata, type ServerDuplexStream } from '@grpc/grpc-js';
+import { gateway as contract } from '@xnplane/contracts';
+import { Gateway, watchGateway } from '@xnplane/gateway';
+import { GrpcServer, offer } from '@xnplane/grpc';
+import { DEFAULT_PORTS } from '@xnplane/settings';
+import { MAIN, type Main, type Provider, type ServiceContext, telemetryOf } from './service.ts';
+import { Uplink } from './uplink.ts';
+
+const FLUSH_MS = 2000;
+/** A procedure service that is being replaced is no reason to stop reading at once. */
+const STORE_GRACE_MS = 1000;
+
+/** Ends SCTP. What arrives goes to the codec, and what the procedure services deliver goes out, each once. */
+class GatewayService implements Main {
+  ready = false;
+  private readonly gateway: Gateway;
+  private readonly uplink: Uplink;
+  private readonly grpc: GrpcServer;
+  /** The last number taken from each partition. */
+  private readonly taken = new Map<string, number>();
+  private readonly withStore = new Set<unknown>();
+  private storeTimer: NodeJS.Timeout | undefined;
+
+  constructor(gateway: Gateway, context: ServiceContext) {
+    this.gateway = gateway;
+    this.uplink = new Uplink(gateway, context);
+    this.grpc = new GrpcServer(context.environment.grpc);
+    const { metrics } = telemetryOf(context);
+    metrics.watch('sctpAssociations', () => gateway.linkIds.length);
+    metrics.watch('gatewayBacklog', () => this.uplink.backlog);
+    gateway.on('notice', (level, message, fields) => context.logger[level](fields, message));
+    const handlers: contract.GatewayServiceServer = {
+      deliver: (call) => this.deliver(call),
+      watch: (call) =>
+        call
+          .once(
+            'cancelled',
+            watchGateway(gateway, (pdu) => offer(call, pdu)),
+          )
+          .sendMetadata(new Metadata()),
+    };
+    this.grpc.server.addService(contract.GatewayServiceService, handlers);
+  }
+
+  async onApplicationBootstrap(): Promise<void> {
+    await this.grpc.listen(DEFAULT_PORTS.gateway);
+    this.gateway.start();
+    this.ready = true;
+  }
+
+  /** The neighbours are told first, and then the partitions, so that both release their side. */
+  async beforeApplicationShutdown(): Promise<void> {
+    await this.gateway.stop();
+    for (const deadline = Date.now() + FLUSH_MS; !this.uplink.idle && Date.now() < deadline; ) await pause(10);
+    this.uplink.close();
+    await this.grpc.close(0);
+    clearTimeout(this.storeTimer);
+  }
+
+  private deliver(call: ServerDuplexStream<contract.DeliverRequest, contract.DeliverResponse>): void {
+    call.on('data', ({ generation, storeAvailable, deliveries }: contract.DeliverRequest) => {
+      if (generation > this.uplink.generation) {
+        this.taken.clear();
+        this.uplink.beginGeneration(generation);
+      }
+      this.noteStore(call, storeAvailable);
+      for (const { place: partition, seq, link, aper, lane: streamKey } of generation === this.uplink.generation
+        ? deliveries
+        : []) {
+        if (seq <= (this.taken.get(partition) ?? -1)) continue;
+        this.taken.set(partition, seq);
+        if (aper) this.gateway.send(link, aper, streamKey);
+        else this.gateway.disconnect(link);
+      }
+      call.write({});
+    });
+    call.once('end', () => call.end());
+    call.once('close', () => this.noteStore(call, false));
+  }
+
+  private noteStore(call: unknown, available: boolean): void {
+    if (available) {
+      this.withStore.add(call);
+      clearTimeout(this.storeTimer);
+      this.uplink.setStoreAvailable(true);
+    } else if (this.withStore.delete(call) && this.withStore.size === 0) {
+      this.storeTimer = setTimeout(() => this.uplink.setStoreAvailable(false), STORE_GRACE_MS).unref();
+    }
+  }
+}
+
+export function gatewayProviders(context: ServiceContext): Provider[] {
+  return [
+    { provide: 'gateway', useFactory: () => Gateway.create(context.config) },
+    { provide: MAIN, inject: ['gateway'], useFactory: (gateway: Gateway) => new GatewayService(gateway, context) },
+  ];
+}

@@ -1,0 +1,18 @@
+import type { Definition } from '@xnplane/engine';
+import { pduDeadLettered } from './errors/dead-letters.ts';
+import { idErrorSent } from './errors/error-indication.ts';
+import { noticeOwed } from './errors/notices.ts';
+import { errorDetected, errorIndicated } from './errors/reports.ts';
+import { peerIdReleased } from './errors/wrong-ids.ts';
+import { peerFound } from './profiles/peer-profiles.ts';
+
+/** What the signalling layer needs in every application. */
+export const signallingDefinitions: readonly Definition[] = [
+  errorDetected,
+  errorIndicated,
+  noticeOwed,
+  peerIdReleased,
+  idErrorSent,
+  pduDeadLettered,
+  peerFound,
+];

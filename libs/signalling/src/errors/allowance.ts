@@ -1,0 +1,28 @@
+import type { Step, TnlAssociationId } from '@xnplane/engine';
+import { sharedTable } from '@xnplane/engine';
+
+/**
+ * When a link's allowance will be whole again. Every partition shares it, so the limit is the link's.
+ * Only a report writes it, so however hard a neighbour floods, partitions conflict no more often than the limit allows.
+ */
+const wholeAt = sharedTable<number>('error-allowance');
+
+/** Counts the errors that were handled without a report. */
+const UNREPORTED = 'unreportedErrors';
+
+/** Says whether one more error of a link may be reported, to the neighbour and to the host. */
+export function mayReport(step: Step, link: TnlAssociationId): boolean {
+  const { perSecond, burst } = step.config.xn.errorReports;
+  // Whole microseconds add up exactly.
+  const cost = Math.ceil(1e6 / perSecond);
+  const now = step.now * 1000;
+  const next = Math.max(step.get(wholeAt, link) ?? 0, now) + cost;
+  const allowed = next - now <= burst * cost;
+  if (allowed) step.put(wholeAt, link, next);
+  else step.store.count(UNREPORTED, 1);
+  return allowed;
+}
+
+export function forgetAllowance(step: Step, link: TnlAssociationId): void {
+  step.remove(wholeAt, link);
+}

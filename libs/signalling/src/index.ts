@@ -1,0 +1,14 @@
+export { signallingDefinitions } from './definitions.ts';
+export { sendErrorIndication } from './errors/error-indication.ts';
+export { reportLogicalError } from './errors/reactions.ts';
+export { type DetectedError, errorDetected, errorIndicated } from './errors/reports.ts';
+export { reportUnclaimed } from './errors/wrong-ids.ts';
+export { converted, ngapIes, octets, xnapIes, xnapValue } from './host-values.ts';
+export { type OperationalLink, operationalLinks } from './links.ts';
+export type { Inbound, Outbound } from './messages.ts';
+export { neighbourSettingsOf } from './neighbour-settings.ts';
+export { profileOf } from './profiles/link-profiles.ts';
+export { fromNgapBitmap, toNgapBitmap } from './profiles/security-bitmaps.ts';
+export { onAssociationUp, signalling } from './protocol.ts';
+export type { NgapMessages } from './routing/protocols.ts';
+export { type Routed, route } from './routing/router.ts';

@@ -1,0 +1,58 @@
+/**
+ * A UE message can reach its partition before the global partition has committed the Xn Setup ahead of it.
+ * It is then parked, and a barrier goes to the global partition and back. The barrier queues behind that setup.
+ */
+import type { Partition, PduTask, TaskStep, TnlAssociationId } from '@xnplane/engine';
+import { keyMaker } from '@xnplane/engine';
+import { operationalLinks } from './links.ts';
+
+/** For one link in one partition. Messages beyond it are judged at once, by what is known. */
+const MAX_PARKED = 4096;
+
+const folderOf = keyMaker((link) => `parked/${link}`);
+
+export function hasParked(step: TaskStep, link: TnlAssociationId): boolean {
+  return step.transaction.listOwned(folderOf(link)).length > 0;
+}
+
+export function park(step: TaskStep, { inspected: _, ...pdu }: PduTask): boolean {
+  const { link, seq } = pdu;
+  if (step.transaction.listOwned(folderOf(link)).length >= MAX_PARKED) return false;
+  step.transaction.setOwned(`${folderOf(link)}/${seq}`, pdu);
+  step.dispatch(step.topology.byKey('global', link), { kind: 'barrier', link, from: step.partition });
+  return true;
+}
+
+export function passBarrier(step: TaskStep, link: TnlAssociationId, from: Partition): void {
+  if (from !== step.partition) {
+    step.dispatch(from, { kind: 'barrier', link, from });
+    return;
+  }
+  const seqs = parkedSeqs(step, link);
+  // Each parked message has a barrier of its own, but once the link is up none needs to wait for it.
+  const free = step.get(operationalLinks, link) ? seqs : seqs.slice(0, 1);
+  for (const pdu of unpark(step, link, free)) step.run.followers.push({ kind: 'parked', pdu });
+}
+
+/** Lets out all parked messages, each as an input of its own. */
+export function repostParked(step: TaskStep, link: TnlAssociationId): void {
+  for (const pdu of unpark(step, link, parkedSeqs(step, link)))
+    step.transaction.emit({ kind: 'post', to: step.partition, task: { kind: 'parked', pdu }, at: step.now });
+}
+
+function parkedSeqs(step: TaskStep, link: TnlAssociationId): string[] {
+  return step.transaction.listOwned(folderOf(link)).sort((a, b) => Number(a) - Number(b));
+}
+
+function unpark({ transaction }: TaskStep, link: TnlAssociationId, seqs: readonly string[]): PduTask[] {
+  const keys = seqs.map((seq) => `${folderOf(link)}/${seq}`);
+  transaction.prefetchOwned(keys);
+  const pdus = keys.map((key) => transaction.getOwned(key) as PduTask);
+  for (const key of keys) transaction.setOwned(key, undefined);
+  return pdus;
+}
+
+export function forgetParked(step: TaskStep, link: TnlAssociationId): void {
+  for (const seq of step.transaction.listOwned(folderOf(link)))
+    step.transaction.setOwned(`${folderOf(link)}/${seq}`, undefined);
+}

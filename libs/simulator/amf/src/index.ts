@@ -1,0 +1,2 @@
+export { ngHandoverRequest, UPF_ADDRESS } from './amf-messages.ts';
+export { type AmfPeer, SimulatedAmf, type Subscription } from './simulated-amf.ts';
