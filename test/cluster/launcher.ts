@@ -1,19 +1,24 @@
-import { NestFactory } from '@nestjs/core';
-import { apiProviders } from '@xnplane/api-service/api';
+import { ApiModule } from '@xnplane/api-service';
+import { CodecModule } from '@xnplane/codec-service';
 import { readEnvironment } from '@xnplane/config';
+import { DualConnectivityModule } from '@xnplane/dual-connectivity-service';
+import { Gateway } from '@xnplane/gateway';
+import { GlobalModule } from '@xnplane/global-service';
 import { HostClient } from '@xnplane/host';
+import { MobilityModule } from '@xnplane/mobility-service';
 import type { Launcher } from '@xnplane/scenarios';
-import { MAIN, type Main, type Provider, SERVICES, type ServiceContext, type ServiceName } from '@xnplane/services';
-import { codecProviders } from '@xnplane/services/codec';
-import { gatewayProviders } from '@xnplane/services/gateway';
-import { procedureProviders } from '@xnplane/services/procedure';
+import { SctpGatewayModule } from '@xnplane/sctp-gateway-service';
+import { Readiness, SERVICES, type ServiceName, ServiceSettings, startService } from '@xnplane/services';
 import { createLogger } from '@xnplane/telemetry';
 import { freePort, until } from '../../tools/cluster/processes.ts';
 
-const PROVIDERS: Partial<Record<ServiceName, (context: ServiceContext) => Provider[]>> = {
-  'sctp-gateway': gatewayProviders,
-  codec: codecProviders,
-  api: apiProviders,
+const MODULES = {
+  'sctp-gateway': SctpGatewayModule,
+  codec: CodecModule,
+  mobility: MobilityModule,
+  'dual-connectivity': DualConnectivityModule,
+  global: GlobalModule,
+  api: ApiModule,
 };
 
 let launched = 0;
@@ -44,15 +49,11 @@ export function asServices(variables: Readonly<Record<string, string>>): Launche
         XNPLANE_API_LISTEN: apiAt,
         XNPLANE_GRPC_LISTEN: service === 'codec' ? codecAt : gatewayAt,
       });
-      const providers = (PROVIDERS[service] ?? procedureProviders)({ service, config, environment, logger });
-      return NestFactory.createApplicationContext(
-        { module: class {}, providers },
-        { logger: false, abortOnError: false },
-      );
+      return startService(MODULES[service], new ServiceSettings(service, config, environment), logger);
     };
 
     const applications = await Promise.all(SERVICES.filter((service) => service !== 'sctp-gateway').map(start));
-    await until('the services are ready', () => applications.every((application) => application.get<Main>(MAIN).ready));
+    await until('the services are ready', () => applications.every((application) => application.get(Readiness).ready));
     const client = new HostClient(apiAt as string);
     await client.attach();
     let gatewayApplication: Awaited<ReturnType<typeof start>> | undefined;
@@ -61,7 +62,7 @@ export function asServices(variables: Readonly<Record<string, string>>): Launche
       async start() {
         gatewayApplication = await start('sctp-gateway');
         gatewayApplication
-          .get('gateway')
+          .get(Gateway)
           .on('passing', (pdu: Parameters<typeof hooks.sent>[0]) => pdu.sent && hooks.sent(pdu));
       },
       async stop() {

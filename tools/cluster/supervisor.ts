@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { FAMILIES } from '@xnplane/engine';
-import { SERVICES, type ServiceName } from '@xnplane/services';
+import { SERVICES, type ServiceName } from '@xnplane/services/names';
 import { ClusterError, freePort, isRunning, owned, terminate, until } from './processes.ts';
 
 export interface SupervisorOptions {

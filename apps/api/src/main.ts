@@ -1,12 +1,4 @@
-import { NestFactory } from '@nestjs/core';
 import { runService } from '@xnplane/services';
-import { apiProviders } from './api-service.ts';
+import { ApiModule } from './api-module.ts';
 
-class ApiModule {}
-
-await runService('api', (context) =>
-  NestFactory.createApplicationContext(
-    { module: ApiModule, providers: apiProviders(context) },
-    { logger: false, abortOnError: false },
-  ),
-);
+await runService('api', ApiModule);

@@ -1,12 +1,4 @@
-import { NestFactory } from '@nestjs/core';
 import { runService } from '@xnplane/services';
-import { codecProviders } from '@xnplane/services/codec';
+import { CodecModule } from './codec-module.ts';
 
-class CodecModule {}
-
-await runService('codec', (context) =>
-  NestFactory.createApplicationContext(
-    { module: CodecModule, providers: codecProviders(context) },
-    { logger: false, abortOnError: false },
-  ),
-);
+await runService('codec', CodecModule);

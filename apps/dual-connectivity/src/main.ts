@@ -1,12 +1,4 @@
-import { NestFactory } from '@nestjs/core';
 import { runService } from '@xnplane/services';
-import { procedureProviders } from '@xnplane/services/procedure';
+import { DualConnectivityModule } from './dual-connectivity-module.ts';
 
-class DualConnectivityModule {}
-
-await runService('dual-connectivity', (context) =>
-  NestFactory.createApplicationContext(
-    { module: DualConnectivityModule, providers: procedureProviders(context) },
-    { logger: false, abortOnError: false },
-  ),
-);
+await runService('dual-connectivity', DualConnectivityModule);

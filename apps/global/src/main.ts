@@ -1,12 +1,4 @@
-import { NestFactory } from '@nestjs/core';
 import { runService } from '@xnplane/services';
-import { procedureProviders } from '@xnplane/services/procedure';
+import { GlobalModule } from './global-module.ts';
 
-class GlobalModule {}
-
-await runService('global', (context) =>
-  NestFactory.createApplicationContext(
-    { module: GlobalModule, providers: procedureProviders(context) },
-    { logger: false, abortOnError: false },
-  ),
-);
+await runService('global', GlobalModule);

@@ -1,12 +1,4 @@
-import { NestFactory } from '@nestjs/core';
 import { runService } from '@xnplane/services';
-import { procedureProviders } from '@xnplane/services/procedure';
+import { MobilityModule } from './mobility-module.ts';
 
-class MobilityModule {}
-
-await runService('mobility', (context) =>
-  NestFactory.createApplicationContext(
-    { module: MobilityModule, providers: procedureProviders(context) },
-    { logger: false, abortOnError: false },
-  ),
-);
+await runService('mobility', MobilityModule);

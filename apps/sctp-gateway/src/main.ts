@@ -1,12 +1,4 @@
-import { NestFactory } from '@nestjs/core';
 import { runService } from '@xnplane/services';
-import { gatewayProviders } from '@xnplane/services/gateway';
+import { SctpGatewayModule } from './sctp-gateway-module.ts';
 
-class SctpGatewayModule {}
-
-await runService('sctp-gateway', (context) =>
-  NestFactory.createApplicationContext(
-    { module: SctpGatewayModule, providers: gatewayProviders(context) },
-    { logger: false, abortOnError: false },
-  ),
-);
+await runService('sctp-gateway', SctpGatewayModule);

@@ -1,14 +1,4 @@
-export { BUS, busProvider } from './bus-provider.ts';
-export { runService } from './run-service.ts';
-export {
-  MAIN,
-  type Main,
-  namespaceOf,
-  type Provider,
-  resource,
-  SERVICES,
-  type ServiceContext,
-  type ServiceName,
-  telemetryOf,
-} from './service.ts';
-export { CONNECTION, STORE, storeProviders } from './store-providers.ts';
+export { ServiceSettings } from './config-module.ts';
+export { Readiness } from './readiness.ts';
+export { runService, startService } from './run-service.ts';
+export { SERVICES, type ServiceName } from './service-names.ts';

@@ -1,26 +1,34 @@
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
+import type { INestApplicationContext, Type } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
 import { loadConfig, readEnvironment } from '@xnplane/config';
 import { ConfigError } from '@xnplane/settings';
-import { createLogger, logCrashes, Telemetry } from '@xnplane/telemetry';
-import { MAIN, type Main, type ServiceContext, type ServiceName } from './service.ts';
-
-/** What this needs of a NestJS application. */
-export interface NestApplication {
-  get(token: string): Main;
-  close(): Promise<void>;
-}
+import { createLogger, type Logger, logCrashes } from '@xnplane/telemetry';
+import { ConfigModule, ServiceSettings } from './config-module.ts';
+import type { ServiceName } from './service-names.ts';
+import { TelemetryModule } from './telemetry-module.ts';
 
 /** Well within Kubernetes' default grace period of 30 s. */
 const DRAIN_MS = 10_000;
-/** Only these learn whether an input is sampled, so they make the spans of the others too. */
-const PROCEDURE_SERVICES: readonly ServiceName[] = ['mobility', 'dual-connectivity', 'global'];
 
-/** The life of a service's process: configuration, probes, and a drain on SIGTERM. */
-export async function runService(
-  service: ServiceName,
-  create: (context: ServiceContext) => Promise<NestApplication>,
-): Promise<void> {
+/** Starts an app's module with the two global ones. There is no HTTP or microservice layer, so no message meets Nest. */
+export function startService(
+  module: Type,
+  settings: ServiceSettings,
+  logger: Logger,
+): Promise<INestApplicationContext> {
+  return NestFactory.createApplicationContext(
+    { module, imports: [ConfigModule.forRoot(settings), TelemetryModule.forRoot(logger)] },
+    { logger: false, abortOnError: false },
+  );
+}
+
+/**
+ * The life of a service's process. It takes the signals itself, because Nest's `enableShutdownHooks` sets no limit to
+ * a drain, and does not listen until the start is over.
+ */
+export async function runService(service: ServiceName, module: Type): Promise<void> {
   const signalled = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
   // The api reloads the cells on SIGHUP. No other service may die of one.
   process.on('SIGHUP', () => {});
@@ -30,25 +38,13 @@ export async function runService(
     const environment = readEnvironment(process.env);
     const logger = createLogger(service, environment.logLevel);
     logCrashes(logger);
-    const config = loadConfig(file);
-    let main: Main | undefined;
-    const telemetry = await Telemetry.start({
-      service,
-      node: config.node,
-      logger,
-      health: environment.health,
-      ready: () => main?.ready ?? false,
-      spansFor: PROCEDURE_SERVICES.includes(service) ? ['sctp-gateway', 'codec', 'api'] : undefined,
-    });
-    const application = await create({ service, config, configFile: file, environment, logger, telemetry });
-    main = application.get(MAIN);
+    const settings = new ServiceSettings(service, loadConfig(file), environment, file);
+    const application = await startService(module, settings, logger);
     logger.info('started');
     await signalled;
-    main = undefined;
     logger.info('draining');
     setTimeout(() => process.exit(1), DRAIN_MS);
     await application.close();
-    await telemetry.close();
     logger.info('stopped');
     process.exit(0);
   } catch (error) {

@@ -1,13 +1,13 @@
 import { type ServerDuplexStream, status } from '@grpc/grpc-js';
+import { type BeforeApplicationShutdown, Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { gateway as contract } from '@xnplane/contracts';
 import { familyOf, type LinkEvent, type ProtocolName, Topology } from '@xnplane/engine';
 import { GrpcServer } from '@xnplane/grpc';
 import { addCodecService } from '@xnplane/host/codec-service';
-import type { KafkaBus } from '@xnplane/kafka';
+import { KafkaBus } from '@xnplane/kafka';
+import { Readiness, ServiceSettings } from '@xnplane/services';
 import { DEFAULT_PORTS } from '@xnplane/settings';
 import { type Routed, route } from '@xnplane/signalling';
-import { BUS, busProvider } from './bus-provider.ts';
-import { MAIN, type Main, type Provider, type ServiceContext } from './service.ts';
 
 type RouteCall = ServerDuplexStream<contract.RouteRequest, contract.RouteResponse>;
 
@@ -18,14 +18,17 @@ function linkEvent({ link, seq, at, up, aper, ...event }: contract.LinkEvent): L
 }
 
 /** Decodes each PDU to find its partitions, and puts it on Kafka. It keeps no state. */
-class CodecService implements Main {
-  private readonly bus: KafkaBus;
+@Injectable()
+export class CodecService implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly topology: Topology;
   private readonly grpc: GrpcServer;
   private readonly calls = new Set<RouteCall>();
 
-  constructor(bus: KafkaBus, { config, environment }: ServiceContext) {
-    this.bus = bus;
+  constructor(
+    @Inject(ServiceSettings) { config, environment }: ServiceSettings,
+    @Inject(Readiness) private readonly readiness: Readiness,
+    @Inject(KafkaBus) private readonly bus: KafkaBus,
+  ) {
     this.topology = new Topology(config.partitions);
     this.grpc = new GrpcServer(environment.grpc);
     const handlers: contract.RouterServiceServer = { route: (call) => this.serve(call) };
@@ -33,12 +36,9 @@ class CodecService implements Main {
     addCodecService(this.grpc);
   }
 
-  get ready(): boolean {
-    return this.bus.ready;
-  }
-
   async onApplicationBootstrap(): Promise<void> {
     await this.grpc.listen(DEFAULT_PORTS.codec);
+    this.readiness.follow(() => this.bus.ready);
   }
 
   /** The gateway sends what is not yet answered to another replica. */
@@ -87,11 +87,4 @@ class CodecService implements Main {
     if (epoch === undefined) return route(this.topology, linkEvent(event));
     return this.topology.all().map((partition) => ({ partition, input: { task: { kind: 'gateway-up', epoch }, at } }));
   }
-}
-
-export function codecProviders(context: ServiceContext): Provider[] {
-  return [
-    busProvider(context),
-    { provide: MAIN, inject: [BUS], useFactory: (bus: KafkaBus) => new CodecService(bus, context) },
-  ];
 }

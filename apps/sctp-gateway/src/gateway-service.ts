@@ -1,10 +1,11 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { Metadata, type ServerDuplexStream } from '@grpc/grpc-js';
+import { type BeforeApplicationShutdown, Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { gateway as contract } from '@xnplane/contracts';
 import { Gateway, watchGateway } from '@xnplane/gateway';
 import { GrpcServer, offer } from '@xnplane/grpc';
+import { Readiness, ServiceSettings } from '@xnplane/services';
 import { DEFAULT_PORTS } from '@xnplane/settings';
-import { MAIN, type Main, type Provider, type ServiceContext, telemetryOf } from './service.ts';
 import { Uplink } from './uplink.ts';
 
 const FLUSH_MS = 2000;
@@ -12,24 +13,21 @@ const FLUSH_MS = 2000;
 const STORE_GRACE_MS = 1000;
 
 /** Ends SCTP. What arrives goes to the codec, and what the procedure services deliver goes out, each once. */
-class GatewayService implements Main {
-  ready = false;
-  private readonly gateway: Gateway;
-  private readonly uplink: Uplink;
+@Injectable()
+export class GatewayService implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly grpc: GrpcServer;
   /** The last number taken from each partition. */
   private readonly taken = new Map<string, number>();
   private readonly withStore = new Set<unknown>();
   private storeTimer: NodeJS.Timeout | undefined;
 
-  constructor(gateway: Gateway, context: ServiceContext) {
-    this.gateway = gateway;
-    this.uplink = new Uplink(gateway, context);
-    this.grpc = new GrpcServer(context.environment.grpc);
-    const { metrics } = telemetryOf(context);
-    metrics.watch('sctpAssociations', () => gateway.linkIds.length);
-    metrics.watch('gatewayBacklog', () => this.uplink.backlog);
-    gateway.on('notice', (level, message, fields) => context.logger[level](fields, message));
+  constructor(
+    @Inject(ServiceSettings) { environment }: ServiceSettings,
+    @Inject(Readiness) private readonly readiness: Readiness,
+    @Inject(Gateway) private readonly gateway: Gateway,
+    @Inject(Uplink) private readonly uplink: Uplink,
+  ) {
+    this.grpc = new GrpcServer(environment.grpc);
     const handlers: contract.GatewayServiceServer = {
       deliver: (call) => this.deliver(call),
       watch: (call) =>
@@ -46,7 +44,7 @@ class GatewayService implements Main {
   async onApplicationBootstrap(): Promise<void> {
     await this.grpc.listen(DEFAULT_PORTS.gateway);
     this.gateway.start();
-    this.ready = true;
+    this.readiness.follow(() => true);
   }
 
   /** The neighbours are told first, and then the partitions, so that both release their side. */
@@ -88,11 +86,4 @@ class GatewayService implements Main {
       this.storeTimer = setTimeout(() => this.uplink.setStoreAvailable(false), STORE_GRACE_MS).unref();
     }
   }
-}
-
-export function gatewayProviders(context: ServiceContext): Provider[] {
-  return [
-    { provide: 'gateway', useFactory: () => Gateway.create(context.config) },
-    { provide: MAIN, inject: ['gateway'], useFactory: (gateway: Gateway) => new GatewayService(gateway, context) },
-  ];
 }

@@ -1,8 +1,10 @@
+import { Inject, Injectable } from '@nestjs/common';
 import { gateway as contract } from '@xnplane/contracts';
 import type { LinkEvent, TnlAssociationId } from '@xnplane/engine';
-import type { Gateway } from '@xnplane/gateway';
+import { Gateway } from '@xnplane/gateway';
 import { AcknowledgedStream, connect } from '@xnplane/grpc';
-import type { ServiceContext } from './service.ts';
+import { ServiceSettings } from '@xnplane/services';
+import { Telemetry } from '@xnplane/telemetry';
 
 /** A link keeps to one stream, and so to one codec replica at a time. */
 const STREAMS = 8;
@@ -20,18 +22,21 @@ function message(event: LinkEvent): Omit<contract.LinkEvent, 'generation'> {
 }
 
 /** Keeps what arrives at the gateway until Kafka has it, and stops reading from a link that gets too far ahead. */
+@Injectable()
 export class Uplink {
   /** Of the store. 0 until a procedure service has told it. */
   generation = 0;
-  private readonly gateway: Gateway;
   private readonly client: contract.RouterServiceClient;
   private readonly streams: AcknowledgedStream<contract.LinkEvent, contract.RouteRequest>[];
   private readonly pending = new Map<TnlAssociationId, number>();
   private early: LinkEvent[] = [];
   private storeAvailable = false;
 
-  constructor(gateway: Gateway, { environment, logger }: ServiceContext) {
-    this.gateway = gateway;
+  constructor(
+    @Inject(ServiceSettings) { environment }: ServiceSettings,
+    @Inject(Telemetry) { logger, metrics }: Telemetry,
+    @Inject(Gateway) private readonly gateway: Gateway,
+  ) {
     this.client = connect(contract.RouterServiceClient, environment.codec, environment.grpc);
     let reachable: boolean | undefined;
     const onChange = (connected: boolean, reason?: string): void => {
@@ -54,6 +59,7 @@ export class Uplink {
         }),
     );
     gateway.on('event', (event) => this.take(event));
+    metrics.watch('gatewayBacklog', () => this.backlog);
   }
 
   get idle(): boolean {

@@ -1,3 +1,10 @@
+import {
+  type BeforeApplicationShutdown,
+  Inject,
+  Injectable,
+  type OnApplicationBootstrap,
+  type OnModuleInit,
+} from '@nestjs/common';
 import { encodeEnvelope, type gateway } from '@xnplane/contracts';
 import {
   type Family,
@@ -9,29 +16,34 @@ import {
   systemClock,
   Topology,
 } from '@xnplane/engine';
-import { FamilyConsumer, type KafkaBus } from '@xnplane/kafka';
+import { FamilyConsumer, KafkaBus } from '@xnplane/kafka';
 import { applicationFor } from '@xnplane/node';
-import type { Connection, RedisStore } from '@xnplane/redis';
+import { Connection, RedisStore } from '@xnplane/redis';
 import type { Routed } from '@xnplane/signalling';
+import { Telemetry } from '@xnplane/telemetry';
 import { EngineObserver, watchLags } from '@xnplane/telemetry/engine';
-import { BUS, busProvider } from './bus-provider.ts';
+import { ServiceSettings } from '../config-module.ts';
+import { Readiness } from '../readiness.ts';
 import { Downlink } from './downlink.ts';
-import { MAIN, type Main, type Provider, resource, type ServiceContext, telemetryOf } from './service.ts';
-import { CONNECTION, STORE, storeProviders } from './store-providers.ts';
+
+/** The token of the `Family` that a replica serves. */
+export const FAMILY = Symbol('family');
 
 /** Runs this replica's partitions of one family: the same procedures as `xnplane node`, on Kafka and Redis. */
-class ProcedureService implements Main {
-  private readonly bus: KafkaBus;
-  private readonly connection: Connection;
-  private readonly downlink: Downlink;
+@Injectable()
+export class ProcedureService implements OnModuleInit, OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly consumer: FamilyConsumer;
 
-  constructor(context: ServiceContext, bus: KafkaBus, connection: Connection, store: RedisStore, downlink: Downlink) {
-    const { service, config } = context;
-    const telemetry = telemetryOf(context);
-    this.bus = bus;
-    this.connection = connection;
-    this.downlink = downlink;
+  constructor(
+    @Inject(FAMILY) family: Family,
+    @Inject(ServiceSettings) { config }: ServiceSettings,
+    @Inject(Telemetry) telemetry: Telemetry,
+    @Inject(RedisStore) store: RedisStore,
+    @Inject(Readiness) private readonly readiness: Readiness,
+    @Inject(KafkaBus) private readonly bus: KafkaBus,
+    @Inject(Connection) private readonly connection: Connection,
+    @Inject(Downlink) private readonly downlink: Downlink,
+  ) {
     const setting = {
       application: applicationFor(config),
       config,
@@ -39,9 +51,9 @@ class ProcedureService implements Main {
       store,
       clock: systemClock,
       shedder: new Shedder(),
-      observer: new EngineObserver(telemetry, [service as Family], 'redis'),
+      observer: new EngineObserver(telemetry, [family], 'redis'),
     };
-    this.consumer = new FamilyConsumer(bus, service as Family, {
+    this.consumer = new FamilyConsumer(bus, family, {
       acquire: async (partition, onLost) => {
         const { generation } = connection;
         const owner = await PartitionOwner.acquire({
@@ -57,19 +69,20 @@ class ProcedureService implements Main {
       refresh: () => connection.check(),
     });
     watchLags(telemetry.metrics, () => this.consumer.lags);
-    let generation = connection.generation;
-    connection.on('change', () => {
-      if (connection.generation !== generation) this.consumer.restart();
-      generation = connection.generation;
-    });
   }
 
-  get ready(): boolean {
-    return this.consumer.ready && this.connection.available;
+  /** A store that has lost its data begins a new generation, in which every partition is acquired anew. */
+  onModuleInit(): void {
+    let { generation } = this.connection;
+    this.connection.on('change', () => {
+      if (this.connection.generation !== generation) this.consumer.restart();
+      generation = this.connection.generation;
+    });
   }
 
   onApplicationBootstrap(): void {
     this.consumer.start();
+    this.readiness.follow(() => this.consumer.ready && this.connection.available);
   }
 
   beforeApplicationShutdown(): Promise<void> {
@@ -105,18 +118,4 @@ class ProcedureService implements Main {
     if (posts.length > 0) leaving.push(this.bus.publish(generation, posts));
     return leaving.length > 0 ? Promise.all(leaving).then(() => {}) : undefined;
   }
-}
-
-export function procedureProviders(context: ServiceContext): Provider[] {
-  return [
-    busProvider(context),
-    ...storeProviders(context),
-    resource('downlink', [CONNECTION], (connection: Connection) => new Downlink(connection, context)),
-    {
-      provide: MAIN,
-      inject: [BUS, CONNECTION, STORE, 'downlink'],
-      useFactory: (bus: KafkaBus, connection: Connection, store: RedisStore, downlink: Downlink) =>
-        new ProcedureService(context, bus, connection, store, downlink),
-    },
-  ];
 }

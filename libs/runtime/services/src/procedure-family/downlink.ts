@@ -1,7 +1,9 @@
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { gateway as contract } from '@xnplane/contracts';
 import { AcknowledgedStream, connect } from '@xnplane/grpc';
-import type { Connection } from '@xnplane/redis';
-import type { ServiceContext } from './service.ts';
+import { Connection } from '@xnplane/redis';
+import { Telemetry } from '@xnplane/telemetry';
+import { ServiceSettings } from '../config-module.ts';
 
 interface Item {
   readonly generation: number;
@@ -10,11 +12,16 @@ interface Item {
 }
 
 /** A procedure service's way to the gateway. It also tells the gateway how the store is. */
-export class Downlink {
+@Injectable()
+export class Downlink implements OnApplicationShutdown {
   private readonly client: contract.GatewayServiceClient;
   private readonly stream: AcknowledgedStream<Item, contract.DeliverRequest>;
 
-  constructor(connection: Connection, { environment, logger }: ServiceContext) {
+  constructor(
+    @Inject(ServiceSettings) { environment }: ServiceSettings,
+    @Inject(Telemetry) { logger }: Telemetry,
+    @Inject(Connection) connection: Connection,
+  ) {
     this.client = connect(contract.GatewayServiceClient, environment.gateway, environment.grpc);
     this.stream = new AcknowledgedStream<Item, contract.DeliverRequest>({
       open: () => this.client.deliver(),
@@ -42,7 +49,7 @@ export class Downlink {
     });
   }
 
-  close(): void {
+  onApplicationShutdown(): void {
     this.stream.close();
     this.client.close();
   }

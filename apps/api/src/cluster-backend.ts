@@ -1,0 +1,56 @@
+import { status } from '@grpc/grpc-js';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { gateway as contract } from '@xnplane/contracts';
+import type { Application } from '@xnplane/engine';
+import { connect, RpcError } from '@xnplane/grpc';
+import type { Backend } from '@xnplane/host';
+import { KafkaBus } from '@xnplane/kafka';
+import { applicationFor } from '@xnplane/node';
+import { Connection, RedisJournal, RedisStore } from '@xnplane/redis';
+import { ServiceSettings } from '@xnplane/services';
+import type { Config } from '@xnplane/settings';
+
+/** With this many commands waiting for Kafka, more are refused. */
+const MAX_BACKLOG = 10_000;
+
+/** Commands go to Kafka, and events come from the journal, so any replica serves any host. */
+@Injectable()
+export class ClusterBackend implements Backend, OnApplicationShutdown {
+  readonly config: Config;
+  readonly application: Application;
+  private readonly gateway: contract.GatewayServiceClient;
+
+  constructor(
+    @Inject(ServiceSettings) { config, environment }: ServiceSettings,
+    @Inject(KafkaBus) private readonly bus: KafkaBus,
+    @Inject(Connection) private readonly connection: Connection,
+    @Inject(RedisStore) readonly store: RedisStore,
+    @Inject(RedisJournal) readonly journal: RedisJournal,
+  ) {
+    this.config = config;
+    this.application = applicationFor(config);
+    this.gateway = connect(contract.GatewayServiceClient, environment.gateway, environment.grpc);
+  }
+
+  get ready(): boolean {
+    return this.bus.ready && this.journal.following;
+  }
+
+  readonly submit: Backend['submit'] = ({ partition, task }, _, traceparent) => {
+    if (!this.journal.following || this.bus.backlog > MAX_BACKLOG)
+      throw new RpcError(status.UNAVAILABLE, 'Kafka or Redis is not available');
+    // A write to Kafka that is repeated may arrive twice, so every command is taken once, not only the host's repeats.
+    const once = 'command' in task ? task.command : undefined;
+    const input = { task, at: Date.now(), once, traceparent };
+    return this.bus.publish(this.connection.generation, [{ partition, input }]);
+  };
+
+  readonly watch: Backend['watch'] = (onPdu, onEnd) => {
+    const call = this.gateway.watch({}).on('data', onPdu).on('error', onEnd);
+    return () => call.cancel();
+  };
+
+  onApplicationShutdown(): void {
+    this.gateway.close();
+  }
+}

@@ -1,0 +1,21 @@
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+
+/** What the readiness probe answers. A service is not ready before it has started, nor once it begins to drain. */
+@Injectable()
+export class Readiness implements OnModuleDestroy {
+  private check: (() => boolean) | undefined;
+
+  get ready(): boolean {
+    return this.check?.() ?? false;
+  }
+
+  /** A service calls this as the last step of its start, with the test of whether it can do its job now. */
+  follow(check: () => boolean): void {
+    this.check = check;
+  }
+
+  /** Nest calls this hook before any other of a shutdown. */
+  onModuleDestroy(): void {
+    this.check = undefined;
+  }
+}
