@@ -59,7 +59,7 @@ export function nodeName({ gnb, ngENB }: GlobalNGRANNodeID): NodeName | undefine
 }
 
 /** The name of the cell that has this `id` in the configuration. */
-export function ownCellName({ node }: Config, id: number): CellName {
+export function ownCellName({ node }: Pick<Config, 'node'>, id: number): CellName {
   const [rat, bits] = node.type === 'gnb' ? ['nr', 36] : ['eutra', 28];
   return `${rat}:${node.plmn}:${node.id * 2 ** (bits - node.idBits) + id}`;
 }

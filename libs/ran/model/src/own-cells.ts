@@ -3,7 +3,8 @@
 import { type Step, sharedTable } from '@xnplane/engine';
 import type { CellConfig, Config } from '@xnplane/settings';
 import type { SNSSAI } from '@xnplane/xnap';
-import { type CellName, ownCellName } from './names.ts';
+import { type CellName, ownCellName, plmnIdentity } from './names.ts';
+import { type AreaNetwork, areaNetworks } from './own-networks.ts';
 
 /** 9.1.3.4: a state of 0 means inactive. Any other names a coverage configuration. */
 export interface Coverage {
@@ -22,6 +23,8 @@ export interface OwnCell extends CellConfig {
 export interface OwnAreas {
   readonly trackingAreas: Config['trackingAreas'];
   readonly amfRegions: readonly number[];
+  /** It follows from the cells. Read it through `networksOfArea`. */
+  readonly networks?: readonly AreaNetwork[] | undefined;
 }
 
 /** Small, and present exactly when the store outranks the configuration. A handover reads it, and one cell. */
@@ -30,6 +33,8 @@ const storedCells = sharedTable<OwnCell>('own-cell');
 /** The same cells in order, so that Xn Setup reads one record. */
 const storedList = sharedTable<readonly OwnCell[]>('own-cells');
 const NODE = 'node';
+
+export const MAX_AREA_NETWORKS = 12;
 
 const configured = new WeakMap<Config, ReadonlyMap<CellName, OwnCell>>();
 
@@ -59,9 +64,28 @@ export function ownCellsNamed(step: Step, names: readonly CellName[]): Map<CellN
   return new Map(names.flatMap((name) => ownCell(step, name) ?? []).map((cell) => [cell.name, cell]));
 }
 
+const configuredAreas = new WeakMap<Config, OwnAreas>();
+
+function areasOf(config: Config): OwnAreas {
+  let areas = configuredAreas.get(config);
+  if (areas === undefined) {
+    const networks = areaNetworks([...cellsOf(config).values()]);
+    areas = { trackingAreas: config.trackingAreas, amfRegions: config.node.amfRegions, networks };
+    configuredAreas.set(config, areas);
+  }
+  return areas;
+}
+
 export function ownAreas(step: Step): OwnAreas {
-  const { trackingAreas, node } = step.config;
-  return step.get(storedAreas, NODE) ?? { trackingAreas, amfRegions: node.amfRegions };
+  return step.get(storedAreas, NODE) ?? areasOf(step.config);
+}
+
+/** The networks that a tracking area's cells broadcast: as many as XnAP and NGAP can list. Each has all of its slices. */
+export function networksOfArea(step: Step, tac: number): AreaNetwork[] {
+  const networks = ownAreas(step).networks?.filter((network) => network.tac === tac) ?? [];
+  return networks.length > 0
+    ? networks.slice(0, MAX_AREA_NETWORKS)
+    : [{ tac, plmn: plmnIdentity(step.config.node.plmn) }];
 }
 
 /** Replaces what the node serves. A cell that is the very object that `ownCells` gave is not written again. */

@@ -14,7 +14,7 @@ export interface Network {
   readonly nids?: readonly number[];
 }
 
-interface Access extends Network {
+export interface Access extends Network {
   readonly tac: number;
   readonly rat: 'nr' | 'eutra';
 }
@@ -103,7 +103,7 @@ function networksOf(plmns: readonly number[], npn: NPNBroadcastInformation | und
 }
 
 /** A cell that lists its identities by PLMN is judged by that list, since each may have a TAC of its own. */
-function accessesOf(cell: ServedCell): Access[] {
+export function accessesOf(cell: ServedCell): Access[] {
   if (cell.nr) {
     const info = cell.nr.servedCellInfoNR;
     return (info.bplmnIDInfoNR ?? [{ ...info, broadcastPLMNs: info.broadcastPLMN }]).flatMap((group) =>

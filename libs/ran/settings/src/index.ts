@@ -1,11 +1,10 @@
+export { type CellConfig, cell as cellSchema, type NeighbourOfCell, type Problem } from './cells.ts';
 export { ConfigError } from './config-error.ts';
 export * from './environment.ts';
 export { withSuggestion } from './fields.ts';
 export type { NeighbourSettings } from './neighbours.ts';
 export type { Profile } from './profile.ts';
 export {
-  type CellConfig,
-  cell as cellSchema,
   node as nodeSchema,
   radioProblems,
   trackingAreas as trackingAreasSchema,

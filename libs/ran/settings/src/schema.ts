@@ -1,11 +1,12 @@
 import type { z } from 'zod';
+import { cell } from './cells.ts';
 import { dualConnectivityKeys } from './dual-connectivity.ts';
 import { address, listOf, milliseconds, oneOf, section, whole } from './fields.ts';
 import { globalKeys } from './global.ts';
 import { mobilityKeys } from './mobility.ts';
 import { ng } from './ng.ts';
 import { proposals } from './proposals.ts';
-import { cell, node, radioProblems, security, trackingAreas } from './radio.ts';
+import { node, radioProblems, security, trackingAreas } from './radio.ts';
 import { xn } from './xn.ts';
 
 export const configSchema = section({

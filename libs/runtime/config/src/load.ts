@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { servedCellProblems } from '@xnplane/ran/served-cells';
 import { type Config, ConfigError, type ConfigInput, configSchema, withSuggestion } from '@xnplane/settings';
 import { decodeText } from '@xnplane/text';
 import {
@@ -21,6 +22,7 @@ import { doubtAbout, parseLeniently, plmnSpelling, sdSpelling } from './spelling
 const TEXT_KEYS: readonly [key: RegExp, spelling: (typed: string) => string][] = [
   [/^sd$/, sdSpelling],
   [/plmns?$/i, plmnSpelling],
+  [/^(nids|measurementTiming)$/, (typed) => typed.replace(/^0x|\s/gi, '')],
 ];
 
 const SYNTAX_HINTS: Partial<Record<ErrorCode, string>> = {
@@ -85,7 +87,9 @@ function readScalars(document: Document): { offset: number; doubt: string }[] {
         return;
       }
       const key = String((ancestors.findLast(isPair)?.key as Scalar | undefined)?.value);
-      const spelling = TEXT_KEYS.find(([pattern]) => pattern.test(key))?.[1];
+      // A cell's `ies` are written as the host API writes them, where a PLMN is a number.
+      const inIes = ancestors.some((node) => isPair(node) && isScalar(node.key) && node.key.value === 'ies');
+      const spelling = inIes ? undefined : TEXT_KEYS.find(([pattern]) => pattern.test(key))?.[1];
       if (spelling) scalar.value = spelling(typed);
       else if (!isNumber) scalar.value = typed;
       else if (doubtAbout(typed)) doubt(`${key}: ${doubtAbout(typed)}`);
@@ -95,7 +99,11 @@ function readScalars(document: Document): { offset: number; doubt: string }[] {
 }
 
 function checked(result: z.ZodSafeParseResult<Config>, place: (path: readonly PropertyKey[]) => string): Config {
-  if (result.success) return result.data;
+  if (result.success) {
+    const problems = [...servedCellProblems(result.data, result.data.cells)];
+    if (problems.length === 0) return result.data;
+    throw configError(problems.map(({ path, message }) => `${place(path)}: ${keyName(path)} ${message}`));
+  }
   throw configError(
     result.error.issues.flatMap((issue: z.core.$ZodIssue) => {
       const line = (path: readonly PropertyKey[], message: string): string =>

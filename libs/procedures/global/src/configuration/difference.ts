@@ -1,20 +1,23 @@
 /** The NG-RAN NODE CONFIGURATION UPDATE that takes a neighbour from what it was told to what is true. */
 import type { Step } from '@xnplane/engine';
-import { type CellName, type OwnAreas, type OwnCell, ownAreas, ownCells } from '@xnplane/ran';
+import {
+  type CellName,
+  type OwnAreas,
+  type OwnCell,
+  ownAreas,
+  ownCells,
+  servedEutraCell,
+  servedNrCell,
+} from '@xnplane/ran';
 import type {
   ConfigurationUpdateInitiatingNodeChoice,
   CoverageModificationCause,
   CoverageModificationListItem,
   NGRANNodeConfigurationUpdate,
+  ServedCellsNRItem,
 } from '@xnplane/xnap';
 import { anyCellId, eutraCgi, nrCgi, same, some } from '../interface/values.ts';
-import {
-  amfRegionInformation,
-  servedEutraCell,
-  servedNrCell,
-  taiSupportList,
-  within,
-} from '../setup/own-configuration.ts';
+import { amfRegionInformation, taiSupportList, within } from '../setup/own-configuration.ts';
 import { type Announced, asListed } from './announced.ts';
 
 /** What the neighbour knows once it has acknowledged. */
@@ -45,7 +48,10 @@ export function difference(
   const regions = (these: readonly number[], notIn: readonly number[]): number[] =>
     these.filter((region) => !notIn.includes(region));
   const rest = {
-    taiSupportList: same(areas.trackingAreas, announced.trackingAreas) ? undefined : taiSupportList(step),
+    taiSupportList:
+      same(areas.trackingAreas, announced.trackingAreas) && same(areas.networks, announced.networks)
+        ? undefined
+        : taiSupportList(step),
     amfRegionInformationToAdd: some(amfRegionInformation(step, regions(areas.amfRegions, announced.amfRegions))),
     amfRegionInformationToDelete: some(amfRegionInformation(step, regions(announced.amfRegions, areas.amfRegions))),
     coverageModificationList: some(recovered.map(coverageItem)),
@@ -54,7 +60,7 @@ export function difference(
   if (!cellsDiffer && same(rest, {})) return undefined;
   const choice = cellsDiffer ? cellsToUpdate(step, added, modified, gone) : ownKind(step);
   return {
-    change: { known: [...added, ...changed], gone, areas },
+    change: { known: [...added, ...changed], gone, areas: { networks: undefined, ...areas } },
     ies: { ...rest, configurationUpdateInitiatingNodeChoice: choice },
   };
 }
@@ -77,7 +83,7 @@ function cellsToUpdate(
       servedCellsToModifyNR: some(
         modified.map((cell) => ({
           oldNRCGI: nrCgi(cell.name),
-          servedCellInfoNR: servedNrCell(cell).servedCellInfoNR,
+          ...modifiable(servedNrCell(cell)),
           deactivationIndication: deactivation(cell),
         })),
       ),
@@ -90,7 +96,7 @@ function cellsToUpdate(
     servedCellsToModifyEUTRA: some(
       modified.map((cell) => ({
         oldECGI: eutraCgi(cell.name),
-        servedCellInfoEUTRA: servedEutraCell(cell).servedCellInfoEUTRA,
+        ...servedEutraCell(cell),
         deactivationIndication: deactivation(cell),
       })),
     ),
@@ -110,4 +116,9 @@ function coverageItem({ name, coverage = { state: 1 } }: OwnCell): CoverageModif
     })),
     coverageModificationCause: coverage.cause as CoverageModificationCause | undefined,
   };
+}
+
+/** Only a cell that is added can ask for the neighbour's cell-specific information. */
+function modifiable({ servedCellSpecificInfoReqNR, ...item }: ServedCellsNRItem): ServedCellsNRItem {
+  return item;
 }

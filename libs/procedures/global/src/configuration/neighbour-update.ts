@@ -4,6 +4,7 @@
  *   ──▶ NG-RAN NODE CONFIGURATION UPDATE
  *   ACKNOWLEDGE | FAILURE ◀──                a failure keeps the old data
  */
+
 import { type Definition, receiver, type Step } from '@xnplane/engine';
 import {
   cellNamesOf,
@@ -15,6 +16,8 @@ import {
   nodeName,
   ownCells,
   ownNodeName,
+  servedEutraCell,
+  servedNrCell,
   storeNeighbour,
 } from '@xnplane/ran';
 import type {
@@ -26,7 +29,7 @@ import type {
 import { echoing, type Interface, interfaceOf, interfacesOn, NOT_SET_UP } from '../interface/instances.ts';
 import { some } from '../interface/values.ts';
 import { leave, listInterfaces, neighbourUp } from '../setup/interface-table.ts';
-import { cellsAskedFor, servedEutraCell, servedNrCell, within } from '../setup/own-configuration.ts';
+import { cellsAskedFor, within } from '../setup/own-configuration.ts';
 import { amendAnnounced, announcedOn, asListed, setAnnounced } from './announced.ts';
 import { announce } from './announcer.ts';
 import { applyCells, applyCoverage, CellDraft } from './cell-draft.ts';

@@ -11,6 +11,7 @@ import {
   type Topology,
 } from '@xnplane/engine';
 import {
+  areaNetworks,
   type CellName,
   cellNameSchema,
   type OwnAreas,
@@ -18,6 +19,7 @@ import {
   ownAreas,
   ownCellName,
   ownCells,
+  servedCellProblems,
   storeOwnCells,
 } from '@xnplane/ran';
 import { cellSchema, nodeSchema, radioProblems, trackingAreasSchema } from '@xnplane/settings';
@@ -98,6 +100,7 @@ export const setServedCells = command({
   run({ cells, ...given }, step) {
     const { trackingAreas = ownAreas(step).trackingAreas, amfRegions = ownAreas(step).amfRegions } = given;
     const problems = radioProblems({ node: step.config.node, trackingAreas, cells });
+    if (problems.length === 0) problems.push(...servedCellProblems(step.config, cells));
     if (problems.length > 0) {
       const reasons = problems.slice(0, 10).map(({ path, message }) => `${z.core.toDotPath(path)}: ${message}`);
       throw new Rejection('invalid', reasons.join('; '));
@@ -107,7 +110,7 @@ export const setServedCells = command({
       const { dormant, coverage } = before.get(cell.id) ?? {};
       return { ...cell, name: ownCellName(step.config, cell.id), dormant, coverage };
     });
-    return serve(step, wanted, { trackingAreas, amfRegions });
+    return serve(step, wanted, { trackingAreas, amfRegions, networks: areaNetworks(wanted) });
   },
 });
 

@@ -1,6 +1,15 @@
 /** What Resource Status and Data Collection have in common. */
+
 import type { Self, Step } from '@xnplane/engine';
-import { type CellName, type OwnCell, ownCellsNamed, plmnIdentity, sameSlice, slicesOf } from '@xnplane/ran';
+import {
+  broadcastsPlmn,
+  type CellName,
+  type OwnCell,
+  ownCellsNamed,
+  plmnIdentity,
+  sameSlice,
+  slicesOf,
+} from '@xnplane/ran';
 import { xnapValue } from '@xnplane/signalling';
 import type { Cause, ReportingPeriodicity, SliceToReportList, SNSSAI } from '@xnplane/xnap';
 import { z } from 'zod';
@@ -98,7 +107,7 @@ export function sliceList(cell: CellName, slices: readonly SNSSAI[] | undefined)
 }
 
 export function supportsSlice(step: Step, cell: OwnCell, plmn: number, slice: SNSSAI): boolean {
-  return plmn === plmnIdentity(step.config.node.plmn) && slicesOf(step, cell.tac).some((own) => sameSlice(own, slice));
+  return broadcastsPlmn(cell, plmn) && slicesOf(step, cell.tac).some((own) => sameSlice(own, slice));
 }
 
 export const CAUSES = {

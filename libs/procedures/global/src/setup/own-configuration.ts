@@ -2,29 +2,24 @@ import type { Step } from '@xnplane/engine';
 import {
   type CellName,
   cellName,
-  measurementTiming,
+  networksOfArea,
   type OwnCell,
   ownAreas,
   ownCells,
   ownNodeId,
   plmnIdentity,
+  servedEutraCell,
+  servedNrCell,
   slicesOf,
 } from '@xnplane/ran';
 import type {
   AMFRegionInformation,
   CellAssistanceInfoEUTRA,
   CellAssistanceInfoNR,
-  EUTRATransmissionBandwidth,
-  NRFrequencyInfo,
-  NRNRB,
-  NRSCS,
-  ServedCellsEUTRAItem,
-  ServedCellsNRItem,
   TAISupportList,
   XnSetupRequest,
 } from '@xnplane/xnap';
 import { type Announced, asListed, type CellLimits } from '../configuration/announced.ts';
-import { eutraCgi, nrCgi } from '../interface/values.ts';
 
 /** The cells that Cell Assistance Information asks for, of the kind that we serve. Absent if it names none. */
 export function cellsAskedFor(
@@ -77,71 +72,16 @@ export function ownConfiguration(step: Step, limits: CellLimits): { announced: A
 }
 
 export function taiSupportList(step: Step): TAISupportList {
-  const plmnId = plmnIdentity(step.config.node.plmn);
   return ownAreas(step).trackingAreas.map(({ tac }) => ({
     tac,
-    broadcastPLMNs: [{ plmnId, taiSliceSupportList: slicesOf(step, tac) }],
+    broadcastPLMNs: networksOfArea(step, tac).map(({ plmn, nid }) => ({
+      plmnId: plmn,
+      taiSliceSupportList: slicesOf(step, tac),
+      npnSupport: nid === undefined ? undefined : { snpn: { nid } },
+    })),
   }));
 }
 
 export function amfRegionInformation(step: Step, regions: readonly number[]): AMFRegionInformation {
   return regions.map((amfRegionId) => ({ plmnID: plmnIdentity(step.config.node.plmn), amfRegionId }));
-}
-
-export function servedNrCell(cell: OwnCell): ServedCellsNRItem {
-  const cellID = nrCgi(cell.name);
-  const carrier = (nrARFCN: number): NRFrequencyInfo => ({
-    nrARFCN,
-    frequencyBandList: [{ nrFrequencyBand: cell.band }],
-  });
-  const bandwidth = { nrscs: `scs${cell.scsKhz}` as NRSCS, nrnrb: `nrb${cell.prbs}` as NRNRB };
-  const fdd = {
-    ulNRFrequencyInfo: carrier(cell.ulArfcn ?? cell.arfcn),
-    dlNRFrequencyInfo: carrier(cell.arfcn),
-    ulNRTransmissonBandwidth: bandwidth,
-    dlNRTransmissonBandwidth: bandwidth,
-  };
-  return {
-    servedCellInfoNR: {
-      nrPCI: cell.pci,
-      cellID,
-      tac: cell.tac,
-      broadcastPLMN: [cellID.plmnId],
-      nrModeInfo:
-        cell.duplex === 'fdd'
-          ? { fdd }
-          : { tdd: { nrFrequencyInfo: carrier(cell.arfcn), nrTransmissonBandwidth: bandwidth } },
-      measurementTimingConfiguration: measurementTiming(cell),
-      connectivitySupport: { endcSupport: 'not-supported' },
-    },
-  };
-}
-
-export function servedEutraCell(cell: OwnCell): ServedCellsEUTRAItem {
-  const eUtraCgi = eutraCgi(cell.name);
-  const bandwidth = `bw${cell.prbs}` as EUTRATransmissionBandwidth;
-  const specialSubframeInfo = {
-    specialSubframePattern: 'ssp7',
-    cyclicPrefixDL: 'normal',
-    cyclicPrefixUL: 'normal',
-  } as const;
-  return {
-    servedCellInfoEUTRA: {
-      eUtraPci: cell.pci,
-      eUtraCgi,
-      tac: cell.tac,
-      broadcastPLMNs: [{ plmnId: eUtraCgi.plmnId }],
-      eUtraModeInfo:
-        cell.duplex === 'fdd'
-          ? {
-              fdd: {
-                ulEarfcn: cell.ulArfcn ?? cell.arfcn,
-                dlEarfcn: cell.arfcn,
-                ulEUtraTxBW: bandwidth,
-                dlEUtraTxBW: bandwidth,
-              },
-            }
-          : { tdd: { earfcn: cell.arfcn, eUtraTxBW: bandwidth, subframeAssignmnet: 'sa2', specialSubframeInfo } },
-    },
-  };
 }

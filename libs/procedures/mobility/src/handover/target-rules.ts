@@ -5,9 +5,9 @@ import {
   cellName,
   chooseAlgorithms,
   isExempt,
+  networksOfOwnCell,
   npnAllows,
   ownCell,
-  plmnIdentity,
   sameSlice,
   slicesOf,
 } from '@xnplane/ran';
@@ -44,9 +44,12 @@ export function judgeRequest(step: Step, request: HandoverRequest): Verdict {
   if (!isExempt(config, sessions)) {
     // The serving PLMN of the restriction list is the one that the source selected for the target cell (TS 38.300 9.4).
     const plmns = info.mrl ? [info.mrl.servingPLMN, ...(info.mrl.equivalentPLMNs ?? [])] : [request.guami.plmnID];
-    const plmn = plmnIdentity(config.node.plmn);
-    if (!plmns.includes(plmn)) return refused('handover-target-not-allowed');
-    if (!npnAllows(info.mrl, { plmn })) return refused('npn-access-denied');
+    const snpns = info.mrl?.npnMobilityInformation?.snpnMobilityInformation?.equivalentSNPNs ?? [];
+    const networks = networksOfOwnCell(cell).filter(
+      ({ plmn }) => plmns.includes(plmn) || snpns.some(({ plmnID }) => plmnID === plmn),
+    );
+    if (networks.length === 0) return refused('handover-target-not-allowed');
+    if (!networks.some((network) => npnAllows(info.mrl, network))) return refused('npn-access-denied');
   }
   const algorithms = chooseAlgorithms(config, info.ueSecurityCapabilities);
   if (algorithms === undefined) return refused('encryption-and-or-integrity-protection-algorithms-not-supported');

@@ -1,6 +1,7 @@
 /** The LTM part of a target's HANDOVER REQUEST ACKNOWLEDGE (8.2.1.2). */
+
 import type { Step } from '@xnplane/engine';
-import { type CellName, ownCell } from '@xnplane/ran';
+import { type CellName, measuredArfcn, ownCell } from '@xnplane/ran';
 import type { HandoverRequest, HandoverRequestAcknowledge, SSBInformation } from '@xnplane/xnap';
 import type { LtmCandidate } from './host-contract.ts';
 
@@ -46,9 +47,10 @@ export function ltmAcknowledge(
 }
 
 function ssbsOf(step: Step, name: CellName): SSBInformation {
-  const { pci = 0, arfcn = 0, scsKhz = 15 } = ownCell(step, name) ?? {};
+  const cell = ownCell(step, name);
+  const { pci = 0, scsKhz = 15 } = cell ?? {};
   const ssbConfig = {
-    ssbFreqInfo: arfcn,
+    ssbFreqInfo: cell ? measuredArfcn(cell) : 0,
     // An SSB has no spacing of 60 kHz, and the IE none above 240 kHz.
     ssbSubcarrierSpacing: scsKhz === 15 ? 'kHz15' : scsKhz <= 60 ? 'kHz30' : 'kHz120',
     ssbTransmitPower: 0,

@@ -1,6 +1,8 @@
 /** A RAN Paging Area (9.2.3.38), and who serves it. */
+
 import type { Step } from '@xnplane/engine';
 import {
+  broadcastsPlmn,
   type CellName,
   cellNameOfGlobalId,
   cellNameSchema,
@@ -58,9 +60,8 @@ function isIn(areas: readonly RANAreaID[], cell: RANAreaID): boolean {
 
 export function ownCellsIn(step: Step, area: RANPagingArea): CellName[] {
   const areas = area.ranPagingAreaChoice.ranAreaIDList;
-  const ours = area.plmnIdentity === plmnIdentity(step.config.node.plmn);
   const cells = areas
-    ? ownCells(step).filter(({ tac }) => ours && isIn(areas, { tac }))
+    ? ownCells(step).filter((cell) => broadcastsPlmn(cell, area.plmnIdentity) && isIn(areas, cell))
     : listedCells(area).flatMap((name) => ownCell(step, name) ?? []);
   return cells.filter((cell) => !cell.dormant).map(({ name }) => name);
 }

@@ -1,14 +1,16 @@
 /** NGAP's HANDOVER REQUEST in the form of XnAP's, so that one set of rules and one question admit both. */
+
 import type { BitString } from '@xnplane/aper';
 import { CodecError } from '@xnplane/aper';
 import type { Step } from '@xnplane/engine';
 import type * as Ng from '@xnplane/ngap';
 import { ngap } from '@xnplane/ngap';
 import {
+  broadcastsPlmn,
   keyForTarget,
+  measuredArfcn,
   ownCell,
   pick,
-  plmnIdentity,
   STORED_OF_CONTEXT,
   STORED_OF_REQUEST,
   targetCgi,
@@ -44,7 +46,7 @@ export function readRequest(step: Step, amf: string, ng: Ng.HandoverRequest): Re
   const cell = ownCell(step, cellNameOfNgapCgi(container.targetCellID));
   if (cell === undefined) return { cause: { radioNetwork: 'cell-not-available' } };
   // 8.4.2.4: unlike on Xn, an equivalent PLMN will not do.
-  if (ng.mobilityRestrictionList && ng.mobilityRestrictionList.servingPLMN !== plmnIdentity(step.config.node.plmn))
+  if (ng.mobilityRestrictionList && !broadcastsPlmn(cell, ng.mobilityRestrictionList.servingPLMN))
     return { cause: { radioNetwork: 'ho-target-not-allowed' } };
   const items = ng.pduSessionResourceSetupListHOReq;
   const proposals = items.map((item) => proposalsFor(item, container));
@@ -72,7 +74,7 @@ export function readRequest(step: Step, amf: string, ng: Ng.HandoverRequest): Re
       cpTNLInfoSource: { endpointIPAddress: transportAddress(amf.slice('amf:'.length, amf.lastIndexOf(':'))) },
       ueSecurityCapabilities: capabilities,
       // TS 33.501 6.9.2.3.3: the target makes its key from the NH.
-      securityInformation: keyForTarget({ key, ncc }, { rat, pci: cell.pci, arfcn: cell.arfcn }),
+      securityInformation: keyForTarget({ key, ncc }, { rat, pci: cell.pci, arfcn: measuredArfcn(cell) }),
       ueAMBR,
       pduSessionResourcesToBeSetupList: sessions,
       rrcContext: container.rrcContainer,
