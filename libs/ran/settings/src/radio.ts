@@ -3,25 +3,39 @@ import { type CellConfig, cellProblems, type Problem, tac } from './cells.ts';
 import { flag, listOf, oneOf, plmn, section, text, whole } from './fields.ts';
 
 export const node = section({
-  type: oneOf('gnb', 'ng-enb').default('gnb'),
-  plmn,
-  id: whole(0, 2 ** 32 - 1),
-  idBits: whole(18, 32),
-  amfRegions: listOf(whole(0, 255), 1, 16),
+  type: oneOf('gnb', 'ng-enb').default('gnb').describe('The kind of NG-RAN node.'),
+  plmn: plmn.describe("The PLMN of the node's id, of its cells' ids and of its AMF regions."),
+  id: whole(0, 2 ** 32 - 1).describe('The gNB or ng-eNB id.'),
+  idBits: whole(18, 32).describe('The width of the id: 22 to 32 bits for a gNB, and 18, 20 or 21 for an ng-eNB.'),
+  amfRegions: listOf(whole(0, 255), 1, 16).describe('The AMF regions that the node belongs to.'),
 });
 
-const slice = section({
-  sst: whole(0, 255),
-  sd: text('six hex digits, such as "000001"', (value) => /^[0-9a-f]{6}$/i.test(value)).optional(),
+export const slice = section({
+  sst: whole(0, 255).describe('The slice/service type.'),
+  sd: text('six hex digits, such as "000001"', (value) => /^[0-9a-f]{6}$/i.test(value))
+    .optional()
+    .describe('The slice differentiator.'),
 });
 
-export const trackingAreas = listOf(section({ tac, slices: listOf(slice, 1, 1024) }), 1, 256);
+export const trackingAreas = listOf(
+  section({
+    tac: tac.describe('The tracking area code.'),
+    slices: listOf(slice, 1, 1024).describe('The slices that its cells support, in each of their PLMNs.'),
+  }),
+  1,
+  256,
+);
 
 export const security = section({
-  ciphering: listOf(oneOf('nea0', 'nea1', 'nea2', 'nea3'), 1, 4).default(['nea2', 'nea1', 'nea0']),
-  integrity: listOf(oneOf('nia0', 'nia1', 'nia2', 'nia3'), 1, 4).default(['nia2', 'nia1']),
-  /** Whether the user plane can protect integrity, for the sessions that require it. */
-  userPlaneIntegrity: flag.default(true),
+  ciphering: listOf(oneOf('nea0', 'nea1', 'nea2', 'nea3'), 1, 4)
+    .default(['nea2', 'nea1', 'nea0'])
+    .describe('The allowed ciphering algorithms, best first. An ng-eNB reads them as EEA.'),
+  integrity: listOf(oneOf('nia0', 'nia1', 'nia2', 'nia3'), 1, 4)
+    .default(['nia2', 'nia1'])
+    .describe('The allowed integrity algorithms, best first. An ng-eNB reads them as EIA.'),
+  userPlaneIntegrity: flag
+    .default(true)
+    .describe('Whether the user plane can protect integrity, for the sessions that require it.'),
 });
 
 export interface Radio {

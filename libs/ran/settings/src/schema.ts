@@ -10,35 +10,63 @@ import { node, radioProblems, security, trackingAreas } from './radio.ts';
 import { xn } from './xn.ts';
 
 export const configSchema = section({
-  node,
-  trackingAreas,
-  cells: listOf(cell, 0, 16384).default([]),
-  security: security.prefault({}),
+  node: node.describe('Who this node is.'),
+  trackingAreas: trackingAreas.describe('The tracking areas that the node serves.'),
+  cells: listOf(cell, 0, 16384)
+    .default([])
+    .describe(
+      'The cells that the node serves, in the order in which Xn Setup lists them. `test/lab/real-cell.yaml` uses every key.',
+    ),
+  security: security.prefault({}).describe('The security that the node offers to UEs.'),
   capacity: section({
-    ues: whole(0, 2 ** 31).default(100_000),
-    neighbours: whole(0, 65536).default(4096),
-  }).prefault({}),
-  userPlane: section({ address: address.default('127.0.0.1') }).prefault({}),
-  xn: xn.prefault({}),
-  /** NG is off without it. */
-  ng: ng.optional(),
-  proposals: proposals.prefault({}),
+    ues: whole(0, 2 ** 31)
+      .default(100_000)
+      .describe('The most UE contexts.'),
+    neighbours: whole(0, 65536)
+      .default(4096)
+      .describe('The most neighbours. A further Xn Setup is refused with Time To Wait.'),
+  })
+    .prefault({})
+    .describe('Beyond these numbers, requests are refused.'),
+  userPlane: section({
+    address: address
+      .default('127.0.0.1')
+      .describe('The address in the GTP-U tunnel endpoints that the node allocates.'),
+  })
+    .prefault({})
+    .describe('The user plane.'),
+  xn: xn
+    .prefault({})
+    .describe('The transport of Xn, and the neighbours. See [SCTP](sctp.md) and [other makes](interop.md).'),
+  ng: ng.optional().describe("The node's own [NG](ng.md). Without this key, NG is left to the host."),
+  proposals: proposals.prefault({}).describe('The [proposals](proposals.md). Each is on once its IE has an id.'),
   timersMs: section({
-    relocPrep: milliseconds.default(1000),
-    relocOverall: milliseconds.default(10_000),
-    dcPrep: milliseconds.default(1000),
-    dcOverall: milliseconds.default(2000),
-    /** How long the host may take over a decision. */
-    host: milliseconds.default(500),
-    /** How long we wait for the answer to a request for which the standard names no timer. */
-    response: milliseconds.default(5000),
-  }).prefault({}),
+    relocPrep: milliseconds.default(1000).describe('TXnRELOCprep.'),
+    relocOverall: milliseconds
+      .default(10_000)
+      .describe(
+        'TXnRELOCoverall. It also bounds the wait for a UE at the target of an immediate handover or a retrieval, and the wait for the release after HANDOVER SUCCESS.',
+      ),
+    dcPrep: milliseconds.default(1000).describe('TXnDCprep.'),
+    dcOverall: milliseconds.default(2000).describe('TXnDCoverall.'),
+    host: milliseconds.default(500).describe('How long the host may take over a decision.'),
+    response: milliseconds
+      .default(5000)
+      .describe('How long we wait for the answer to a request for which the standard names no timer.'),
+  })
+    .prefault({})
+    .describe('The timers that several families share, in milliseconds.'),
   ...mobilityKeys,
   ...dualConnectivityKeys,
   ...globalKeys,
-  host: oneOf('simulated', 'grpc').default('simulated'),
-  /** Of each procedure family. UE XnAP IDs encode it, so it cannot change while the store holds UEs. */
-  partitions: whole(1, 256).default(6),
+  host: oneOf('simulated', 'grpc')
+    .default('simulated')
+    .describe('Who makes the decisions: the built-in simulation, or an [attached gNB-CU](host-api.md).'),
+  partitions: whole(1, 256)
+    .default(6)
+    .describe(
+      'The partitions of each procedure family, and so its most replicas. UE XnAP IDs encode the number, so it cannot change once a cluster is installed.',
+    ),
 }).superRefine((config, context) => {
   if (context.issues.length > 0) return;
   for (const problem of radioProblems(config)) context.addIssue({ code: 'custom', ...problem });
