@@ -39,6 +39,7 @@ const SUCCEEDED = {
   replaced: false,
   rerouted: false,
   'handed-on': false,
+  'handed-over': false,
   'taken-over': false,
   answered: false,
   reported: false,

@@ -1,4 +1,4 @@
-/** What the simulated AMF says in the place of an SMF. */
+/** What the simulated AMF says on behalf of an SMF. */
 
 import { ngapCapabilities, ngapProtection, toNgap } from '@xnplane/ng';
 import type * as Ng from '@xnplane/ngap';

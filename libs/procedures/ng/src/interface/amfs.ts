@@ -1,5 +1,5 @@
-/** The AMFs with which NG is set up, and the UEs' connections to them. */
-import { type Ref, Rejection, type Step, sharedTable, type TnlAssociationId } from '@xnplane/engine';
+/** The AMFs with which NG is set up. */
+import { Rejection, type Step, sharedTable, type TnlAssociationId } from '@xnplane/engine';
 import type { NGSetupResponse } from '@xnplane/ngap';
 import type { GUAMI } from '@xnplane/xnap';
 import { z } from 'zod';
@@ -17,7 +17,7 @@ export interface Amf
   readonly link: TnlAssociationId;
 }
 
-/** One record, which every UE reads and only a change of an interface writes. */
+/** All AMFs are in one record, since every UE's procedures read them all and they seldom change. */
 const amfs = sharedTable<readonly Amf[]>('amfs');
 const ALL = 'all';
 
@@ -53,19 +53,4 @@ export function requireAmf(step: Step, id: AmfId | undefined): Amf {
   if (found === undefined) throw new Rejection('not-found', `NG is not set up with ${id ?? 'any AMF'}`);
   if (another && id === undefined) throw new Rejection('invalid', 'amf: must be given where there are several');
   return found;
-}
-
-/** What a UE's context tells its NG connection. */
-export interface UeToConnection {
-  /** With the reason of `ueReleased`. */
-  ueGone: string;
-  rrcStateChanged: undefined;
-}
-
-/** By the UE's handle. A connection may be older than the context, so that does not hold it. */
-export const ngConnections = sharedTable<Ref<UeToConnection>>('ng-connection');
-
-/** A node without NG reads nothing here. */
-export function ngConnectionOf<Events = UeToConnection>(step: Step, ue: string): Ref<Events> | undefined {
-  return step.config.ng && (step.get(ngConnections, ue) as Ref | undefined);
 }

@@ -2,7 +2,7 @@ import { AMF_CONFIGURATION, Lab, markNextLinkResync, ScriptedAmf, WITH_NG, withN
 import { ngap } from '@xnplane/ngap';
 import { errorDetected, errorIndicated } from '@xnplane/signalling';
 import { describe, expect, it } from 'vitest';
-import { ngapReceived } from '../values/pass-through.ts';
+import { ngapReceived } from '../pass-through/host-contract.ts';
 import { amfDown, amfUp, listAmfs, ngResetReceived, ngSetupFailed, resetNg, sendNgap } from './index.ts';
 
 const AMF = 'amf:127.0.0.1:38412';

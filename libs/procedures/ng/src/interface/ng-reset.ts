@@ -4,44 +4,36 @@
  *   ◀── NG RESET                 every mobility partition releases its share, and confirms
  *   NG RESET ACKNOWLEDGE ──▶
  *
- *   NG RESET ──▶                 once they have all released theirs
+ *   NG RESET ──▶                 once every mobility partition has released its share
  *   ◀── NG RESET ACKNOWLEDGE
  */
 import {
-  command,
+  answerTo,
+  asLocalId,
+  asPeerId,
+  associationRef,
   type Definition,
   type Expiry,
   end,
   familyOf,
-  indication,
   internalMessage,
   machine,
   type Next,
   Rejection,
   receiver,
-  type Self,
   type Step,
   type TnlAssociationId,
 } from '@xnplane/engine';
 import type { Cause, UEAssociatedLogicalNGConnectionList as Connections } from '@xnplane/ngap';
-import { operationalLinks, xnapValue } from '@xnplane/signalling';
-import { z } from 'zod';
-import { ngapCause } from '../values/causes.ts';
-import { type AmfId, amfIdSchema, requireAmf } from './amfs.ts';
-
-export const ngResetReceived = indication<{
-  readonly amf: AmfId;
-  readonly cause: Cause | undefined;
-  /** Absent where the whole interface is reset. */
-  readonly connections: Connections | undefined;
-}>('ngResetReceived');
+import { operationalLinks } from '@xnplane/signalling';
+import { ngResetReceived } from './host-contract.ts';
 
 /** 8.7.4.4.2: an item without either id names nothing. */
 function release(step: Step, link: TnlAssociationId, connections: Connections | undefined): void {
   const named = connections?.flatMap(({ ranUENGAPID, amfUENGAPID }) => {
     if (ranUENGAPID !== undefined)
-      return [`${step.partition}/${link}/${ranUENGAPID}`].filter((ref) => step.instance(ref));
-    return amfUENGAPID === undefined ? [] : step.refs(link, amfUENGAPID);
+      return [associationRef(step.partition, link, asLocalId(ranUENGAPID))].filter((ref) => step.instance(ref));
+    return amfUENGAPID === undefined ? [] : step.refs(link, asPeerId(amfUENGAPID));
   });
   for (const ref of new Set(named ?? step.refs(link))) step.abort(ref, 'reset');
 }
@@ -53,7 +45,7 @@ interface Confirming {
 
 const partitions = (step: Step): number => step.topology.all('mobility').length;
 
-/** The first confirmation begins it, since that may overtake the global partition's own copy of the message. */
+/** The first confirmation spawns this machine, because it may overtake the global partition's copy of NG RESET. */
 const responder = machine<Confirming, { confirmed: Connections | undefined }>({
   name: 'ng-reset-responder',
   states: {
@@ -89,18 +81,18 @@ const resetReceived = receiver('ngap:NGReset', ({ link, neighbour, seq, ies: { c
 
 type Requester = (Confirming & { readonly cause: Cause }) | { readonly name: 'requested' };
 
-const requester = machine<Requester, { released: undefined; acknowledged: undefined; response: Expiry }>({
+const requester = machine<Requester, { released: undefined; response: Expiry }>({
   name: 'ng-reset-requester',
   states: {
     confirming: {
-      released(reset, _, self: Self): Next<Requester> {
+      released(reset, _, self): Next<Requester> {
         if (reset.left > 1) return { ...reset, left: reset.left - 1 };
         self.send('ngap:NGReset', { cause: reset.cause, resetType: { ngInterface: 'reset-all' } });
         self.start('response', self.config.timersMs.response);
         return { name: 'requested' };
       },
     },
-    requested: { acknowledged: () => end('done'), response: () => end('timed-out') },
+    requested: { 'ngap:NGResetAcknowledge': () => end('done'), response: () => end('timed-out') },
   },
 });
 
@@ -109,7 +101,7 @@ const releaseAll = internalMessage<TnlAssociationId>('ng-reset-release', (link, 
   step.signal(requester.refAt(step, link, '', step.topology.byKey('global', link)), 'released', undefined);
 });
 
-/** In the link's global partition. */
+/** Call it in the global partition of the TNL association. */
 export function beginReset(step: Step, link: TnlAssociationId, cause: Cause): void {
   step.spawn(requester, { link }, '', (self): Requester => {
     self.hold();
@@ -118,7 +110,7 @@ export function beginReset(step: Step, link: TnlAssociationId, cause: Cause): vo
   });
 }
 
-const resetWanted = internalMessage<{ readonly link: TnlAssociationId; readonly cause: Cause }>(
+export const resetRequested = internalMessage<{ readonly link: TnlAssociationId; readonly cause: Cause }>(
   'ng-reset',
   ({ link, cause }, step) => {
     if (step.get(operationalLinks, link) === undefined) throw new Rejection('not-found', 'the AMF is gone');
@@ -128,30 +120,12 @@ const resetWanted = internalMessage<{ readonly link: TnlAssociationId; readonly 
   { carriesCommand: true },
 );
 
-/** Releases every UE of an AMF, and resets the interface. */
-export const resetNg = command({
-  name: 'resetNg',
-  input: z.strictObject({
-    amf: amfIdSchema.optional(),
-    cause: xnapValue('Cause').default({ misc: 'o-and-M-intervention' }),
-  }),
-  partition: ({ amf = '' }, topology) => topology.byKey('global', amf),
-  run({ amf, cause }, step) {
-    const { link } = requireAmf(step, amf);
-    step.post(resetWanted, step.topology.byKey('global', link), { link, cause: ngapCause(cause) });
-  },
-});
-
 export const ngResetDefinitions: readonly Definition[] = [
   responder,
   requester,
   confirmed,
   releaseAll,
-  resetWanted,
+  resetRequested,
   resetReceived,
-  receiver('ngap:NGResetAcknowledge', ({ link }, step) =>
-    step.signal(requester.refAt(step, link, ''), 'acknowledged', undefined),
-  ),
-  resetNg,
-  ngResetReceived,
+  answerTo('ngap:NGResetAcknowledge', ({ link }, step) => requester.refAt(step, link, '')),
 ];

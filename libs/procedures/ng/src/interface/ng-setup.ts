@@ -3,15 +3,11 @@
  *
  *   NG SETUP REQUEST ──▶          again after a failure, or without an answer
  *   ◀── RESPONSE | FAILURE
- *
- *   ◀── AMF CONFIGURATION UPDATE  8.7.3: it changes which UEs the AMF serves
- *   ACKNOWLEDGE ──▶
  */
 import {
-  command,
+  answerTo,
   type Definition,
   type Expiry,
-  indication,
   machine,
   type Ref,
   receiver,
@@ -19,40 +15,24 @@ import {
   type Step,
   type TnlAssociationId,
 } from '@xnplane/engine';
-import type { Cause, NGSetupFailure, NGSetupRequest, NGSetupResponse, TimeToWait } from '@xnplane/ngap';
+import type { NGSetupRequest, NGSetupResponse } from '@xnplane/ngap';
 import { ownAreas, ownNodeName, plmnIdentity, slicesOf, timeToWaitMs } from '@xnplane/ran';
 import { onAssociationUp, operationalLinks } from '@xnplane/signalling';
-import { z } from 'zod';
-import {
-  answerForHost,
-  type NgapMessage,
-  ngapReceived,
-  passedMessages,
-  passToAmf,
-  passToHost,
-  withNgapMessage,
-} from '../values/pass-through.ts';
+import { type NgapMessage, passedMessages } from '../pass-through/passed-messages.ts';
+import { answerForHost, passToAmf, passToHost, type RelayEvents } from '../pass-through/relay.ts';
 import { ngapNodeId } from '../values/values.ts';
-import { type Amf, type AmfId, amfIdSchema, amfsUp, requireAmf, storeAmf } from './amfs.ts';
+import { storeAmf } from './amfs.ts';
+import { amfDown, amfUp, ngSetupFailed } from './host-contract.ts';
 import { beginReset } from './ng-reset.ts';
-
-export const amfUp = indication<Omit<Amf, 'link'>>('amfUp');
-export const amfDown = indication<{ readonly amf: AmfId }>('amfDown');
-export const ngSetupFailed = indication<{
-  readonly amf: AmfId;
-  readonly cause: Cause | undefined;
-  readonly timeToWait: TimeToWait | undefined;
-}>('ngSetupFailed');
 
 type NgInterface = { readonly name: 'setting-up'; readonly resync: boolean } | { readonly name: 'operational' };
 
-interface Events {
+interface Events extends RelayEvents {
+  /** NG SETUP RESPONSE with its number on the TNL association, which `answerTo` would not give. */
   accepted: { readonly seq: number; readonly response: NGSetupResponse };
-  refused: NGSetupFailure;
   retry: Expiry;
   fromAmf: NgapMessage;
   toAmf: NgapMessage;
-  hostAnswer: Expiry;
 }
 
 const ngInterface = machine<NgInterface, Events>({
@@ -70,7 +50,7 @@ const ngInterface = machine<NgInterface, Events>({
         if (resync) beginReset(self, self.link, { misc: 'unspecified' });
         return { name: 'operational' };
       },
-      refused(state, { cause, timeToWait }, self) {
+      'ngap:NGSetupFailure'(state, { cause, timeToWait }, self) {
         self.tell(ngSetupFailed, { amf: self.neighbour, cause, timeToWait });
         self.start('retry', timeToWait ? timeToWaitMs(timeToWait) : self.config.timersMs.response);
         return state;
@@ -100,7 +80,7 @@ const ngInterface = machine<NgInterface, Events>({
   },
 });
 
-function request(state: NgInterface, self: Self): NgInterface {
+function request(state: NgInterface, self: Self<Events>): NgInterface {
   self.send('ngap:NGSetupRequest', setupRequest(self));
   self.start('retry', self.config.timersMs.response);
   return state;
@@ -120,42 +100,9 @@ function setupRequest(step: Step): NGSetupRequest {
   };
 }
 
-function interfaceOf(step: Step, link: TnlAssociationId): Ref<Events> {
+export function interfaceOf(step: Step, link: TnlAssociationId): Ref<Events> {
   return ngInterface.refAt(step, link, '', step.topology.byKey('global', link));
 }
-
-const updated = receiver('ngap:AMFConfigurationUpdate', ({ link, neighbour, ies }, step) => {
-  const amf = amfsUp(step).find((one) => one.link === link) as Amf;
-  const {
-    amfName = amf.amfName,
-    servedGUAMIList = amf.servedGUAMIList,
-    relativeAMFCapacity = amf.relativeAMFCapacity,
-    plmnSupportList = amf.plmnSupportList,
-  } = ies;
-  storeAmf(step, link, { ...amf, amfName, servedGUAMIList, relativeAMFCapacity, plmnSupportList });
-  // The node keeps to the associations of its configuration.
-  const amfTNLAssociationFailedToSetupList = ies.amfTNLAssociationToAddList?.map(({ amfTNLAssociationAddress }) => ({
-    tnlAssociationAddress: amfTNLAssociationAddress,
-    cause: { transport: 'transport-resource-unavailable' as const },
-  }));
-  step.sendOn(link, 'ngap:AMFConfigurationUpdateAcknowledge', { amfTNLAssociationFailedToSetupList });
-  step.tell(ngapReceived, { amf: neighbour, type: 'AMFConfigurationUpdate', ies });
-});
-
-/** Sends a message that concerns no UE's connection. */
-export const sendNgap = command({
-  name: 'sendNgap',
-  input: withNgapMessage({ amf: amfIdSchema.optional() }, false),
-  partition: ({ amf = '' }, topology) => topology.byKey('global', amf),
-  run: ({ amf, ...message }, step) => step.forward(interfaceOf(step, requireAmf(step, amf).link), 'toAmf', message),
-});
-
-export const listAmfs = command({
-  name: 'listAmfs',
-  input: z.strictObject({}),
-  partition: (_, topology) => topology.byKey('global', ''),
-  run: (_, step) => ({ result: 'done' as const, amfs: amfsUp(step).map(({ link, ...amf }) => amf) }),
-});
 
 export const ngSetupDefinitions: readonly Definition[] = [
   ngInterface,
@@ -167,17 +114,10 @@ export const ngSetupDefinitions: readonly Definition[] = [
   receiver('ngap:NGSetupResponse', ({ link, seq, ies: response }, step) =>
     step.signal(interfaceOf(step, link), 'accepted', { seq, response }),
   ),
-  receiver('ngap:NGSetupFailure', ({ link, ies }, step) => step.signal(interfaceOf(step, link), 'refused', ies)),
-  updated,
+  answerTo('ngap:NGSetupFailure', ({ link }, step) => interfaceOf(step, link)),
   ...passedMessages(false)
     .filter((type) => type !== 'AMFConfigurationUpdate')
     .map((type) =>
       receiver(`ngap:${type}`, ({ link, ies }, step) => step.signal(interfaceOf(step, link), 'fromAmf', { type, ies })),
     ),
-  sendNgap,
-  listAmfs,
-  amfUp,
-  amfDown,
-  ngSetupFailed,
-  ngapReceived,
 ];

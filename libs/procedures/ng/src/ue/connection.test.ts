@@ -5,7 +5,7 @@ import type { PathSwitchRequestAcknowledge } from '@xnplane/ngap';
 import { keyForTarget, modifyUe, releaseUe, transportAddress, ueReleased } from '@xnplane/ran';
 import { sampleMacI, sampleSession, sampleUe } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
-import { ngapReceived } from '../values/pass-through.ts';
+import { ngapReceived } from '../pass-through/host-contract.ts';
 import { describePathSwitch, pathSwitched, requestUeRelease, sendUeNgap } from './index.ts';
 
 const tunnel = (gtpTEID: number) => ({ gtpTunnel: { transportLayerAddress: transportAddress('127.0.0.9'), gtpTEID } });

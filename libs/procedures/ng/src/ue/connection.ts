@@ -5,38 +5,49 @@
  *   ◀── UE CONTEXT RELEASE COMMAND
  *   UE CONTEXT RELEASE COMPLETE ──▶
  */
-import { type AbortReason, end, ignore, machine, type Next, type Outcome, Rejection, type Self } from '@xnplane/engine';
-import type { Cause, MessageName, UEContextReleaseCommand } from '@xnplane/ngap';
+import {
+  type AbortReason,
+  asPeerId,
+  end,
+  ignore,
+  machine,
+  type Next,
+  type Outcome,
+  type PeerId,
+  Rejection,
+} from '@xnplane/engine';
+import type { Cause, MessageName } from '@xnplane/ngap';
 import { freeTunnels, ues, updateUe } from '@xnplane/ran';
-import { ngConnections } from '../interface/amfs.ts';
-import { answerForHost, type NgapMessage, passedMessages, passToAmf, passToHost } from '../values/pass-through.ts';
+import type { Inbound } from '@xnplane/signalling';
+import { type NgapMessage, passedMessages } from '../pass-through/passed-messages.ts';
+import { answerForHost, passToAmf, passToHost } from '../pass-through/relay.ts';
 import { userLocation } from '../values/values.ts';
 import { ngDisconnected } from './host-contract.ts';
-import { describingSwitch, FAILED, switching } from './path-switch.ts';
+import { describingSwitch, PATH_SWITCH_FAILED, switching } from './path-switch.ts';
 import { cancel, cancelling, depart, describing, ending, endOutgoing, prepared, preparing } from './source.ts';
 import {
   askForRelease,
   bindAmfId,
   type Connection,
   type ConnectionEvents,
+  type ConnectionSelf,
   dropUe,
   idsOf,
+  ngConnections,
   ownsUe,
   unbindAmfId,
 } from './state.ts';
 import { admitting, endForwarding, endIncoming, expecting, refuse, takeStatus } from './target.ts';
 
-/** After these the AMF has moved the connection to the UE's new node. */
-const MOVED_OVER_XN: ReadonlySet<string> = new Set(['handed-over', 'retrieved']);
-
 const CAUSE_OF_RELEASE: Readonly<Record<string, Cause>> = {
   'tXnRELOCoverall-expiry': { radioNetwork: 'txnrelocoverall-expiry' },
 };
 
+/** The handlers of the messages that go to the host. */
 const passed = Object.fromEntries(
   passedMessages(true).map((type) => [
     `ngap:${type}`,
-    (connection: Connection, ies: NgapMessage['ies'], self: Self) => fromAmf(connection, type, ies, self),
+    (connection: Connection, ies: NgapMessage['ies'], self: ConnectionSelf) => fromAmf(connection, type, ies, self),
   ]),
 );
 
@@ -63,7 +74,7 @@ export const ngConnection = machine<Connection, ConnectionEvents>({
     ...passed,
     'ngap:UEContextReleaseCommand': release,
     'ngap:DownlinkRANStatusTransfer': takeStatus,
-    // 8.4.1.3: these come after a cancel.
+    // 8.4.1.3: an answer that comes after the cancel is ignored.
     'ngap:HandoverCommand': ignore,
     'ngap:HandoverPreparationFailure': ignore,
     'ngap:HandoverCancelAcknowledge': ignore,
@@ -94,19 +105,28 @@ export const ngConnection = machine<Connection, ConnectionEvents>({
     dropUe(
       self,
       ue,
-      outcome.result === 'completed' ? 'handed-over' : outcome.result === FAILED ? FAILED : `ng-${reason}`,
+      outcome.result === 'completed'
+        ? 'handed-over'
+        : outcome.result === PATH_SWITCH_FAILED
+          ? PATH_SWITCH_FAILED
+          : `ng-${reason}`,
     );
     self.tell(ngDisconnected, { ue, amf: self.neighbour, reason, cause });
   },
 });
 
-function requireIds({ ue }: Connection, self: Self): ReturnType<typeof idsOf> {
+function requireIds({ ue }: Connection, self: ConnectionSelf): ReturnType<typeof idsOf> {
   if (self.peerIds.length === 0) throw new Rejection('wrong-state', `the AMF has not yet answered for ${ue}`);
   return idsOf(self);
 }
 
-function fromAmf(connection: Connection, type: MessageName, ies: NgapMessage['ies'], self: Self): Next<Connection> {
-  const { amfUENGAPID, newAMFUENGAPID } = ies as { amfUENGAPID?: number; newAMFUENGAPID?: number };
+function fromAmf(
+  connection: Connection,
+  type: MessageName,
+  ies: NgapMessage['ies'],
+  self: ConnectionSelf,
+): Next<Connection> {
+  const { amfUENGAPID, newAMFUENGAPID } = ies as { amfUENGAPID?: PeerId; newAMFUENGAPID?: PeerId };
   const isFirst = self.peerIds.length === 0;
   const id = newAMFUENGAPID ?? (isFirst ? amfUENGAPID : undefined);
   if (id !== undefined) bindAmfId(self, connection.ue, id);
@@ -121,11 +141,15 @@ function fromAmf(connection: Connection, type: MessageName, ies: NgapMessage['ie
   return connection;
 }
 
-function release(connection: Connection, { ueNGAPIDs, cause }: UEContextReleaseCommand, self: Self): Next<Connection> {
+function release(
+  connection: Connection,
+  { ueNGAPIDs, cause }: Inbound<'ngap:UEContextReleaseCommand'>,
+  self: ConnectionSelf,
+): Next<Connection> {
   const ue = ownsUe(self, connection.ue) ? self.get(ues, connection.ue) : undefined;
   const sessions = ue?.sessions.map(({ pduSessionId }) => ({ pduSessionID: pduSessionId }));
   self.send('ngap:UEContextReleaseComplete', {
-    amfUENGAPID: ueNGAPIDs.ueNGAPIDPair?.amfUENGAPID ?? ueNGAPIDs.amfUENGAPID,
+    amfUENGAPID: asPeerId(ueNGAPIDs.ueNGAPIDPair?.amfUENGAPID ?? ueNGAPIDs.amfUENGAPID),
     ranUENGAPID: self.localId,
     userLocationInformation: ue && ue.state !== 'expected' ? userLocation(self, ue.cell) : undefined,
     pduSessionResourceListCxtRelCpl: sessions?.length ? sessions : undefined,
@@ -136,16 +160,18 @@ function release(connection: Connection, { ueNGAPIDs, cause }: UEContextReleaseC
   return end(result, details);
 }
 
-/** Ends what is under way on the connection, for whoever waits for it. */
-function endProcedure<O extends Outcome>(connection: Connection, outcome: O, self: Self): void {
-  if ('waiter' in connection) self.signal(connection.waiter, 'pathSwitchEnded', { result: FAILED });
+/** Ends the path switch or handover that is under way on the connection, and tells those who wait for it. */
+function endProcedure<O extends Outcome>(connection: Connection, outcome: O, self: ConnectionSelf): void {
+  if ('waiter' in connection) self.signal(connection.waiter, 'pathSwitchEnded', { result: PATH_SWITCH_FAILED });
   else if ('node' in connection) endOutgoing(connection, outcome, self);
   else if ('cell' in connection) endIncoming(connection, outcome, self);
 }
 
-function ueGone(connection: Connection, reason: string, self: Self): Next<Connection> {
+function ueGone(connection: Connection, reason: string, self: ConnectionSelf): Next<Connection> {
   if (connection.name === 'admitting') return refuse({ radioNetwork: 'unspecified' }, self);
-  if (MOVED_OVER_XN.has(reason) || connection.name === 'describing-switch') return end(reason);
+  // The AMF has moved the connection to the UE's new node, or has not heard of it yet: there is nothing to release.
+  if (reason === 'handed-over' || reason === 'retrieved') return end(reason);
+  if (connection.name === 'describing-switch') return end('released', { reason });
   if (connection.name === 'preparing' || connection.name === 'prepared')
     cancel(connection, 'aborted', { radioNetwork: 'handover-cancelled' }, self);
   else endProcedure(connection, { result: 'aborted', reason: 'ue-released' }, self);
@@ -153,8 +179,8 @@ function ueGone(connection: Connection, reason: string, self: Self): Next<Connec
   return askForRelease(connection, cause, self);
 }
 
-function aborted(connection: Connection, reason: AbortReason, self: Self): Next<Connection> {
-  // `ueGone` says why.
+function aborted(connection: Connection, reason: AbortReason, self: ConnectionSelf): Next<Connection> {
+  // The signal `ueGone` comes too, with the reason, and its handler acts.
   if (reason === 'ue-released') return connection;
   // 10.3.4.2: a rejected answer ends its procedure, and no more.
   if (reason === 'protocol-error' && connection.name === 'preparing')
@@ -163,8 +189,8 @@ function aborted(connection: Connection, reason: AbortReason, self: Self): Next<
   return end('aborted', { reason });
 }
 
-/** 8.3.5, as 8.4.2.2 and 8.4.4.2 ask for it. */
-function reportRrcState(connection: Connection, _: undefined, self: Self): Connection {
+/** RRC Inactive Transition Report (8.3.5), where a handover (8.4.2.2) or a path switch (8.4.4.2) has asked for it. */
+function reportRrcState(connection: Connection, _: undefined, self: ConnectionSelf): Connection {
   const ue = self.get(ues, connection.ue);
   const wanted = ue?.fromAmf?.rrcInactiveTransitionReportRequest;
   if (ue === undefined || wanted === undefined || wanted === 'cancel-report' || self.peerIds.length === 0)

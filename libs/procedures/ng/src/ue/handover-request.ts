@@ -1,7 +1,5 @@
 /** NGAP's HANDOVER REQUEST in the form of XnAP's, so that one set of rules and one question admit both. */
-
-import type { BitString } from '@xnplane/aper';
-import { CodecError } from '@xnplane/aper';
+import { type BitString, CodecError } from '@xnplane/aper';
 import type { Step } from '@xnplane/engine';
 import type * as Ng from '@xnplane/ngap';
 import { ngap } from '@xnplane/ngap';
@@ -11,6 +9,7 @@ import {
   measuredArfcn,
   ownCell,
   pick,
+  SEMANTIC_ERROR,
   STORED_OF_CONTEXT,
   STORED_OF_REQUEST,
   targetCgi,
@@ -37,10 +36,8 @@ export type Reading =
   | { readonly cause: Ng.Cause }
   | { readonly cause?: undefined; readonly request: Xn.HandoverRequest; readonly offered: Offered };
 
-const SEMANTIC: Reading = { cause: { protocol: 'semantic-error' } };
-
 export function readRequest(step: Step, amf: string, ng: Ng.HandoverRequest): Reading {
-  if (ng.handoverType !== 'intra5gs' && ng.handoverType !== 'eps-to-5gs') return SEMANTIC;
+  if (ng.handoverType !== 'intra5gs' && ng.handoverType !== 'eps-to-5gs') return { cause: SEMANTIC_ERROR };
   const container = containerOf(ng);
   if (container === undefined) return { cause: { protocol: 'transfer-syntax-error' } };
   const cell = ownCell(step, cellNameOfNgapCgi(container.targetCellID));
@@ -57,9 +54,9 @@ export function readRequest(step: Step, amf: string, ng: Ng.HandoverRequest): Re
   const stored = storedOf(ng);
   const AMBR = 'UEAggregateMaximumBitRate';
   const [guami, ueAMBR] = [toXnap('GUAMI', 'GUAMI', ng.guami), toXnap(AMBR, AMBR, ng.ueAggregateMaximumBitRate)];
-  // A restriction that cannot be kept must not turn into none.
+  // A Mobility Restriction List that the context cannot hold must not leave the UE unrestricted.
   if (sessions.length < items.length || !guami || !ueAMBR || (ng.mobilityRestrictionList && !stored.mrl))
-    return SEMANTIC;
+    return { cause: SEMANTIC_ERROR };
   const capabilities = xnapCapabilities(ng.ueSecurityCapabilities);
   const { nextHopNH: key, nextHopChainingCount: ncc } = ng.securityContext;
   const rat = step.config.node.type === 'gnb' ? 'nr' : 'eutra';
@@ -103,7 +100,7 @@ function containerOf({ sourceToTargetTransparentContainer: bytes }: Ng.HandoverR
   }
 }
 
-/** The engine adds this where the proposal is on. */
+/** The signalling layer adds the address where the proposal `sourceTransportLayerAddress` is on. */
 type FlowRequest = Ng.QosFlowSetupRequestItem & { readonly sourceTransportLayerAddress?: BitString };
 
 /** 8.4.2.2: what the source proposes to forward of a session, by its flows, its DRBs or its E-RABs. */

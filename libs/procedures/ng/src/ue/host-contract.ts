@@ -2,11 +2,12 @@
 import { type AnswerOf, indication, question } from '@xnplane/engine';
 import { departureShape, downlinksSchema } from '@xnplane/mobility';
 import type { Cause, PathSwitchRequestAcknowledge } from '@xnplane/ngap';
-import type { CellName, RadioIdentity, UeId } from '@xnplane/ran';
+import { type CellName, causeSchema, type RadioIdentity, type UeId, ueIdSchema } from '@xnplane/ran';
 import { ngapIes } from '@xnplane/signalling';
 import type { UPTransportLayerInformation } from '@xnplane/xnap';
 import { z } from 'zod';
-import type { AmfId } from '../interface/amfs.ts';
+import { type AmfId, amfIdSchema } from '../interface/amfs.ts';
+import { withNgapMessage } from '../pass-through/host-contract.ts';
 
 /** At the source, before HANDOVER REQUIRED. The target derives the key, from the AMF's next hop. */
 export const describeNgHandover = question<{
@@ -77,3 +78,10 @@ export const forwardingAllowed = indication<{ readonly ue: UeId; readonly source
   'forwardingAllowed',
 );
 export const forwardingWithdrawn = indication<{ readonly ue: UeId }>('forwardingWithdrawn');
+
+export const sendUeNgapInput = withNgapMessage({ ue: ueIdSchema, amf: amfIdSchema.optional() }, true);
+
+export const requestUeReleaseInput = z.strictObject({
+  ue: ueIdSchema,
+  cause: causeSchema.default({ radioNetwork: 'user-inactivity' }),
+});

@@ -1,6 +1,6 @@
 import type { Definition } from '@xnplane/engine';
+import { requestUeRelease, sendUeNgap } from './commands.ts';
 import { ngConnection } from './connection.ts';
-import { ngHandoverRequested, releaseCommanded, requestUeRelease, sendUeNgap } from './entries.ts';
 import {
   describeNgHandover,
   describePathSwitch,
@@ -10,6 +10,7 @@ import {
   ngDisconnected,
   pathSwitched,
 } from './host-contract.ts';
+import { ngHandoverRequested, releaseCommanded } from './receivers.ts';
 
 export {
   describeNgHandover,

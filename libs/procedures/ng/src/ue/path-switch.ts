@@ -4,18 +4,28 @@
  *   PATH SWITCH REQUEST ──▶
  *   ◀── ACKNOWLEDGE | FAILURE       after a failure the UE has no session, and is released
  */
-import { end, type Next, type Self } from '@xnplane/engine';
+import { asPeerId, end, type Next } from '@xnplane/engine';
 import { pduSetHandling, sessionsToSend } from '@xnplane/mobility';
 import type { PathSwitchRequestAcknowledge } from '@xnplane/ngap';
 import { fromAmf, TunnelAllocator, type UeContext, ues, updateUe } from '@xnplane/ran';
+import type { Inbound } from '@xnplane/signalling';
 import { ngapCause } from '../values/causes.ts';
 import { ngapCapabilities, ngapProtection, userLocation, xnapCapabilities } from '../values/values.ts';
 import { pathSwitched, type SwitchContribution } from './host-contract.ts';
 import { ngapTunnel, securityResult, switched } from './sessions.ts';
-import { askForRelease, bindAmfId, type Connection, dropUe, held, type In, type On } from './state.ts';
+import {
+  askForRelease,
+  bindAmfId,
+  type Connection,
+  type ConnectionSelf,
+  dropUe,
+  held,
+  type In,
+  type On,
+} from './state.ts';
 import { storedOf } from './stored-ies.ts';
 
-export const FAILED = 'path-switch-failed';
+export const PATH_SWITCH_FAILED = 'path-switch-failed';
 
 export const describingSwitch: On<'describing-switch'> = {
   describePathSwitch: (connection, { answer = {} }, self) => request(connection, answer, self),
@@ -24,13 +34,17 @@ export const describingSwitch: On<'describing-switch'> = {
 export const switching: On<'switching'> = {
   'ngap:PathSwitchRequestAcknowledge': acknowledged,
   'ngap:PathSwitchRequestFailure': (_, { pduSessionResourceReleasedListPSFail: released }) =>
-    end(FAILED, { ngapCause: released?.[0]?.pathSwitchRequestUnsuccessfulTransfer.cause }),
+    end(PATH_SWITCH_FAILED, { ngapCause: released?.[0]?.pathSwitchRequestUnsuccessfulTransfer.cause }),
   guard: (connection, _, self) => giveUp(connection, self),
 };
 
-function request(connection: In<'describing-switch'>, host: SwitchContribution, self: Self): Next<Connection> {
+function request(
+  connection: In<'describing-switch'>,
+  host: SwitchContribution,
+  self: ConnectionSelf,
+): Next<Connection> {
   const ue = self.get(ues, connection.ue);
-  if (ue === undefined) return end(FAILED);
+  if (ue === undefined) return end(PATH_SWITCH_FAILED);
   const tunnels = new TunnelAllocator(self);
   // The list cannot be empty, so an IAB node without a session gives the same placeholder as on Xn.
   const sessions = sessionsToSend(ue).map((session) => ({
@@ -67,11 +81,15 @@ function request(connection: In<'describing-switch'>, host: SwitchContribution, 
   return { ...connection, name: 'switching', teids: tunnels.teids, downlinks };
 }
 
-function acknowledged(connection: In<'switching'>, answer: PathSwitchRequestAcknowledge, self: Self): Connection {
+function acknowledged(
+  connection: In<'switching'>,
+  answer: Inbound<'ngap:PathSwitchRequestAcknowledge'>,
+  self: ConnectionSelf,
+): Connection {
   const { securityContext, ...acknowledge } = answer;
   const { ue } = connection;
   // An AMF may leave out this IE of criticality ignore. Its id is then the one that the source had.
-  const amfUeNgapId = answer.amfUENGAPID ?? self.get(ues, ue)?.amfUeNgapId;
+  const amfUeNgapId = answer.amfUENGAPID ?? asPeerId(self.get(ues, ue)?.amfUeNgapId);
   if (amfUeNgapId === undefined) return giveUp(connection, self);
   const released = (answer.pduSessionResourceReleasedListPSAck ?? []).map((item) => ({
     session: item.pduSessionID,
@@ -99,7 +117,7 @@ function changes(
   return {
     security: {
       ...ue.security,
-      // TS 33.501 6.7.3.1: the AMF sends its own where the source has given us others.
+      // TS 33.501 6.7.3.1: the AMF sends the capabilities that it holds if those that came over Xn differ.
       ...(ueSecurityCapabilities && { capabilities: xnapCapabilities(ueSecurityCapabilities) }),
       nextHop: { nh: securityContext.nextHopNH, ncc: securityContext.nextHopChainingCount },
     },
@@ -115,8 +133,8 @@ function changes(
 }
 
 /** The AMF may still answer, and is then asked to release what it has set up. */
-function giveUp(connection: In<'switching'>, self: Self): Connection {
-  self.signal(connection.waiter, 'pathSwitchEnded', { result: FAILED });
-  dropUe(self, connection.ue, FAILED);
+function giveUp(connection: In<'switching'>, self: ConnectionSelf): Connection {
+  self.signal(connection.waiter, 'pathSwitchEnded', { result: PATH_SWITCH_FAILED });
+  dropUe(self, connection.ue, PATH_SWITCH_FAILED);
   return askForRelease(connection, { radioNetwork: 'release-due-to-ngran-generated-reason' }, self);
 }

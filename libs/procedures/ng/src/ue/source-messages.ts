@@ -5,6 +5,7 @@ import { type Offer, sessionsToSend } from '@xnplane/mobility';
 import type * as Ng from '@xnplane/ngap';
 import { ngap } from '@xnplane/ngap';
 import { historyOnLeaving, plmnIdentity, transportAddress, type UeContext } from '@xnplane/ran';
+import type { Outbound } from '@xnplane/signalling';
 import type * as Xn from '@xnplane/xnap';
 import { ngapCause, xnapCause } from '../values/causes.ts';
 import { toNgap, toXnap } from '../values/counterparts.ts';
@@ -13,7 +14,12 @@ import type { NgContribution } from './host-contract.ts';
 import { xnapTunnel } from './sessions.ts';
 import { type Departure, idsOf } from './state.ts';
 
-export function handoverRequired(self: Self, ue: UeContext, to: Departure, host: NgContribution): Ng.HandoverRequired {
+export function handoverRequired(
+  self: Self,
+  ue: UeContext,
+  to: Departure,
+  host: NgContribution,
+): Outbound<'ngap:HandoverRequired'> {
   const direct = host.directForwarding ? 'direct-path-available' : undefined;
   const proposed = direct && self.config.proposals.sourceTransportLayerAddress;
   const ownAddress = proposed && transportAddress(self.config.userPlane.address);

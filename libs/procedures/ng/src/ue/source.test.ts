@@ -3,7 +3,7 @@ import { cancelHandover, handOver, prepareHandover } from '@xnplane/mobility';
 import { ngap } from '@xnplane/ngap';
 import { plmnIdentity, releaseUe } from '@xnplane/ran';
 import { describe, expect, it } from 'vitest';
-import { ngapReceived } from '../values/pass-through.ts';
+import { ngapReceived } from '../pass-through/host-contract.ts';
 import { describeNgHandover } from './index.ts';
 
 const cell = `nr:001-01:${9 * 2 ** 14 + 1}`;

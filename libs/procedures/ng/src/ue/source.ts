@@ -9,20 +9,21 @@
  *   HANDOVER CANCEL ──▶                      at any time in between
  *   ◀── CANCEL ACKNOWLEDGE
  */
-import { type Outcome, Rejection, type Self } from '@xnplane/engine';
-import type { Status } from '@xnplane/mobility';
-import { attach, detach, executeHandover, handoverEnded } from '@xnplane/mobility';
+import { type Outcome, Rejection, type Result } from '@xnplane/engine';
+import { attach, detach, executeHandover, handoverEnded, type Status } from '@xnplane/mobility';
 import type { Cause } from '@xnplane/ngap';
-import { type UeContext, ues } from '@xnplane/ran';
+import { SEMANTIC_ERROR, type UeContext, ues } from '@xnplane/ran';
+import type { NgapMessage } from '../pass-through/passed-messages.ts';
+import { passToHost } from '../pass-through/relay.ts';
 import { ngapCause, xnapCause } from '../values/causes.ts';
 import { toNgap } from '../values/counterparts.ts';
-import { type NgapMessage, passToHost } from '../values/pass-through.ts';
 import { describeNgHandover, type NgContribution } from './host-contract.ts';
 import { acknowledgeOf, handoverRequired } from './source-messages.ts';
 import {
   askForRelease,
   type Connection,
   type ConnectionEvents,
+  type ConnectionSelf,
   dropUe,
   held,
   type In,
@@ -32,10 +33,14 @@ import {
 
 type Outgoing = In<'describing' | 'preparing' | 'prepared'>;
 
-export function depart(connection: In<'serving'>, departure: ConnectionEvents['depart'], self: Self): Connection {
+export function depart(
+  connection: In<'serving'>,
+  departure: ConnectionEvents['depart'],
+  self: ConnectionSelf,
+): Connection {
   const { ue } = connection;
   if (self.peerIds.length === 0) throw new Rejection('wrong-state', `the AMF has not yet answered for ${ue}`);
-  // The command looked from another partition, and so at an earlier time.
+  // The command checked this in the UE's partition, and a procedure may have begun since.
   if (self.get(ues, ue)?.mobility.length !== 0)
     throw new Rejection('wrong-state', `another procedure of ${ue} is under way`);
   const describing = { ...connection, ...departure, name: 'describing' } as const;
@@ -47,7 +52,11 @@ export function depart(connection: In<'serving'>, departure: ConnectionEvents['d
   return describing;
 }
 
-function sendRequired({ given, ...handover }: In<'describing'>, answer: NgContribution, self: Self): Connection {
+function sendRequired(
+  { given, ...handover }: In<'describing'>,
+  answer: NgContribution,
+  self: ConnectionSelf,
+): Connection {
   const host = { ...answer, forwarding: given.forwarding ?? answer.forwarding };
   const ue = self.get(ues, handover.ue);
   if (ue === undefined) return stay({ ...handover, given }, { result: 'aborted', reason: 'ue-released' }, self);
@@ -62,10 +71,10 @@ export const describing: On<'describing'> = {
   cancel: cancelByHost,
 };
 
-/** 8.4.1.2: the handover gives way, and the host gets the message once the cancel is over. */
+/** 8.4.1.2: session management cancels the preparation. The host gets its message once the cancel is answered. */
 const giveWay =
   (type: NgapMessage['type']) =>
-  (handover: Outgoing, ies: NgapMessage['ies'], self: Self): Connection =>
+  (handover: Outgoing, ies: NgapMessage['ies'], self: ConnectionSelf): Connection =>
     cancel(handover, 'cancelled', { radioNetwork: 'interaction-with-other-procedure' }, self, [{ type, ies }]);
 
 export const preparing: On<'preparing'> = {
@@ -73,7 +82,7 @@ export const preparing: On<'preparing'> = {
     const { ue, cell } = handover;
     const context: UeContext | undefined = self.get(ues, ue);
     const acknowledge = context && ngCommand.handoverType === 'intra5gs' && acknowledgeOf(context, ngCommand);
-    if (!acknowledge) return cancel(handover, 'failed', { protocol: 'semantic-error' }, self);
+    if (!acknowledge) return cancel(handover, 'failed', SEMANTIC_ERROR, self);
     self.stop('relocPrep');
     self.start('relocOverall', self.config.ng?.relocOverallMs ?? 0);
     const prepared = { ue, cell, neighbour: self.neighbour, daps: [], acknowledge, ngCommand };
@@ -93,7 +102,7 @@ export const prepared: On<'prepared'> = {
   // A late host may still have sent the UE on its way. TNGRELOCoverall decides.
   executeHandover: (handover, { answer }, self) => (answer ? transferStatus(handover, answer, self) : handover),
   transferStatus,
-  // 8.3.3.4
+  // 8.3.3.4: no UE CONTEXT RELEASE COMMAND has come, so the source asks for one.
   relocOverall(handover, _, self) {
     const cause: Cause = { radioNetwork: 'tngrelocoverall-expiry' };
     endOutgoing(handover, ending('expired', cause), self);
@@ -105,17 +114,17 @@ export const prepared: On<'prepared'> = {
 
 export const cancelling: On<'cancelling'> = {
   'ngap:HandoverCancelAcknowledge': cancelled,
-  // 8.4.5.4
+  // 8.4.5.4: without an answer, the cancel counts as successful.
   guard: cancelled,
 };
 
-function cancelled(connection: In<'cancelling'>, _: unknown, self: Self): Connection {
+function cancelled(connection: In<'cancelling'>, _: unknown, self: ConnectionSelf): Connection {
   self.stop('guard');
   for (const message of connection.deferred) passToHost(self, message, connection.ue);
   return { ...held(connection), name: 'serving' };
 }
 
-function transferStatus(handover: In<'prepared'>, { drbs }: Status, self: Self): Connection {
+function transferStatus(handover: In<'prepared'>, { drbs }: Status, self: ConnectionSelf): Connection {
   const LIST = 'DRBsSubjectToStatusTransferList';
   const drbsSubjectToStatusTransferList = toNgap(LIST, LIST, drbs);
   self.stop('executeHandover');
@@ -126,7 +135,11 @@ function transferStatus(handover: In<'prepared'>, { drbs }: Status, self: Self):
   return handover;
 }
 
-function cancelByHost(handover: Outgoing, { cause, cells }: ConnectionEvents['cancel'], self: Self): Connection {
+function cancelByHost(
+  handover: Outgoing,
+  { cause, cells }: ConnectionEvents['cancel'],
+  self: ConnectionSelf,
+): Connection {
   const unknown = cells?.find((cell) => cell !== handover.cell);
   if (unknown) throw new Rejection('not-found', `there is no handover of ${handover.ue} to ${unknown}`);
   return cancel(handover, 'cancelled', ngapCause(cause), self);
@@ -134,9 +147,9 @@ function cancelByHost(handover: Outgoing, { cause, cells }: ConnectionEvents['ca
 
 export function cancel(
   handover: Outgoing,
-  result: string,
+  result: Result,
   cause: Cause,
-  self: Self,
+  self: ConnectionSelf,
   deferred: readonly NgapMessage[] = [],
 ): Connection {
   const serving = stay(handover, ending(result, cause), self);
@@ -146,19 +159,19 @@ export function cancel(
   return { ...serving, name: 'cancelling', deferred };
 }
 
-/** `cause` is XnAP's, as after any handover. */
-export function ending(result: string, cause: Cause | undefined): Outcome {
+/** An outcome gives `cause` in XnAP's form, as that of an Xn handover does, and NGAP's own beside it. */
+export function ending(result: Result, cause: Cause | undefined): Outcome {
   const outcome = { result, cause: xnapCause(cause), ngapCause: cause };
   return outcome;
 }
 
 /** The handover is over, and the UE is still here. */
-function stay<O extends Outcome>(handover: Outgoing, outcome: O, self: Self): In<'serving'> {
+function stay<O extends Outcome>(handover: Outgoing, outcome: O, self: ConnectionSelf): In<'serving'> {
   endOutgoing(handover, outcome, self);
   return { ...held(handover), name: 'serving' };
 }
 
-export function endOutgoing({ ue, cell }: Outgoing, outcome: Outcome, self: Self): void {
+export function endOutgoing({ ue, cell }: Outgoing, outcome: Outcome, self: ConnectionSelf): void {
   self.stop('relocPrep');
   self.stop('relocOverall');
   self.stop('describeNgHandover');

@@ -1,16 +1,27 @@
 /** A UE-associated logical NG-connection. Its local id is the RAN UE NGAP ID, and its peer id the AMF UE NGAP ID. */
-import { type Answered, type Expiry, type Handlers, type Ref, type Self, sharedTable } from '@xnplane/engine';
+import {
+  type Answered,
+  type Expiry,
+  type Handlers,
+  type LocalId,
+  type PeerId,
+  type Ref,
+  Rejection,
+  type Self,
+  type Step,
+  sharedTable,
+} from '@xnplane/engine';
 import type { Arrival, Asked, Execution, Status, TargetDecision } from '@xnplane/mobility';
 import type { Cause as NgapCause } from '@xnplane/ngap';
-import type { PathSwitchEvents } from '@xnplane/ran';
-import { type CellName, type NodeName, removeUe, type UeId, updateUe } from '@xnplane/ran';
-import type { NgapMessages } from '@xnplane/signalling';
+import { type CellName, type NodeName, type PathSwitchEvents, removeUe, type UeId, updateUe } from '@xnplane/ran';
+import type { Inbound } from '@xnplane/signalling';
 import type { Cause, PDUSessionResourcesNotAdmittedItem } from '@xnplane/xnap';
-import { ngConnections, type UeToConnection } from '../interface/amfs.ts';
-import type { NgapMessage } from '../values/pass-through.ts';
+import type { NgapMessage } from '../pass-through/passed-messages.ts';
+import type { RelayEvents } from '../pass-through/relay.ts';
 import type { Offered } from './handover-request.ts';
 import { type Downlink, type NgContribution, ngConnected, type SwitchContribution } from './host-contract.ts';
 
+/** What a connection keeps in every state. */
 export interface Held {
   readonly ue: UeId;
   /** The NG-U endpoints that the node allocated. */
@@ -19,9 +30,10 @@ export interface Held {
   readonly forwarding?: { readonly teids: readonly number[]; readonly allowed: boolean } | undefined;
 }
 
-/** What the procedure that brought a UE over Xn hears of its path switch. */
 export interface Switch {
+  /** The Xn association over which the UE has arrived. */
   readonly waiter: Ref<PathSwitchEvents>;
+  /** The sessions that this node has not admitted, which the core must be told of. */
   readonly refused: readonly PDUSessionResourcesNotAdmittedItem[];
 }
 
@@ -50,9 +62,13 @@ export type Connection =
 
 export type In<Name extends Connection['name']> = Extract<Connection, { name: Name }>;
 
-export interface ConnectionEvents extends NgapMessages, UeToConnection {
+export interface ConnectionEvents extends RelayEvents {
+  /** The UE's context is removed, with the reason that `ueReleased` gives. */
+  ueGone: string;
+  rrcStateChanged: undefined;
+  /** A receiver signals this message where it lacks our id. */
+  'ngap:UEContextReleaseCommand': Inbound<'ngap:UEContextReleaseCommand'>;
   toAmf: NgapMessage;
-  hostAnswer: Expiry;
   requestRelease: NgapCause;
   /** Bounds each wait for the AMF for which the standard has no timer. */
   guard: Expiry;
@@ -71,6 +87,16 @@ export interface ConnectionEvents extends NgapMessages, UeToConnection {
 
 export type On<Name extends Connection['name']> = Handlers<In<Name>, Connection, ConnectionEvents>;
 
+export type ConnectionSelf = Self<ConnectionEvents>;
+
+/** By the UE's handle. The UE's context cannot hold this, because INITIAL UE MESSAGE may come before `registerUe`. */
+export const ngConnections = sharedTable<Ref<ConnectionEvents>>('ng-connection');
+
+/** A node without NG is spared the read. */
+export function ngConnectionOf(step: Step, ue: UeId): Ref<ConnectionEvents> | undefined {
+  return step.config.ng && step.get(ngConnections, ue);
+}
+
 /** By `link:AMF UE NGAP ID`, for a UE CONTEXT RELEASE COMMAND that lacks our id. */
 export const connectionsByAmfId = sharedTable<Ref<ConnectionEvents>>('ng-connection-by-amf-id');
 
@@ -78,17 +104,18 @@ export function held({ ue, teids, forwarding }: Held): Held {
   return { ue, teids, forwarding };
 }
 
-export function idsOf(self: Self): { amfUENGAPID: number; ranUENGAPID: number } {
-  return { amfUENGAPID: self.peerIds[0] as number, ranUENGAPID: self.localId };
+/** Only for a connection that has the AMF's id. */
+export function idsOf(self: Self): { amfUENGAPID: PeerId; ranUENGAPID: LocalId } {
+  return { amfUENGAPID: self.peerIds[0] as PeerId, ranUENGAPID: self.localId };
 }
 
-/** Once a UE is released, its handle may be another's. */
+/** Whether the UE still belongs to this connection. The host may give a released UE's handle to another UE. */
 export function ownsUe(self: Self, ue: UeId): boolean {
   return self.get(ngConnections, ue) === self.ref;
 }
 
-/** Takes the AMF's id, or a new one in the place of the old. */
-export function bindAmfId(self: Self, ue: UeId, amfUeNgapId: number): void {
+/** Takes the AMF's id for the UE, which replaces any earlier one. */
+export function bindAmfId(self: ConnectionSelf, ue: UeId, amfUeNgapId: PeerId): void {
   unbindAmfId(self);
   self.bind(amfUeNgapId);
   self.put(connectionsByAmfId, `${self.link}:${amfUeNgapId}`, self.ref);
@@ -105,6 +132,7 @@ export function unbindAmfId(self: Self): void {
   }
 }
 
+/** Removes the UE's context, without the `ueGone` that this connection would otherwise get. */
 export function dropUe(self: Self, ue: UeId, reason: string): void {
   if (!ownsUe(self, ue)) return;
   self.remove(ngConnections, ue);
@@ -112,8 +140,15 @@ export function dropUe(self: Self, ue: UeId, reason: string): void {
 }
 
 /** 8.3.2, for a UE that the node has given up. */
-export function askForRelease(connection: Held, cause: NgapCause, self: Self): Connection {
+export function askForRelease(connection: Held, cause: NgapCause, self: ConnectionSelf): Connection {
   if (self.peerIds.length > 0) self.send('ngap:UEContextReleaseRequest', { ...idsOf(self), cause });
   self.start('guard', self.config.timersMs.response);
   return { ...held(connection), name: 'releasing', cause };
+}
+
+/** For commands: the UE's connection, or a rejection. */
+export function requireConnection(step: Step, ue: UeId): Ref<ConnectionEvents> {
+  const ref = ngConnectionOf(step, ue);
+  if (ref === undefined) throw new Rejection('wrong-state', `${ue} has no NG connection through this node`);
+  return ref;
 }

@@ -5,7 +5,7 @@ import type { StoredIes } from '@xnplane/ran';
 import { xnap } from '@xnplane/xnap';
 import { toXnap } from '../values/counterparts.ts';
 
-/** Those that XnAP has too, and so passes on at the next handover. */
+/** The IEs that XnAP has too, so that the next handover passes them on. */
 const SHARED: { readonly [Key in keyof HandoverRequest]?: keyof StoredIes } = {
   traceActivation: 'traceActivation',
   maskedIMEISV: 'maskedIMEISV',

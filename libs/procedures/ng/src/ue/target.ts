@@ -1,15 +1,15 @@
 /**
  * NG handover at the target (TS 38.413 8.4.2, 8.4.3, 8.4.7).
  *
- *   ──▶ HANDOVER REQUEST
- *   ACKNOWLEDGE | HANDOVER FAILURE ◀──
- *   ──▶ DOWNLINK RAN STATUS TRANSFER
- *   HANDOVER NOTIFY ◀──                      once the UE has arrived
+ *   ◀── HANDOVER REQUEST
+ *   ACKNOWLEDGE | HANDOVER FAILURE ──▶
+ *   ◀── DOWNLINK RAN STATUS TRANSFER
+ *   HANDOVER NOTIFY ──▶                      once the UE has arrived
  *
- *   ──▶ UE CONTEXT RELEASE COMMAND           where the source has cancelled
+ *   ◀── UE CONTEXT RELEASE COMMAND           where the source has cancelled
  */
 
-import { type Ending, end, type Next, type Outcome, type Self } from '@xnplane/engine';
+import { asPeerId, type Ending, end, type Next, type Outcome } from '@xnplane/engine';
 import {
   type Admitted,
   admitHandover,
@@ -28,29 +28,29 @@ import {
   statusTransferred,
 } from '@xnplane/mobility';
 import type * as Ng from '@xnplane/ngap';
-import { ngap } from '@xnplane/ngap';
 import { addUe, freeTunnels, fromAmf, HOST_LATE, TunnelAllocator, type UeContext, ues, updateUe } from '@xnplane/ran';
-import type * as Xn from '@xnplane/xnap';
-import { ngConnections } from '../interface/amfs.ts';
+import type { Inbound } from '@xnplane/signalling';
 import { ngapCause } from '../values/causes.ts';
-import { toNgap, toXnap } from '../values/counterparts.ts';
+import { toXnap } from '../values/counterparts.ts';
 import { userLocation } from '../values/values.ts';
-import { type Offered, readRequest } from './handover-request.ts';
+import { readRequest } from './handover-request.ts';
 import { forwardingAllowed, forwardingWithdrawn } from './host-contract.ts';
-import { ngapTunnel, securityResult } from './sessions.ts';
 import {
   askForRelease,
   bindAmfId,
   type Connection,
+  type ConnectionSelf,
   dropUe,
   type Held,
   held,
   type In,
   idsOf,
+  ngConnections,
   type On,
 } from './state.ts';
+import { forwardingSources, ngAcknowledge } from './target-messages.ts';
 
-export function beginAdmission(ng: Ng.HandoverRequest, self: Self): Next<Connection> {
+export function beginAdmission(ng: Inbound<'ngap:HandoverRequest'>, self: ConnectionSelf): Next<Connection> {
   const reading = readRequest(self, self.neighbour, ng);
   if (reading.cause) return refuse(reading.cause, self);
   const { request, offered } = reading;
@@ -79,7 +79,7 @@ export function beginAdmission(ng: Ng.HandoverRequest, self: Self): Next<Connect
   return { name: 'admitting', ue, teids: [], cell, asked, offered };
 }
 
-export function refuse(cause: Ng.Cause, self: Self): Ending {
+export function refuse(cause: Ng.Cause, self: ConnectionSelf): Ending {
   self.send('ngap:HandoverFailure', { amfUENGAPID: idsOf(self).amfUENGAPID, cause });
   return end('refused', { cause });
 }
@@ -111,8 +111,12 @@ export const expecting: On<'expecting'> = {
   },
 };
 
-/** It may come after the UE, so the connection takes it for as long as data is forwarded. Else it is ignored (8.4.7.3). */
-export function takeStatus<S extends Connection>(connection: S, message: Ng.DownlinkRANStatusTransfer, self: Self): S {
+/** The status may come after the UE, so it is taken for as long as data is forwarded. Later it is ignored (8.4.7.3). */
+export function takeStatus<S extends Connection>(
+  connection: S,
+  message: Ng.DownlinkRANStatusTransfer,
+  self: ConnectionSelf,
+): S {
   if (connection.forwarding === undefined || connection.name === 'releasing') return connection;
   const LIST = 'DRBsSubjectToStatusTransferList';
   const drbs = toXnap(LIST, LIST, message.ranStatusTransferTransparentContainer.drbsSubjectToStatusTransferList);
@@ -126,18 +130,18 @@ export function takeStatus<S extends Connection>(connection: S, message: Ng.Down
   return connection;
 }
 
-export function endIncoming({ ue, cell }: In<'admitting' | 'expecting'>, outcome: Outcome, self: Self): void {
+export function endIncoming({ ue, cell }: In<'admitting' | 'expecting'>, outcome: Outcome, self: ConnectionSelf): void {
   detach(self, ue);
   self.tell(handoverEnded, { ue, role: 'target', cell, neighbour: self.neighbour, outcome });
 }
 
-export function endForwarding<S extends Held>(connection: S, self: Self): S {
+export function endForwarding<S extends Held>(connection: S, self: ConnectionSelf): S {
   if (connection.forwarding?.allowed) self.tell(forwardingWithdrawn, { ue: connection.ue });
   freeTunnels(self, connection.forwarding?.teids ?? []);
   return { ...connection, forwarding: undefined };
 }
 
-function acknowledge(connection: In<'admitting'>, decision: Admitted, self: Self): Next<Connection> {
+function acknowledge(connection: In<'admitting'>, decision: Admitted, self: ConnectionSelf): Next<Connection> {
   const { ue, cell, asked, offered } = connection;
   const admission = finalAdmission(asked, decision);
   const cause = nothingAdmitted(admission);
@@ -146,45 +150,13 @@ function acknowledge(connection: In<'admitting'>, decision: Admitted, self: Self
   const context = self.get(ues, ue);
   if (context === undefined) return refuse({ radioNetwork: 'unspecified' }, self);
   const [downlinks, forwarding] = [new TunnelAllocator(self), new TunnelAllocator(self)];
-  const answering = { kind: 'immediate', sourceId: 0, cell, asked: { ...asked, admission } } as const;
+  const answering = { kind: 'immediate', sourceId: asPeerId(0), cell, asked: { ...asked, admission } } as const;
   const xn = handoverAcknowledge(self, answering, decision, forwarding);
-  const admitted = xn.pduSessionResourcesAdmittedList ?? [];
-  const transferOf = (item: Xn.PDUSessionResourcesAdmittedItem): Ng.HandoverRequestAcknowledgeTransfer => {
-    const session = context.sessions.find(({ pduSessionId }) => pduSessionId === item.pduSessionId);
-    const own = decision.downlinks?.find((downlink) => downlink.session === item.pduSessionId)?.tunnel;
-    const asks = session?.securityIndication;
-    return {
-      dlNGUUPTNLInformation: ngapTunnel(own ?? downlinks.allocate()),
-      redundantDLNGUUPTNLInformation: session?.redundantULNGUTNLatUPF && ngapTunnel(downlinks.allocate()),
-      securityResult: asks && securityResult(self, asks, context.security.algorithms),
-      pduSetbasedHandlingIndicator: xn.pduSetbasedHandlingIndicator,
-      ...flowsOf(item, offered, forwarding),
-    };
-  };
-  self.send('ngap:HandoverRequestAcknowledge', {
-    ...idsOf(self),
-    pduSessionResourceAdmittedList: admitted.map((item) => ({
-      pduSessionID: item.pduSessionId,
-      handoverRequestAcknowledgeTransfer: transferOf(item),
-    })),
-    pduSessionResourceFailedToSetupListHOAck: xn.pduSessionResourcesNotAdmittedList?.map((item) => ({
-      pduSessionID: item.pduSessionId,
-      handoverResourceAllocationUnsuccessfulTransfer: { cause: ngapCause(item.cause) },
-    })),
-    targetToSourceTransparentContainer: ngap.encodeType('TargetNGRANNodeToSourceNGRANNodeTransparentContainer', {
-      rrcContainer: decision.rrcCommand,
-      dapsResponseInfoList: xn.dapsResponseInfoList?.map(({ drbID, dapsResponseIndicator: answer }) => ({
-        drbID,
-        dapsResponseInfo: {
-          dapsresponseindicator: answer === 'daps-HO-accepted' ? 'daps-ho-accepted' : 'daps-ho-not-accepted',
-        },
-      })),
-    }),
-  });
-  const sources = offered.sources.filter(({ session, flow }) => {
-    const item = admitted.find(({ pduSessionId }) => pduSessionId === session);
-    return item && isForwarded(item, flow);
-  });
+  self.send(
+    'ngap:HandoverRequestAcknowledge',
+    ngAcknowledge(self, xn, { context, decision, offered }, downlinks, forwarding),
+  );
+  const sources = forwardingSources(xn, offered);
   const allowed = sources.length > 0 && self.config.proposals.sourceTransportLayerAddress !== undefined;
   if (allowed) self.tell(forwardingAllowed, { ue, sources });
   self.start('guard', self.config.ng?.relocOverallMs ?? 0);
@@ -196,53 +168,5 @@ function acknowledge(connection: In<'admitting'>, decision: Admitted, self: Self
     daps,
     teids: downlinks.teids,
     forwarding: { teids: forwarding.teids, allowed },
-  };
-}
-
-function isForwarded(
-  { pduSessionResourceAdmittedInfo: info }: Xn.PDUSessionResourcesAdmittedItem,
-  flow: number,
-): boolean {
-  const accepted = info.dataForwardingInfoFromTarget?.qosFlowsAcceptedForDataForwardingList ?? [];
-  return accepted.some(({ qosFlowIdentifier }) => qosFlowIdentifier === flow);
-}
-
-/** 8.4.2.2: the result for each flow, and the tunnels for what is forwarded. */
-function flowsOf(
-  item: Xn.PDUSessionResourcesAdmittedItem,
-  offered: Offered,
-  tunnels: TunnelAllocator,
-): Omit<Ng.HandoverRequestAcknowledgeTransfer, 'dlNGUUPTNLInformation'> {
-  const {
-    qosFlowsAdmittedList,
-    qosFlowsNotAdmittedList,
-    dataForwardingInfoFromTarget: accepted,
-  } = item.pduSessionResourceAdmittedInfo;
-  const forwarded = offered.flows.filter(
-    ({ session, flow }) => session === item.pduSessionId && isForwarded(item, flow),
-  );
-  const eRabs = [...new Set(forwarded.flatMap(({ eRab }) => eRab ?? []))];
-  const bySession = forwarded.length > 0 && eRabs.length === 0;
-  return {
-    qosFlowSetupResponseList: qosFlowsAdmittedList.map(({ qfi, currentQoSParaSetIndex }) => ({
-      qosFlowIdentifier: qfi,
-      dataForwardingAccepted: forwarded.some(({ flow }) => flow === qfi) ? 'data-forwarding-accepted' : undefined,
-      currentQoSParaSetIndex,
-    })),
-    qosFlowFailedToSetupList: qosFlowsNotAdmittedList?.map(({ qfi, cause }) => ({
-      qosFlowIdentifier: qfi,
-      cause: ngapCause(cause),
-    })),
-    dlForwardingUPTNLInformation: bySession ? ngapTunnel(accepted?.pduSessionLevelDLDataForwardingInfo) : undefined,
-    ulForwardingUPTNLInformation: ngapTunnel(accepted?.pduSessionLevelULDataForwardingInfo),
-    dataForwardingResponseDRBList: toNgap(
-      'DataForwardingResponseDRBItemList',
-      'DataForwardingResponseDRBList',
-      accepted?.dataForwardingResponseDRBItemList,
-    ),
-    dataForwardingResponseERABList:
-      eRabs.length > 0
-        ? eRabs.map((eRABID) => ({ eRABID, dlForwardingUPTNLInformation: ngapTunnel(tunnels.allocate()) }))
-        : undefined,
   };
 }

@@ -91,7 +91,7 @@ class Direction {
     this.to = to;
   }
 
-  /** The ranges of the two may differ, so the result is checked by encoding it. */
+  /** The two protocols may give a type different ranges, so the result is checked by encoding it. */
   convert(from: string, to: string, value: unknown): unknown {
     const conversion = this.known.get(`${from} ${to}`) ?? this.plan(from, to);
     this.known.set(`${from} ${to}`, conversion);

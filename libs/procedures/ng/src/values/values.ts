@@ -80,7 +80,7 @@ const ngapRate = (rate: Xn.MaxIPrate): Ng.MaximumIntegrityProtectedDataRate =>
 const xnapRate = (rate: Ng.MaximumIntegrityProtectedDataRate): Xn.MaxIPrate =>
   rate === 'bitrate64kbs' ? rate : 'max-UErate';
 
-/** XnAP carries an NG-RAN cell of the history as bytes, which a neighbour may have spoilt. Such a cell is left out. */
+/** XnAP carries an NG-RAN cell of the history as bytes, which may not decode. Such a cell is left out. */
 export function ngapHistory(history: Xn.UEHistoryInformation): Ng.UEHistoryInformation {
   return history.flatMap(({ ngRANCell, eUTRANCell: eutranCell, ...other }) => {
     try {

@@ -1,0 +1,39 @@
+/** What the host hears of the NG interfaces, and can ask of them. */
+import { indication } from '@xnplane/engine';
+import type { Cause, TimeToWait, UEAssociatedLogicalNGConnectionList } from '@xnplane/ngap';
+import { causeSchema } from '@xnplane/ran';
+import { z } from 'zod';
+import { withNgapMessage } from '../pass-through/host-contract.ts';
+import { type Amf, type AmfId, amfIdSchema } from './amfs.ts';
+
+export type AmfDescription = Omit<Amf, 'link'>;
+
+export const amfUp = indication<AmfDescription>('amfUp');
+export const amfDown = indication<{ readonly amf: AmfId }>('amfDown');
+
+export const ngSetupFailed = indication<{
+  readonly amf: AmfId;
+  readonly cause: Cause | undefined;
+  readonly timeToWait: TimeToWait | undefined;
+}>('ngSetupFailed');
+
+export const ngResetReceived = indication<{
+  readonly amf: AmfId;
+  readonly cause: Cause | undefined;
+  /** Absent where the whole interface is reset. */
+  readonly connections: UEAssociatedLogicalNGConnectionList | undefined;
+}>('ngResetReceived');
+
+export interface AmfList {
+  readonly result: 'done';
+  readonly amfs: readonly AmfDescription[];
+}
+
+export const listAmfsInput = z.strictObject({});
+
+export const resetNgInput = z.strictObject({
+  amf: amfIdSchema.optional(),
+  cause: causeSchema.default({ misc: 'o-and-M-intervention' }),
+});
+
+export const sendNgapInput = withNgapMessage({ amf: amfIdSchema.optional() }, false);
