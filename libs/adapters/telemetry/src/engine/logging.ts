@@ -13,6 +13,10 @@ interface Line {
   readonly fields: (payload: Fields) => object;
 }
 
+function amfFailure({ amf, reason, cause, timeToWait }: Fields): object {
+  return { amf, reason, cause: causeName(cause), timeToWait };
+}
+
 /** The indications that an operator should see. Of any other, only its name and its ids are logged. */
 const NOTABLE: ReadonlyMap<string, Line> = new Map(
   Object.entries<Line>({
@@ -27,6 +31,7 @@ const NOTABLE: ReadonlyMap<string, Line> = new Map(
       message: 'setupFailed',
       fields: ({ cause, retryInMs }) => ({ cause: causeName(cause), retryInMs }),
     },
+    ngSetupFailed: { level: 'warn', message: 'ngSetupFailed', fields: amfFailure },
     errorDetected: {
       level: 'warn',
       message: 'found a protocol error',

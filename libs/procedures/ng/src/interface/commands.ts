@@ -4,6 +4,7 @@ import { type AmfId, amfsUp, requireAmf } from './amfs.ts';
 import { type AmfList, listAmfsInput, resetNgInput, sendNgapInput } from './host-contract.ts';
 import { resetRequested } from './ng-reset.ts';
 import { interfaceOf } from './ng-setup.ts';
+import { setupFailures } from './setup-failures.ts';
 
 function partition({ amf = '' }: { readonly amf?: AmfId | undefined }, topology: Topology): Partition {
   return topology.byKey('global', amf);
@@ -13,7 +14,11 @@ export const listAmfs = command({
   name: 'listAmfs',
   input: listAmfsInput,
   partition: (_, topology) => partition({}, topology),
-  run: (_, step): AmfList => ({ result: 'done', amfs: amfsUp(step).map(({ link, ...amf }) => amf) }),
+  run: (_, step): AmfList => ({
+    result: 'done',
+    amfs: amfsUp(step).map(({ link, ...amf }) => amf),
+    failed: setupFailures(step),
+  }),
 });
 
 /** Releases every UE of an AMF, and resets the interface. */

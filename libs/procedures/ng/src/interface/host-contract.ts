@@ -11,11 +11,20 @@ export type AmfDescription = Omit<Amf, 'link'>;
 export const amfUp = indication<AmfDescription>('amfUp');
 export const amfDown = indication<{ readonly amf: AmfId }>('amfDown');
 
-export const ngSetupFailed = indication<{
+/** Why an AMF has not accepted a request of the node. */
+export interface AmfFailure {
   readonly amf: AmfId;
-  readonly cause: Cause | undefined;
-  readonly timeToWait: TimeToWait | undefined;
-}>('ngSetupFailed');
+  readonly reason: 'refused' | 'no-answer';
+  readonly cause?: Cause | undefined;
+  readonly timeToWait?: TimeToWait | undefined;
+}
+
+export interface SetupFailure extends AmfFailure {
+  /** In milliseconds since 1970. */
+  readonly time: number;
+}
+
+export const ngSetupFailed = indication<AmfFailure>('ngSetupFailed');
 
 export const ngResetReceived = indication<{
   readonly amf: AmfId;
@@ -27,6 +36,8 @@ export const ngResetReceived = indication<{
 export interface AmfList {
   readonly result: 'done';
   readonly amfs: readonly AmfDescription[];
+  /** The AMFs whose last NG Setup has failed, the latest first. */
+  readonly failed: readonly SetupFailure[];
 }
 
 export const listAmfsInput = z.strictObject({});

@@ -45,6 +45,32 @@ describe('8.7.1 NG Setup', () => {
     await amf.expect('NGSetupRequest');
   });
 
+  it('8.7.1.3 lists the last failure until NG is set up, and keeps to Time to Wait on a new association', async () => {
+    const { lab, node, amf } = await dialled();
+    await amf.expect('NGSetupRequest');
+    const refusal = { cause: { misc: 'unknown-PLMN-or-SNPN' }, timeToWait: 'v20s' } as const;
+    const failed = [{ amf: AMF, reason: 'refused', ...refusal, time: lab.clock.now() }];
+    amf.send('NGSetupFailure', refusal);
+    amf.cut();
+    await lab.advance(5000);
+    expect(await node.run(listAmfs, {})).toEqual({ result: 'done', amfs: [], failed });
+    const again = new ScriptedAmf(lab, node);
+    await lab.advance(14_999);
+    await again.expectSilence();
+    await lab.advance(1);
+    await again.setUp();
+    expect(await node.heard(ngSetupFailed)).toHaveLength(1);
+    expect(await node.run(listAmfs, {})).toMatchObject({ amfs: [{ amf: AMF }], failed: [] });
+  });
+
+  it('8.7.1 reports an AMF that does not answer', async () => {
+    const { lab, node, amf } = await dialled();
+    await amf.expect('NGSetupRequest');
+    await lab.advance(node.config.timersMs.response);
+    expect(await node.heard(ngSetupFailed)).toEqual([{ amf: AMF, reason: 'no-answer' }]);
+    expect(await node.run(listAmfs, {})).toMatchObject({ failed: [{ amf: AMF, reason: 'no-answer' }] });
+  });
+
   it('8.7.1.1 refuses any other procedure before it', async () => {
     const { amf } = await dialled();
     await amf.expect('NGSetupRequest');

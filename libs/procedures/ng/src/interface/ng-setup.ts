@@ -22,10 +22,19 @@ import { type NgapMessage, passedMessages } from '../pass-through/passed-message
 import { answerForHost, passToAmf, passToHost, type RelayEvents } from '../pass-through/relay.ts';
 import { ngapNodeId } from '../values/values.ts';
 import { storeAmf } from './amfs.ts';
-import { amfDown, amfUp, ngSetupFailed } from './host-contract.ts';
+import { type AmfFailure, amfDown, amfUp, ngSetupFailed } from './host-contract.ts';
 import { beginReset } from './ng-reset.ts';
+import { forgetSetupFailure, setupFailures, storeSetupFailure } from './setup-failures.ts';
 
-type NgInterface = { readonly name: 'setting-up'; readonly resync: boolean } | { readonly name: 'operational' };
+interface SettingUp {
+  readonly name: 'setting-up';
+  /** Whether the association is older than the store, so that the AMF may hold UEs which the node has lost. */
+  readonly resync: boolean;
+  /** Set while a request waits for its answer. */
+  readonly asked?: boolean;
+}
+
+type NgInterface = SettingUp | { readonly name: 'operational' };
 
 interface Events extends RelayEvents {
   /** NG SETUP RESPONSE with its number on the TNL association, which `answerTo` would not give. */
@@ -45,17 +54,20 @@ const ngInterface = machine<NgInterface, Events>({
         self.stop('retry');
         self.put(operationalLinks, self.link, { neighbour: amf.amf, since: seq });
         storeAmf(self, self.link, { ...amf, link: self.link });
+        forgetSetupFailure(self, amf.amf);
         self.tell(amfUp, amf);
         // NG Setup has erased the UEs' connections already (8.7.1.1). The Reset is for an AMF that kept them.
         if (resync) beginReset(self, self.link, { misc: 'unspecified' });
         return { name: 'operational' };
       },
-      'ngap:NGSetupFailure'(state, { cause, timeToWait }, self) {
-        self.tell(ngSetupFailed, { amf: self.neighbour, cause, timeToWait });
-        self.start('retry', timeToWait ? timeToWaitMs(timeToWait) : self.config.timersMs.response);
-        return state;
+      'ngap:NGSetupFailure'({ resync }, { cause, timeToWait }, self) {
+        failed({ amf: self.neighbour, reason: 'refused', cause, timeToWait }, self);
+        return wait(resync, timeToWait ? timeToWaitMs(timeToWait) : self.config.timersMs.response, self);
       },
-      retry: (state, _, self) => request(state, self),
+      retry({ resync, asked }, _, self) {
+        if (asked) failed({ amf: self.neighbour, reason: 'no-answer' }, self);
+        return request(resync, self);
+      },
     },
     operational: {
       fromAmf(state, message, self) {
@@ -80,10 +92,27 @@ const ngInterface = machine<NgInterface, Events>({
   },
 });
 
-function request(state: NgInterface, self: Self<Events>): NgInterface {
+/** 8.7.1.3: Time to Wait holds towards the AMF, and so also on a new association with it. */
+function begin(resync: boolean, self: Self<Events>): SettingUp {
+  const last = setupFailures(self).find(({ amf }) => amf === self.neighbour);
+  const left = last?.timeToWait ? last.time + timeToWaitMs(last.timeToWait) - self.now : 0;
+  return left > 0 ? wait(resync, left, self) : request(resync, self);
+}
+
+function request(resync: boolean, self: Self<Events>): SettingUp {
   self.send('ngap:NGSetupRequest', setupRequest(self));
   self.start('retry', self.config.timersMs.response);
-  return state;
+  return { name: 'setting-up', resync, asked: true };
+}
+
+function wait(resync: boolean, ms: number, self: Self<Events>): SettingUp {
+  self.start('retry', ms);
+  return { name: 'setting-up', resync };
+}
+
+function failed(failure: AmfFailure, step: Step): void {
+  storeSetupFailure(step, { ...failure, time: step.now });
+  step.tell(ngSetupFailed, failure);
 }
 
 function setupRequest(step: Step): NGSetupRequest {
@@ -107,9 +136,7 @@ export function interfaceOf(step: Step, link: TnlAssociationId): Ref<Events> {
 export const ngSetupDefinitions: readonly Definition[] = [
   ngInterface,
   onAssociationUp('ngap', ({ link, address, port, resync = false }, step) => {
-    step.spawn(ngInterface, { link, neighbour: `amf:${address}:${port}` }, '', (self) =>
-      request({ name: 'setting-up', resync }, self),
-    );
+    step.spawn(ngInterface, { link, neighbour: `amf:${address}:${port}` }, '', (self) => begin(resync, self));
   }),
   receiver('ngap:NGSetupResponse', ({ link, seq, ies: response }, step) =>
     step.signal(interfaceOf(step, link), 'accepted', { seq, response }),
