@@ -1,38 +1,78 @@
-import type { Definition } from '@xnplane/engine';
-import * as api from './api.ts';
-import { tunnelsReturned } from './association/endpoints.ts';
-import { legInspected } from './association/inspect.ts';
-import {
-  coordinationAnswered,
-  coordinationRequested,
-  coordinationWanted,
-  sharingGroup,
-} from './cell-resources/coordination.ts';
-import { iabAssociation } from './iab/machine.ts';
-import { iabReceivers, mobileIabRequested } from './iab/receivers.ts';
-import { secondaryToKeep } from './master/addition.ts';
-import { master } from './master/machine.ts';
-import { additionRequested, secondary } from './secondary/machine.ts';
-import { rachIndicated } from './transfers/rach.ts';
-
-export * from './api.ts';
-export type { DualConnectivity } from './association/inspect.ts';
+export { getDualConnectivity } from './association/commands.ts';
+export {
+  type DualConnectivity,
+  secondaryChanged,
+  secondaryEnded,
+  secondaryStopping,
+} from './association/host-contract.ts';
+export { coordinateCellResources } from './cell-resources/commands.ts';
+export { cellResourcesShared, shareCellResources } from './cell-resources/host-contract.ts';
+export { dualConnectivityDefinitions } from './definitions.ts';
+export {
+  closeIabAssociation,
+  coordinateIabResources,
+  getIabAssociation,
+  manageIabTraffic,
+  modifyIabTraffic,
+  openIabAssociation,
+} from './iab/commands.ts';
+export { admitIabTraffic, describeIabResources, iabAssociationEnded, iabTrafficChanged } from './iab/host-contract.ts';
+export {
+  addSecondary,
+  changeSecondary,
+  completeReconfiguration,
+  modifySecondary,
+  releaseSecondary,
+} from './master/commands.ts';
+export {
+  admitRequiredModification,
+  describeAddition,
+  finishSecondaryRelease,
+  reconfigureUe,
+} from './master/host-contract.ts';
+export { requireSecondaryChange, requireSecondaryModification, requireSecondaryRelease } from './secondary/commands.ts';
+export {
+  admissionFailed,
+  admitAddition,
+  admitModification,
+  admitRelease,
+  conditionalChangeCancelled,
+  reconfigurationCompleted,
+} from './secondary/host-contract.ts';
 export type { Configuration, OpenConfiguration, SessionPart } from './state/configuration.ts';
-
-export const dualConnectivityDefinitions: readonly Definition[] = [
-  ...Object.values(api),
-  master,
-  secondary,
-  additionRequested,
-  secondaryToKeep,
-  tunnelsReturned,
-  legInspected,
-  rachIndicated,
-  iabAssociation,
-  mobileIabRequested,
-  ...iabReceivers,
-  sharingGroup,
-  coordinationWanted,
-  coordinationRequested,
-  coordinationAnswered,
-];
+export {
+  deactivateSecondaryTrace,
+  indicateRach,
+  indicateSecondaryAddresses,
+  notifyActivity,
+  notifyPsCellSwitch,
+  notifyQos,
+  reportCellTrafficTrace,
+  reportDataUsage,
+  reportScgFailure,
+  requestCounterCheck,
+  startSecondaryTrace,
+  transferDcRrc,
+  transferDrbStatus,
+  transferEarlyDrbStatus,
+  transferF1c,
+  transferScgFailure,
+} from './transfers/commands.ts';
+export {
+  activityNotified,
+  cellTrafficTraced,
+  counterCheckRequested,
+  dataUsageReported,
+  dcRrcTransferred,
+  drbStatusTransferred,
+  earlyDrbStatusTransferred,
+  f1cTransferred,
+  psCellSwitchNotified,
+  qosNotified,
+  raReportAvailable,
+  scgFailureReported,
+  scgFailureTransferred,
+  secondaryAddressesIndicated,
+  secondaryTraceStarted,
+  secondaryTraceStopped,
+} from './transfers/host-contract.ts';

@@ -12,12 +12,12 @@ import type { UeId } from './ue-context.ts';
 export interface SecondaryLeg {
   readonly ref: Ref;
   readonly neighbour: NodeName;
-  readonly standing?: Standing | undefined;
+  readonly standing?: LegStatus | undefined;
   /** The secondary's UE XnAP ID, once it has given one. */
   readonly peerId?: PeerId | undefined;
 }
 
-export type Standing = 'preparing' | 'candidate' | 'serving' | 'leaving';
+export type LegStatus = 'preparing' | 'candidate' | 'serving' | 'leaving';
 
 export interface SessionForwarding {
   readonly session: number;

@@ -1,13 +1,23 @@
 /** How a command finds its association. */
-import { type Partition, type Step, sharedTable, type TnlAssociationId, type Topology } from '@xnplane/engine';
-import { type CellName, type NodeName, type SecondaryLeg, type UeId, ues } from '@xnplane/ran';
+
+import {
+  type LocalId,
+  type Partition,
+  type Ref,
+  Rejection,
+  type Step,
+  sharedTable,
+  type TnlAssociationId,
+  type Topology,
+} from '@xnplane/engine';
+import { type CellName, type LegStatus, type SecondaryLeg, type UeId, ues } from '@xnplane/ran';
 import type { Role, SessionPart } from '../state/configuration.ts';
-import { demand } from './causes.ts';
+import type { Address } from './host-contract.ts';
 
 /** At the secondary: one of a UE's masters. It has two while it is handed over between them. */
 export interface MasterLeg extends SecondaryLeg {
   readonly link: TnlAssociationId;
-  readonly localId: number;
+  readonly localId: LocalId;
   /** What a new master inherits. */
   readonly psCell?: CellName | undefined;
   readonly sessions: readonly SessionPart[];
@@ -31,32 +41,27 @@ export function partitionOfLegs({ ue }: { readonly ue: UeId }, topology: Topolog
   return topology.byKey('dual-connectivity', ue);
 }
 
-const PRECEDENCE = ['serving', 'preparing', 'candidate', 'leaving'];
-
-export interface Address {
-  readonly ue: UeId;
-  readonly neighbour?: NodeName | undefined;
-}
+/** Of several associations, a command means the one whose status comes first here. */
+const PRECEDENCE: readonly LegStatus[] = ['serving', 'preparing', 'candidate', 'leaving'];
 
 /** For commands: the association, or a rejection. `role` is the one that the command needs this node to have. */
-export function requireLeg(
+export function requireLeg<Events = unknown>(
   step: Step,
   { ue, neighbour }: Address,
   role?: Role,
-): SecondaryLeg & { readonly role: Role } {
+): SecondaryLeg & { readonly ref: Ref<Events>; readonly role: Role } {
   const context = step.get(ues, ue);
   const all = context ? (context.secondaries ?? []) : step.get(secondaryUes, ue)?.masters;
-  demand(all, `there is no UE ${ue}`, 'not-found');
+  if (!all) throw new Rejection('not-found', `there is no UE ${ue}`);
   const own = context ? 'master' : 'secondary';
-  demand((role ?? own) === own, `this node is the ${own} of ${ue}`, 'not-allowed');
+  if (role && role !== own) throw new Rejection('not-allowed', `this node is the ${own} of ${ue}`);
   const named = all.filter((leg) => (neighbour ?? leg.neighbour) === leg.neighbour);
-  const standing = PRECEDENCE.find((wanted) => named.some((leg) => leg.standing === wanted));
-  const best = named.filter((leg) => leg.standing === standing);
+  const status = PRECEDENCE.find((wanted) => named.some((leg) => leg.standing === wanted));
+  const best = named.filter((leg) => leg.standing === status);
   const leg = best.at(-1);
-  demand(leg, `${ue} has no dual connectivity${neighbour ? ` with ${neighbour}` : ''}`, 'not-found');
-  demand(
-    neighbour || standing !== 'candidate' || best.length === 1,
-    `${ue} has several candidates: name the neighbour`,
-  );
-  return { ...leg, role: own };
+  if (!leg) throw new Rejection('not-found', `${ue} has no dual connectivity${neighbour ? ` with ${neighbour}` : ''}`);
+  if (!neighbour && status === 'candidate' && best.length > 1)
+    throw new Rejection('invalid', `${ue} has several candidates: name the neighbour`);
+  // A stored ref has no events in its type. The role says which machine is there.
+  return { ...leg, ref: leg.ref as Ref<Events>, role: own };
 }

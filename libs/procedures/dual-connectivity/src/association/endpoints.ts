@@ -1,10 +1,10 @@
 /** The GTP-U endpoints of an association. They are allocated for a message, and freed once no state refers to them. */
-import { internalMessage, type Self, type Step } from '@xnplane/engine';
+import { type Expiry, internalMessage, type Self, type Step } from '@xnplane/engine';
 import { freeTunnels, TunnelAllocator } from '@xnplane/ran';
 import type { DataForwardingInfoFromTargetNGRANnode, DataforwardingandOffloadingInfofromSource } from '@xnplane/xnap';
 import type { Role, SessionPart, Tunnel } from '../state/configuration.ts';
 import { orNone, union } from '../state/lists.ts';
-import type { GivenTunnel } from './inputs.ts';
+import type { GivenTunnel } from './host-contract.ts';
 
 export interface HoldsTunnels {
   readonly teids: readonly number[];
@@ -12,13 +12,17 @@ export interface HoldsTunnels {
   readonly forwardingTeids: readonly number[];
 }
 
+export interface ForwardingEvents {
+  forwarding: Expiry;
+}
+
 export class Endpoints {
-  private readonly self: Self;
+  private readonly self: Self<ForwardingEvents>;
   private readonly given: readonly GivenTunnel[];
   private readonly bearers: TunnelAllocator;
   private readonly forwarding: TunnelAllocator;
 
-  constructor(self: Self, given: readonly GivenTunnel[] = []) {
+  constructor(self: Self<ForwardingEvents>, given: readonly GivenTunnel[] = []) {
     this.self = self;
     this.given = given;
     this.bearers = new TunnelAllocator(self);

@@ -1,28 +1,23 @@
 /** What the two ends of a dual-connectivity association have in common. */
-import type { Ending, Handlers, Machine, Ref, Self, State } from '@xnplane/engine';
-import type { NodeName, UeId } from '@xnplane/ran';
-import type { SCGUEHistoryInformation, ScgFailureInformationReport, TraceActivation } from '@xnplane/xnap';
-import { type Subject, secondaryChanged } from '../host-contract.ts';
+
+import type { LocalId, PeerId, Self, State } from '@xnplane/engine';
+import type { UeId } from '@xnplane/ran';
+import type { ScgFailureInformationReport } from '@xnplane/xnap';
+import type { IabRef } from '../iab/state.ts';
 import { type Configuration, type Role, withoutKeys } from '../state/configuration.ts';
 import type { HoldsTunnels } from './endpoints.ts';
+import { type Records, type Subject, secondaryChanged } from './host-contract.ts';
 
-export interface Leg extends HoldsTunnels {
+/** A leg is one UE's association between a master and one secondary node, as either end keeps it. */
+export interface Leg extends HoldsTunnels, Records {
   readonly role: Role;
   readonly ue: UeId;
   readonly configuration: Configuration;
-  readonly traces: readonly TraceActivation[];
-  /** What was last reported inactive: `ue`, a session as `1`, or a flow as `1/5`. */
-  readonly inactive: readonly string[];
-  /** The candidates that the master has prepared at the secondary's request. */
-  readonly changeTargets: readonly NodeName[];
-  /** At the master: the latest of each that the secondary has sent. */
-  readonly scgHistory?: SCGUEHistoryInformation | undefined;
+  /** At the master: what the secondary has given for a later SCG failure report (8.3.17.2). */
   readonly snMobilityInformation?: number | undefined;
   readonly sourcePsCell?: ScgFailureInformationReport['sourcePSCellCGI'];
-  /** The latest SCG failure report, until the secondary has passed it back. */
-  readonly scgFailure?: Partial<ScgFailureInformationReport> | undefined;
   /** The machine that runs 8.5.2 to 8.5.4 under this association's ids. */
-  readonly iab?: Ref | undefined;
+  readonly iab?: IabRef | undefined;
 }
 
 export function newLeg(role: Role, ue: UeId, configuration: Configuration): Leg {
@@ -38,17 +33,18 @@ export function withLeg<S extends LegState>(state: S, changes: Partial<S['leg']>
   return { ...state, leg: { ...state.leg, ...changes } };
 }
 
-export interface Ids {
-  readonly mNGRANnodeUEXnAPID: number;
-  readonly sNGRANnodeUEXnAPID: number;
+/** Only once the peer has given its id. */
+export function peerIdOf({ peerIds: [peerId] }: Self): PeerId {
+  if (peerId === undefined) throw new Error('the peer has not given its UE XnAP ID yet');
+  return peerId;
 }
 
-/** Only once the peer's id is known. */
-export function idsOf({ role }: Pick<Leg, 'role'>, { localId, peerIds }: Self): Ids {
-  const peerId = peerIds[0] as number;
-  return role === 'master'
-    ? { mNGRANnodeUEXnAPID: localId, sNGRANnodeUEXnAPID: peerId }
-    : { mNGRANnodeUEXnAPID: peerId, sNGRANnodeUEXnAPID: localId };
+export function idsAtMaster(self: Self): { mNGRANnodeUEXnAPID: LocalId; sNGRANnodeUEXnAPID: PeerId } {
+  return { mNGRANnodeUEXnAPID: self.localId, sNGRANnodeUEXnAPID: peerIdOf(self) };
+}
+
+export function idsAtSecondary(self: Self): { mNGRANnodeUEXnAPID: PeerId; sNGRANnodeUEXnAPID: LocalId } {
+  return { mNGRANnodeUEXnAPID: peerIdOf(self), sNGRANnodeUEXnAPID: self.localId };
 }
 
 export function about({ ue, role }: Pick<Leg, 'ue' | 'role'>, self: Self): Subject {
@@ -58,24 +54,4 @@ export function about({ ue, role }: Pick<Leg, 'ue' | 'role'>, self: Self): Subje
 /** Tells the host of a configuration that now holds. */
 export function announce(leg: Leg, self: Self): void {
   self.tell(secondaryChanged, { ...about(leg, self), configuration: withoutKeys(leg.configuration) });
-}
-
-/** The machine, with `upkeep` run on every state that a handler leaves. */
-export function withUpkeep<S extends State, Events>(
-  definition: Machine<S, Events>,
-  upkeep: (state: S, before: S, self: Self) => S,
-): Machine<S, Events> {
-  type Handler = (state: S, event: unknown, self: Self) => S | Ending;
-  const wrap = (handlers: object): Handlers<S, S, Events> =>
-    Object.fromEntries(
-      Object.entries(handlers as Record<string, Handler>).map(([event, handler]): [string, Handler] => [
-        event,
-        (state, payload, self) => {
-          const next = handler(state, payload, self);
-          return 'name' in next ? upkeep(next, state, self) : next;
-        },
-      ]),
-    ) as Handlers<S, S, Events>;
-  const states = Object.entries<object>(definition.states).map(([name, handlers]) => [name, wrap(handlers)]);
-  return { ...definition, states: Object.fromEntries(states), always: wrap(definition.always ?? {}) };
 }

@@ -5,45 +5,46 @@
  *   E-UTRA - NR CELL RESOURCE COORDINATION REQUEST ──▶
  *   ◀── RESPONSE
  */
+
 import {
   type Answered,
-  command,
+  answerTo,
   type Expiry,
-  indication,
   internalMessage,
   machine,
-  question,
   type Ref,
+  Rejection,
   receiver,
   type Self,
   type Step,
   type TnlAssociationId,
 } from '@xnplane/engine';
 import {
-  type CellName,
   cellName,
-  cellNameSchema,
   cellNamesOf,
   type NodeName,
   neighbourCells,
-  nodeNameSchema,
   ownCell,
   requireLink,
   SEMANTIC_ERROR,
   targetCgi,
 } from '@xnplane/ran';
-import { reportLogicalError, xnapIes, xnapValue } from '@xnplane/signalling';
+import { reportLogicalError } from '@xnplane/signalling';
 import type {
   DataTrafficResourceIndication,
   EUTRACGI,
   EUTRANRCellResourceCoordinationRequest,
   NRCGI,
-  ProtectedEUTRAResourceIndication,
 } from '@xnplane/xnap';
-import { z } from 'zod';
-import { demand } from '../association/causes.ts';
 import { orNone } from '../state/lists.ts';
 import { type Allocation, allocationAfter, withProtected } from './allocation.ts';
+import {
+  type Coordination,
+  cellResourcesShared,
+  type IntendedResources,
+  type SharedResources,
+  shareCellResources,
+} from './host-contract.ts';
 
 interface Indicated {
   readonly dataTrafficResourceIndication: DataTrafficResourceIndication;
@@ -51,43 +52,6 @@ interface Indicated {
   readonly listofEUTRACells?: readonly EUTRACGI[] | undefined;
   readonly listofNRCells?: readonly NRCGI[] | undefined;
 }
-
-export interface SharedResources {
-  readonly neighbour: NodeName;
-  readonly group: number;
-  readonly cells: readonly CellName[];
-  /** As the neighbour sent it. */
-  readonly resources: DataTrafficResourceIndication;
-  /** With what earlier messages left unchanged and, at a gNB, with the protected resources. */
-  readonly eutraAllocation: Allocation;
-  /** At a gNB: those of the ng-eNB's cells. */
-  readonly protectedResources: readonly ProtectedEUTRAResourceIndication[];
-}
-
-const resources = xnapValue('DataTrafficResourceIndication');
-const cells = z.array(cellNameSchema).max(16384).default([]);
-
-/** The host answers with the allocation that it intends, for its own `cells`. If it is late, the neighbour's is agreed to. */
-export const shareCellResources = question<SharedResources>()(
-  'shareCellResources',
-  z.strictObject({ resources, cells }),
-);
-type Answer = z.output<typeof shareCellResources.answer>;
-
-/** At the node that was asked, with the allocation that it answered. */
-export const cellResourcesShared = indication<SharedResources & { readonly answered: DataTrafficResourceIndication }>(
-  'cellResourcesShared',
-);
-
-const coordinationInput = z.strictObject({
-  neighbour: nodeNameSchema,
-  group: xnapValue('SpectrumSharingGroupID'),
-  resources,
-  /** Our own, and from a gNB also the ng-eNB's. */
-  cells,
-  ies: xnapIes('EUTRANRCellResourceCoordinationRequest').optional(),
-});
-type Coordination = z.output<typeof coordinationInput>;
 
 interface Group {
   readonly name: 'shared';
@@ -99,15 +63,14 @@ interface Group {
 interface GroupEvents {
   coordinate: Coordination;
   requested: EUTRANRCellResourceCoordinationRequest;
-  responded: Indicated;
-  shareCellResources: Answered<Answer>;
+  shareCellResources: Answered<IntendedResources>;
   response: Expiry;
 }
 
-const isGnb = (step: Step): boolean => step.config.node.type === 'gnb';
+export const isGnb = (step: Step): boolean => step.config.node.type === 'gnb';
 
 /** Request and response are both a choice by the sender's type. */
-function indicatedOf(step: Step, group: number, given: Answer): { gnb: Indicated } | { ngENB: Indicated } {
+function indicatedOf(step: Step, group: number, given: IntendedResources): { gnb: Indicated } | { ngENB: Indicated } {
   const cgis = given.cells.map(targetCgi);
   const indicated = {
     dataTrafficResourceIndication: given.resources,
@@ -152,7 +115,7 @@ function heard(state: Group, indicated: Indicated, self: Self): { allocation: Al
   };
 }
 
-function respond({ asked }: Group, answer: Answer | undefined, self: Self): void {
+function sendResponse({ asked }: Group, answer: IntendedResources | undefined, self: Self): void {
   if (asked === undefined) return;
   const { request, instance } = asked;
   const given = {
@@ -170,18 +133,19 @@ export const sharingGroup = machine<Group, GroupEvents>({
   name: 'spectrum-sharing-group',
   states: {
     shared: {
-      coordinate(state, wish, self) {
-        demand(!state.waiting, `group ${wish.group} is being coordinated`, 'wrong-state');
+      coordinate(state, request, self) {
+        if (state.waiting) throw new Rejection('wrong-state', `group ${request.group} is being coordinated`);
         self.send('EUTRANRCellResourceCoordinationRequest', {
-          initiatingNodeTypeResourceCoordRequest: indicatedOf(self, wish.group, wish),
-          ...wish.ies,
+          initiatingNodeTypeResourceCoordRequest: indicatedOf(self, request.group, request),
+          ...request.ies,
         });
         self.start('response', self.config.timersMs.response);
         self.hold();
         return { ...state, waiting: true };
       },
-      responded(state, indicated, self) {
-        if (!state.waiting) return state;
+      EUTRANRCellResourceCoordinationResponse(state, { respondingNodeTypeResourceCoordResponse: from }, self) {
+        const indicated = from.gnb ?? from.ngENB;
+        if (!state.waiting || !indicated) return state;
         const { allocation, shared } = heard(state, indicated, self);
         self.stop('response');
         self.settle({ result: 'done', ...shared });
@@ -193,13 +157,13 @@ export const sharingGroup = machine<Group, GroupEvents>({
       },
       requested(state, { initiatingNodeTypeResourceCoordRequest: from, interfaceInstanceIndication: instance }, self) {
         // A request that the host has not answered yet is overtaken, and still gets its response.
-        respond(state, undefined, self);
+        sendResponse(state, undefined, self);
         const { allocation, shared } = heard(state, (from.gnb ?? from.ngENB) as Indicated, self);
         self.ask(shareCellResources, shared);
         return { ...state, allocation, asked: { request: shared, instance } };
       },
       shareCellResources(state, { answer }, self) {
-        respond(state, answer, self);
+        sendResponse(state, answer, self);
         return { ...state, asked: undefined };
       },
     },
@@ -215,33 +179,13 @@ function groupOn(step: Step, link: TnlAssociationId, neighbour: NodeName, group:
 
 export const coordinationWanted = internalMessage<Coordination & { readonly link: TnlAssociationId }>(
   'cell-resources-wanted',
-  ({ link, ...wish }, step) => {
-    demand(requireLink(step, wish.neighbour) === link, `the link to ${wish.neighbour} has changed`, 'wrong-state');
-    step.forward(groupOn(step, link, wish.neighbour, wish.group), 'coordinate', wish);
+  ({ link, ...request }, step) => {
+    if (requireLink(step, request.neighbour) !== link)
+      throw new Rejection('wrong-state', `the link to ${request.neighbour} has changed`);
+    step.forward(groupOn(step, link, request.neighbour, request.group), 'coordinate', request);
   },
   { carriesCommand: true },
 );
-
-/** It ends `done`, with the neighbour's `SharedResources`, or `timed-out`. */
-export const coordinateCellResources = command({
-  name: 'coordinateCellResources',
-  input: coordinationInput,
-  partition: ({ neighbour }, topology) => topology.byKey('global', neighbour),
-  run(wish, step) {
-    const { neighbour } = wish;
-    const link = requireLink(step, neighbour);
-    demand(
-      neighbour.startsWith('gnb') !== isGnb(step),
-      'only an ng-eNB and a gNB coordinate their cells',
-      'not-allowed',
-    );
-    const strange = wish.cells.find(
-      (name) => !ownCell(step, name) && !(isGnb(step) && step.get(neighbourCells, name)?.neighbour === neighbour),
-    );
-    demand(!strange, `the request cannot name the cell ${strange}`, 'not-found');
-    step.post(coordinationWanted, step.topology.byKey('global', link), { ...wish, link });
-  },
-});
 
 export const coordinationRequested = receiver(
   'EUTRANRCellResourceCoordinationRequest',
@@ -252,9 +196,8 @@ export const coordinationRequested = receiver(
   },
 );
 
-export const coordinationAnswered = receiver('EUTRANRCellResourceCoordinationResponse', ({ link, ies }, step) => {
-  const indicated =
-    ies.respondingNodeTypeResourceCoordResponse.gnb ?? ies.respondingNodeTypeResourceCoordResponse.ngENB;
-  if (indicated)
-    step.signal(sharingGroup.refAt(step, link, `${indicated.spectrumSharingGroupID}`), 'responded', indicated);
+export const coordinationAnswered = answerTo('EUTRANRCellResourceCoordinationResponse', ({ link, ies }, step) => {
+  const { gnb, ngENB } = ies.respondingNodeTypeResourceCoordResponse;
+  const indicated = gnb ?? ngENB;
+  return indicated && sharingGroup.refAt(step, link, `${indicated.spectrumSharingGroupID}`);
 });

@@ -15,7 +15,7 @@
  * So the two agree even if their requests cross.
  */
 
-import { end, machine, type Next, type Outcome, type Self } from '@xnplane/engine';
+import { type Expiry, end, machine, type Next, type Outcome, Rejection, type Self } from '@xnplane/engine';
 import { HOST_LATE, WRONG_STATE } from '@xnplane/ran';
 import { reportLogicalError } from '@xnplane/signalling';
 import type {
@@ -24,7 +24,6 @@ import type {
   IABTransportMigrationManagementRequest,
   Messages,
 } from '@xnplane/xnap';
-import { demand } from '../association/causes.ts';
 import { SECONDARY_UES } from '../association/directory.ts';
 import { orNone, present, union, without } from '../state/lists.ts';
 import {
@@ -35,7 +34,7 @@ import {
   iabAssociationEnded,
   iabTrafficChanged,
 } from './host-contract.ts';
-import { answerTo, faultsIn, indexesOf } from './management.ts';
+import { faultsIn, indexesOf, managementAnswer } from './management.ts';
 import {
   associationsOf,
   IAB,
@@ -52,43 +51,44 @@ import {
 } from './state.ts';
 import { afterManagement, afterModification, type Migration, releasedBy } from './traffic.ts';
 
-function started(state: Iab, procedure: Procedure, role: DonorRole | undefined, self: Self): Iab {
-  demand((role ?? state.role) === state.role, `this node is the ${state.role} donor`, 'not-allowed');
-  demand(!state.waiting.includes(procedure), `a ${procedure} is under way`, 'wrong-state');
-  demand(
-    !state.unconfirmed && (state.peerId !== undefined || procedure === 'management'),
-    'the two donors do not know both ids yet',
-    'wrong-state',
-  );
+function awaitResponse(state: Iab, procedure: Procedure, role: DonorRole | undefined, self: Self<IabEvents>): Iab {
+  if (role && role !== state.role) throw new Rejection('not-allowed', `this node is the ${state.role} donor`);
+  if (state.waiting.includes(procedure)) throw new Rejection('wrong-state', `a ${procedure} is under way`);
+  if (state.unconfirmed || (state.peerId === undefined && procedure !== 'management'))
+    throw new Rejection('wrong-state', 'the two donors do not know both ids yet');
   self.hold(procedure);
   self.start('response', self.config.timersMs.response, procedure);
   return { ...state, waiting: [...state.waiting, procedure] };
 }
 
-function finished<Result extends Outcome>(state: Iab, procedure: Procedure, outcome: Result, self: Self): Iab {
+function finish<O extends Outcome>(state: Iab, procedure: Procedure | Expiry, outcome: O, self: Self<IabEvents>): Iab {
   self.stop('response', procedure);
   self.settle(outcome, procedure);
-  return { ...state, waiting: without(state.waiting, [procedure]) };
+  return { ...state, waiting: state.waiting.filter((other) => other !== procedure) };
 }
 
-function migrated(state: Iab, migration: Migration, self: Self): Iab {
+function migrated(state: Iab, migration: Migration, self: Self<IabEvents>): Iab {
   self.tell(iabTrafficChanged, { ...subjectOf(state, self), migration });
   return { ...state, migration };
 }
 
-function outOfTurn<Name extends IabMessage>(state: Iab, type: Name, ies: Messages[Name], self: Self): Iab {
+function outOfTurn<Name extends IabMessage>(state: Iab, type: Name, ies: Messages[Name], self: Self<IabEvents>): Iab {
   reportLogicalError(self, self.link, type, ies);
   return state;
 }
 
 const heldIn = ({ traffic }: Migration): number[] => traffic.map(({ index }) => index);
 
-function demandKnown({ migration }: Iab, indexes: readonly number[]): void {
+function requireKnownTraffic({ migration }: Iab, indexes: readonly number[]): void {
   const [unknown] = without(indexes, heldIn(migration));
-  demand(unknown === undefined, `there is no traffic ${unknown}`, 'not-found');
+  if (unknown !== undefined) throw new Rejection('not-found', `there is no traffic ${unknown}`);
 }
 
-export function managementRequested(state: Iab, request: IABTransportMigrationManagementRequest, self: Self): Iab {
+export function managementRequested(
+  state: Iab,
+  request: IABTransportMigrationManagementRequest,
+  self: Self<IabEvents>,
+): Iab {
   if (state.role === 'f1-terminating' || state.deciding)
     return outOfTurn(state, 'IABTransportMigrationManagementRequest', request, self);
   const open = [...faultsIn(state, request)].flatMap(([index, fault]) => (fault ? [] : [index]));
@@ -96,7 +96,7 @@ export function managementRequested(state: Iab, request: IABTransportMigrationMa
   return { ...state, deciding: request };
 }
 
-function reject(state: Iab, cause: Cause, self: Self): Next<Iab> {
+function reject(state: Iab, cause: Cause, self: Self<IabEvents>): Next<Iab> {
   send(state, 'IABTransportMigrationManagementReject', { cause }, self);
   // A first request that fails leaves no association.
   return state.unconfirmed ? end('refused', { cause }) : { ...state, deciding: undefined };
@@ -111,8 +111,8 @@ export const iabAssociation = machine<Iab, IabEvents>({
   states: {
     open: {
       manage(before, ies, self) {
-        const state = started(before, 'management', 'f1-terminating', self);
-        demandKnown(state, indexesOf(ies.trafficToBeReleaseInformation?.releaseType.partialRelease));
+        const state = awaitResponse(before, 'management', 'f1-terminating', self);
+        requireKnownTraffic(state, indexesOf(ies.trafficToBeReleaseInformation?.releaseType.partialRelease));
         const sent = {
           ...ies,
           ...idsOf(state),
@@ -133,15 +133,15 @@ export const iabAssociation = machine<Iab, IabEvents>({
           afterManagement(before.migration, before.sent, response),
           self,
         );
-        return finished(state, 'management', { result: 'done', response, migration: state.migration }, self);
+        return finish(state, 'management', { result: 'done', response, migration: state.migration }, self);
       },
       IABTransportMigrationManagementReject: (state, { cause }, self) =>
-        finished({ ...state, sent: undefined }, 'management', { result: 'refused', cause }, self),
+        finish({ ...state, sent: undefined }, 'management', { result: 'refused', cause }, self),
 
       IABTransportMigrationManagementRequest: managementRequested,
       admitIabTraffic(state, { answer }, self) {
         const request = state.deciding as IABTransportMigrationManagementRequest;
-        const result = answer?.admit ? answerTo(state, request, answer) : { cause: answer?.cause ?? HOST_LATE };
+        const result = answer?.admit ? managementAnswer(state, request, answer) : { cause: answer?.cause ?? HOST_LATE };
         if ('cause' in result) return reject(state, result.cause, self);
         send(state, 'IABTransportMigrationManagementResponse', result, self);
         return migrated(
@@ -152,8 +152,8 @@ export const iabAssociation = machine<Iab, IabEvents>({
       },
 
       modify(before, ies, self) {
-        const state = started(before, 'modification', 'non-f1-terminating', self);
-        demandKnown(state, [
+        const state = awaitResponse(before, 'modification', 'non-f1-terminating', self);
+        requireKnownTraffic(state, [
           ...indexesOf(ies.trafficRequiredToBeModifiedList),
           ...indexesOf(ies.trafficToBeReleaseInformation?.releaseType.partialRelease),
         ]);
@@ -163,7 +163,7 @@ export const iabAssociation = machine<Iab, IabEvents>({
         return migrated(state, afterModification(state.migration, request), self);
       },
       IABTransportMigrationModificationResponse: (state, response, self) =>
-        finished(state, 'modification', { result: 'done', response, migration: state.migration }, self),
+        finish(state, 'modification', { result: 'done', response, migration: state.migration }, self),
       IABTransportMigrationModificationRequest(state, request, self) {
         if (state.role !== 'f1-terminating')
           return outOfTurn(state, 'IABTransportMigrationModificationRequest', request, self);
@@ -181,13 +181,13 @@ export const iabAssociation = machine<Iab, IabEvents>({
       },
 
       coordinate(before, ies, self) {
-        const state = started(before, 'coordination', undefined, self);
+        const state = awaitResponse(before, 'coordination', undefined, self);
         send(state, 'IABResourceCoordinationRequest', ies, self);
         return state;
       },
       IABResourceCoordinationResponse(state, response, self) {
         if (!state.waiting.includes('coordination')) return state;
-        return finished(
+        return finish(
           { ...state, peerCells: { ...state.peerCells, ...cellsIn(response) } },
           'coordination',
           { result: 'done', ...cellsIn(response) },
@@ -209,18 +209,15 @@ export const iabAssociation = machine<Iab, IabEvents>({
         return { ...state, describing: false };
       },
 
-      response: (state, procedure, self) => finished(state, procedure, { result: 'timed-out' }, self),
+      response: (state, procedure, self) => finish(state, procedure, { result: 'timed-out' }, self),
       inspect(state, _, self) {
         const { localId, peerId, migration, peerCells } = state;
         self.reply({ result: 'done', ...subjectOf(state, self), localId, peerId, migration, peerCells });
         return state;
       },
       close(state, _, self) {
-        demand(
-          state.origin !== 'dual-connectivity',
-          'it ends with the dual connectivity of the IAB-node',
-          'not-allowed',
-        );
+        if (state.origin === 'dual-connectivity')
+          throw new Rejection('not-allowed', 'it ends with the dual connectivity of the IAB-node');
         if (state.deciding) send(state, 'IABTransportMigrationManagementReject', { cause: WRONG_STATE }, self);
         if (state.describing) send(state, 'IABResourceCoordinationResponse', {}, self);
         return end('closed');

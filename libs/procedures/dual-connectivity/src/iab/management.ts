@@ -40,7 +40,7 @@ export function faultsIn({ migration, origin }: Iab, request: Request): Map<numb
 }
 
 /** The response's IEs, or the cause of a reject (8.5.2.3). */
-export function answerTo(
+export function managementAnswer(
   state: Iab,
   request: Request,
   decision: Decision,

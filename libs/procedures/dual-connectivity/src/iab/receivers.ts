@@ -5,7 +5,7 @@ import { reportLogicalError, sendErrorIndication } from '@xnplane/signalling';
 import { radio } from '../association/causes.ts';
 import { SECONDARY_UES } from '../association/directory.ts';
 import { iabAssociation, managementRequested } from './machine.ts';
-import { begin, IAB_MESSAGES, iabIds, idsKey } from './state.ts';
+import { begin, IAB_MESSAGES, type IabRef, iabIds, idsKey } from './state.ts';
 
 const REQUEST = 'IABTransportMigrationManagementRequest';
 
@@ -15,7 +15,7 @@ export const mobileIabRequested = internalMessage<Received<typeof REQUEST>>(
   ({ link, neighbour, ies: request }, step) => {
     const { f1TerminatingIABDonorUEXnAPID: peerId, miabMTBAPAddress: bapAddress } = request;
     const known = step.refs(link, peerId).find((ref) => iabAssociation.stateAt(step, ref));
-    if (known) step.signal(known, REQUEST, request);
+    if (known) step.signal(known as IabRef, REQUEST, request);
     else if (!step.store.claim(SECONDARY_UES, step.config.dualConnectivity.secondaryUes))
       reportLogicalError(step, link, REQUEST, request, radio('no-Backhaul-Resource'));
     else {

@@ -1,6 +1,11 @@
 import {
   type Answered,
+  type AnswerOf,
+  asPeerId,
+  type Expiry,
+  type LocalId,
   machineId,
+  type PeerId,
   type Ref,
   type Self,
   type Step,
@@ -8,6 +13,7 @@ import {
   type TnlAssociationId,
 } from '@xnplane/engine';
 import type { NodeName, UeId } from '@xnplane/ran';
+import type { Inbound, Outbound } from '@xnplane/signalling';
 import type {
   IABResourceCoordinationRequest,
   IABTransportMigrationManagementRequest,
@@ -15,7 +21,6 @@ import type {
   MessageName,
   Messages,
 } from '@xnplane/xnap';
-import type { z } from 'zod';
 import type { admitIabTraffic, DonorRole, describeIabResources, IabCells, IabSubject } from './host-contract.ts';
 import type { Migration } from './traffic.ts';
 
@@ -40,9 +45,9 @@ export interface Beginning {
   readonly role: DonorRole;
   /** Where its ids come from: an S-node addition, the IAB-MT's handover, or a first request with a BAP address. */
   readonly origin: 'dual-connectivity' | 'handover' | 'mobile';
-  readonly localId: number;
+  readonly localId: LocalId;
   /** Absent until the donor of a mobile IAB-MT has answered. `bapAddress` names the IAB-MT meanwhile. */
-  readonly peerId: number | undefined;
+  readonly peerId: PeerId | undefined;
   readonly bapAddress?: number | undefined;
   /** At that donor, while it decides on the first request. */
   readonly unconfirmed?: boolean | undefined;
@@ -65,10 +70,14 @@ export interface Iab extends Beginning {
 
 export type Procedure = 'management' | 'modification' | 'coordination';
 
-export interface IabEvents {
-  admitIabTraffic: Answered<z.output<typeof admitIabTraffic.answer>>;
-  describeIabResources: Answered<z.output<typeof describeIabResources.answer>>;
-  response: Procedure;
+type IabMessages = { [Name in IabMessage]: Inbound<Name> };
+
+/** The messages are signals too, because the leg or a receiver passes them on. */
+export interface IabEvents extends IabMessages {
+  admitIabTraffic: Answered<AnswerOf<typeof admitIabTraffic>>;
+  describeIabResources: Answered<AnswerOf<typeof describeIabResources>>;
+  /** Its tag is the `Procedure`. */
+  response: Expiry;
   manage: Partial<IABTransportMigrationManagementRequest>;
   modify: Partial<IABTransportMigrationModificationRequest>;
   coordinate: Partial<IABResourceCoordinationRequest>;
@@ -76,7 +85,7 @@ export interface IabEvents {
   close: undefined;
 }
 
-export type IabRef = Ref<IabEvents & Pick<Messages, IabMessage>>;
+export type IabRef = Ref<IabEvents>;
 
 /** The machine by its name alone, for those that begin one. */
 export const IAB = machineId<Iab, IabEvents>('iab-association');
@@ -93,7 +102,7 @@ export function idsKey(link: TnlAssociationId, ids: IabIds): string {
 }
 
 /** 8.5.2.2: beside a BAP address the other donor's id is ignored, so any will do. */
-export function idsOf({ role, localId, peerId = 0 }: Pick<Iab, 'role' | 'localId' | 'peerId'>): IabIds {
+export function idsOf({ role, localId, peerId = asPeerId(0) }: Pick<Iab, 'role' | 'localId' | 'peerId'>): IabIds {
   const [f1, nonF1] = role === 'f1-terminating' ? [localId, peerId] : [peerId, localId];
   return { f1TerminatingIABDonorUEXnAPID: f1, nonF1TerminatingIABDonorUEXnAPID: nonF1 };
 }
@@ -106,7 +115,7 @@ export function associationsOf(step: Step, ue: UeId): Entries {
   return step.get(iabAssociations, ue) ?? [];
 }
 
-export function begin(beginning: Beginning, self: Self, authorized = true): Iab {
+export function begin(beginning: Beginning, self: Self<IabEvents>, authorized = true): Iab {
   const { ue, peerId } = beginning;
   self.put(iabAssociations, ue, [...associationsOf(self, ue), { ref: self.ref, neighbour: self.neighbour }]);
   if (peerId !== undefined) self.put(iabIds, idsKey(self.link, idsOf(beginning)), self.ref);
@@ -120,5 +129,5 @@ export function begin(beginning: Beginning, self: Self, authorized = true): Iab 
 }
 
 export function send<Name extends IabMessage>(state: Iab, type: Name, ies: Partial<Messages[Name]>, self: Self): void {
-  self.sendOn(self.link, type, { ...ies, ...idsOf(state) } as Messages[Name], state.localId);
+  self.sendOn(self.link, type, { ...ies, ...idsOf(state) } as Outbound<Name>, state.localId);
 }

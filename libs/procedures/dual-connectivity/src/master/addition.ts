@@ -5,6 +5,7 @@
  *   ◀── ACKNOWLEDGE | REJECT
  *   XN-U ADDRESS INDICATION ──▶             if SN-terminated bearers use the MCG
  */
+
 import {
   catchRejection,
   end,
@@ -25,65 +26,78 @@ import {
   type SessionForwarding,
   ues,
 } from '@xnplane/ran';
+import type { Inbound } from '@xnplane/signalling';
 import type { PDUSessionAdmittedAddedAddReqAckItem, SNodeAdditionRequestAcknowledge } from '@xnplane/xnap';
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
 import { about, newLeg } from '../association/leg.ts';
-import { describeAddition } from '../host-contract.ts';
 import { isCandidate, UNCONFIGURED } from '../state/configuration.ts';
 import { afterAddition, hasNoSessions } from '../state/exchanges.ts';
 import { union } from '../state/lists.ts';
 import { withTrace } from '../transfers/trace.ts';
 import { giveAddresses } from './addresses.ts';
 import { awaitUe, reportOf } from './completion.ts';
+import { describeAddition } from './host-contract.ts';
 import { candidateReady, modify } from './modification.ts';
 import { fail } from './release.ts';
 import { additionRequest } from './requests.ts';
 import { KEYS_IN_ADVANCE, takeKeys } from './shares.ts';
-import { type In, MASTER, type Master, type MasterEvents, type MasterSide, type On, type Order } from './state.ts';
-import { publish } from './upkeep.ts';
+import {
+  type In,
+  MASTER,
+  type Master,
+  type MasterEvents,
+  type MasterSide,
+  type On,
+  type RequestedAddition,
+} from './state.ts';
+import { publish } from './transitions.ts';
 
 type Ties = Pick<MasterSide, 'predecessor' | 'held' | 'keeping'>;
 
 /** Begins a leg. It takes the current command along, if that is still free. */
-export function openLeg(step: Step, order: Order, ties: Ties): Ref<MasterEvents> {
-  const { ue, neighbour, rrcConfig, trigger, sourceRrcConfig } = order;
+export function openLeg(step: Step, addition: RequestedAddition, ties: Ties): Ref<MasterEvents> {
+  const { ue, neighbour, rrcConfig, trigger, sourceRrcConfig } = addition;
   return step.open(MASTER, { link: requireLink(step, neighbour), neighbour, ue }, (self) => {
     const leg: MasterSide = { ...newLeg('master', ue, UNCONFIGURED), forwarding: [], ...ties };
     self.hold();
-    if (!rrcConfig) self.ask(describeAddition, { ...about(leg, self), trigger, sourceRrcConfig });
-    const state = rrcConfig
-      ? request(leg, { ...order, rrcConfig }, self)
-      : ({ name: 'describing', leg, order } as const);
-    publish(ue, state, self);
-    return state;
+    if (rrcConfig) return requestAddition(leg, { ...addition, rrcConfig }, self);
+    self.ask(describeAddition, { ...about(leg, self), trigger, sourceRrcConfig });
+    return publish({ name: 'describing', leg, order: addition }, self);
   });
 }
 
-function request(leg: MasterSide, order: Order & { readonly rrcConfig: Uint8Array }, self: Self): Master {
-  const endpoints = new Endpoints(self, order.tunnels);
-  const built = additionRequest(order, endpoints, self);
+function requestAddition(
+  leg: MasterSide,
+  addition: RequestedAddition & { readonly rrcConfig: Uint8Array },
+  self: Self<MasterEvents>,
+): Master {
+  const endpoints = new Endpoints(self, addition.tunnels);
+  const built = additionRequest(addition, endpoints, self);
   self.send('SNodeAdditionRequest', built.request);
   self.start('dcPrep', self.config.timersMs.dcPrep);
   const ltmSecurityId = built.request.ltmpsCellInformationAddReq?.proposedLTMNoSecurityChangeIDList[0];
-  return { name: 'adding', leg: endpoints.keptBy({ ...leg, ltmSecurityId }), ...built, tunnels: order.tunnels };
+  return publish(
+    { name: 'adding', leg: endpoints.keptBy({ ...leg, ltmSecurityId }), ...built, tunnels: addition.tunnels },
+    self,
+  );
 }
 
 export const describing: On<'describing'> = {
-  describeAddition({ leg, order }, { answer }, self) {
+  describeAddition({ leg, order: addition }, { answer }, self) {
     if (answer === undefined) return end('host-late', { cause: HOST_LATE });
     if (!answer.admit) return end('declined', { cause: answer.cause });
     // What a command gave outranks the answer.
     const { rrcConfig, sessions, tunnels, ies } = answer;
     const next = catchRejection(() =>
-      request(
+      requestAddition(
         leg,
         {
-          ...order,
+          ...addition,
           rrcConfig,
-          sessions: order.sessions ?? sessions,
-          tunnels: order.tunnels ?? tunnels,
-          ies: { ...ies, ...order.ies },
+          sessions: addition.sessions ?? sessions,
+          tunnels: addition.tunnels ?? tunnels,
+          ies: { ...ies, ...addition.ies },
         },
         self,
       ),
@@ -98,7 +112,11 @@ function forwardingOf(admitted: readonly PDUSessionAdmittedAddedAddReqAckItem[] 
   );
 }
 
-function acknowledged(state: In<'adding'>, acknowledge: SNodeAdditionRequestAcknowledge, self: Self): Next<Master> {
+function acknowledged(
+  state: In<'adding'>,
+  acknowledge: Inbound<'SNodeAdditionRequestAcknowledge'>,
+  self: Self<MasterEvents>,
+): Next<Master> {
   const { request } = state;
   self.bind(acknowledge.sNGRANnodeUEXnAPID);
   self.stop('dcPrep');
@@ -146,7 +164,11 @@ function acknowledged(state: In<'adding'>, acknowledge: SNodeAdditionRequestAckn
 }
 
 /** 9.1.2.1: for LTM the key of the request is ignored. Keys go with the ids that the secondary gave its cells. */
-function giveLtmKeys(leg: MasterSide, acknowledge: SNodeAdditionRequestAcknowledge, self: Self): Next<Master> {
+function giveLtmKeys(
+  leg: MasterSide,
+  acknowledge: SNodeAdditionRequestAcknowledge,
+  self: Self<MasterEvents>,
+): Next<Master> {
   const ltmCandidatePSCellPreparedList = acknowledge.ltmpsCellInformationAddReqAck?.ltmCandidatePSCellPreparedList;
   const sNGRANnodeID = self.get(neighbours, self.neighbour)?.id;
   const ltmSCGSecurityConfiguration = catchRejection(() =>

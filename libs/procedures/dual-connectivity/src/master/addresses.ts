@@ -1,4 +1,5 @@
 /** XN-U ADDRESS INDICATION (8.2.6), which the master sends as a step of the other procedures. */
+
 import type { Self } from '@xnplane/engine';
 import type { SessionForwarding } from '@xnplane/ran';
 import type { PDUSessionListWithDataForwardingRequest, XnUAddressIndication } from '@xnplane/xnap';
@@ -6,7 +7,7 @@ import type { Endpoints } from '../association/endpoints.ts';
 import { partOf, partsAt } from '../state/configuration.ts';
 import { afterAddresses } from '../state/exchanges.ts';
 import { orNone, union } from '../state/lists.ts';
-import type { MasterSide } from './state.ts';
+import type { MasterEvents, MasterSide } from './state.ts';
 
 /** The master takes back the data of these sessions itself. */
 export function acceptOffers(
@@ -24,7 +25,7 @@ export function giveAddresses(
   leg: MasterSide,
   forwarding: readonly SessionForwarding[],
   endpoints: Endpoints,
-  self: Self,
+  self: Self<MasterEvents>,
   ies?: Partial<XnUAddressIndication>,
 ): MasterSide {
   const { sessions } = leg.configuration;

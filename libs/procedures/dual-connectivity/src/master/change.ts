@@ -12,6 +12,7 @@
  *
  * A conditional change, or one for LTM, is confirmed once the candidates are prepared, and releases nothing.
  */
+
 import { catchRejection, type Next, type Ref, Rejection, type Self, type Step } from '@xnplane/engine';
 import {
   type NodeName,
@@ -31,21 +32,19 @@ import type {
   SNodeChangeConfirm,
   SNodeChangeRequired,
 } from '@xnplane/xnap';
-import { demand, radio, UNSPECIFIED } from '../association/causes.ts';
-import { psCellItems } from '../association/inputs.ts';
-import { idsOf, withLeg } from '../association/leg.ts';
+import { radio, UNSPECIFIED } from '../association/causes.ts';
+import { idsAtMaster, withLeg } from '../association/leg.ts';
 import { nodeIdOf } from '../association/node-ids.ts';
 import { isCandidate, staysPrepared } from '../state/configuration.ts';
-import { cellsOf } from '../state/exchanges.ts';
+import { cellsOf, psCellItems } from '../state/exchanges.ts';
 import { orNone, present, union, without } from '../state/lists.ts';
 import { openLeg } from './addition.ts';
-import type { Addition, Change } from './inputs.ts';
+import type { Addition, Change } from './host-contract.ts';
 import { modify } from './modification.ts';
-import { advance, release, stopped } from './release.ts';
-import { resolveWishes, wishesLike } from './session-requests.ts';
+import { advance, enterReleased, release } from './release.ts';
+import { resolveSessions, sessionsLike } from './session-requests.ts';
 import { secondaryAmbr } from './shares.ts';
 import {
-  active,
   handoverUnderWay,
   type In,
   liveLegs,
@@ -53,56 +52,58 @@ import {
   type MasterEvents,
   type MasterSide,
   type On,
-  type Order,
+  type RequestedAddition,
   type Successor,
 } from './state.ts';
+import { enterActive } from './transitions.ts';
 
 const MOBILITY = radio('sN-Mobility');
 
 /** Where the host does not say otherwise, the new secondary gets what the old one has. */
 export function likeServing(
   leg: MasterSide,
-  wish: Addition,
+  request: Addition,
   step: Step,
   offers?: PDUSessionListWithDataForwardingRequest,
 ): Addition {
   const { sessions, ambr, drbIds, splitSrbs, stored } = leg.configuration;
-  const inherited = wish.sessions
+  const inherited = request.sessions
     ? {}
-    : { sessions: wishesLike(requireUe(step, leg.ue), sessions, offers), drbIds: orNone(drbIds)?.slice() };
+    : { sessions: sessionsLike(requireUe(step, leg.ue), sessions, offers), drbIds: orNone(drbIds)?.slice() };
   return {
-    ...wish,
+    ...request,
     ambr,
     splitSrbs: [...splitSrbs],
     activityLevel: stored.desiredActNotificationLevel,
     ...inherited,
-    ...present(wish),
+    ...present(request),
   };
 }
 
 /** The query comes first, so that the target learns of the DRBs that the master does not see. */
-export function changeOnCommand({ leg }: In<'active'>, change: Change, self: Self): Master {
-  demand(leg.configuration.serving, 'a candidate cannot be changed', 'wrong-state');
-  demand(!handoverUnderWay(self, leg.ue), `a handover of ${leg.ue} is under way`, 'wrong-state');
-  demand(change.neighbour !== self.neighbour, `${self.neighbour} is the secondary already`);
-  demand(
-    !liveLegs(self, leg.ue).some(({ neighbour }) => neighbour === change.neighbour),
-    `${change.neighbour} is a candidate already`,
-    'already-exists',
-  );
+export function changeOnCommand({ leg }: In<'active'>, change: Change, self: Self<MasterEvents>): Master {
+  if (!leg.configuration.serving) throw new Rejection('wrong-state', 'a candidate cannot be changed');
+  if (handoverUnderWay(self, leg.ue)) throw new Rejection('wrong-state', `a handover of ${leg.ue} is under way`);
+  if (change.neighbour === self.neighbour) throw new Rejection('invalid', `${self.neighbour} is the secondary already`);
+  if (liveLegs(self, leg.ue).some(({ neighbour }) => neighbour === change.neighbour))
+    throw new Rejection('already-exists', `${change.neighbour} is a candidate already`);
   requireLink(self, change.neighbour);
   const ue = requireUe(self, leg.ue);
-  resolveWishes(self, ue, change.sessions ?? [], [], change.drbIds ?? []);
+  resolveSessions(self, ue, change.sessions ?? [], [], change.drbIds ?? []);
   secondaryAmbr(self.config, ue, change.ambr);
   self.hold('change');
   return modify(leg, { cause: MOBILITY, query: true }, { change }, self);
 }
 
-export function queried(state: In<'active'>, { change, acknowledge }: MasterEvents['queried'], self: Self): Master {
+export function queried(
+  state: In<'active'>,
+  { change, acknowledge }: MasterEvents['queried'],
+  self: Self<MasterEvents>,
+): Master {
   const { leg } = state;
   const sessions = acknowledge?.pduSessionDataForwardingSNModResponse?.snTerminated ?? [];
   const target = catchRejection(() => {
-    const order: Order = {
+    const order: RequestedAddition = {
       ...likeServing(leg, change, self, sessions),
       trigger: 'change',
       sourceRrcConfig: acknowledge?.snToMNContainer,
@@ -151,12 +152,16 @@ function targetsOf(required: SNodeChangeRequired): Target[] {
   );
 }
 
-export function refuseChange<S extends Master>(state: S, cause: Cause, self: Self): S {
-  self.send('SNodeChangeRefuse', { ...idsOf(state.leg, self), cause });
+export function refuseChange<S extends Master>(state: S, cause: Cause, self: Self<MasterEvents>): S {
+  self.send('SNodeChangeRefuse', { ...idsAtMaster(self), cause });
   return state;
 }
 
-export function changeRequired(state: In<'active'>, required: SNodeChangeRequired, self: Self): Next<Master> {
+export function changeRequired(
+  state: In<'active'>,
+  required: SNodeChangeRequired,
+  self: Self<MasterEvents>,
+): Next<Master> {
   const { ue } = state.leg;
   // 8.3.5.4
   if (handoverUnderWay(self, ue)) return refuseChange(state, radio('mN-Mobility'), self);
@@ -201,8 +206,8 @@ function approach(
   { conditional, cancel, sourceRrcConfig }: Target,
   required: SNodeChangeRequired,
   sessions: PDUSessionListWithDataForwardingRequest,
-  self: Self,
-): Ref | undefined {
+  self: Self<MasterEvents>,
+): Ref<MasterEvents> | undefined {
   const existing = liveLegs(self, leg.ue, self.ref).find((other) => other.neighbour === neighbour);
   const own = existing && leg.changeTargets.includes(neighbour);
   if (cancel) {
@@ -223,11 +228,11 @@ function approach(
   if (existing || [self.neighbour, ownNodeName(self.config)].includes(neighbour) || !self.get(neighbours, neighbour))
     return undefined;
   const ies = present({ sourceSNToTargetSNQMCInfo: required.sourceSNToTargetSNQMCInfo });
-  const wish = likeServing(leg, { ue: leg.ue, neighbour, conditional, ies }, self, sessions);
-  return openLeg(self, { ...wish, trigger: 'change-required', sourceRrcConfig }, { predecessor: self.ref });
+  const request = likeServing(leg, { ue: leg.ue, neighbour, conditional, ies }, self, sessions);
+  return openLeg(self, { ...request, trigger: 'change-required', sourceRrcConfig }, { predecessor: self.ref });
 }
 
-function confirmOf({ kind, prepared, sessions }: In<'changing'>, self: Self): SNodeChangeConfirm {
+function confirmOf({ kind, prepared, sessions }: In<'changing'>, self: Self<MasterEvents>): SNodeChangeConfirm {
   const candidates = prepared.flatMap(({ neighbour, conditional }) => {
     const targetSNGRANnodeID = self.get(neighbours, neighbour)?.id;
     if (!targetSNGRANnodeID || !conditional) return [];
@@ -254,26 +259,31 @@ function confirmOf({ kind, prepared, sessions }: In<'changing'>, self: Self): SN
 }
 
 /** Answers the secondary, once no target is awaited. */
-function concluded(state: In<'changing'>, self: Self): Next<Master> {
+function concluded(state: In<'changing'>, self: Self<MasterEvents>): Next<Master> {
   const { leg, waiting, prepared, kind } = state;
   if (waiting.length > 0) return state;
-  if (prepared.length === 0 && state.refusable) return refuseChange(active(leg), state.cause ?? UNSPECIFIED, self);
-  self.send('SNodeChangeConfirm', { ...confirmOf(state, self), ...idsOf(leg, self) });
-  if (kind === 'by-secondary') return stopped({ ...leg, successor: prepared[0] }, MOBILITY, state.sessions, self);
-  return active({
-    ...leg,
-    changeTargets: union(
-      leg.changeTargets,
-      prepared.map(({ neighbour }) => neighbour),
-    ),
-  });
+  if (prepared.length === 0 && state.refusable)
+    return refuseChange(enterActive(leg, self), state.cause ?? UNSPECIFIED, self);
+  self.send('SNodeChangeConfirm', { ...confirmOf(state, self), ...idsAtMaster(self) });
+  if (kind === 'by-secondary')
+    return enterReleased(withLeg(state, { successor: prepared[0] }), MOBILITY, state.sessions, self);
+  return enterActive(
+    {
+      ...leg,
+      changeTargets: union(
+        leg.changeTargets,
+        prepared.map(({ neighbour }) => neighbour),
+      ),
+    },
+    self,
+  );
 }
 
 export const changing: On<'changing'> = {
   targetPrepared(state, target, self) {
     if (!state.waiting.includes(target.ref)) return state;
     if (state.kind === 'by-master')
-      return release(active({ ...state.leg, successor: target }), { cause: MOBILITY }, self);
+      return release({ name: 'active', leg: { ...state.leg, successor: target } }, { cause: MOBILITY }, self);
     const waiting = state.kind === 'by-secondary' ? state.waiting : without(state.waiting, [target.ref]);
     return concluded({ ...state, waiting, prepared: [...state.prepared, target] }, self);
   },
@@ -286,14 +296,14 @@ export const changing: On<'changing'> = {
     if (state.kind !== 'by-master')
       return concluded({ ...state, prepared, waiting: without(state.waiting, [ref]), cause: outcome.cause }, self);
     self.settle(outcome, 'change');
-    return active(state.leg);
+    return enterActive(state.leg, self);
   },
 };
 
 export function targetSettled(
   state: Master,
   { ref, neighbour, outcome }: MasterEvents['targetSettled'],
-  self: Self,
+  self: Self<MasterEvents>,
 ): Master {
   const { successor, changeTargets } = state.leg;
   if (successor?.ref === ref && !successor.outcome) {
@@ -309,12 +319,12 @@ export function targetSettled(
   )
     return state;
   // 8.3.19
-  self.send('CPCCancel', { ...idsOf(state.leg, self), cause: outcome.cause, targetSNGRANnodeID });
+  self.send('CPCCancel', { ...idsAtMaster(self), cause: outcome.cause, targetSNGRANnodeID });
   return withLeg(state, { changeTargets: without(changeTargets, [neighbour]) });
 }
 
 /** Another secondary serves the UE now. This one stays only if it is prepared for the UE's return. */
-export function displaced(state: Master, successor: Successor, self: Self): Next<Master> {
+export function displaced(state: Master, successor: Successor, self: Self<MasterEvents>): Next<Master> {
   const { configuration } = state.leg;
   if (state.name === 'released' || state.name === 'releasing')
     return release(state, { cause: MOBILITY, force: true }, self);

@@ -1,16 +1,20 @@
-import { command, type Ref, type Step } from '@xnplane/engine';
+import { command, type Ref, Rejection, type Step } from '@xnplane/engine';
 import { requireUe } from '@xnplane/ran';
-import { z } from 'zod';
-import { demand } from '../association/causes.ts';
-import { type Address, partitionOfLegs, requireLeg } from '../association/directory.ts';
-import { addressShape } from '../association/inputs.ts';
-import { reconfigurationShape } from '../host-contract.ts';
+import { partitionOfLegs, requireLeg } from '../association/directory.ts';
+import type { Address } from '../association/host-contract.ts';
 import { openLeg } from './addition.ts';
 import { likeServing } from './change.ts';
-import { additionInput, changeInput, modificationInput, releaseInput } from './inputs.ts';
-import { liveLegs, type MasterEvents, standingOf } from './state.ts';
+import {
+  additionInput,
+  changeInput,
+  completeReconfigurationInput,
+  modificationInput,
+  releaseInput,
+} from './host-contract.ts';
+import { liveLegs, type MasterEvents, statusOf } from './state.ts';
 
-const legAt = (step: Step, address: Address): Ref<MasterEvents> => requireLeg(step, address, 'master').ref;
+const legAt = (step: Step, address: Address): Ref<MasterEvents> =>
+  requireLeg<MasterEvents>(step, address, 'master').ref;
 
 /** 9.1.2.5: maxnoofTargetSNs, beside the one that serves. */
 const MAX_LEGS = 9;
@@ -20,27 +24,29 @@ export const addSecondary = command({
   name: 'addSecondary',
   input: additionInput,
   partition: partitionOfLegs,
-  run(wish, step) {
-    const { ue, neighbour, conditional, prepareOnly } = wish;
+  run(request, step) {
+    const { ue, neighbour, conditional, prepareOnly } = request;
     const context = requireUe(step, ue);
     // At the target of a handover, a secondary can be made ready for the UE's arrival.
     const ready =
       context.state === 'connected' ? context.mobility.length === 0 : context.state === 'expected' && prepareOnly;
-    demand(ready, `${ue} is not connected, or a handover is under way`, 'wrong-state');
+    if (!ready) throw new Rejection('wrong-state', `${ue} is not connected, or a handover is under way`);
     const legs = liveLegs(step, ue);
-    demand(
-      !legs.some((leg) => leg.neighbour === neighbour),
-      `${neighbour} is a secondary of ${ue} already`,
-      'already-exists',
-    );
-    demand(legs.length < MAX_LEGS, `${ue} has too many candidates`, 'exhausted');
-    const settled = legs.filter(({ state }) => standingOf(state) !== 'candidate');
-    const serving = settled.find(({ state }) => standingOf(state) === 'serving' && state.name === 'active');
-    demand(settled.length === 0 || conditional, `${ue} has a secondary: change it`, 'already-exists');
-    demand(settled.length === (serving ? 1 : 0), `another procedure for ${ue} is under way`, 'wrong-state');
+    if (legs.some((leg) => leg.neighbour === neighbour))
+      throw new Rejection('already-exists', `${neighbour} is a secondary of ${ue} already`);
+    if (legs.length >= MAX_LEGS) throw new Rejection('exhausted', `${ue} has too many candidates`);
+    const settled = legs.filter(({ state }) => statusOf(state) !== 'candidate');
+    const serving = settled.find(({ state }) => statusOf(state) === 'serving' && state.name === 'active');
+    if (settled.length > 0 && !conditional) throw new Rejection('already-exists', `${ue} has a secondary: change it`);
+    if (settled.length !== (serving ? 1 : 0))
+      throw new Rejection('wrong-state', `another procedure for ${ue} is under way`);
     if (serving)
-      openLeg(step, { ...likeServing(serving.state.leg, wish, step), trigger: 'change' }, { predecessor: serving.ref });
-    else openLeg(step, { ...wish, trigger: 'addition' }, { held: prepareOnly });
+      openLeg(
+        step,
+        { ...likeServing(serving.state.leg, request, step), trigger: 'change' },
+        { predecessor: serving.ref },
+      );
+    else openLeg(step, { ...request, trigger: 'addition' }, { held: prepareOnly });
   },
 });
 
@@ -48,15 +54,15 @@ export const modifySecondary = command({
   name: 'modifySecondary',
   input: modificationInput,
   partition: partitionOfLegs,
-  run: (wish, step) => step.forward(legAt(step, wish), 'modify', wish),
+  run: (request, step) => step.forward(legAt(step, request), 'modify', request),
 });
 
 /** After `prepareOnly`, and when the UE has executed a conditional configuration or an LTM cell switch. */
 export const completeReconfiguration = command({
   name: 'completeReconfiguration',
-  input: z.strictObject({ ...addressShape, ...reconfigurationShape }),
+  input: completeReconfigurationInput,
   partition: partitionOfLegs,
-  run: (wish, step) => step.forward(legAt(step, wish), 'complete', wish),
+  run: (request, step) => step.forward(legAt(step, request), 'complete', request),
 });
 
 /** The whole change, to the secondary `neighbour`. It ends when the old one is released. */
@@ -64,7 +70,7 @@ export const changeSecondary = command({
   name: 'changeSecondary',
   input: changeInput,
   partition: partitionOfLegs,
-  run: (wish, step) => step.forward(legAt(step, { ue: wish.ue }), 'change', wish),
+  run: (request, step) => step.forward(legAt(step, { ue: request.ue }), 'change', request),
 });
 
 /** Also cancels a candidate, or an addition under way. */
@@ -72,5 +78,5 @@ export const releaseSecondary = command({
   name: 'releaseSecondary',
   input: releaseInput,
   partition: partitionOfLegs,
-  run: ({ ue, neighbour, ...wish }, step) => step.forward(legAt(step, { ue, neighbour }), 'release', wish),
+  run: ({ ue, neighbour, ...request }, step) => step.forward(legAt(step, { ue, neighbour }), 'release', request),
 });

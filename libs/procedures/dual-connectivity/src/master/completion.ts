@@ -4,20 +4,22 @@
  *   S-NODE RECONFIGURATION COMPLETE ──▶     applied, or rejected
  */
 
-import type { Next, Self } from '@xnplane/engine';
+import { type Next, Rejection, type Self } from '@xnplane/engine';
 import { HOST_LATE, SEMANTIC_ERROR, ues } from '@xnplane/ran';
 import type { Cause } from '@xnplane/xnap';
-import { demand, radio, UNSPECIFIED } from '../association/causes.ts';
-import { about, announce, idsOf, withLeg } from '../association/leg.ts';
-import { type Prepared, type Reconfiguration, reconfigureUe } from '../host-contract.ts';
+import { radio, UNSPECIFIED } from '../association/causes.ts';
+import { about, announce, idsAtMaster, withLeg } from '../association/leg.ts';
+import { beginIab } from '../iab/ties.ts';
 import { type Configuration, withoutKeys } from '../state/configuration.ts';
 import { afterCompletion } from '../state/exchanges.ts';
 import { union, without } from '../state/lists.ts';
 import { sessionIdsOf } from '../state/sessions.ts';
+import { type Prepared, type Reconfiguration, reconfigureUe } from './host-contract.ts';
 import { fail } from './release.ts';
-import { active, type In, liveLegs, type Master, type MasterSide, type On } from './state.ts';
+import { type In, liveLegs, type Master, type MasterEvents, type MasterSide, type On } from './state.ts';
+import { enterActive, publish } from './transitions.ts';
 
-export function reportOf(leg: MasterSide, acknowledge: Prepared['acknowledge'], self: Self): Prepared {
+export function reportOf(leg: MasterSide, acknowledge: Prepared['acknowledge'], self: Self<MasterEvents>): Prepared {
   const { configuration } = leg;
   return {
     ...about(leg, self),
@@ -27,18 +29,23 @@ export function reportOf(leg: MasterSide, acknowledge: Prepared['acknowledge'], 
   };
 }
 
-export function awaitUe(leg: MasterSide, report: Prepared, fallback: Configuration | undefined, self: Self): Master {
+export function awaitUe(
+  leg: MasterSide,
+  report: Prepared,
+  fallback: Configuration | undefined,
+  self: Self<MasterEvents>,
+): Master {
   if (leg.held) self.settle({ result: 'prepared', ...report });
   else self.ask(reconfigureUe, report);
-  return { name: 'prepared', leg, report, fallback };
+  return publish({ name: 'prepared', leg: beginIab(leg, self), report, fallback }, self);
 }
 
-function sendRejected(leg: MasterSide, cause: Cause, container: Uint8Array | undefined, self: Self): void {
+function sendRejected(cause: Cause, container: Uint8Array | undefined, self: Self<MasterEvents>): void {
   const responseTypeReconfComplete = {
     configurationRejectedByMNGRANNode: { cause, mNGRANNodeToSNGRANNodeContainer: container },
   };
   self.send('SNodeReconfigurationComplete', {
-    ...idsOf(leg, self),
+    ...idsAtMaster(self),
     responseInfoReconfCompl: { responseTypeReconfComplete },
   });
 }
@@ -48,7 +55,7 @@ function apply(
   leg: MasterSide,
   rrcResponse: Uint8Array | undefined,
   skCounter: number | undefined,
-  self: Self,
+  self: Self<MasterEvents>,
 ): MasterSide | undefined {
   const configuration = afterCompletion(leg.configuration, skCounter);
   if (configuration === undefined) return undefined;
@@ -56,28 +63,28 @@ function apply(
     configurationSuccessfullyApplied: { mNGRANNodeToSNGRANNodeContainer: rrcResponse, skCounter },
   };
   self.send('SNodeReconfigurationComplete', {
-    ...idsOf(leg, self),
+    ...idsAtMaster(self),
     responseInfoReconfCompl: { responseTypeReconfComplete },
   });
   const next = { ...leg, configuration, held: false };
   announce(next, self);
   if (leg.configuration.serving) return next;
-  const me = {
+  const successor = {
     ref: self.ref,
     neighbour: self.neighbour,
-    outcome: { result: 'changed', neighbour: self.neighbour, configuration: withoutKeys(configuration) },
+    outcome: { result: 'changed' as const, neighbour: self.neighbour, configuration: withoutKeys(configuration) },
   };
-  if (leg.predecessor) self.signal(leg.predecessor, 'targetSettled', me);
+  if (leg.predecessor) self.signal(leg.predecessor, 'targetSettled', successor);
   for (const { ref } of liveLegs(self, leg.ue, self.ref))
-    self.signal(ref, 'displaced', { ...me, forwarding: leg.forwarding });
+    self.signal(ref, 'displaced', { ...successor, forwarding: leg.forwarding });
   return { ...next, predecessor: undefined, successor: undefined };
 }
 
 function conclude(
   state: In<'prepared'>,
-  result: string,
+  result: 'failed' | 'host-late',
   { applied, cause, rrcResponse }: Reconfiguration,
-  self: Self,
+  self: Self<MasterEvents>,
 ): Next<Master> {
   const { leg, report, fallback } = state;
   self.stop('reconfigureUe');
@@ -85,12 +92,12 @@ function conclude(
     const next = apply(leg, rrcResponse, undefined, self);
     if (next === undefined) return fail(state, { result: 'failed', cause: SEMANTIC_ERROR }, self);
     self.settle({ result: fallback ? 'modified' : 'added', ...reportOf(next, report.acknowledge, self) });
-    return active(next);
+    return enterActive(next, self);
   }
-  sendRejected(leg, cause, rrcResponse, self);
+  sendRejected(cause, rrcResponse, self);
   if (fallback === undefined) return fail(state, { result, cause }, self);
   self.settle({ result, cause });
-  return active({ ...leg, configuration: fallback, held: false });
+  return enterActive({ ...leg, configuration: fallback, held: false }, self);
 }
 
 export const prepared: On<'prepared'> = {
@@ -120,13 +127,13 @@ export const prepared: On<'prepared'> = {
 export function execute(
   state: In<'active'>,
   { applied, cause, rrcResponse, skCounter: chosen }: Reconfiguration,
-  self: Self,
+  self: Self<MasterEvents>,
 ): Next<Master> {
   const { leg } = state;
   const { conditional, preparedKeys, serving, key } = leg.configuration;
-  demand(conditional, 'no reconfiguration is prepared', 'wrong-state');
+  if (!conditional) throw new Rejection('wrong-state', 'no reconfiguration is prepared');
   if (!applied) {
-    sendRejected(leg, cause, rrcResponse, self);
+    sendRejected(cause, rrcResponse, self);
     self.hold();
     if (!serving) return fail(state, { result: 'failed', cause }, self);
     self.settle({ result: 'failed', cause });
@@ -138,13 +145,10 @@ export function execute(
     skCounter === undefined &&
     !serving &&
     (key === undefined || conditional.kind === 'subsequent-cpac' || conditional.kind === 'ltm');
-  demand(!reusesKey, 'the prepared keys are used up', 'exhausted');
-  demand(
-    chosen === undefined || preparedKeys.some((item) => item.skCounter === chosen),
-    `no key is prepared for the counter ${chosen}`,
-    'not-found',
-  );
+  if (reusesKey) throw new Rejection('exhausted', 'the prepared keys are used up');
+  if (chosen !== undefined && !preparedKeys.some((item) => item.skCounter === chosen))
+    throw new Rejection('not-found', `no key is prepared for the counter ${chosen}`);
   const next = apply(leg, rrcResponse, skCounter, self) as MasterSide;
   self.reply({ result: 'executed', ...about(next, self), configuration: withoutKeys(next.configuration) });
-  return active(next);
+  return enterActive(next, self);
 }

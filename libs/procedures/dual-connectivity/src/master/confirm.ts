@@ -12,12 +12,12 @@ import type {
 } from '@xnplane/xnap';
 import { radio } from '../association/causes.ts';
 import type { Endpoints } from '../association/endpoints.ts';
-import type { admitRequiredModification } from '../host-contract.ts';
 import { type Configuration, drbIdsOf, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
 import { fillerDrb } from '../state/drb-mapping.ts';
 import { orNone, unlessEmpty, without } from '../state/lists.ts';
 import { listedDrbs, sessionIdsOf } from '../state/sessions.ts';
 import { acceptOffers } from './addresses.ts';
+import type { admitRequiredModification } from './host-contract.ts';
 import { lendDrbIds } from './shares.ts';
 
 type Decision = AnswerOf<typeof admitRequiredModification> & { readonly admit: true };

@@ -9,6 +9,7 @@
  *   (the above, marked SN triggered)      for a new key, or at the host's wish
  *   CONFIRM | REFUSE ──▶
  */
+
 import { catchRejection, type Next, Rejection, type Self } from '@xnplane/engine';
 import { HOST_LATE, SEMANTIC_ERROR, WRONG_STATE } from '@xnplane/ran';
 import type {
@@ -17,55 +18,63 @@ import type {
   SNodeModificationRequestAcknowledge,
   SNodeModificationRequired,
 } from '@xnplane/xnap';
-import { demand, radio, UNSPECIFIED } from '../association/causes.ts';
+import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
-import { about, announce, idsOf } from '../association/leg.ts';
-import { admitRequiredModification, type Prepared } from '../host-contract.ts';
+import { about, announce, idsAtMaster } from '../association/leg.ts';
 import { withoutKeys } from '../state/configuration.ts';
 import { afterModification, afterRequiredModification, awaitsCompletion } from '../state/exchanges.ts';
 import { hasOnly, present } from '../state/lists.ts';
 import { acceptOffers, giveAddresses } from './addresses.ts';
 import { awaitUe, reportOf } from './completion.ts';
 import { confirmOf, requirementFault } from './confirm.ts';
-import type { Modification } from './inputs.ts';
+import { admitRequiredModification, type Modification, type Prepared } from './host-contract.ts';
 import { fail } from './release.ts';
 import { modificationRequest } from './requests.ts';
 import {
-  active,
   handoverUnderWay,
   type In,
   type Master,
+  type MasterEvents,
   type MasterSide,
   type On,
   type Requirement,
   type Sequel,
 } from './state.ts';
+import { enterActive, publish } from './transitions.ts';
 
-export function modify(leg: MasterSide, wish: Modification, sequel: Sequel, self: Self): Master {
-  const endpoints = new Endpoints(self, wish.tunnels);
-  const built = modificationRequest(leg, wish, endpoints, self);
+export function modify(leg: MasterSide, requested: Modification, sequel: Sequel, self: Self<MasterEvents>): Master {
+  const endpoints = new Endpoints(self, requested.tunnels);
+  const built = modificationRequest(leg, requested, endpoints, self);
   self.send('SNodeModificationRequest', built.request);
   self.start('dcPrep', self.config.timersMs.dcPrep);
-  return {
-    name: 'modifying',
-    leg: endpoints.keptBy({ ...leg, held: wish.prepareOnly }),
-    ...built,
-    tunnels: wish.tunnels,
-    sequel,
-  };
+  return publish(
+    {
+      name: 'modifying',
+      leg: endpoints.keptBy({ ...leg, held: requested.prepareOnly }),
+      ...built,
+      tunnels: requested.tunnels,
+      sequel,
+    },
+    self,
+  );
 }
 
-export function modifyOnCommand({ leg }: In<'active'>, wish: Modification, self: Self): Master {
-  demand(!wish.triggered, 'the secondary has required no modification', 'wrong-state');
+export function modifyOnCommand({ leg }: In<'active'>, requested: Modification, self: Self<MasterEvents>): Master {
+  if (requested.triggered) throw new Rejection('wrong-state', 'the secondary has required no modification');
   // 5.2. What prepares the secondary for the handover is part of it.
-  const forHandover = wish.query || wish.ies?.choinformationModReq || wish.ies?.ltmInformationSCGModReq;
-  demand(forHandover || !handoverUnderWay(self, leg.ue), `a handover of ${leg.ue} is under way`, 'wrong-state');
+  const forHandover = requested.query || requested.ies?.choinformationModReq || requested.ies?.ltmInformationSCGModReq;
+  if (!forHandover && handoverUnderWay(self, leg.ue))
+    throw new Rejection('wrong-state', `a handover of ${leg.ue} is under way`);
   self.hold();
-  return modify(leg, wish, {}, self);
+  return modify(leg, requested, {}, self);
 }
 
 /** A candidate is prepared, or prepared anew. Those who wait for it are told. */
-export function candidateReady(leg: MasterSide, acknowledge: Prepared['acknowledge'] | undefined, self: Self): Master {
+export function candidateReady(
+  leg: MasterSide,
+  acknowledge: Prepared['acknowledge'] | undefined,
+  self: Self<MasterEvents>,
+): Master {
   const { forwarding, predecessor, configuration } = leg;
   announce(leg, self);
   if (acknowledge) self.settle({ result: 'prepared', ...reportOf(leg, acknowledge, self) });
@@ -76,7 +85,7 @@ export function candidateReady(leg: MasterSide, acknowledge: Prepared['acknowled
       forwarding,
       conditional: configuration.conditional,
     });
-  return active(leg);
+  return enterActive(leg, self);
 }
 
 /** The data that the secondary offers to send back. */
@@ -95,7 +104,7 @@ function offersIn({
 function acknowledged(
   state: In<'modifying'>,
   acknowledge: SNodeModificationRequestAcknowledge,
-  self: Self,
+  self: Self<MasterEvents>,
 ): Next<Master> {
   const { request, sequel, skCounter } = state;
   self.stop('dcPrep');
@@ -124,7 +133,7 @@ function acknowledged(
   if (sequel.requirement) return decide(leg, sequel.requirement, self);
   if (sequel.change) self.signal(self.ref, 'queried', { change: sequel.change, acknowledge });
   else announce(leg, self);
-  return active(leg);
+  return enterActive(leg, self);
 }
 
 export const modifying: On<'modifying'> = {
@@ -137,7 +146,7 @@ export const modifying: On<'modifying'> = {
     if (sequel.candidate) return candidateReady(leg, undefined, self);
     self.settle({ result: 'refused', cause });
     if (sequel.change) self.signal(self.ref, 'queried', { change: sequel.change });
-    if (!sequel.requirement) return active(leg);
+    if (!sequel.requirement) return enterActive(leg, self);
     return request.ueContextInfoSNModRequest?.sNgRANnodeSecurityKey
       ? refuse(leg, sequel.requirement, cause, self)
       : decide(leg, sequel.requirement, self);
@@ -147,9 +156,9 @@ export const modifying: On<'modifying'> = {
 };
 
 /** 8.3.3.4, 8.3.4.4: in any state but at rest, the master's own procedure wins. */
-export function refuseWhileBusy(state: Master, _: SNodeModificationRequired, self: Self): Master {
+export function refuseWhileBusy(state: Master, _: SNodeModificationRequired, self: Self<MasterEvents>): Master {
   self.send('SNodeModificationRefuse', {
-    ...idsOf(state.leg, self),
+    ...idsAtMaster(self),
     cause: state.leg.handover ? radio('mN-Mobility') : WRONG_STATE,
   });
   return state;
@@ -159,20 +168,20 @@ function refuse(
   leg: MasterSide,
   { fallback }: Requirement,
   cause: Cause,
-  self: Self,
+  self: Self<MasterEvents>,
   mnToSNContainer?: Uint8Array,
 ): Master {
-  self.send('SNodeModificationRefuse', { ...idsOf(leg, self), cause, mnToSNContainer });
-  return active({ ...leg, configuration: fallback });
+  self.send('SNodeModificationRefuse', { ...idsAtMaster(self), cause, mnToSNContainer });
+  return enterActive({ ...leg, configuration: fallback }, self);
 }
 
-function decide(leg: MasterSide, { required, fallback }: Requirement, self: Self): Master {
+function decide(leg: MasterSide, { required, fallback }: Requirement, self: Self<MasterEvents>): Master {
   self.ask(admitRequiredModification, { ...about(leg, self), required, configuration: withoutKeys(leg.configuration) });
-  return { name: 'deciding', leg, required, fallback };
+  return publish({ name: 'deciding', leg, required, fallback }, self);
 }
 
 /** 8.3.4.4. SCG Reconfiguration Notification exists to be sent while a conditional handover is prepared. */
-function blockedByHandover({ ue }: MasterSide, required: SNodeModificationRequired, self: Self): boolean {
+function blockedByHandover({ ue }: MasterSide, required: SNodeModificationRequired, self: Self<MasterEvents>): boolean {
   const notifies =
     required.scgreconfigNotification &&
     !required.pduSessionToBeModifiedSNModRequired &&
@@ -180,7 +189,11 @@ function blockedByHandover({ ue }: MasterSide, required: SNodeModificationRequir
   return !notifies && handoverUnderWay(self, ue);
 }
 
-export function modificationRequired({ leg }: In<'active'>, required: SNodeModificationRequired, self: Self): Master {
+export function modificationRequired(
+  { leg }: In<'active'>,
+  required: SNodeModificationRequired,
+  self: Self<MasterEvents>,
+): Master {
   const requirement = { required, fallback: leg.configuration };
   const fault = blockedByHandover(leg, required, self)
     ? radio('mN-Mobility')
@@ -205,7 +218,7 @@ export const deciding: On<'deciding'> = {
     const confirm = {
       ...confirmOf(leg.configuration, required, answer, endpoints, self.config),
       ...answer.ies,
-      ...idsOf(leg, self),
+      ...idsAtMaster(self),
     };
     self.send('SNodeModificationConfirm', confirm);
     const configuration = afterRequiredModification(leg.configuration, required, confirm);
@@ -222,14 +235,16 @@ export const deciding: On<'deciding'> = {
       configuration.conditional.cells.length === 0
     )
       self.signal(self.ref, 'release', { cause: required.cause ?? UNSPECIFIED, force: true });
-    return active(next);
+    return enterActive(next, self);
   },
   // The host is asked again when this is done.
-  modify({ leg, required, fallback }, wish, self) {
-    demand(wish.triggered, 'a modification that the secondary requires is under way', 'wrong-state');
-    demand(hasOnly(wish, WITHIN_REQUIREMENT), 'a triggered modification takes only rrcConfig, refreshKey and ies');
+  modify({ leg, required, fallback }, requested, self) {
+    if (!requested.triggered)
+      throw new Rejection('wrong-state', 'a modification that the secondary requires is under way');
+    if (!hasOnly(requested, WITHIN_REQUIREMENT))
+      throw new Rejection('invalid', 'a triggered modification takes only rrcConfig, refreshKey and ies');
     self.stop('admitRequiredModification');
     self.hold();
-    return modify(leg, wish, { requirement: { required, fallback } }, self);
+    return modify(leg, requested, { requirement: { required, fallback } }, self);
   },
 };

@@ -1,13 +1,14 @@
 /** What the serving secondary sends for the candidates, through the master (8.2.10, 8.6.3). */
+
 import type { Self } from '@xnplane/engine';
 import { cellName } from '@xnplane/ran';
 import type { CellSwitchNotification, EarlyStatusTransfer } from '@xnplane/xnap';
 import { about } from '../association/leg.ts';
 import { isCandidate } from '../state/configuration.ts';
-import { earlyDrbStatusTransferred, psCellSwitchNotified } from '../transfers/user-plane.ts';
-import { liveLegs, type Master } from './state.ts';
+import { earlyDrbStatusTransferred, psCellSwitchNotified } from '../transfers/host-contract.ts';
+import { liveLegs, type Master, type MasterEvents } from './state.ts';
 
-export function relayEarlyStatus(state: Master, status: EarlyStatusTransfer, self: Self): Master {
+export function relayEarlyStatus(state: Master, status: EarlyStatusTransfer, self: Self<MasterEvents>): Master {
   self.tell(earlyDrbStatusTransferred, { ...about(state.leg, self), status });
   for (const other of liveLegs(self, state.leg.ue, self.ref)) {
     if (isCandidate(other.state.leg.configuration))
@@ -16,7 +17,7 @@ export function relayEarlyStatus(state: Master, status: EarlyStatusTransfer, sel
   return state;
 }
 
-export function relayCellSwitch(state: Master, notification: CellSwitchNotification, self: Self): Master {
+export function relayCellSwitch(state: Master, notification: CellSwitchNotification, self: Self<MasterEvents>): Master {
   const cell = cellName(notification.targetCellGlobalID);
   const target = liveLegs(self, state.leg.ue, self.ref).find(
     ({ state: { leg } }) =>

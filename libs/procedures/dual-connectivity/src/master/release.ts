@@ -8,6 +8,7 @@
  *   ◀── SN STATUS TRANSFER                if DRBs in acknowledged mode leave the secondary
  *   UE CONTEXT RELEASE ──▶
  */
+
 import { type AbortReason, end, ignore, type Next, type Outcome, type Self } from '@xnplane/engine';
 import { type SessionForwarding, ues } from '@xnplane/ran';
 import type {
@@ -18,17 +19,18 @@ import type {
 } from '@xnplane/xnap';
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
-import { about, idsOf, withLeg } from '../association/leg.ts';
-import { finishSecondaryRelease, secondaryStopping } from '../host-contract.ts';
+import { secondaryStopping } from '../association/host-contract.ts';
+import { about, idsAtMaster, peerIdOf, withLeg } from '../association/leg.ts';
 import { orNone, present, union } from '../state/lists.ts';
 import { statusDrbsOf } from '../state/offloading.ts';
-import { drbStatusTransferred } from '../transfers/user-plane.ts';
+import { drbStatusTransferred } from '../transfers/host-contract.ts';
 import { acceptOffers, giveAddresses } from './addresses.ts';
-import type { Release } from './inputs.ts';
-import { active, type In, type Master, type MasterEvents, type MasterSide, type On } from './state.ts';
+import { finishSecondaryRelease, type Release } from './host-contract.ts';
+import { type In, type Master, type MasterEvents, type MasterSide, type On, statusOf } from './state.ts';
+import { beginLeaving, enterActive, releaseDependants } from './transitions.ts';
 
 /** Gives up the procedure under way. */
-function abandon(state: Master, cause: Cause | undefined, self: Self): void {
+function abandon(state: Master, cause: Cause | undefined, self: Self<MasterEvents>): void {
   self.stop('dcPrep');
   self.stop('response');
   self.stop('reconfigureUe');
@@ -37,7 +39,11 @@ function abandon(state: Master, cause: Cause | undefined, self: Self): void {
   if (!state.leg.successor) self.settle({ result: 'interrupted', cause }, 'change');
 }
 
-function sendRequest({ configuration, handover }: MasterSide, { cause, ies }: Release, self: Self): void {
+function sendReleaseRequest(
+  { configuration, handover }: MasterSide,
+  { cause, ies }: Release,
+  self: Self<MasterEvents>,
+): void {
   self.send('SNodeReleaseRequest', {
     cause,
     pduSessionToBeReleasedRelReq: orNone(
@@ -52,20 +58,31 @@ function sendRequest({ configuration, handover }: MasterSide, { cause, ies }: Re
 }
 
 /** Only a leg at rest can go on after a reject. From any other state, the release is forced. */
-export function release(state: Master, wish: Release, self: Self): Next<Master> {
-  const { cause } = wish;
+export function release(state: Master, request: Release, self: Self<MasterEvents>): Next<Master> {
+  const { cause } = request;
   if (state.name === 'released') return state;
-  if (state.name === 'releasing') return { ...state, force: state.force || wish.force };
+  if (state.name === 'releasing')
+    return request.force && !state.force ? beginLeaving({ ...state, force: true }, self) : state;
   abandon(state, cause, self);
-  if (state.name !== 'describing') sendRequest(state.leg, wish, self);
+  if (state.name !== 'describing') sendReleaseRequest(state.leg, request, self);
   // 8.3.6.4: without the secondary's id, its resources count as released.
   if (self.peerIds.length === 0) return end('released', { cause });
   self.start('response', self.config.timersMs.response);
-  return { ...wish, name: 'releasing', leg: state.leg, force: wish.force || state.name !== 'active' };
+  const next: In<'releasing'> = {
+    ...request,
+    name: 'releasing',
+    leg: state.leg,
+    force: request.force || state.name !== 'active',
+  };
+  return next.force ? beginLeaving(next, self) : next;
 }
 
 /** Ends the command under way with `outcome`, and lets the secondary go. */
-export function fail(state: Master, outcome: Outcome & { readonly cause: Cause }, self: Self): Next<Master> {
+export function fail(
+  state: Master,
+  outcome: Outcome & { readonly cause: Cause },
+  self: Self<MasterEvents>,
+): Next<Master> {
   self.settle(outcome);
   const next = release(state, { cause: outcome.cause, force: true }, self);
   return 'name' in next ? next : end(outcome.result, outcome);
@@ -75,7 +92,7 @@ function forwardingFor(
   { ue, successor, handover }: MasterSide,
   offers: PDUSessionListWithDataForwardingRequest | undefined,
   endpoints: Endpoints,
-  self: Self,
+  self: Self<MasterEvents>,
 ): readonly SessionForwarding[] {
   if (handover)
     return handover.forwarding.filter(({ session }) => offers?.some((offer) => offer.pduSessionId === session));
@@ -86,13 +103,14 @@ function forwardingFor(
 }
 
 /** The release is agreed. What remains is to take the secondary's status, and to tell it when its context can go. */
-export function stopped(
-  leg: MasterSide,
+export function enterReleased(
+  state: Master,
   cause: Cause | undefined,
   offers: PDUSessionListWithDataForwardingRequest | undefined,
-  self: Self,
+  self: Self<MasterEvents>,
   required?: SNodeReleaseRequired,
 ): Next<Master> {
+  const { leg } = state;
   const kept = leg.handover?.kept ?? false;
   const statusDrbs = kept ? ((offers && leg.handover?.drbsTransferredToMN) ?? []) : statusDrbsOf(offers);
   self.stop('response');
@@ -103,10 +121,13 @@ export function stopped(
   const statusDue = statusDrbs.length > 0 || expected === true;
   if (statusDue) self.start('status', self.config.dualConnectivity.statusWaitMs);
   if (leg.successor) self.signal(leg.successor.ref, 'proceed', undefined);
-  return advance({ name: 'released', leg, cause, statusDue }, self);
+  const next = advance({ name: 'released', leg, cause, statusDue }, self);
+  releaseDependants(leg, self);
+  return statusOf(state) === 'leaving' ? next : beginLeaving(next, self);
 }
 
-export function advance(state: In<'released'>, self: Self, status?: SNStatusTransfer): Master {
+/** UE CONTEXT RELEASE waits for the PDCP status, then for the handover or the successor, and last for the host. */
+export function advance(state: In<'released'>, self: Self<MasterEvents>, status?: SNStatusTransfer): In<'released'> {
   const { handover, successor } = state.leg;
   if (state.statusDue || state.asked) return state;
   if (handover) {
@@ -119,22 +140,22 @@ export function advance(state: In<'released'>, self: Self, status?: SNStatusTran
   return { ...state, asked: true };
 }
 
-function releaseContext(self: Self): void {
+function sendContextRelease(self: Self<MasterEvents>): void {
   self.send('UEContextRelease', {
-    sourceNGRANnodeUEXnAPID: self.peerIds[0] as number,
+    sourceNGRANnodeUEXnAPID: peerIdOf(self),
     targetNGRANnodeUEXnAPID: self.localId,
   });
 }
 
 /** 8.2.2: the status goes to the host, and to the secondary that takes over. */
-export function takeStatus<S extends Master>(state: S, status: SNStatusTransfer, self: Self): S {
+export function takeStatus<S extends Master>(state: S, status: SNStatusTransfer, self: Self<MasterEvents>): S {
   self.tell(drbStatusTransferred, { ...about(state.leg, self), status });
   if (state.leg.successor)
     self.signal(state.leg.successor.ref, 'transfer', { message: 'SNStatusTransfer', ies: status, relayed: true });
   return state;
 }
 
-export function releaseRequired(state: Master, required: SNodeReleaseRequired, self: Self): Next<Master> {
+export function releaseRequired(state: Master, required: SNodeReleaseRequired, self: Self<MasterEvents>): Next<Master> {
   const offers = required.pduSessionToBeReleasedListRelRqd?.pduSessionsToBeReleasedListSNterminated;
   const endpoints = new Endpoints(self, state.name === 'releasing' ? state.tunnels : []);
   const forwarding = state.name === 'released' ? [] : forwardingFor(state.leg, offers, endpoints, self);
@@ -142,26 +163,31 @@ export function releaseRequired(state: Master, required: SNodeReleaseRequired, s
     forwarding.map(({ session, accepted }) => ({ pduSessionId: session, dataforwardinginfoTarget: accepted })),
   );
   self.send('SNodeReleaseConfirm', {
-    ...idsOf(state.leg, self),
+    ...idsAtMaster(self),
     pduSessionReleasedListRelConf: sessions && { pduSessionsReleasedListSNterminated: sessions },
   });
   if (state.name === 'released') return state;
   abandon(state, required.cause, self);
   const leg = endpoints.keptBy({ ...state.leg, ...present({ scgHistory: required.scgueHistoryInformation }) });
-  return stopped(leg, required.cause, offers, self, required);
+  return enterReleased({ ...state, leg }, required.cause, offers, self, required);
 }
 
-export function aborted(state: Master, reason: AbortReason, self: Self): Next<Master> {
+export function aborted(state: Master, reason: AbortReason, self: Self<MasterEvents>): Next<Master> {
   if (reason === 'ue-released') return release(state, { cause: radio('normal-release'), force: true }, self);
   // 8.3.6.4: with no trust left in the association, UE CONTEXT RELEASE follows the request at once.
   if ((reason === 'fault' || reason === 'protocol-error') && state.name !== 'describing') {
-    if (state.name !== 'releasing' && state.name !== 'released') sendRequest(state.leg, { cause: UNSPECIFIED }, self);
-    if (self.peerIds.length > 0) releaseContext(self);
+    if (state.name !== 'releasing' && state.name !== 'released')
+      sendReleaseRequest(state.leg, { cause: UNSPECIFIED }, self);
+    if (self.peerIds.length > 0) sendContextRelease(self);
   }
   return end('aborted', { reason });
 }
 
-export function handingOver(state: Master, handover: MasterEvents['handingOver'], self: Self): Next<Master> {
+export function handingOver(
+  state: Master,
+  handover: MasterEvents['handingOver'],
+  self: Self<MasterEvents>,
+): Next<Master> {
   if (state.name === 'released' || self.peerIds.length === 0) self.signal(handover.handover, 'secondaryStopped', []);
   if (state.name === 'released') return state;
   return release(
@@ -179,29 +205,31 @@ const overtaken = {
 
 export const releasing: On<'releasing'> = {
   ...overtaken,
-  SNodeReleaseRequestAcknowledge({ leg, cause, tunnels }, answer, self) {
+  SNodeReleaseRequestAcknowledge(state, answer, self) {
+    const { leg, cause, tunnels } = state;
     const offers = answer.pduSessionToBeReleasedRelReqAck?.pduSessionsToBeReleasedListSNterminated;
     const endpoints = new Endpoints(self, tunnels);
     const told = {
       ...leg,
       ...present({ scgHistory: answer.scgueHistoryInformation, snMobilityInformation: answer.snMobilityInformation }),
     };
-    return stopped(
-      forwardTo(told, forwardingFor(leg, offers, endpoints, self), endpoints, self),
+    return enterReleased(
+      { ...state, leg: forwardTo(told, forwardingFor(leg, offers, endpoints, self), endpoints, self) },
       cause,
       offers ?? (leg.handover && []),
       self,
     );
   },
-  SNodeReleaseReject({ leg, force, cause: ours }, { cause }, self) {
-    if (force) return stopped(leg, ours, undefined, self);
+  SNodeReleaseReject(state, { cause }, self) {
+    const { leg, force } = state;
+    if (force) return enterReleased(state, state.cause, undefined, self);
     self.stop('response');
     for (const slot of ['release', 'change']) self.settle({ result: 'refused', cause }, slot);
     if (leg.successor) self.signal(leg.successor.ref, 'release', { cause: radio('procedure-cancelled'), force: true });
-    return active({ ...leg, successor: undefined });
+    return enterActive({ ...leg, successor: undefined }, self);
   },
   // 8.3.6.4
-  response: ({ leg, cause }, _, self) => stopped(leg, cause, undefined, self),
+  response: (state, _, self) => enterReleased(state, state.cause, undefined, self),
 };
 
 /** The bearers are going, so none of them needs the master's end any more. */
@@ -209,7 +237,7 @@ function forwardTo(
   leg: MasterSide,
   forwarding: readonly SessionForwarding[],
   endpoints: Endpoints,
-  self: Self,
+  self: Self<MasterEvents>,
 ): MasterSide {
   const { configuration } = leg;
   return {
@@ -229,7 +257,7 @@ export const released: On<'released'> = {
   status: (state, _, self) => advance({ ...state, statusDue: false }, self),
   handoverOver: (state, _, self) => advance(withLeg(state, { handover: undefined }), self),
   finishSecondaryRelease({ cause }, _, self) {
-    releaseContext(self);
+    sendContextRelease(self);
     return end('released', { cause });
   },
 };

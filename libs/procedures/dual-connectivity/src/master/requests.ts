@@ -1,24 +1,19 @@
 /** The master's two requests. Each is checked in full, and throws a `Rejection`, before it takes a key or a tunnel. */
 
-import type { Self } from '@xnplane/engine';
+import { Rejection, type Self } from '@xnplane/engine';
 import { globalCellId, neighbours, pick, requireUe, type UeContext } from '@xnplane/ran';
-import type {
-  CPAInformationRequest,
-  SCPACSecurityConfigItem,
-  SNodeAdditionRequest,
-  SNodeModificationRequest,
-} from '@xnplane/xnap';
-import { demand } from '../association/causes.ts';
+import type { Outbound } from '@xnplane/signalling';
+import type { CPAInformationRequest, SCPACSecurityConfigItem, SNodeAdditionRequest } from '@xnplane/xnap';
 import type { Endpoints } from '../association/endpoints.ts';
-import { psCellItems } from '../association/inputs.ts';
-import { idsOf } from '../association/leg.ts';
+import { idsAtMaster } from '../association/leg.ts';
 import { isBarred, newIndicator, requireNotBarred } from '../proposals/emergency-service-support.ts';
 import { activation, drbIdsOf, partsAt, type SessionPart, srbTypes } from '../state/configuration.ts';
+import { psCellItems } from '../state/exchanges.ts';
 import { orNone, unlessEmpty, without } from '../state/lists.ts';
-import type { Modification } from './inputs.ts';
-import { modificationItems, resolveWishes, setupItems, type Wanted } from './session-requests.ts';
+import type { Modification } from './host-contract.ts';
+import { modificationItems, resolveSessions, setupItems, type Wanted } from './session-requests.ts';
 import { idRange, KEYS_IN_ADVANCE, lendDrbIds, secondaryAmbr, takeKeys } from './shares.ts';
-import { liveLegs, type MasterSide, type Order } from './state.ts';
+import { liveLegs, type MasterEvents, type MasterSide, type RequestedAddition } from './state.ts';
 
 export interface Built<Request> {
   readonly request: Request;
@@ -26,7 +21,7 @@ export interface Built<Request> {
 }
 
 /** The fewest DRB ids that a secondary with SN-terminated sessions is lent. */
-const FEWEST_LENT = 4;
+const MIN_LENT_DRB_IDS = 4;
 
 const TRIGGERS = {
   addition: undefined,
@@ -37,24 +32,24 @@ const TRIGGERS = {
 
 /** The master does not see SCG bearers, so it lends enough for a DRB to each flow. */
 function moreDrbIds(
-  self: Self,
+  self: Self<MasterEvents>,
   wanted: readonly Wanted[],
   parts: readonly SessionPart[],
   lent: readonly number[],
 ): number[] {
-  const atSecondary = wanted.filter(({ wish }) => wish.terminated === 'secondary');
+  const atSecondary = wanted.filter(({ request }) => request.terminated === 'secondary');
   if (atSecondary.length === 0) return [];
   const others = partsAt(parts, 'secondary').filter((part) => !atSecondary.some(({ before }) => before === part));
   const flows = [...atSecondary, ...others].flatMap((part) => part.flows).length;
   return lendDrbIds(
     self.config,
     [...lent, ...drbIdsOf([...parts, ...wanted])],
-    Math.max(FEWEST_LENT, flows) - lent.length,
+    Math.max(MIN_LENT_DRB_IDS, flows) - lent.length,
   );
 }
 
 function cpaRequest(
-  conditional: Order['conditional'],
+  conditional: RequestedAddition['conditional'],
   keys: readonly SCPACSecurityConfigItem[],
 ): CPAInformationRequest | undefined {
   if (conditional === undefined || conditional.kind === 'ltm') return undefined;
@@ -92,30 +87,31 @@ function fromContext({
 }
 
 export function additionRequest(
-  order: Order & { readonly rrcConfig: Uint8Array },
+  addition: RequestedAddition & { readonly rrcConfig: Uint8Array },
   endpoints: Endpoints,
-  self: Self,
-): Built<SNodeAdditionRequest> {
-  const ue = requireUe(self, order.ue);
-  const wishes =
-    order.sessions ??
+  self: Self<MasterEvents>,
+): Built<Outbound<'SNodeAdditionRequest'>> {
+  const ue = requireUe(self, addition.ue);
+  const requests =
+    addition.sessions ??
     ue.sessions
       .filter((session) => !isBarred(self, ue, session))
       .map(({ pduSessionId }) => ({ session: pduSessionId, terminated: 'secondary' as const }));
-  const wanted = resolveWishes(self, ue, wishes, [], order.drbIds ?? []);
+  const wanted = resolveSessions(self, ue, requests, [], addition.drbIds ?? []);
   requireNotBarred(self, ue, wanted);
-  demand(wanted.length > 0 || ue.stored.iabNodeIndication, 'only an IAB-node can do without a session', 'not-allowed');
-  const availableDRBIDs = orNone(order.drbIds ?? moreDrbIds(self, wanted, [], []));
-  const terminates = wanted.some(({ wish }) => wish.terminated === 'secondary');
-  demand(availableDRBIDs || !terminates, 'no DRB id is left to lend', 'exhausted');
-  const ambr = secondaryAmbr(self.config, ue, order.ambr);
-  const { conditional } = order;
+  if (wanted.length === 0 && !ue.stored.iabNodeIndication)
+    throw new Rejection('not-allowed', 'only an IAB-node can do without a session');
+  const availableDRBIDs = orNone(addition.drbIds ?? moreDrbIds(self, wanted, [], []));
+  const terminates = wanted.some(({ request }) => request.terminated === 'secondary');
+  if (!availableDRBIDs && terminates) throw new Rejection('exhausted', 'no DRB id is left to lend');
+  const ambr = secondaryAmbr(self.config, ue, addition.ambr);
+  const { conditional } = addition;
   const [key, ...inAdvance] = takeKeys(
     self,
     ue.id,
     conditional?.kind === 'subsequent-cpac' ? 1 + KEYS_IN_ADVANCE : 1,
   ) as [SCPACSecurityConfigItem];
-  const request: SNodeAdditionRequest = {
+  const request: Outbound<'SNodeAdditionRequest'> = {
     ...fromContext(ue),
     sNgRANnodeSecurityKey: key.sNgRANnodeSecurityKey,
     sNGRANnodeUEAMBR: ambr,
@@ -124,13 +120,13 @@ export function additionRequest(
       { pduSessionId: 0, sNSSAI: { sst: 0 } },
     ],
     noPDUSessionIndication: wanted.length === 0 ? 'true' : undefined,
-    mnToSNContainer: order.rrcConfig,
+    mnToSNContainer: addition.rrcConfig,
     // 9.1.2.1: ifSNterminated.
     availableDRBIDs: terminates ? availableDRBIDs : undefined,
-    requestedSplitSRB: srbTypes(order.splitSrbs ?? []),
-    desiredActNotificationLevel: order.activityLevel,
-    sNGRANnodeAdditionTriggerInd: TRIGGERS[order.trigger],
-    scgActivationRequest: activation(order.scg),
+    requestedSplitSRB: srbTypes(addition.splitSrbs ?? []),
+    desiredActNotificationLevel: addition.activityLevel,
+    sNGRANnodeAdditionTriggerInd: TRIGGERS[addition.trigger],
+    scgActivationRequest: activation(addition.scg),
     cpaInformationRequest: cpaRequest(conditional, inAdvance),
     ltmpsCellInformationAddReq:
       conditional?.kind === 'ltm'
@@ -141,74 +137,75 @@ export function additionRequest(
             proposedLTMNoSecurityChangeIDList: [freeSecurityId(ue, self)],
           }
         : undefined,
-    ...order.ies,
+    ...addition.ies,
     mNGRANnodeUEXnAPID: self.localId,
   };
-  return { request, skCounter: order.ies?.sNgRANnodeSecurityKey ? undefined : key.skCounter };
+  return { request, skCounter: addition.ies?.sNgRANnodeSecurityKey ? undefined : key.skCounter };
 }
 
 /** Cells with one id are switched between without a new key, so each secondary of a UE needs its own. */
-function freeSecurityId(ue: UeContext, self: Self): number {
+function freeSecurityId(ue: UeContext, self: Self<MasterEvents>): number {
   const taken = liveLegs(self, ue.id).flatMap(({ state }) => state.leg.ltmSecurityId ?? []);
   return without(idRange(1, 9), taken)[0] ?? 9;
 }
 
 export function modificationRequest(
   leg: MasterSide,
-  wish: Modification,
+  requested: Modification,
   endpoints: Endpoints,
-  self: Self,
-): Built<SNodeModificationRequest> {
+  self: Self<MasterEvents>,
+): Built<Outbound<'SNodeModificationRequest'>> {
   const ue = requireUe(self, leg.ue);
   const { sessions, drbIds, splitSrbs, conditional } = leg.configuration;
   const [unknown] = without(
-    wish.release ?? [],
+    requested.release ?? [],
     sessions.map(({ session }) => session),
   );
-  demand(unknown === undefined, `the secondary does not have session ${unknown}`, 'not-found');
-  const [unprepared] = without(wish.cancelLtmCells ?? [], conditional?.kind === 'ltm' ? conditional.cells : []);
-  demand(unprepared === undefined, `${unprepared} is no LTM candidate`, 'not-found');
-  const parts = sessions.filter(({ session }) => !wish.release?.includes(session));
-  const [inUse] = drbIdsOf(partsAt(parts, 'master')).filter((drb) => wish.drbIds?.includes(drb));
-  demand(inUse === undefined, `the DRB id ${inUse} is not free`);
-  const wanted = resolveWishes(self, ue, wish.sessions ?? [], parts, [...drbIds, ...(wish.drbIds ?? [])]);
+  if (unknown !== undefined) throw new Rejection('not-found', `the secondary does not have session ${unknown}`);
+  const [unprepared] = without(requested.cancelLtmCells ?? [], conditional?.kind === 'ltm' ? conditional.cells : []);
+  if (unprepared !== undefined) throw new Rejection('not-found', `${unprepared} is no LTM candidate`);
+  const parts = sessions.filter(({ session }) => !requested.release?.includes(session));
+  const [inUse] = drbIdsOf(partsAt(parts, 'master')).filter((drb) => requested.drbIds?.includes(drb));
+  if (inUse !== undefined) throw new Rejection('invalid', `the DRB id ${inUse} is not free`);
+  const wanted = resolveSessions(self, ue, requested.sessions ?? [], parts, [...drbIds, ...(requested.drbIds ?? [])]);
   requireNotBarred(self, ue, wanted);
-  const ambr = wish.ambr && secondaryAmbr(self.config, ue, wish.ambr);
-  const subsequent = wish.conditional?.kind === 'subsequent-cpac';
-  demand(!(subsequent && wish.refreshKey), 'the keys of subsequent CPAC come with conditional, not with refreshKey');
-  const keys = takeKeys(self, ue.id, subsequent ? KEYS_IN_ADVANCE : wish.refreshKey ? 1 : 0);
-  const key = subsequent || wish.ies?.ueContextInfoSNModRequest?.sNgRANnodeSecurityKey ? undefined : keys[0];
+  const ambr = requested.ambr && secondaryAmbr(self.config, ue, requested.ambr);
+  const subsequent = requested.conditional?.kind === 'subsequent-cpac';
+  if (subsequent && requested.refreshKey)
+    throw new Rejection('invalid', 'the keys of subsequent CPAC come with conditional, not with refreshKey');
+  const keys = takeKeys(self, ue.id, subsequent ? KEYS_IN_ADVANCE : requested.refreshKey ? 1 : 0);
+  const key = subsequent || requested.ies?.ueContextInfoSNModRequest?.sNgRANnodeSecurityKey ? undefined : keys[0];
   const secondary = self.get(neighbours, self.neighbour)?.id;
-  const request: SNodeModificationRequest = {
-    cause: wish.cause,
-    mnToSNContainer: wish.rrcConfig,
-    scgConfigurationQuery: wish.query ? 'true' : undefined,
-    requestedSplitSRB: srbTypes(without(wish.splitSrbs ?? [], splitSrbs)),
-    requestedSplitSRBrelease: wish.splitSrbs && srbTypes(without(splitSrbs, wish.splitSrbs)),
-    desiredActNotificationLevel: wish.activityLevel,
-    additionalDRBIDs: orNone(wish.drbIds ?? moreDrbIds(self, wanted, parts, drbIds)),
-    snTriggered: wish.triggered ? 'true' : undefined,
-    scgActivationRequest: activation(wish.scg),
-    cpaInformationModReq: cpaRequest(wish.conditional, keys),
-    ltmpsCellInformationUpdateReq: wish.cancelLtmCells &&
+  const request: Outbound<'SNodeModificationRequest'> = {
+    cause: requested.cause,
+    mnToSNContainer: requested.rrcConfig,
+    scgConfigurationQuery: requested.query ? 'true' : undefined,
+    requestedSplitSRB: srbTypes(without(requested.splitSrbs ?? [], splitSrbs)),
+    requestedSplitSRBrelease: requested.splitSrbs && srbTypes(without(splitSrbs, requested.splitSrbs)),
+    desiredActNotificationLevel: requested.activityLevel,
+    additionalDRBIDs: orNone(requested.drbIds ?? moreDrbIds(self, wanted, parts, drbIds)),
+    snTriggered: requested.triggered ? 'true' : undefined,
+    scgActivationRequest: activation(requested.scg),
+    cpaInformationModReq: cpaRequest(requested.conditional, keys),
+    ltmpsCellInformationUpdateReq: requested.cancelLtmCells &&
       secondary && {
         multipleSNList: [{ sNGRANnodeID: secondary }],
-        ltmCandidatePSCellToBeCancelled: psCellItems(wish.cancelLtmCells),
+        ltmCandidatePSCellToBeCancelled: psCellItems(requested.cancelLtmCells),
       },
     emergencyServiceSupport: newIndicator(ue, leg.configuration.stored),
-    ...wish.ies,
+    ...requested.ies,
     ueContextInfoSNModRequest: unlessEmpty({
       sNgRANnodeSecurityKey: key?.sNgRANnodeSecurityKey,
       sNgRANnodeUEAMBR: ambr,
-      lowerLayerPresenceStatusChange: wish.lowerLayers,
+      lowerLayerPresenceStatusChange: requested.lowerLayers,
       pduSessionResourceToBeAdded: orNone(setupItems(self, ue, wanted, endpoints)),
       pduSessionResourceToBeModified: orNone(modificationItems(wanted, endpoints)),
-      pduSessionResourceToBeReleased: wish.release && {
-        pduSessionList: wish.release.map((pduSessionId) => ({ pduSessionId, cause: wish.cause })),
+      pduSessionResourceToBeReleased: requested.release && {
+        pduSessionList: requested.release.map((pduSessionId) => ({ pduSessionId, cause: requested.cause })),
       },
-      ...wish.ies?.ueContextInfoSNModRequest,
+      ...requested.ies?.ueContextInfoSNModRequest,
     }),
-    ...idsOf(leg, self),
+    ...idsAtMaster(self),
   };
   return { request, skCounter: key?.skCounter };
 }

@@ -1,5 +1,6 @@
 /** From the sessions that a host wishes for to the items of a request. */
-import type { Step } from '@xnplane/engine';
+
+import { Rejection, type Step } from '@xnplane/engine';
 import { isGbr, pick, repeats, type Session, type UeContext } from '@xnplane/ran';
 import type {
   DRBsToBeSetupListSetupMNterminatedItem,
@@ -12,9 +13,9 @@ import type {
   PDUSessionToBeAddedAddReqItem,
   QoSFlowsMappedtoDRBSetupMNterminated,
 } from '@xnplane/xnap';
-import { demand, radio } from '../association/causes.ts';
+import { radio } from '../association/causes.ts';
 import type { Endpoints } from '../association/endpoints.ts';
-import type { SessionWish } from '../association/inputs.ts';
+import type { SessionRequest } from '../association/host-contract.ts';
 import { type DrbLayout, drbIdsOf, type Flow, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
 import { drbChanges, drbQos, flowsOn, layOut, mappingFault, ulConfigurationOf } from '../state/drb-mapping.ts';
 import { orNone, same, union, without } from '../state/lists.ts';
@@ -25,7 +26,7 @@ import { idRange, shareOf } from './shares.ts';
 
 /** A wish that has been checked against the UE's context. */
 export interface Wanted {
-  readonly wish: SessionWish;
+  readonly request: SessionRequest;
   readonly session: Session;
   readonly flows: readonly Flow[];
   /** Of an MN-terminated part. */
@@ -38,57 +39,65 @@ export interface Wanted {
 const MOVE = radio('action-desirable-for-radio-reasons');
 
 /** Throws a `Rejection` for a wish that cannot be. `parts` are those that the secondary keeps, and `lent` its DRB ids. */
-export function resolveWishes(
+export function resolveSessions(
   step: Step,
   ue: UeContext,
-  wishes: readonly SessionWish[],
+  requests: readonly SessionRequest[],
   parts: readonly SessionPart[],
   lent: readonly number[],
 ): Wanted[] {
   const wanted: Wanted[] = [];
-  const named = wishes.flatMap(({ drbs = [] }) => drbs.flatMap(({ drb }) => drb ?? []));
-  for (const wish of wishes) {
-    const index = ue.sessions.findIndex(({ pduSessionId }) => pduSessionId === wish.session);
+  const named = requests.flatMap(({ drbs = [] }) => drbs.flatMap(({ drb }) => drb ?? []));
+  for (const request of requests) {
+    const index = ue.sessions.findIndex(({ pduSessionId }) => pduSessionId === request.session);
     const session = ue.sessions[index];
-    demand(session, `${ue.id} has no session ${wish.session}`, 'not-found');
-    demand(
-      !wanted.some((other) => other.session === session && other.wish.terminated === wish.terminated),
-      `session ${wish.session} is named twice`,
-    );
-    const before = partOf(parts, wish.session, wish.terminated);
-    const flows = flowsWished(wish, session, before);
+    if (!session) throw new Rejection('not-found', `${ue.id} has no session ${request.session}`);
+    if (wanted.some((other) => other.session === session && other.request.terminated === request.terminated))
+      throw new Rejection('invalid', `session ${request.session} is named twice`);
+    const before = partOf(parts, request.session, request.terminated);
+    const flows = requestedFlows(request, session, before);
     let drbs: readonly DrbLayout[] = [];
-    if (wish.terminated === 'master') {
+    if (request.terminated === 'master') {
       const taken = [...lent, ...drbIdsOf([...parts.filter((part) => part !== before), ...wanted])];
-      const fault = wish.drbs && mappingFault(wish.drbs, qfisOf(flows), (drb) => !taken.includes(drb));
-      demand(!fault, `session ${wish.session}: ${fault}`);
+      const fault = request.drbs && mappingFault(request.drbs, qfisOf(flows), (drb) => !taken.includes(drb));
+      if (fault) throw new Rejection('invalid', `session ${request.session}: ${fault}`);
       // The session's partition in the context comes first, and then the ids that a host is least likely to have used.
       const own = idRange(1, step.config.dualConnectivity.firstSecondaryDrbId - 1);
       const free = without(union(own.slice(index, index + 1), own.toReversed()), [...taken, ...named]);
-      const mapping = layOut(flows, wish.drbs ?? before?.drbs ?? [], free, () => 'split');
-      demand(mapping.unplaced.length === 0, `no DRB id is left for session ${wish.session}`, 'exhausted');
+      const mapping = layOut(flows, request.drbs ?? before?.drbs ?? [], free, () => 'split');
+      if (mapping.unplaced.length > 0)
+        throw new Rejection('exhausted', `no DRB id is left for session ${request.session}`);
       drbs = mapping.drbs;
     }
-    wanted.push({ wish, session, flows, drbs, before, ambr: wish.ambr ?? ambrOf(step, wish, session, flows, before) });
+    wanted.push({
+      request,
+      session,
+      flows,
+      drbs,
+      before,
+      ambr: request.ambr ?? ambrOf(step, request, session, flows, before),
+    });
   }
-  for (const { wish } of wanted) {
+  for (const { request } of wanted) {
     const after = [
-      ...wanted.filter((other) => other.wish.session === wish.session),
-      ...parts.filter((part) => part.session === wish.session && !wanted.some(({ before }) => before === part)),
+      ...wanted.filter((other) => other.request.session === request.session),
+      ...parts.filter((part) => part.session === request.session && !wanted.some(({ before }) => before === part)),
     ];
     const [twice] = repeats(after.flatMap(({ flows }) => qfisOf(flows)));
-    demand(twice === undefined, `flow ${twice} of session ${wish.session} would be terminated at both nodes`);
+    if (twice !== undefined)
+      throw new Rejection('invalid', `flow ${twice} of session ${request.session} would be terminated at both nodes`);
   }
   return wanted;
 }
 
-function flowsWished(wish: SessionWish, session: Session, before: SessionPart | undefined): Flow[] {
+function requestedFlows(request: SessionRequest, session: Session, before: SessionPart | undefined): Flow[] {
   // XnAP has no way to take an offer back.
-  const offerMcg = wish.offerMcg || before?.mcgOffered;
-  const qfis = wish.flows ?? union(wish.drbs?.flatMap((drb) => drb.flows) ?? qfisOf(session.qosFlowsToBeSetupList));
+  const offerMcg = request.offerMcg || before?.mcgOffered;
+  const qfis =
+    request.flows ?? union(request.drbs?.flatMap((drb) => drb.flows) ?? qfisOf(session.qosFlowsToBeSetupList));
   return qfis.map((qfi) => {
     const flow = session.qosFlowsToBeSetupList.find((item) => item.qfi === qfi);
-    demand(flow, `session ${wish.session} has no flow ${qfi}`, 'not-found');
+    if (!flow) throw new Rejection('not-found', `session ${request.session} has no flow ${qfi}`);
     const qos = flow.qosFlowLevelQoSParameters;
     return {
       ...pick(flow, ['qfi', 'qosFlowLevelQoSParameters', 'tscTrafficCharacteristics', 'redundantQoSFlowIndicator']),
@@ -102,13 +111,13 @@ const isSplit = (session: Session, flows: readonly Flow[]): boolean =>
 
 function ambrOf(
   step: Step,
-  wish: SessionWish,
+  request: SessionRequest,
   session: Session,
   flows: readonly Flow[],
   before: SessionPart | undefined,
 ): PDUSessionAggregateMaximumBitRate | undefined {
   const whole = session.pduSessionAMBR;
-  if (wish.terminated === 'master' || whole === undefined) return undefined;
+  if (request.terminated === 'master' || whole === undefined) return undefined;
   if (!isSplit(session, flows)) return whole;
   if (before?.ambr && isSplit(session, before.flows)) return before.ambr;
   return {
@@ -118,12 +127,12 @@ function ambrOf(
 }
 
 /** The wishes that would give another secondary what this one has. */
-export function wishesLike(
+export function sessionsLike(
   ue: UeContext,
   parts: readonly SessionPart[],
   offers?: PDUSessionListWithDataForwardingRequest,
-): SessionWish[] {
-  return parts.flatMap(({ session, terminated, drbs, mcgOffered, ...part }): SessionWish[] => {
+): SessionRequest[] {
+  return parts.flatMap(({ session, terminated, drbs, mcgOffered, ...part }): SessionRequest[] => {
     const known = qfisOf(itemFor(ue.sessions, session)?.qosFlowsToBeSetupList);
     const flows = qfisOf(part.flows).filter((qfi) => known.includes(qfi));
     if (flows.length === 0) return [];
@@ -150,7 +159,7 @@ export function wishesLike(
 function bySession(wanted: readonly Wanted[]): { session: Session; master?: Wanted; secondary?: Wanted }[] {
   return union(wanted.map(({ session }) => session)).map((session) => ({
     session,
-    ...Object.fromEntries(wanted.filter((one) => one.session === session).map((one) => [one.wish.terminated, one])),
+    ...Object.fromEntries(wanted.filter((one) => one.session === session).map((one) => [one.request.terminated, one])),
   }));
 }
 
@@ -173,7 +182,7 @@ export function setupItems(
 }
 
 function offerOf(
-  { forwarding }: SessionWish,
+  { forwarding }: SessionRequest,
   flows: readonly Flow[],
 ): PDUSessionResourceSetupInfoSNterminated['dataforwardinginfofromSource'] {
   return forwarding === true ? forwardingOffer(qfisOf(flows)) : forwarding;
@@ -182,7 +191,7 @@ function offerOf(
 function setupAtSecondary(
   step: Step,
   ue: UeContext,
-  { wish, session, flows }: Wanted,
+  { request, session, flows }: Wanted,
 ): PDUSessionResourceSetupInfoSNterminated {
   const { securityIndication } = session;
   const split = isSplit(session, flows);
@@ -198,8 +207,8 @@ function setupAtSecondary(
       'redundantPDUSessionInformation',
     ]),
     qosFlowsToBeSetupList: flows,
-    dataforwardinginfofromSource: offerOf(wish, flows),
-    nonGBRResourcesOffered: wish.offerMcg ? 'true' : undefined,
+    dataforwardinginfofromSource: offerOf(request, flows),
+    nonGBRResourcesOffered: request.offerMcg ? 'true' : undefined,
     // Both halves of a session must be protected alike, and only one has the default DRB.
     splitSessionIndicator: split ? 'split' : undefined,
     securityResult:
@@ -217,12 +226,12 @@ function mappingOf(drb: DrbLayout, flows: readonly Flow[]): QoSFlowsMappedtoDRBS
 
 function drbSetup(
   drb: DrbLayout,
-  { wish, flows }: Wanted,
+  { request, flows }: Wanted,
   endpoints: Endpoints,
 ): DRBsToBeSetupListSetupMNterminatedItem {
   return {
     drbID: drb.drb,
-    mnULPDCPUPTNLInfo: [{ upTNLInfo: endpoints.at('bearer', wish.session, drb.drb), cellGroupID: 1 }],
+    mnULPDCPUPTNLInfo: [{ upTNLInfo: endpoints.at('bearer', request.session, drb.drb), cellGroupID: 1 }],
     rlcMode: drb.rlcMode,
     ulConfiguration: ulConfigurationOf(drb),
     drbQoS: drbQos(drb, flows),
@@ -256,7 +265,7 @@ function withOtherQos(flows: readonly Flow[], before: SessionPart): Flow[] {
 }
 
 function changeAtSecondary(
-  { wish, session, flows }: Wanted,
+  { request, session, flows }: Wanted,
   before: SessionPart,
 ): PDUSessionResourceModificationInfoSNterminated {
   const added = flows.filter(({ qfi }) => !qfisOf(before.flows).includes(qfi));
@@ -267,10 +276,10 @@ function changeAtSecondary(
       before.redundantUpfTunnel && changed(before.redundantUpfTunnel, session.redundantULNGUTNLatUPF),
     securityIndication: changed(before.securityIndication, session.securityIndication),
     qosFlowsToBeSetupList: orNone(added),
-    dataforwardinginfofromSource: offerOf(wish, added),
+    dataforwardinginfofromSource: offerOf(request, added),
     qosFlowsToBeModifiedList: orNone(withOtherQos(flows, before)),
     qosFlowsToBeReleasedList: orNone(without(qfisOf(before.flows), qfisOf(flows)).map((qfi) => ({ qfi, cause: MOVE }))),
-    nonGBRResourcesOffered: wish.offerMcg && !before.mcgOffered ? 'true' : undefined,
+    nonGBRResourcesOffered: request.offerMcg && !before.mcgOffered ? 'true' : undefined,
   };
 }
 

@@ -1,10 +1,9 @@
 /** What a master gives a secondary of the UE's resources: keys, DRB ids and bit rates. */
 
-import type { Step } from '@xnplane/engine';
+import { Rejection, type Step } from '@xnplane/engine';
 import { deriveKey, requireUe, type UeContext, type UeId, updateUe } from '@xnplane/ran';
 import type { Config } from '@xnplane/settings';
 import type { SCPACSecurityConfigItem, UEAggregateMaximumBitRate } from '@xnplane/xnap';
-import { demand } from '../association/causes.ts';
 import { without } from '../state/lists.ts';
 
 const COUNTERS = 2 ** 16;
@@ -16,7 +15,7 @@ export const KEYS_IN_ADVANCE = 4;
 export function takeKeys(step: Step, ue: UeId, count: number): SCPACSecurityConfigItem[] {
   if (count === 0) return [];
   const { security, snCounter = 0 } = requireUe(step, ue);
-  demand(snCounter + count <= COUNTERS, `the SN Counter of ${ue} has run out`, 'exhausted');
+  if (snCounter + count > COUNTERS) throw new Rejection('exhausted', `the SN Counter of ${ue} has run out`);
   updateUe(step, ue, () => ({ snCounter: snCounter + count }));
   return Array.from({ length: count }, (_, index) => ({
     sNgRANnodeSecurityKey: deriveKey(security.key, 0x79, [snCounter + index, 2]),
@@ -44,6 +43,7 @@ export function secondaryAmbr(
 ): UEAggregateMaximumBitRate {
   if (given === undefined)
     return { dlUEAMBR: shareOf(config, ambr.dlUEAMBR), ulUEAMBR: shareOf(config, ambr.ulUEAMBR) };
-  demand(given.dlUEAMBR <= ambr.dlUEAMBR && given.ulUEAMBR <= ambr.ulUEAMBR, 'ambr is more than the UE-AMBR');
+  if (given.dlUEAMBR > ambr.dlUEAMBR || given.ulUEAMBR > ambr.ulUEAMBR)
+    throw new Rejection('invalid', 'ambr is more than the UE-AMBR');
   return given;
 }

@@ -1,11 +1,19 @@
-import type { Answered, Expiry, Handlers, Outcome, Ref, Step } from '@xnplane/engine';
-import { machineId } from '@xnplane/engine';
+import {
+  type Answered,
+  type AnswerOf,
+  type Expiry,
+  type Handlers,
+  machineId,
+  type Outcome,
+  type Ref,
+  type Step,
+} from '@xnplane/engine';
 import {
   type HandoverToLeg,
+  type LegStatus,
   type LegToHandover,
   type NodeName,
   type SessionForwarding,
-  type Standing,
   ues,
 } from '@xnplane/ran';
 import type {
@@ -17,13 +25,22 @@ import type {
   SNodeModificationRequestAcknowledge,
   SNodeModificationRequired,
 } from '@xnplane/xnap';
-import type { z } from 'zod';
-import type { GivenTunnel } from '../association/inputs.ts';
+import type { ForwardingEvents } from '../association/endpoints.ts';
+import type { GivenTunnel } from '../association/host-contract.ts';
 import type { Leg } from '../association/leg.ts';
-import type { admitRequiredModification, describeAddition, Prepared, Reconfiguration } from '../host-contract.ts';
 import { type Conditional, type Configuration, isCandidate } from '../state/configuration.ts';
+import type { RachEvents } from '../transfers/rach.ts';
 import type { TransferEvents } from '../transfers/transfer.ts';
-import type { Addition, Change, Modification, Release } from './inputs.ts';
+import type {
+  Addition,
+  admitRequiredModification,
+  Change,
+  describeAddition,
+  Modification,
+  Prepared,
+  Reconfiguration,
+  Release,
+} from './host-contract.ts';
 
 /** The leg that takes over from another. */
 export interface Successor {
@@ -51,7 +68,7 @@ export interface MasterSide extends Leg {
 }
 
 /** An addition, whoever wants it. */
-export interface Order extends Addition {
+export interface RequestedAddition extends Addition {
   readonly trigger: 'addition' | 'change' | 'change-required' | 'handover';
   readonly sourceRrcConfig?: Uint8Array | undefined;
 }
@@ -95,7 +112,7 @@ export interface Changing {
 }
 
 interface Phases {
-  describing: { readonly order: Order };
+  describing: { readonly order: RequestedAddition };
   adding: Sent<SNodeAdditionRequest>;
   /** Without a fallback, it is the addition that is prepared. */
   prepared: { readonly report: Prepared; readonly fallback?: Configuration | undefined };
@@ -110,20 +127,18 @@ interface Phases {
 export type In<Name extends keyof Phases> = { readonly name: Name; readonly leg: MasterSide } & Phases[Name];
 export type Master = { [Name in keyof Phases]: In<Name> }[keyof Phases];
 
-export interface MasterEvents extends HandoverToLeg, TransferEvents {
-  describeAddition: Answered<z.output<typeof describeAddition.answer>>;
+export interface MasterEvents extends HandoverToLeg, TransferEvents, ForwardingEvents, RachEvents {
+  describeAddition: Answered<AnswerOf<typeof describeAddition>>;
   reconfigureUe: Answered<Reconfiguration>;
-  admitRequiredModification: Answered<z.output<typeof admitRequiredModification.answer>>;
+  admitRequiredModification: Answered<AnswerOf<typeof admitRequiredModification>>;
   finishSecondaryRelease: Answered<object>;
   dcPrep: Expiry;
   response: Expiry;
   status: Expiry;
-  forwarding: Expiry;
   complete: Reconfiguration;
   modify: Modification;
   change: Change;
   release: Release;
-  raReport: undefined;
   /** From itself: the query that begins a change is done. */
   queried: { readonly change: Change; readonly acknowledge?: SNodeModificationRequestAcknowledge };
   /** From the leg that this one is to replace. */
@@ -143,10 +158,8 @@ export type On<Name extends keyof Phases> = Handlers<In<Name>, Master, MasterEve
 /** The machine by its name alone, for the handlers that it is made of. */
 export const MASTER = machineId<Master, MasterEvents>('dc-master');
 
-export const active = (leg: MasterSide): Master => ({ name: 'active', leg });
-
 /** A release that the secondary may still reject leaves the standing as it was. */
-export function standingOf(state: Master): Standing {
+export function statusOf(state: Master): LegStatus {
   if (state.name === 'released' || (state.name === 'releasing' && state.force)) return 'leaving';
   if (state.leg.configuration.serving) return 'serving';
   const conditional =
@@ -165,7 +178,7 @@ export interface Sibling {
 export function liveLegs(step: Step, ue: string, except?: Ref): Sibling[] {
   return (step.get(ues, ue)?.secondaries ?? []).flatMap(({ ref, neighbour }) => {
     const state = ref === except ? undefined : MASTER.stateAt(step, ref);
-    return state && standingOf(state) !== 'leaving' ? [{ ref, neighbour, state }] : [];
+    return state && statusOf(state) !== 'leaving' ? [{ ref: ref as Ref<MasterEvents>, neighbour, state }] : [];
   });
 }
 

@@ -1,9 +1,9 @@
 /** The proposal `emergencyServiceSupport`: an emergency session stays off an SCG whose RAT is restricted for it. */
+
 import { toHex } from '@xnplane/aper';
-import type { Self, Step } from '@xnplane/engine';
+import { Rejection, type Self, type Step } from '@xnplane/engine';
 import { barsEmergency, ownNodeName, type Session, type UeContext } from '@xnplane/ran';
 import { type PDUSessionsToBeModifiedSNModRequestItem, type PDUSessionToBeAddedAddReqItem, xnap } from '@xnplane/xnap';
-import { demand } from '../association/causes.ts';
 import type { Stored } from '../state/configuration.ts';
 
 type Indicator = Stored['emergencyServiceSupport'];
@@ -17,7 +17,7 @@ export function isBarred(self: Self, ue: UeContext, { qosFlowsToBeSetupList }: S
 export function requireNotBarred(self: Self, ue: UeContext, wanted: readonly { readonly session: Session }[]): void {
   for (const { session } of wanted) {
     const reason = `the RAT of ${self.neighbour} is restricted for the emergency session ${session.pduSessionId}`;
-    demand(!isBarred(self, ue, session), reason, 'not-allowed');
+    if (isBarred(self, ue, session)) throw new Rejection('not-allowed', reason);
   }
 }
 

@@ -4,7 +4,17 @@
  *   ──▶ S-NODE ADDITION REQUEST
  *   ACKNOWLEDGE | REJECT ◀──                the acknowledge starts TXnDCoverall, unless it is conditional
  */
-import { type AnswerOf, catchRejection, type Ending, end, type Next, Rejection, type Self } from '@xnplane/engine';
+
+import {
+  type AnswerOf,
+  catchRejection,
+  type Ending,
+  end,
+  type Next,
+  type Ref,
+  Rejection,
+  type Self,
+} from '@xnplane/engine';
 import {
   type CellName,
   chooseAlgorithms,
@@ -14,29 +24,34 @@ import {
   targetCgi,
   type UeId,
 } from '@xnplane/ran';
+import type { Outbound } from '@xnplane/signalling';
 import type { Cause, SNodeAdditionRequest, SNodeAdditionRequestAcknowledge } from '@xnplane/xnap';
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { type MasterLeg, SECONDARY_UES, secondaryIds, secondaryUes } from '../association/directory.ts';
 import { Endpoints, teidsAt } from '../association/endpoints.ts';
-import { about, announce, idsOf, newLeg } from '../association/leg.ts';
-import { type Admission, admissionFailed, admitAddition, type Proposal } from '../host-contract.ts';
+import { about, announce, idsAtSecondary, newLeg } from '../association/leg.ts';
 import { isCandidate, srbsOf, srbTypes } from '../state/configuration.ts';
-import { afterAddition, hasNoSessions, requested } from '../state/exchanges.ts';
+import { afterAddition, hasNoSessions, requestedConfiguration } from '../state/exchanges.ts';
 import { orNone, union, unlessEmpty } from '../state/lists.ts';
 import { itemFor } from '../state/sessions.ts';
 import { withTrace } from '../transfers/trace.ts';
 import { allowedCells, candidateLists, chooseCandidates, choosePsCell, ltmCells, suggestedCells } from './cells.ts';
+import { type Admission, admissionFailed, admitAddition, type Proposal } from './host-contract.ts';
 import { addedItem, layoutsOf, withScgBearers } from './session-answers.ts';
 import { type Plan, planSessions, proposedSessions } from './session-plan.ts';
-import { active, type In, type On, type Secondary } from './state.ts';
-import { publish } from './upkeep.ts';
+import type { In, On, Secondary, SecondaryEvents } from './state.ts';
+import { enterActive, publish } from './transitions.ts';
 
 export type Judgement = { readonly cause: Cause } | { readonly plan: Plan; readonly proposal: Proposal };
 
 export const NO_ALGORITHM: Cause = radio('encryption-and-or-integrity-protection-algorithms-not-supported');
 
 /** The association with the master that the UE is leaving. */
-function formerMaster(ue: UeId | undefined, request: SNodeAdditionRequest, self: Self): MasterLeg | undefined {
+function formerMaster(
+  ue: UeId | undefined,
+  request: SNodeAdditionRequest,
+  self: Self<SecondaryEvents>,
+): MasterLeg | undefined {
   return ue === undefined
     ? undefined
     : self.get(secondaryUes, ue)?.masters.find(({ localId }) => localId === request.sNGRANnodeUEXnAPID);
@@ -46,19 +61,18 @@ function judge(
   request: SNodeAdditionRequest,
   former: MasterLeg | undefined,
   admission: Partial<Admission>,
-  self: Self,
+  self: Self<SecondaryEvents>,
 ): Judgement {
   const items = hasNoSessions(request) ? [] : request.pduSessionToBeAddedAddReq;
   // 8.3.1.4
   if (items.some((item) => !item.snTerminated && !item.mnTerminated)) return { cause: SEMANTIC_ERROR };
   const algorithms = chooseAlgorithms(self.config, request.ueSecurityCapabilities, false);
   if (algorithms === undefined) return { cause: NO_ALGORITHM };
-  const { stored, drbIds } = requested(request);
+  const { stored, drbIds } = requestedConfiguration(request);
   const allowed = allowedCells(self, stored);
   const { cpaInformationRequest: cpa, ltmpsCellInformationAddReq: ltm } = request;
-  const most = ltm?.maxNrofPSCellsToPrepare ?? cpa?.maxNoOfPscells;
-  const candidates =
-    most === undefined ? [] : chooseCandidates(allowed, most, suggestedCells(ltm), admission.candidates);
+  const max = ltm?.maxNrofPSCellsToPrepare ?? cpa?.maxNoOfPscells;
+  const candidates = max === undefined ? [] : chooseCandidates(allowed, max, suggestedCells(ltm), admission.candidates);
   const keptCell = allowed.find(({ name }) => name === former?.psCell)?.name;
   const cell = choosePsCell(
     self,
@@ -66,7 +80,7 @@ function judge(
     items.map((item) => item.sNSSAI),
     admission.psCell ?? candidates[0] ?? keptCell,
   );
-  if (cell === undefined || (most !== undefined && candidates.length === 0))
+  if (cell === undefined || (max !== undefined && candidates.length === 0))
     return { cause: radio('cell-not-available') };
   const plan = planSessions(
     { step: self, stored, tac: cell.tac, algorithms, parts: [], drbIds, inherited: former?.sessions ?? [], admission },
@@ -81,14 +95,14 @@ function judge(
   };
 }
 
-export function reject(request: SNodeAdditionRequest, cause: Cause, self: Self): Ending {
+export function reject(request: SNodeAdditionRequest, cause: Cause, self: Self<SecondaryEvents>): Ending {
   // 8.3.1.3: the PCell tells parallel requests apart.
   const pCellID = request.choinformationAddReq && request.pCellID;
-  self.send('SNodeAdditionRequestReject', { ...idsOf({ role: 'secondary' }, self), cause, pCellID });
+  self.send('SNodeAdditionRequestReject', { ...idsAtSecondary(self), cause, pCellID });
   return end('refused', { cause });
 }
 
-export function beginAddition(request: SNodeAdditionRequest, self: Self): Next<Secondary> {
+export function beginAddition(request: SNodeAdditionRequest, self: Self<SecondaryEvents>): Next<Secondary> {
   const knownAs = request.sNGRANnodeUEXnAPID;
   const known = knownAs === undefined ? undefined : self.get(secondaryIds, `${knownAs}`);
   // 8.3.1.4
@@ -101,7 +115,7 @@ export function beginAddition(request: SNodeAdditionRequest, self: Self): Next<S
   const ue = known ?? newIncomingUeId(self);
   const state: Secondary = {
     name: 'admitting',
-    leg: { ...newLeg('secondary', ue, requested(request)), visits: [], refusalsDue: 0 },
+    leg: { ...newLeg('secondary', ue, requestedConfiguration(request)), visits: [], refusalsDue: 0 },
     request,
   };
   self.serve(ue);
@@ -147,7 +161,11 @@ function conditionalIes(
   };
 }
 
-function acknowledge({ leg, request }: In<'admitting'>, decision: Decision, self: Self): Next<Secondary> {
+function acknowledge(
+  { leg, request }: In<'admitting'>,
+  decision: Decision,
+  self: Self<SecondaryEvents>,
+): Next<Secondary> {
   const former = formerMaster(leg.ue, request, self);
   const verdict = catchRejection(() => judge(request, former, decision, self));
   if (verdict instanceof Rejection) self.tell(admissionFailed, { ...about(leg, self), reason: verdict.message });
@@ -157,7 +175,7 @@ function acknowledge({ leg, request }: In<'admitting'>, decision: Decision, self
   const endpoints = new Endpoints(self, decision.tunnels);
   const refused = (side: 'snTerminated' | 'mnTerminated'): Plan['refused'] | undefined =>
     orNone(plan.refused.filter(({ pduSessionId }) => itemFor(request.pduSessionToBeAddedAddReq, pduSessionId)?.[side]));
-  const answer: SNodeAdditionRequestAcknowledge = {
+  const answer: Outbound<'SNodeAdditionRequestAcknowledge'> = {
     // The list is mandatory. Beside No PDU Session Indication, the master ignores it.
     pduSessionAdmittedAddedAddReqAck: orNone(
       plan.added.map((session) => addedItem(session, former?.sessions ?? [], endpoints)),
@@ -173,20 +191,20 @@ function acknowledge({ leg, request }: In<'admitting'>, decision: Decision, self
     locationInformationSN: proposal.candidates.length === 0 ? targetCgi(proposal.psCell) : undefined,
     ...conditionalIes(request, proposal.candidates),
     ...decision.ies,
-    ...idsOf(leg, self),
+    ...idsAtSecondary(self),
   };
   self.send('SNodeAdditionRequestAcknowledge', answer);
   const configuration = withScgBearers(afterAddition(request, answer), layoutsOf(plan));
   const teids = union(teidsAt('secondary', configuration.sessions).filter((teid) => former?.teids.includes(teid)));
   const next = endpoints.keptBy({ ...leg, configuration, teids, traces: withTrace([], request.traceActivation) });
-  if (former) self.signal(former.ref, 'takenOver', undefined);
+  if (former) self.signal(former.ref as Ref<SecondaryEvents>, 'takenOver', undefined);
   if (isCandidate(configuration)) {
     announce(next, self);
-    return active(next);
+    return enterActive(next, self);
   }
   // 8.3.1.2: the timer is for an addition that admits a session.
   if (plan.added.length > 0) self.start('dcOverall', self.config.timersMs.dcOverall);
-  return active({ ...next, awaiting: {} });
+  return enterActive({ ...next, awaiting: {} }, self);
 }
 
 export const admitting: On<'admitting'> = {

@@ -1,11 +1,9 @@
 /** Which of its cells a secondary node uses, or prepares, for a UE. */
-import type { Step } from '@xnplane/engine';
+import { Rejection, type Step } from '@xnplane/engine';
 import { type CellName, type OwnCell, ownCells, plmnIdentity, sameSlice, slicesOf } from '@xnplane/ran';
 import type { CPAInformationAck, LTMPSCellInformationAddReq, LTMPSCellPreparedList, SNSSAI } from '@xnplane/xnap';
-import { demand } from '../association/causes.ts';
-import { psCellItems } from '../association/inputs.ts';
 import type { Stored } from '../state/configuration.ts';
-import { cellsOf } from '../state/exchanges.ts';
+import { cellsOf, psCellItems } from '../state/exchanges.ts';
 import { orNone, without } from '../state/lists.ts';
 
 /** 8.3.1.2: the Mobility Restriction List has a say in the SCG. */
@@ -25,7 +23,7 @@ export function choosePsCell(
 ): OwnCell | undefined {
   if (named !== undefined) {
     const cell = allowed.find(({ name }) => name === named);
-    demand(cell, `${named} is not a cell of this node that the UE may use`);
+    if (!cell) throw new Rejection('invalid', `${named} is not a cell of this node that the UE may use`);
     return cell;
   }
   const served = (tac: number): number => {
@@ -39,7 +37,7 @@ export function choosePsCell(
 /** Only an NR cell can be a candidate. `suggested` are the only ones that LTM may prepare. */
 export function chooseCandidates(
   allowed: readonly OwnCell[],
-  most: number,
+  max: number,
   suggested: readonly CellName[] | undefined,
   named: readonly CellName[] | undefined,
 ): CellName[] {
@@ -47,9 +45,9 @@ export function chooseCandidates(
     .map(({ name }) => name)
     .filter((name) => name.startsWith('nr:') && (suggested?.includes(name) ?? true));
   const [impossible] = without(named ?? [], possible);
-  demand(impossible === undefined, `${impossible} cannot be a candidate`);
-  demand((named?.length ?? 0) <= most, `the master allows ${most} candidates`);
-  return (named ?? possible).slice(0, Math.min(most, 8));
+  if (impossible !== undefined) throw new Rejection('invalid', `${impossible} cannot be a candidate`);
+  if ((named?.length ?? 0) > max) throw new Rejection('invalid', `the master allows ${max} candidates`);
+  return (named ?? possible).slice(0, Math.min(max, 8));
 }
 
 export function suggestedCells(request: LTMPSCellInformationAddReq | undefined): CellName[] | undefined {

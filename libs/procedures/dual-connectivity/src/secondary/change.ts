@@ -6,8 +6,9 @@
  *   ◀── CONDITIONAL PSCELL CHANGE CANCEL    a candidate has gone
  */
 
-import type { Next, Self } from '@xnplane/engine';
+import { type Next, Rejection, type Self } from '@xnplane/engine';
 import { globalCellId, type NodeName, nodeName, ownNodeName, SEMANTIC_ERROR, scgHistory } from '@xnplane/ran';
+import type { Outbound } from '@xnplane/signalling';
 import type {
   CPCCancel,
   GlobalNGRANNodeID,
@@ -15,17 +16,15 @@ import type {
   SNodeChangeRefuse,
   SNodeChangeRequired,
 } from '@xnplane/xnap';
-import { demand } from '../association/causes.ts';
-import { psCellItems } from '../association/inputs.ts';
-import { about, idsOf, withLeg } from '../association/leg.ts';
+import { about, idsAtSecondary, withLeg } from '../association/leg.ts';
 import { nodeIdOf } from '../association/node-ids.ts';
-import { conditionalChangeCancelled } from '../host-contract.ts';
-import { cellsOf } from '../state/exchanges.ts';
+import { cellsOf, psCellItems } from '../state/exchanges.ts';
 import { orNone, union, without } from '../state/lists.ts';
-import type { RequiredChange } from './inputs.ts';
-import { offersOf, requireRelease, stop } from './release.ts';
-import { demandRest } from './required-modification.ts';
-import { active, type In, OWN, type Secondary, type SecondarySide } from './state.ts';
+import { conditionalChangeCancelled, type RequiredChange } from './host-contract.ts';
+import { enterReleased, offersOf, requireRelease } from './release.ts';
+import { requireIdle } from './required-modification.ts';
+import { type In, OWN, type Secondary, type SecondaryEvents, type SecondarySide } from './state.ts';
+import { enterActive } from './transitions.ts';
 
 function targetLists(
   { changeTargets }: SecondarySide,
@@ -60,40 +59,45 @@ function targetLists(
   };
 }
 
-export function requireChange({ leg }: In<'active'>, wish: RequiredChange, self: Self): Secondary {
-  demandRest(leg);
+export function requireChange({ leg }: In<'active'>, request: RequiredChange, self: Self<SecondaryEvents>): Secondary {
+  requireIdle(leg);
   const { serving, psCell, stored } = leg.configuration;
-  demand(serving, 'a candidate cannot be changed', 'wrong-state');
-  for (const { node, cancel } of wish.targets) {
-    demand(node !== ownNodeName(self.config) && node !== self.neighbour, `${node} serves the UE already`);
-    demand(!cancel || leg.changeTargets.includes(node), `${node} is no candidate`, 'not-found');
+  if (!serving) throw new Rejection('wrong-state', 'a candidate cannot be changed');
+  for (const { node, cancel } of request.targets) {
+    if (node === ownNodeName(self.config) || node === self.neighbour)
+      throw new Rejection('invalid', `${node} serves the UE already`);
+    if (cancel && !leg.changeTargets.includes(node)) throw new Rejection('not-found', `${node} is no candidate`);
   }
-  const required: SNodeChangeRequired = {
-    targetSNGRANnodeID: nodeIdOf(wish.targets[0]?.node ?? ''),
-    cause: wish.cause,
+  const required: Outbound<'SNodeChangeRequired'> = {
+    targetSNGRANnodeID: nodeIdOf(request.targets[0]?.node ?? ''),
+    cause: request.cause,
     pduSessionSNChangeRequiredList: orNone(
       offersOf(leg).map(({ pduSessionId, dataforwardingInfofromSource }) => ({
         pduSessionId,
         snTerminated: { dataforwardinginfofromSource: dataforwardingInfofromSource },
       })),
     ),
-    snToMNContainer: wish.rrcConfig,
+    snToMNContainer: request.rrcConfig,
     scgueHistoryInformation: scgHistory(leg.visits, self.now),
     sourcePSCellID: psCell ? globalCellId(psCell) : undefined,
     sourceSNToTargetSNQMCInfo: stored.sourceSNToTargetSNQMCInfo,
-    ...targetLists(leg, wish),
-    ...wish.ies,
-    ...idsOf(leg, self),
+    ...targetLists(leg, request),
+    ...request.ies,
+    ...idsAtSecondary(self),
   };
   self.send('SNodeChangeRequired', required);
   self.start('dcOverall', self.config.timersMs.dcOverall, OWN);
   self.hold();
-  return active({ ...leg, change: required });
+  return enterActive({ ...leg, change: required }, self);
 }
 
 const namesOf = (ids: readonly GlobalNGRANNodeID[]): NodeName[] => ids.flatMap((id) => nodeName(id) ?? []);
 
-export function changeConfirmed(state: Secondary, answer: SNodeChangeConfirm, self: Self): Next<Secondary> {
+export function changeConfirmed(
+  state: Secondary,
+  answer: SNodeChangeConfirm,
+  self: Self<SecondaryEvents>,
+): Next<Secondary> {
   const { change, changeTargets, configuration } = state.leg;
   if (change === undefined) return state;
   self.stop('dcOverall', OWN);
@@ -108,7 +112,7 @@ export function changeConfirmed(state: Secondary, answer: SNodeChangeConfirm, se
   const ltm = change.ltmpsCellInformationChangeRequired?.multipleSNChangeRequiredList ?? [];
   if (cpc.length + ltm.length === 0) {
     self.settle({ result: 'changed', ...about(state.leg, self), confirm });
-    return stop(state, change.cause, self);
+    return enterReleased(state, change.cause, self);
   }
   const candidates = (confirm.cpcInformationConfirm?.cpcTargetSnConfirmList ?? []).map((item) => ({
     node: nodeName(item.targetSNGRANnodeID),
@@ -133,14 +137,18 @@ export function changeConfirmed(state: Secondary, answer: SNodeChangeConfirm, se
   });
 }
 
-export function changeRefused(state: Secondary, { cause }: SNodeChangeRefuse, self: Self): Secondary {
+export function changeRefused(state: Secondary, { cause }: SNodeChangeRefuse, self: Self<SecondaryEvents>): Secondary {
   if (state.leg.change === undefined) return state;
   self.stop('dcOverall', OWN);
   self.settle({ result: 'refused', cause });
   return withLeg(state, { change: undefined });
 }
 
-export function changeCancelled(state: Secondary, { targetSNGRANnodeID, cause }: CPCCancel, self: Self): Secondary {
+export function changeCancelled(
+  state: Secondary,
+  { targetSNGRANnodeID, cause }: CPCCancel,
+  self: Self<SecondaryEvents>,
+): Secondary {
   const target = nodeName(targetSNGRANnodeID) ?? '';
   if (!state.leg.changeTargets.includes(target)) return state;
   self.tell(conditionalChangeCancelled, { ...about(state.leg, self), target, cause });

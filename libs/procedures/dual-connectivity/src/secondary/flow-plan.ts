@@ -1,6 +1,6 @@
 /** What a secondary node admits of a session that it is to terminate, and on which DRBs. */
 
-import type { Step } from '@xnplane/engine';
+import { Rejection, type Step } from '@xnplane/engine';
 import { type Algorithms, isGbr, protectionFault, refuseFlows, SEMANTIC_ERROR } from '@xnplane/ran';
 import type {
   Cause,
@@ -9,16 +9,23 @@ import type {
   PDUSessionResourceSetupInfoSNterminated,
   SecurityResult,
 } from '@xnplane/xnap';
-import { demand, radio } from '../association/causes.ts';
-import type { Admission } from '../host-contract.ts';
-import type { Stored } from '../state/configuration.ts';
-import { type DrbLayout, drbIdsOf, type Flow, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
+import { radio } from '../association/causes.ts';
+import {
+  type DrbLayout,
+  drbIdsOf,
+  type Flow,
+  partOf,
+  qfisOf,
+  type SessionPart,
+  type Stored,
+} from '../state/configuration.ts';
 import { layOut, mappingFault, type Sketch } from '../state/drb-mapping.ts';
 import { union, without } from '../state/lists.ts';
 import { protectionOf } from '../state/protection.ts';
 import { listedDrbs, modifiedFlows } from '../state/sessions.ts';
+import type { Admission } from './host-contract.ts';
 
-export interface PartitionContext {
+export interface AdmissionContext {
   readonly stored: Stored;
   readonly step: Step;
   readonly tac: number;
@@ -43,7 +50,7 @@ type SecondaryInfo = PDUSessionResourceModificationInfoSNterminated &
 export type Verdict<Value> = Value | { readonly cause: Cause };
 
 export function refusalOf(
-  { admission }: PartitionContext,
+  { admission }: AdmissionContext,
   session: number,
   { flow, drb }: { flow?: number; drb?: number },
 ): Cause | undefined {
@@ -51,7 +58,7 @@ export function refusalOf(
 }
 
 function protection(
-  { step, algorithms }: PartitionContext,
+  { step, algorithms }: AdmissionContext,
   { securityIndication: indication, securityResult, splitSessionIndicator }: SecondaryInfo,
 ): Verdict<{ result?: SecurityResult }> {
   if (indication === undefined) return {};
@@ -64,15 +71,15 @@ function protection(
   )
     return { cause: SEMANTIC_ERROR };
   const binding = (result: string): 'required' | 'not-needed' => (result === 'performed' ? 'required' : 'not-needed');
-  const wish =
+  const requested =
     split && securityResult
       ? {
           integrityProtectionIndication: binding(securityResult.integrityProtectionResult),
           confidentialityProtectionIndication: binding(securityResult.confidentialityProtectionResult),
         }
       : indication;
-  const cause = protectionFault(step, wish, algorithms);
-  return cause ? { cause } : { result: protectionOf(step, wish, algorithms) };
+  const cause = protectionFault(step, requested, algorithms);
+  return cause ? { cause } : { result: protectionOf(step, requested, algorithms) };
 }
 
 /** Whether the master has offered its radio for a flow. */
@@ -81,22 +88,22 @@ export function mayUseMcg(flow: Flow, nonGbrOffered: boolean | undefined): boole
 }
 
 /** Throws a `Rejection` unless the host's DRBs are within the ids and the MCG resources that the master gave. */
-export function checkDrbWishes(
+export function checkDrbRequests(
   session: number,
-  wishes: readonly Sketch[],
+  requests: readonly Sketch[],
   flows: readonly Flow[],
   free: readonly number[],
   nonGbrOffered: boolean | undefined,
 ): void {
-  const fault = mappingFault(wishes, qfisOf(flows), (drb) => free.includes(drb));
-  demand(!fault, `session ${session}: ${fault}`);
-  const onMcg = wishes.flatMap((wish) => (wish.bearer === 'scg' ? [] : wish.flows));
+  const fault = mappingFault(requests, qfisOf(flows), (drb) => free.includes(drb));
+  if (fault) throw new Rejection('invalid', `session ${session}: ${fault}`);
+  const onMcg = requests.flatMap((requested) => (requested.bearer === 'scg' ? [] : requested.flows));
   const unoffered = flows.find((flow) => onMcg.includes(flow.qfi) && !mayUseMcg(flow, nonGbrOffered));
-  demand(
-    !unoffered,
-    `session ${session}: the master has not offered its radio for flow ${unoffered?.qfi}`,
-    'not-allowed',
-  );
+  if (unoffered)
+    throw new Rejection(
+      'not-allowed',
+      `session ${session}: the master has not offered its radio for flow ${unoffered?.qfi}`,
+    );
 }
 
 function offloadedDrbs(offer: DataforwardingandOffloadingInfofromSource | undefined): DrbLayout[] {
@@ -109,26 +116,26 @@ function offloadedDrbs(offer: DataforwardingandOffloadingInfofromSource | undefi
 }
 
 export function planAtSecondary(
-  setting: PartitionContext,
+  context: AdmissionContext,
   session: number,
   info: SecondaryInfo,
   before: SessionPart | undefined,
   taken: readonly number[],
 ): Verdict<SecondaryPlan> {
-  const security = protection(setting, info);
+  const security = protection(context, info);
   if ('cause' in security) return security;
-  const refusals = flowRefusals(setting, session, info, before);
+  const refusals = flowRefusals(context, session, info, before);
   const flows = modifiedFlows(before?.flows ?? [], info, qfisOf(refusals));
   const offered = info.nonGBRResourcesOffered ? info.nonGBRResourcesOffered === 'true' : before?.mcgOffered;
-  const free = without(setting.drbIds, taken);
-  const wishes = setting.admission.sessions?.find((item) => item.session === session)?.drbs;
+  const free = without(context.drbIds, taken);
+  const requests = context.admission.sessions?.find((item) => item.session === session)?.drbs;
   const offloaded = offloadedDrbs(info.dataforwardinginfofromSource);
-  if (wishes)
-    checkDrbWishes(session, wishes, flows, union(free, without(drbIdsOf([{ drbs: offloaded }]), taken)), offered);
+  if (requests)
+    checkDrbRequests(session, requests, flows, union(free, without(drbIdsOf([{ drbs: offloaded }]), taken)), offered);
   // The ids that the DRBs had elsewhere are kept where they can be, so that their PDCP status can follow them.
   const earlier = [
     ...(before?.drbs ?? []),
-    ...(partOf(setting.inherited, session, 'secondary')?.drbs ?? []).map((drb) => ({
+    ...(partOf(context.inherited, session, 'secondary')?.drbs ?? []).map((drb) => ({
       ...drb,
       drb: free.includes(drb.drb) ? drb.drb : undefined,
     })),
@@ -139,7 +146,7 @@ export function planAtSecondary(
       (taken.includes(sketch.drb) || all.findIndex(({ drb }) => drb === sketch.drb) < index);
     return clashes ? { ...sketch, drb: undefined } : sketch;
   });
-  const mapping = layOut(flows, wishes ?? earlier, free, () => 'split');
+  const mapping = layOut(flows, requests ?? earlier, free, () => 'split');
   const drbs = mapping.drbs.map((drb): DrbLayout => {
     const keepsMcg =
       !listedDrbs(info.drbsToBeReleased).includes(drb.drb) &&
@@ -160,7 +167,7 @@ export function planAtSecondary(
 }
 
 function flowRefusals(
-  setting: PartitionContext,
+  context: AdmissionContext,
   session: number,
   info: SecondaryInfo,
   before: SessionPart | undefined,
@@ -169,7 +176,7 @@ function flowRefusals(
   const [setups, changes] = [info.qosFlowsToBeSetupList ?? [], info.qosFlowsToBeModifiedList ?? []];
   const refusals = [
     ...[...setups, ...changes].flatMap(({ qfi }) => {
-      const cause = refusalOf(setting, session, { flow: qfi });
+      const cause = refusalOf(context, session, { flow: qfi });
       return cause ? [{ qfi, cause }] : [];
     }),
     ...refuseFlows([

@@ -3,67 +3,78 @@
 import { end, ignore, machine, receiver } from '@xnplane/engine';
 import { WRONG_STATE } from '@xnplane/ran';
 import { radio, UNSPECIFIED } from '../association/causes.ts';
-import { withLeg, withUpkeep } from '../association/leg.ts';
+import { SECONDARY_UES, secondaryIds, secondaryUes } from '../association/directory.ts';
+import { secondaryEnded } from '../association/host-contract.ts';
+import { about } from '../association/leg.ts';
 import { iabHandlers } from '../iab/ties.ts';
 import { same } from '../state/lists.ts';
-import { transferHandlers } from '../transfers/index.ts';
+import { transferHandlers } from '../transfers/handlers.ts';
 import { admitting, beginAddition, reject } from './addition.ts';
 import { changeCancelled, changeConfirmed, changeRefused, requireChange } from './change.ts';
 import { modificationRequested, modifying, reconfigurationComplete, rejectModification } from './modification.ts';
 import { contextReleased, kept, leaving, released, releaseRequested, requireRelease, stopping } from './release.ts';
 import { modificationConfirmed, modificationRefused, requireModification } from './required-modification.ts';
 import { OWN, type Secondary, type SecondaryEvents } from './state.ts';
-import { exit, letGo, upkeep } from './upkeep.ts';
+import { freeLegTunnels, otherMasters, reconfigure } from './transitions.ts';
 
-export const secondary = withUpkeep(
-  machine<Secondary, SecondaryEvents>({
-    name: 'dc-secondary',
-    states: {
-      admitting: { ...admitting, SNodeReconfigurationComplete: ignore },
-      active: { SNodeModificationRequest: modificationRequested, requireModification, requireChange },
-      modifying,
-      stopping,
-      leaving,
-      released,
-      kept,
+export const secondary = machine<Secondary, SecondaryEvents>({
+  name: 'dc-secondary',
+  states: {
+    admitting: { ...admitting, SNodeReconfigurationComplete: ignore },
+    active: { SNodeModificationRequest: modificationRequested, requireModification, requireChange },
+    modifying,
+    stopping,
+    leaving,
+    released,
+    kept,
+  },
+  always: {
+    ...transferHandlers<Secondary>('secondary', reconfigure),
+    ...iabHandlers<Secondary>(),
+    SNodeReconfigurationComplete: reconfigurationComplete,
+    SNodeModificationRequest: (state, _, self) => rejectModification(state, WRONG_STATE, self),
+    SNodeModificationConfirm: modificationConfirmed,
+    SNodeModificationRefuse: modificationRefused,
+    SNodeChangeConfirm: changeConfirmed,
+    SNodeChangeRefuse: changeRefused,
+    CPCCancel: changeCancelled,
+    SNodeReleaseRequest: releaseRequested,
+    UEContextRelease: contextReleased,
+    requireRelease(state, request, self) {
+      self.hold('release');
+      return requireRelease(state, request, self);
     },
-    always: {
-      ...transferHandlers<Secondary>('secondary'),
-      ...iabHandlers<Secondary>(),
-      SNodeReconfigurationComplete: reconfigurationComplete,
-      SNodeModificationRequest: (state, _, self) => rejectModification(state, WRONG_STATE, self),
-      SNodeModificationConfirm: modificationConfirmed,
-      SNodeModificationRefuse: modificationRefused,
-      SNodeChangeConfirm: changeConfirmed,
-      SNodeChangeRefuse: changeRefused,
-      CPCCancel: changeCancelled,
-      SNodeReleaseRequest: releaseRequested,
-      UEContextRelease: contextReleased,
-      requireRelease(state, wish, self) {
-        self.hold('release');
-        return requireRelease(state, wish, self);
-      },
-      // 8.3.1.4, 8.3.3.4. After 8.3.4.4 and 8.3.5.4 too, because the two nodes may no longer agree.
-      dcOverall(state, tag, self) {
-        const cause = radio('tXnDCoverall-expiry');
-        if (tag === OWN) self.settle({ result: 'timed-out', cause });
-        return requireRelease(state, { cause }, self);
-      },
-      guard: (state, _, self) =>
-        requireRelease(state, { cause: radio('failure-in-the-radio-interface-procedure') }, self),
-      forwarding: (state, _, self) => withLeg(state, letGo(state.leg, state.leg.forwardingTeids, self)),
-      aborted(state, reason, self) {
-        if (reason === 'fault' || reason === 'protocol-error') {
-          if (state.name === 'admitting') reject(state.request, UNSPECIFIED, self);
-          else requireRelease(state, { cause: UNSPECIFIED }, self);
-        }
-        return end('aborted', { reason });
-      },
+    // 8.3.1.4, 8.3.3.4. After 8.3.4.4 and 8.3.5.4 too, because the two nodes may no longer agree.
+    dcOverall(state, tag, self) {
+      const cause = radio('tXnDCoverall-expiry');
+      if (tag === OWN) self.settle({ result: 'timed-out', cause });
+      return requireRelease(state, { cause }, self);
     },
-    exit,
-  }),
-  upkeep,
-);
+    guard: (state, _, self) =>
+      requireRelease(state, { cause: radio('failure-in-the-radio-interface-procedure') }, self),
+    forwarding: (state, _, self) =>
+      reconfigure(state, freeLegTunnels(state.leg, state.leg.forwardingTeids, self), self),
+    aborted(state, reason, self) {
+      if (reason === 'fault' || reason === 'protocol-error') {
+        if (state.name === 'admitting') reject(state.request, UNSPECIFIED, self);
+        else requireRelease(state, { cause: UNSPECIFIED }, self);
+      }
+      return end('aborted', { reason });
+    },
+  },
+  exit({ leg }, outcome, self) {
+    const masters = otherMasters(leg, self);
+    freeLegTunnels(leg, leg.teids, self);
+    self.remove(secondaryIds, `${self.localId}`);
+    if (masters.length > 0) self.put(secondaryUes, leg.ue, { id: leg.ue, masters });
+    else {
+      self.remove(secondaryUes, leg.ue);
+      self.store.count(SECONDARY_UES, -1);
+    }
+    if (leg.iab) self.abort(leg.iab, 'ue-released');
+    self.tell(secondaryEnded, { ...about(leg, self), outcome, contextKept: masters.length > 0 });
+  },
+});
 
 export const additionRequested = receiver('SNodeAdditionRequest', ({ link, neighbour, ies: request }, step) => {
   const peerId = request.mNGRANnodeUEXnAPID;

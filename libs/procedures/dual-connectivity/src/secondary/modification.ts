@@ -5,8 +5,10 @@
  *   ACKNOWLEDGE | REJECT ◀──                starts TXnDCoverall if the UE is to be reconfigured
  *   ──▶ S-NODE RECONFIGURATION COMPLETE
  */
+
 import { type AnswerOf, catchRejection, type Next, Rejection, type Self } from '@xnplane/engine';
 import { chooseAlgorithms, HOST_LATE, SEMANTIC_ERROR, scgHistory, targetCgi } from '@xnplane/ran';
+import type { Outbound } from '@xnplane/signalling';
 import type {
   Cause,
   SNodeModificationRequest,
@@ -15,8 +17,7 @@ import type {
 } from '@xnplane/xnap';
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
-import { about, announce, idsOf, withLeg } from '../association/leg.ts';
-import { type Admission, admissionFailed, admitModification, reconfigurationCompleted } from '../host-contract.ts';
+import { about, announce, idsAtSecondary } from '../association/leg.ts';
 import { type Configuration, partsAt, srbsOf, srbTypes, withoutKeys } from '../state/configuration.ts';
 import { afterCompletion, afterModification, awaitsCompletion, storedAfter } from '../state/exchanges.ts';
 import { hasOnly, orNone, union, unlessEmpty, without } from '../state/lists.ts';
@@ -24,10 +25,12 @@ import { offloaded } from '../state/offloading.ts';
 import { sessionIdsOf } from '../state/sessions.ts';
 import { grants, type Judgement, NO_ALGORITHM } from './addition.ts';
 import { allowedCells, candidateLists, chooseCandidates, choosePsCell } from './cells.ts';
+import { type Admission, admissionFailed, admitModification, reconfigurationCompleted } from './host-contract.ts';
 import { requireRelease } from './release.ts';
 import { addedItem, layoutsOf, modifiedItem, withScgBearers } from './session-answers.ts';
 import { type Plan, planSessions, proposedSessions } from './session-plan.ts';
-import { active, type In, type On, OWN, type Secondary, type SecondarySide } from './state.ts';
+import { type In, type On, OWN, type Secondary, type SecondaryEvents, type SecondarySide } from './state.ts';
+import { enterActive, reconfigure } from './transitions.ts';
 
 const HEAD = ['mNGRANnodeUEXnAPID', 'sNGRANnodeUEXnAPID', 'cause', 'ueContextInfoSNModRequest'];
 const SESSION_LISTS = [
@@ -62,7 +65,7 @@ function judge(
   before: Configuration,
   request: SNodeModificationRequest,
   admission: Partial<Admission>,
-  self: Self,
+  self: Self<SecondaryEvents>,
 ): Judgement {
   const context = request.ueContextInfoSNModRequest ?? {};
   const { pduSessionResourceToBeAdded: added = [], pduSessionResourceToBeModified: modified = [] } = context;
@@ -123,12 +126,16 @@ function judge(
   };
 }
 
-export function rejectModification<S extends Secondary>(state: S, cause: Cause, self: Self): S {
-  self.send('SNodeModificationRequestReject', { ...idsOf(state.leg, self), cause });
+export function rejectModification<S extends Secondary>(state: S, cause: Cause, self: Self<SecondaryEvents>): S {
+  self.send('SNodeModificationRequestReject', { ...idsAtSecondary(self), cause });
   return state;
 }
 
-export function modificationRequested(state: In<'active'>, request: SNodeModificationRequest, self: Self): Secondary {
+export function modificationRequested(
+  state: In<'active'>,
+  request: SNodeModificationRequest,
+  self: Self<SecondaryEvents>,
+): Secondary {
   let { leg } = state;
   if (leg.modification && !servesOurs(request)) {
     self.stop('dcOverall', OWN);
@@ -136,7 +143,7 @@ export function modificationRequested(state: In<'active'>, request: SNodeModific
     leg = { ...leg, modification: undefined, refusalsDue: leg.refusalsDue + 1 };
   }
   const verdict = judge(leg.configuration, request, {}, self);
-  if ('cause' in verdict) return rejectModification(active(leg), verdict.cause, self);
+  if ('cause' in verdict) return rejectModification(enterActive(leg, self), verdict.cause, self);
   self.ask(admitModification, {
     ...about(leg, self),
     request,
@@ -173,7 +180,7 @@ function sessionIes(
   };
 }
 
-function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self: Self): Secondary {
+function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self: Self<SecondaryEvents>): Secondary {
   const before = leg.configuration;
   const unanswered = request.scgConfigurationQuery && !(decision.rrcConfig ?? decision.ies?.snToMNContainer);
   const verdict = unanswered
@@ -181,12 +188,12 @@ function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self
     : catchRejection(() => judge(before, request, decision, self));
   if (verdict instanceof Rejection) self.tell(admissionFailed, { ...about(leg, self), reason: verdict.message });
   if (verdict instanceof Rejection || 'cause' in verdict)
-    return rejectModification(active(leg), verdict instanceof Rejection ? UNSPECIFIED : verdict.cause, self);
+    return rejectModification(enterActive(leg, self), verdict instanceof Rejection ? UNSPECIFIED : verdict.cause, self);
   const { plan, proposal } = verdict;
   const endpoints = new Endpoints(self, decision.tunnels);
   const cpa = request.cpaInformationModReq;
   const moved = before.serving && proposal.psCell !== before.psCell;
-  const answer: SNodeModificationRequestAcknowledge = {
+  const answer: Outbound<'SNodeModificationRequestAcknowledge'> = {
     ...sessionIes(before, request, plan, endpoints),
     snToMNContainer: decision.rrcConfig,
     ...grants(request, decision),
@@ -204,7 +211,7 @@ function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self
       ),
     sourceSNToTargetSNQMCInfo: request.srcSNToTgtSNQMCInfoInquiry && before.stored.sourceSNToTargetSNQMCInfo,
     ...decision.ies,
-    ...idsOf(leg, self),
+    ...idsAtSecondary(self),
   };
   self.send('SNodeModificationRequestAcknowledge', answer);
   const configuration = withScgBearers(afterModification(before, request, answer), layoutsOf(plan));
@@ -215,25 +222,25 @@ function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self
   });
   if (awaitsCompletion(before, request, answer)) {
     self.start('dcOverall', self.config.timersMs.dcOverall);
-    return active({ ...next, awaiting: leg.awaiting ?? { fallback: before } });
+    return enterActive({ ...next, awaiting: leg.awaiting ?? { fallback: before } }, self);
   }
   if (leg.modification && request.snTriggered)
-    return active({ ...next, modification: { fallback: before, ...leg.modification } });
+    return enterActive({ ...next, modification: { fallback: before, ...leg.modification } }, self);
   if (!request.scgConfigurationQuery) announce(next, self);
-  return active(next);
+  return enterActive(next, self);
 }
 
 export const modifying: On<'modifying'> = {
   admitModification: (state, { answer }, self) =>
     answer?.admit
       ? acknowledge(state, answer, self)
-      : rejectModification(active(state.leg), answer?.cause ?? HOST_LATE, self),
+      : rejectModification(enterActive(state.leg, self), answer?.cause ?? HOST_LATE, self),
 };
 
 export function reconfigurationComplete(
   state: Secondary,
   complete: SNodeReconfigurationComplete,
-  self: Self,
+  self: Self<SecondaryEvents>,
 ): Next<Secondary> {
   const { leg } = state;
   const response = complete.responseInfoReconfCompl?.responseTypeReconfComplete;
@@ -243,12 +250,16 @@ export function reconfigurationComplete(
   if (!applied) {
     // The master releases an addition that failed. If it does not, we do.
     if (leg.awaiting && !leg.awaiting.fallback) self.start('guard', self.config.dualConnectivity.releaseGuardMs);
-    return withLeg(state, { configuration: leg.awaiting?.fallback ?? leg.configuration, awaiting: undefined });
+    return reconfigure(
+      state,
+      { configuration: leg.awaiting?.fallback ?? leg.configuration, awaiting: undefined },
+      self,
+    );
   }
   const configuration = afterCompletion(leg.configuration, response?.configurationSuccessfullyApplied?.skCounter);
   if (configuration === undefined) return requireRelease(state, { cause: SEMANTIC_ERROR }, self);
   self.stop('guard');
-  const next = withLeg(state, { configuration, awaiting: undefined });
+  const next = reconfigure(state, { configuration, awaiting: undefined }, self);
   announce(next.leg, self);
   return next;
 }

@@ -17,14 +17,15 @@ import type {
   SNodeReleaseRequestAcknowledge,
 } from '@xnplane/xnap';
 import { secondaryUes } from '../association/directory.ts';
-import { about, idsOf } from '../association/leg.ts';
-import { admitRelease, secondaryStopping } from '../host-contract.ts';
+import { secondaryStopping } from '../association/host-contract.ts';
+import { about, idsAtSecondary } from '../association/leg.ts';
 import { partsAt } from '../state/configuration.ts';
 import { orNone } from '../state/lists.ts';
 import { offloaded, statusDrbsOf } from '../state/offloading.ts';
-import { secondaryAddressesIndicated } from '../transfers/user-plane.ts';
-import type { RequiredRelease } from './inputs.ts';
-import { active, type On, OWN, type Secondary, type SecondarySide } from './state.ts';
+import { secondaryAddressesIndicated } from '../transfers/host-contract.ts';
+import { admitRelease, type RequiredRelease } from './host-contract.ts';
+import { type On, OWN, type Secondary, type SecondaryEvents, type SecondarySide } from './state.ts';
+import { enterActive, publish } from './transitions.ts';
 
 /** A secondary that never served the UE has no data to forward. */
 export function offersOf({
@@ -34,9 +35,9 @@ export function offersOf({
 }
 
 /** Gives up every procedure under way, and waits for the master no longer than the guard allows. */
-function abandon(state: Secondary, cause: Cause | undefined, self: Self): SecondarySide {
+function abandon(state: Secondary, cause: Cause | undefined, self: Self<SecondaryEvents>): SecondarySide {
   if (state.name === 'modifying')
-    self.send('SNodeModificationRequestReject', { ...idsOf(state.leg, self), cause: cause ?? WRONG_STATE });
+    self.send('SNodeModificationRequestReject', { ...idsAtSecondary(self), cause: cause ?? WRONG_STATE });
   self.stop('dcOverall');
   self.stop('dcOverall', OWN);
   self.stop('admitModification');
@@ -47,19 +48,24 @@ function abandon(state: Secondary, cause: Cause | undefined, self: Self): Second
 }
 
 /** The release is agreed. */
-export function stop(state: Secondary, cause: Cause | undefined, self: Self, request?: SNodeReleaseRequest): Secondary {
+export function enterReleased(
+  state: Secondary,
+  cause: Cause | undefined,
+  self: Self<SecondaryEvents>,
+  request?: SNodeReleaseRequest,
+): Secondary {
   const leg = abandon(state, cause, self);
   const kept = request?.ueContextKeptIndicator !== undefined;
   // 8.3.6.2: with the context kept, only the DRBs that go to the master need their status.
   const statusDrbs = kept ? (request?.drbsTransferredToMN ?? []) : statusDrbsOf(offersOf(leg));
   self.tell(secondaryStopping, { ...about(leg, self), cause, kept, statusDrbs });
-  return { name: 'released', leg, cause, kept };
+  return publish({ name: 'released', leg, cause, kept }, self);
 }
 
 function sendAcknowledge(
   leg: SecondarySide,
   request: SNodeReleaseRequest,
-  self: Self,
+  self: Self<SecondaryEvents>,
   ies?: Partial<SNodeReleaseRequestAcknowledge>,
 ): void {
   const transferred = request.drbsTransferredToMN ?? [];
@@ -72,11 +78,15 @@ function sendAcknowledge(
     pduSessionToBeReleasedRelReqAck: sessions && { pduSessionsToBeReleasedListSNterminated: sessions },
     scgueHistoryInformation: scgHistory(leg.visits, self.now),
     ...ies,
-    ...idsOf(leg, self),
+    ...idsAtSecondary(self),
   });
 }
 
-export function releaseRequested(state: Secondary, request: SNodeReleaseRequest, self: Self): Next<Secondary> {
+export function releaseRequested(
+  state: Secondary,
+  request: SNodeReleaseRequest,
+  self: Self<SecondaryEvents>,
+): Next<Secondary> {
   const { leg } = state;
   const withId = request.sNGRANnodeUEXnAPID !== undefined;
   if (state.name === 'active' && withId && leg.configuration.serving && !leg.awaiting) {
@@ -86,14 +96,18 @@ export function releaseRequested(state: Secondary, request: SNodeReleaseRequest,
   sendAcknowledge(leg, request, self);
   // 8.3.6.4: a master that does not know our id has let go already, and sends nothing more.
   if (!withId) return end('released', { cause: request.cause });
-  return state.name === 'released' ? state : stop(state, request.cause, self, request);
+  return state.name === 'released' ? state : enterReleased(state, request.cause, self, request);
 }
 
-export function requireRelease(state: Secondary, { cause, rrcConfig, ies }: RequiredRelease, self: Self): Secondary {
+export function requireRelease(
+  state: Secondary,
+  { cause, rrcConfig, ies }: RequiredRelease,
+  self: Self<SecondaryEvents>,
+): Secondary {
   if (state.name === 'leaving' || state.name === 'released' || state.name === 'kept') return state;
   if (state.name === 'stopping') {
     sendAcknowledge(state.leg, state.request, self);
-    return stop(state, state.request.cause, self, state.request);
+    return enterReleased(state, state.request.cause, self, state.request);
   }
   const leg = abandon(state, cause, self);
   const sessions = orNone(offersOf(leg));
@@ -103,18 +117,18 @@ export function requireRelease(state: Secondary, { cause, rrcConfig, ies }: Requ
     snToMNContainer: rrcConfig,
     scgueHistoryInformation: scgHistory(leg.visits, self.now),
     ...ies,
-    ...idsOf(leg, self),
+    ...idsAtSecondary(self),
   });
-  return { name: 'leaving', leg, cause };
+  return publish({ name: 'leaving', leg, cause }, self);
 }
 
 /** 8.3.6.4: in any state, this ends the association at once. */
-export function contextReleased(state: Secondary, _: unknown, self: Self): Next<Secondary> {
+export function contextReleased(state: Secondary, _: unknown, self: Self<SecondaryEvents>): Next<Secondary> {
   const request = state.name === 'stopping' ? state.request : undefined;
   const cause = 'cause' in state ? state.cause : request?.cause;
   const kept = state.name === 'released' ? state.kept : request?.ueContextKeptIndicator !== undefined;
   if (!kept || self.get(secondaryUes, state.leg.ue)?.masters.length !== 1) return end('released', { cause });
-  return { name: 'kept', leg: abandon(state, cause, self), cause };
+  return publish({ name: 'kept', leg: abandon(state, cause, self), cause }, self);
 }
 
 export const stopping: On<'stopping'> = {
@@ -122,10 +136,10 @@ export const stopping: On<'stopping'> = {
     const { leg, request } = state;
     if (answer?.admit) {
       sendAcknowledge(leg, request, self, answer.ies);
-      return stop(state, request.cause, self, request);
+      return enterReleased(state, request.cause, self, request);
     }
-    self.send('SNodeReleaseReject', { ...idsOf(leg, self), cause: answer?.cause ?? HOST_LATE });
-    return active(leg);
+    self.send('SNodeReleaseReject', { ...idsAtSecondary(self), cause: answer?.cause ?? HOST_LATE });
+    return enterActive(leg, self);
   },
 };
 
@@ -141,7 +155,7 @@ export const leaving: On<'leaving'> = {
         ...about(state.leg, self),
         addresses: { xnUAddressInfoperPDUSessionList: sessions },
       });
-    return stop(state, state.cause, self);
+    return enterReleased(state, state.cause, self);
   },
   SNodeReconfigurationComplete: ignore,
   guard: ({ cause }) => end('expired', { cause }),

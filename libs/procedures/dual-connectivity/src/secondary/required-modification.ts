@@ -5,8 +5,9 @@
  *   ◀── CONFIRM | REFUSE
  */
 
-import type { Next, Self } from '@xnplane/engine';
+import { type Next, Rejection, type Self } from '@xnplane/engine';
 import { repeats, SEMANTIC_ERROR, scgHistory, targetCgi, withVisit } from '@xnplane/ran';
+import type { Outbound } from '@xnplane/signalling';
 import type {
   Cause,
   PDUSessionResourceModRqdInfoSNterminated,
@@ -14,10 +15,8 @@ import type {
   SNodeModificationRefuse,
   SNodeModificationRequired,
 } from '@xnplane/xnap';
-import { demand } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
-import { psCellItems } from '../association/inputs.ts';
-import { about, announce, idsOf, withLeg } from '../association/leg.ts';
+import { about, announce, idsAtSecondary, withLeg } from '../association/leg.ts';
 import {
   activation,
   type Configuration,
@@ -30,19 +29,21 @@ import {
   withoutKeys,
 } from '../state/configuration.ts';
 import { layOut } from '../state/drb-mapping.ts';
-import { afterRequiredModification } from '../state/exchanges.ts';
+import { afterRequiredModification, psCellItems } from '../state/exchanges.ts';
 import { orNone, unlessEmpty, without } from '../state/lists.ts';
 import { forwardingOffer, offloaded } from '../state/offloading.ts';
 import { allowedCells, candidateLists, chooseCandidates, choosePsCell } from './cells.ts';
-import { checkDrbWishes } from './flow-plan.ts';
-import type { RequiredModification } from './inputs.ts';
+import { checkDrbRequests } from './flow-plan.ts';
+import type { RequiredModification } from './host-contract.ts';
 import { requireRelease } from './release.ts';
 import { drbItems, withScgBearers } from './session-answers.ts';
-import { active, type In, OWN, type Secondary, type SecondarySide, type SessionLayout } from './state.ts';
+import { type In, OWN, type Secondary, type SecondaryEvents, type SecondarySide, type SessionLayout } from './state.ts';
+import { enterActive, reconfigure } from './transitions.ts';
 
 /** 5.2: one procedure at a time. */
-export function demandRest({ awaiting, modification, change, ue }: SecondarySide): void {
-  demand(!awaiting && !modification && !change, `another procedure for ${ue} is under way`, 'wrong-state');
+export function requireIdle({ awaiting, modification, change, ue }: SecondarySide): void {
+  if (awaiting || modification || change)
+    throw new Rejection('wrong-state', `another procedure for ${ue} is under way`);
 }
 
 interface Remapping extends SessionLayout {
@@ -51,50 +52,55 @@ interface Remapping extends SessionLayout {
 }
 
 /** Checks the host's wishes for the sessions, and throws a `Rejection` for one that cannot be. */
-function remappings({ sessions, drbIds }: Configuration, wish: RequiredModification): Remapping[] {
-  const wishes = wish.sessions ?? [];
-  const named = [...wishes.map(({ session }) => session), ...(wish.release ?? [])];
+function remappings({ sessions, drbIds }: Configuration, request: RequiredModification): Remapping[] {
+  const requests = request.sessions ?? [];
+  const named = [...requests.map(({ session }) => session), ...(request.release ?? [])];
   const [unknown] = without(
     named,
     sessions.map(({ session }) => session),
   );
-  demand(unknown === undefined, `this node does not have session ${unknown}`, 'not-found');
-  demand(repeats(named).size === 0, 'a session is named twice');
+  if (unknown !== undefined) throw new Rejection('not-found', `this node does not have session ${unknown}`);
+  if (repeats(named).size > 0) throw new Rejection('invalid', 'a session is named twice');
   const done: Remapping[] = [];
-  for (const { session, releaseFlows, drbs, releaseDrbs = [] } of wishes) {
+  for (const { session, releaseFlows, drbs, releaseDrbs = [] } of requests) {
     const [strange] = without(
       releaseDrbs,
       drbIdsOf(partsAt(sessions, 'master').filter((part) => part.session === session)),
     );
-    demand(strange === undefined, `session ${session} has no MN-terminated DRB ${strange}`, 'not-found');
+    if (strange !== undefined)
+      throw new Rejection('not-found', `session ${session} has no MN-terminated DRB ${strange}`);
     if (!releaseFlows && !drbs) {
-      demand(releaseDrbs.length > 0, `nothing is to change in session ${session}`);
+      if (releaseDrbs.length === 0) throw new Rejection('invalid', `nothing is to change in session ${session}`);
       continue;
     }
     const before = partOf(sessions, session, 'secondary');
-    demand(before, `this node does not terminate session ${session}`, 'not-allowed');
+    if (!before) throw new Rejection('not-allowed', `this node does not terminate session ${session}`);
     const [stranger] = without(releaseFlows ?? [], qfisOf(before.flows));
-    demand(stranger === undefined, `session ${session} has no flow ${stranger} here`, 'not-found');
+    if (stranger !== undefined) throw new Rejection('not-found', `session ${session} has no flow ${stranger} here`);
     const flows = before.flows.filter(({ qfi }) => !releaseFlows?.includes(qfi));
-    demand(flows.length > 0, `session ${session} would have no flow: release it`);
-    const free = without(drbIds, [...drbIdsOf([...without(sessions, [before]), ...done]), ...(wish.spareDrbIds ?? [])]);
-    if (drbs) checkDrbWishes(session, drbs, flows, free, before.mcgOffered);
+    if (flows.length === 0) throw new Rejection('invalid', `session ${session} would have no flow: release it`);
+    const free = without(drbIds, [
+      ...drbIdsOf([...without(sessions, [before]), ...done]),
+      ...(request.spareDrbIds ?? []),
+    ]);
+    if (drbs) checkDrbRequests(session, drbs, flows, free, before.mcgOffered);
     const [left] = drbs
       ? without(
           qfisOf(flows),
           drbs.flatMap((drb) => drb.flows),
         )
       : [];
-    demand(left === undefined, `flow ${left} of session ${session} is on no DRB`);
+    if (left !== undefined) throw new Rejection('invalid', `flow ${left} of session ${session} is on no DRB`);
     const mapping = layOut(flows, drbs ?? before.drbs, free, () => 'scg');
-    demand(mapping.unplaced.length === 0, `no DRB id is left for session ${session}: ask for moreDrbIds`, 'exhausted');
+    if (mapping.unplaced.length > 0)
+      throw new Rejection('exhausted', `no DRB id is left for session ${session}: ask for moreDrbIds`);
     done.push({ session, before, flows, drbs: mapping.drbs });
   }
   const staying = sessions.filter(
-    (part) => !wish.release?.includes(part.session) && !done.some(({ before }) => before === part),
+    (part) => !request.release?.includes(part.session) && !done.some(({ before }) => before === part),
   );
-  const [needed] = without(wish.spareDrbIds ?? [], without(drbIds, drbIdsOf([...staying, ...done])));
-  demand(needed === undefined, `the DRB id ${needed} is not spare`);
+  const [needed] = without(request.spareDrbIds ?? [], without(drbIds, drbIdsOf([...staying, ...done])));
+  if (needed !== undefined) throw new Rejection('invalid', `the DRB id ${needed} is not spare`);
   return done;
 }
 
@@ -129,7 +135,7 @@ function requiredInfo(
 function cellIes(
   { configuration, visits }: SecondarySide,
   { psCell, candidates }: RequiredModification,
-  self: Self,
+  self: Self<SecondaryEvents>,
 ): Partial<SNodeModificationRequired> {
   const { conditional, stored } = configuration;
   const allowed = allowedCells(self, stored);
@@ -140,10 +146,11 @@ function cellIes(
     scgueHistoryInformation: stored.psCellChangeHistory && scgHistory(withVisit(visits, psCell, self.now), self.now),
   };
   if (candidates === undefined) return { ...moved };
-  demand(conditional && conditional.kind !== 'handover', 'no candidate cell is prepared', 'wrong-state');
+  if (!conditional || conditional.kind === 'handover')
+    throw new Rejection('wrong-state', 'no candidate cell is prepared');
   const ltm = conditional.kind === 'ltm';
   chooseCandidates(allowed, 8, ltm ? conditional.cells : undefined, candidates);
-  demand(ltm || candidates.length > 0, 'a candidate without cells must be released');
+  if (!ltm && candidates.length === 0) throw new Rejection('invalid', 'a candidate without cells must be released');
   return ltm
     ? {
         ...moved,
@@ -154,17 +161,21 @@ function cellIes(
     : { ...moved, cpacInformationModRequired: candidateLists(candidates, conditional.kind === 'subsequent-cpac') };
 }
 
-export function requireModification({ leg }: In<'active'>, wish: RequiredModification, self: Self): Secondary {
-  demandRest(leg);
-  const { cause, scg } = wish;
-  const remapped = remappings(leg.configuration, wish);
-  const released = leg.configuration.sessions.filter(({ session }) => wish.release?.includes(session));
-  const endpoints = new Endpoints(self, wish.tunnels);
-  const required: SNodeModificationRequired = {
+export function requireModification(
+  { leg }: In<'active'>,
+  request: RequiredModification,
+  self: Self<SecondaryEvents>,
+): Secondary {
+  requireIdle(leg);
+  const { cause, scg } = request;
+  const remapped = remappings(leg.configuration, request);
+  const released = leg.configuration.sessions.filter(({ session }) => request.release?.includes(session));
+  const endpoints = new Endpoints(self, request.tunnels);
+  const required: Outbound<'SNodeModificationRequired'> = {
     cause,
-    pdcpChangeIndication: wish.refreshKey ? { fromSNGRANNode: 's-ng-ran-node-key-update-required' } : undefined,
+    pdcpChangeIndication: request.refreshKey ? { fromSNGRANNode: 's-ng-ran-node-key-update-required' } : undefined,
     pduSessionToBeModifiedSNModRequired: orNone(
-      (wish.sessions ?? []).map(({ session, releaseDrbs }) => {
+      (request.sessions ?? []).map(({ session, releaseDrbs }) => {
         const remapping = remapped.find((item) => item.session === session);
         return {
           pduSessionId: session,
@@ -177,30 +188,31 @@ export function requireModification({ leg }: In<'active'>, wish: RequiredModific
       snTerminated: orNone(partsAt(released, 'secondary').map((part) => ({ ...offloaded(part), cause }))),
       mnTerminated: orNone(partsAt(released, 'master').map(({ session }) => ({ pduSessionId: session, cause }))),
     }),
-    snToMNContainer: wish.rrcConfig,
-    spareDRBIDs: wish.spareDrbIds,
-    requiredNumberOfDRBIDs: wish.moreDrbIds,
+    snToMNContainer: request.rrcConfig,
+    spareDRBIDs: request.spareDrbIds,
+    requiredNumberOfDRBIDs: request.moreDrbIds,
     scgIndicator: scg === 'released' ? 'released' : undefined,
     scgActivationRequest: activation(scg === 'released' ? undefined : scg),
-    ...cellIes(leg, wish, self),
-    ...wish.ies,
-    ...idsOf(leg, self),
+    ...cellIes(leg, request, self),
+    ...request.ies,
+    ...idsAtSecondary(self),
   };
   self.send('SNodeModificationRequired', required);
   self.start('dcOverall', self.config.timersMs.dcOverall, OWN);
   self.hold();
-  return active(
+  return enterActive(
     endpoints.keptBy({
       ...leg,
       modification: { required, layouts: remapped.map(({ session, drbs }) => ({ session, drbs })) },
     }),
+    self,
   );
 }
 
 export function modificationConfirmed(
   state: Secondary,
   confirm: SNodeModificationConfirm,
-  self: Self,
+  self: Self<SecondaryEvents>,
 ): Next<Secondary> {
   const { modification, configuration: before, awaiting } = state.leg;
   if (modification === undefined) return state;
@@ -216,18 +228,26 @@ export function modificationConfirmed(
     afterRequiredModification(before, modification.required, confirm),
     modification.layouts,
   );
-  const next = withLeg(state, { configuration, modification: undefined, awaiting: undefined, refusalsDue: 0 });
+  const next = reconfigure(
+    state,
+    { configuration, modification: undefined, awaiting: undefined, refusalsDue: 0 },
+    self,
+  );
   self.settle({ result: 'modified', ...about(next.leg, self), confirm, configuration: withoutKeys(configuration) });
   announce(next.leg, self);
   return next;
 }
 
-export function modificationRefused(state: Secondary, refuse: SNodeModificationRefuse, self: Self): Secondary {
+export function modificationRefused(
+  state: Secondary,
+  refuse: SNodeModificationRefuse,
+  self: Self<SecondaryEvents>,
+): Secondary {
   const { modification, configuration, refusalsDue } = state.leg;
   // It answers an earlier procedure, and not one that has begun since.
   if (refusalsDue > 0) return withLeg(state, { refusalsDue: refusalsDue - 1 });
   if (modification === undefined) return state;
   self.stop('dcOverall', OWN);
   self.settle({ result: 'refused', cause: refuse.cause, rrcConfig: refuse.mnToSNContainer });
-  return withLeg(state, { configuration: modification.fallback ?? configuration, modification: undefined });
+  return reconfigure(state, { configuration: modification.fallback ?? configuration, modification: undefined }, self);
 }

@@ -1,4 +1,5 @@
 /** From a plan to the items of an acknowledge. This is where tunnels are allocated. */
+
 import type {
   Cause,
   DRBListWithCause,

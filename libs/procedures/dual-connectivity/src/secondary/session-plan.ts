@@ -9,13 +9,12 @@ import type {
   SNSSAI,
 } from '@xnplane/xnap';
 import { radio } from '../association/causes.ts';
-import type { Proposal } from '../host-contract.ts';
 import { isBarredHere } from '../proposals/emergency-service-support.ts';
 import { type DrbLayout, drbIdsOf, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
 import { without } from '../state/lists.ts';
 import { flowsOfMapping, listedDrbs, sessionIdsOf } from '../state/sessions.ts';
-
-import { type PartitionContext, planAtSecondary, refusalOf, type SecondaryPlan, type Verdict } from './flow-plan.ts';
+import { type AdmissionContext, planAtSecondary, refusalOf, type SecondaryPlan, type Verdict } from './flow-plan.ts';
+import type { Proposal } from './host-contract.ts';
 
 export interface MasterPlan {
   readonly admitted: readonly number[];
@@ -43,7 +42,7 @@ type Item = PDUSessionToBeAddedAddReqItem | PDUSessionsToBeModifiedSNModRequestI
  * Throws a `Rejection` if the host's DRBs cannot be.
  */
 export function planSessions(
-  setting: PartitionContext,
+  context: AdmissionContext,
   added: readonly PDUSessionToBeAddedAddReqItem[],
   modified: readonly PDUSessionsToBeModifiedSNModRequestItem[],
 ): Plan {
@@ -54,7 +53,7 @@ export function planSessions(
   );
   let planned: number[] = [];
   const plan = <One extends Item>(item: One, isNew: boolean): SessionPlan<One>[] => {
-    const verdict = causes.has(item.pduSessionId) ? undefined : planSession(setting, item, isNew, planned, ofMaster);
+    const verdict = causes.has(item.pduSessionId) ? undefined : planSession(context, item, isNew, planned, ofMaster);
     if (verdict === undefined) return [];
     if ('cause' in verdict) {
       causes.set(item.pduSessionId, verdict.cause);
@@ -76,7 +75,7 @@ export function planSessions(
 }
 
 function planSession(
-  setting: PartitionContext,
+  context: AdmissionContext,
   item: Item,
   isNew: boolean,
   planned: readonly number[],
@@ -84,40 +83,40 @@ function planSession(
 ): Verdict<Omit<SessionPlan<Item>, 'item'>> {
   const session = item.pduSessionId;
   const before = {
-    secondary: partOf(setting.parts, session, 'secondary'),
-    master: partOf(setting.parts, session, 'master'),
+    secondary: partOf(context.parts, session, 'secondary'),
+    master: partOf(context.parts, session, 'master'),
   };
   const present = [...(item.snTerminated ? [before.secondary] : []), ...(item.mnTerminated ? [before.master] : [])];
   if (isNew && present.some(Boolean)) return { cause: radio('multiple-PDU-session-ID-instances') };
   if (!isNew && !present.every(Boolean)) return { cause: radio('unknown-PDU-session-ID') };
-  if (isBarredHere(setting.step, setting.stored.emergencyServiceSupport, item))
+  if (isBarredHere(context.step, context.stored.emergencyServiceSupport, item))
     return { cause: radio('target-not-allowed') };
-  const cause = sliceFault(setting, item.sNSSAI) ?? refusalOf(setting, session, {});
+  const cause = sliceFault(context, item.sNSSAI) ?? refusalOf(context, session, {});
   if (cause) return { cause };
   const takenFor = (own: SessionPart | undefined): number[] => [
     ...planned,
-    ...drbIdsOf(setting.parts.filter((part) => part !== own)),
+    ...drbIdsOf(context.parts.filter((part) => part !== own)),
   ];
   const master =
-    item.mnTerminated && planAtMaster(setting, session, item.mnTerminated, before.master, takenFor(before.master));
+    item.mnTerminated && planAtMaster(context, session, item.mnTerminated, before.master, takenFor(before.master));
   if (master && 'cause' in master) return master;
   const secondary =
     item.snTerminated &&
-    planAtSecondary(setting, session, item.snTerminated, before.secondary, [
+    planAtSecondary(context, session, item.snTerminated, before.secondary, [
       ...takenFor(before.secondary),
       ...ofMaster,
     ]);
   return secondary && 'cause' in secondary ? secondary : { master, secondary };
 }
 
-function sliceFault({ step, tac }: PartitionContext, slice: SNSSAI | undefined): Cause | undefined {
+function sliceFault({ step, tac }: AdmissionContext, slice: SNSSAI | undefined): Cause | undefined {
   return slice && !slicesOf(step, tac).some((own) => sameSlice(own, slice))
     ? radio('slice-not-supported-by-NG-RAN')
     : undefined;
 }
 
 function planAtMaster(
-  setting: PartitionContext,
+  context: AdmissionContext,
   session: number,
   info: PDUSessionResourceModificationInfoMNterminated,
   before: SessionPart | undefined,
@@ -135,8 +134,8 @@ function planAtMaster(
       const flows = flowsOfMapping(item.qosFlowsMappedtoDRBSetupMNterminated);
       if (unavailable.includes(item.drbID)) return [item.drbID, radio('drb-id-not-available')];
       if (!('rlcMode' in item) && !staying.includes(item.drbID)) return [item.drbID, SEMANTIC_ERROR];
-      const ofFlow = flows.map(({ qfi }) => refusalOf(setting, session, { flow: qfi })).find(Boolean);
-      return [item.drbID, refuseFlows(flows)[0]?.cause ?? refusalOf(setting, session, { drb: item.drbID }) ?? ofFlow];
+      const ofFlow = flows.map(({ qfi }) => refusalOf(context, session, { flow: qfi })).find(Boolean);
+      return [item.drbID, refuseFlows(flows)[0]?.cause ?? refusalOf(context, session, { drb: item.drbID }) ?? ofFlow];
     }),
   );
   const refused = [...faults].flatMap(([drbId, cause]) => (cause ? [{ drbId, cause }] : []));

@@ -1,5 +1,5 @@
-import type { Answered, Expiry, Handlers } from '@xnplane/engine';
-import type { PsCellVisit, Standing } from '@xnplane/ran';
+import type { Answered, AnswerOf, Expiry, Handlers } from '@xnplane/engine';
+import type { LegStatus, PsCellVisit } from '@xnplane/ran';
 import type {
   Cause,
   SNodeAdditionRequest,
@@ -8,12 +8,18 @@ import type {
   SNodeModificationRequired,
   SNodeReleaseRequest,
 } from '@xnplane/xnap';
-import type { z } from 'zod';
+import type { ForwardingEvents } from '../association/endpoints.ts';
 import type { Leg } from '../association/leg.ts';
-import type { admitAddition, admitModification, admitRelease } from '../host-contract.ts';
 import { type Configuration, type DrbLayout, isCandidate } from '../state/configuration.ts';
 import type { TransferEvents } from '../transfers/transfer.ts';
-import type { RequiredChange, RequiredModification, RequiredRelease } from './inputs.ts';
+import type {
+  admitAddition,
+  admitModification,
+  admitRelease,
+  RequiredChange,
+  RequiredModification,
+  RequiredRelease,
+} from './host-contract.ts';
 
 /** All the DRBs of an SN-terminated session, also those that Xn does not carry. */
 export interface SessionLayout {
@@ -55,13 +61,12 @@ interface Phases {
 export type In<Name extends keyof Phases> = { readonly name: Name; readonly leg: SecondarySide } & Phases[Name];
 export type Secondary = { [Name in keyof Phases]: In<Name> }[keyof Phases];
 
-export interface SecondaryEvents extends TransferEvents {
-  admitAddition: Answered<z.output<typeof admitAddition.answer>>;
-  admitModification: Answered<z.output<typeof admitModification.answer>>;
-  admitRelease: Answered<z.output<typeof admitRelease.answer>>;
+export interface SecondaryEvents extends TransferEvents, ForwardingEvents {
+  admitAddition: Answered<AnswerOf<typeof admitAddition>>;
+  admitModification: Answered<AnswerOf<typeof admitModification>>;
+  admitRelease: Answered<AnswerOf<typeof admitRelease>>;
   dcOverall: Expiry;
   guard: Expiry;
-  forwarding: Expiry;
   requireModification: RequiredModification;
   requireChange: RequiredChange;
   requireRelease: RequiredRelease;
@@ -74,9 +79,7 @@ export type On<Name extends keyof Phases> = Handlers<In<Name>, Secondary, Second
 /** TXnDCoverall runs under this tag for a procedure of ours, and under none for the master's. */
 export const OWN = 'own';
 
-export const active = (leg: SecondarySide): Secondary => ({ name: 'active', leg });
-
-export function standingOf({ name, leg: { configuration } }: Secondary): Standing {
+export function statusOf({ name, leg: { configuration } }: Secondary): LegStatus {
   if (name === 'leaving' || name === 'released' || name === 'kept') return 'leaving';
   if (configuration.serving) return 'serving';
   return isCandidate(configuration) ? 'candidate' : 'preparing';

@@ -1,4 +1,5 @@
 /** What a master and a secondary node have agreed for a UE. Each keeps a copy. */
+
 import type { CellName } from '@xnplane/ran';
 import type {
   PDUSessionAggregateMaximumBitRate,

@@ -1,4 +1,5 @@
 /** Which flows go on which DRB, for the node that terminates them. */
+
 import { isGbr, repeats } from '@xnplane/ran';
 import type { QoSFlowLevelQoSParameters } from '@xnplane/xnap';
 import { type DrbLayout, type Flow, qfisOf } from './configuration.ts';

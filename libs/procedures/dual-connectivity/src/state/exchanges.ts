@@ -2,7 +2,8 @@
  * The configuration after each exchange of messages. Both nodes run these functions on what crossed the wire, in the
  * same order, and so their copies agree.
  */
-import { type CellName, cellName, pick } from '@xnplane/ran';
+
+import { type CellName, cellName, pick, targetCgi } from '@xnplane/ran';
 import type {
   CPAInformationAck,
   LowerLayerPresenceStatusChange,
@@ -82,7 +83,7 @@ const takenIntoUse = (
 ): number[] => items.flatMap((item) => item.snTerminated?.drbIDsTakenintouse ?? []);
 
 /** What a request alone says, before any answer. */
-export function requested(request: SNodeAdditionRequest): Configuration {
+export function requestedConfiguration(request: SNodeAdditionRequest): Configuration {
   const preparedKeys = request.cpaInformationRequest?.sCPACRequestInfo?.sCPACSecurityConfigList ?? [];
   return {
     ...UNCONFIGURED,
@@ -107,7 +108,7 @@ export function afterAddition(request: SNodeAdditionRequest, answer: SNodeAdditi
     const result = itemFor(admitted, item.pduSessionId);
     return result && !failed.includes(item.pduSessionId) ? addedParts(item, result) : [];
   });
-  const base = requested(request);
+  const base = requestedConfiguration(request);
   return {
     ...base,
     sessions,
@@ -339,3 +340,6 @@ export function afterAddresses(
     ),
   };
 }
+
+export const psCellItems = (cells: readonly string[]): { pscellId: NRCGI }[] =>
+  cells.map((cell) => ({ pscellId: targetCgi(cell).nr as NRCGI }));

@@ -1,4 +1,5 @@
 /** What a node says of the flows and DRBs that it gives up. */
+
 import type {
   DataforwardingandOffloadingInfofromSource,
   DRBToQoSFlowMappingItem,

@@ -7,33 +7,19 @@
  *   ◀── SECONDARY RAT DATA USAGE REPORT
  */
 
-import { indication } from '@xnplane/engine';
-import { flowIdSchema, sessionIdSchema } from '@xnplane/ran';
-import { xnapValue } from '@xnplane/signalling';
-import type {
-  ActivityNotification,
-  NotificationControlIndication,
-  PDUSessionResourceSecondaryRATUsageList,
-  UserPlaneTrafficActivityReport,
-} from '@xnplane/xnap';
-import { z } from 'zod';
-import { demand } from '../association/causes.ts';
+import { Rejection } from '@xnplane/engine';
+import type { ActivityNotification, NotificationControlIndication } from '@xnplane/xnap';
 import { about, type Leg } from '../association/leg.ts';
-import type { Subject } from '../host-contract.ts';
 import { qfisOf, type Role } from '../state/configuration.ts';
-import { orNone, union, without } from '../state/lists.ts';
-import { transfer, transferCommand } from './transfer.ts';
-
-const qosNotice = z.strictObject({
-  session: sessionIdSchema,
-  flow: flowIdSchema,
-  state: z.enum(['fulfilled', 'not-fulfilled', 'not-fulfilled-dl', 'not-fulfilled-ul']),
-  /** The alternative QoS parameter set that can be fulfilled. */
-  alternative: xnapValue('QoSParaSetNotifyIndex').optional(),
-});
-type QosNotice = Omit<z.output<typeof qosNotice>, 'state'> & { readonly state: string };
-
-export const qosNotified = indication<Subject & { readonly flows: readonly QosNotice[] }>('qosNotified');
+import { without } from '../state/lists.ts';
+import {
+  type ActivityReport,
+  activityNotified,
+  dataUsageReported,
+  type QosNotice,
+  qosNotified,
+} from './host-contract.ts';
+import { transfer } from './transfer.ts';
 
 function noticesIn({
   pduSessionResourcesNotifyList: sessions = [],
@@ -61,11 +47,11 @@ export const notificationControl = transfer({
   message: 'NotificationControlIndication',
   sending({ leg }, ies) {
     const other = noticesIn(ies).find((notice) => !mayNotify(leg, leg.role, notice));
-    demand(
-      !other,
-      `flow ${other?.flow} of session ${other?.session} is not under notification control here`,
-      'not-allowed',
-    );
+    if (other)
+      throw new Rejection(
+        'not-allowed',
+        `flow ${other?.flow} of session ${other?.session} is not under notification control here`,
+      );
     return undefined;
   },
   received(leg, ies, self) {
@@ -76,35 +62,6 @@ export const notificationControl = transfer({
     return undefined;
   },
 });
-
-export const notifyQos = transferCommand(
-  'notifyQos',
-  notificationControl,
-  { flows: z.array(qosNotice).min(1) },
-  ({ flows }) => ({
-    pduSessionResourcesNotifyList: union(flows.map(({ session }) => session)).map((pduSessionId) => ({
-      pduSessionId,
-      qosFlowsNotificationContrIndInfo: flows
-        .filter(({ session }) => session === pduSessionId)
-        .map(({ flow, state, alternative }) => ({
-          qosFlowIdentifier: flow,
-          notificationInformation: state,
-          currentQoSParaSetIndex: alternative,
-        })),
-    })),
-  }),
-);
-
-/** Of the UE, of a session, or of a flow. */
-export interface ActivityReport {
-  readonly session?: number | undefined;
-  readonly flow?: number | undefined;
-  readonly state: UserPlaneTrafficActivityReport;
-}
-
-export const activityNotified = indication<
-  Subject & { readonly reports: readonly ActivityReport[]; readonly pagingFailed: boolean }
->('activityNotified');
 
 function reportsIn({
   userPlaneTrafficActivityReport: ofUe,
@@ -155,16 +112,14 @@ export const activityNotification = transfer({
   message: 'ActivityNotification',
   sending({ leg }, ies) {
     const reports = reportsIn(ies);
-    if (leg.role === 'master')
-      demand(reports.length === 0 && ies.ranPagingFailure, 'the master reports only a paging failure', 'not-allowed');
-    else demand(reports.length > 0 && !ies.ranPagingFailure, 'the secondary reports only activity', 'not-allowed');
-    demand(
-      leg.role === 'master' || leg.configuration.stored.desiredActNotificationLevel !== 'none',
-      'the master wants no activity reports',
-      'not-allowed',
-    );
+    if (leg.role === 'master' && (reports.length > 0 || !ies.ranPagingFailure))
+      throw new Rejection('not-allowed', 'the master reports only a paging failure');
+    if (leg.role === 'secondary' && (reports.length === 0 || ies.ranPagingFailure))
+      throw new Rejection('not-allowed', 'the secondary reports only activity');
+    if (leg.role === 'secondary' && leg.configuration.stored.desiredActNotificationLevel === 'none')
+      throw new Rejection('not-allowed', 'the master wants no activity reports');
     const [unknown] = without(reports.map(objectOf), reportable(leg));
-    demand(!unknown, `this node has no session or flow ${unknown}`, 'not-found');
+    if (unknown) throw new Rejection('not-found', `this node has no session or flow ${unknown}`);
     return { inactive: heed(leg, reports).inactive };
   },
   received(leg, ies, self) {
@@ -176,43 +131,6 @@ export const activityNotification = transfer({
   },
 });
 
-const activityReport = z
-  .strictObject({
-    session: sessionIdSchema.optional(),
-    flow: flowIdSchema.optional(),
-    state: z.enum(['inactive', 're-activated']),
-  })
-  .refine(({ session, flow }) => flow === undefined || session !== undefined, 'a flow needs its session');
-
-export const notifyActivity = transferCommand(
-  'notifyActivity',
-  activityNotification,
-  { reports: z.array(activityReport).default([]), pagingFailed: z.boolean().optional() },
-  ({ reports, pagingFailed }) => ({
-    userPlaneTrafficActivityReport: reports.find(({ session }) => session === undefined)?.state,
-    pduSessionResourcesActivityNotifyList: orNone(
-      union(reports.flatMap(({ session }) => session ?? [])).map((pduSessionId) => {
-        const own = reports.filter(({ session }) => session === pduSessionId);
-        return {
-          pduSessionId,
-          pduSessionLevelUPactivityreport: own.find(({ flow }) => flow === undefined)?.state,
-          qosFlowsActivityNotifyList: orNone(
-            own.flatMap(({ flow, state }) =>
-              flow === undefined ? [] : [{ qosFlowIdentifier: flow, pduSessionLevelUPactivityreport: state }],
-            ),
-          ),
-        };
-      }),
-    ),
-    ranPagingFailure: pagingFailed ? ('true' as const) : undefined,
-  }),
-);
-
-/** The counts are bigints, or decimal strings in JSON. */
-export const dataUsageReported = indication<Subject & { readonly usage: PDUSessionResourceSecondaryRATUsageList }>(
-  'dataUsageReported',
-);
-
 // A session's last report comes after its release, so the sessions are not checked.
 export const dataUsage = transfer({
   message: 'SecondaryRATDataUsageReport',
@@ -222,12 +140,3 @@ export const dataUsage = transfer({
     return undefined;
   },
 });
-
-export const reportDataUsage = transferCommand(
-  'reportDataUsage',
-  dataUsage,
-  { usage: xnapValue('PDUSessionResourceSecondaryRATUsageList') },
-  ({ usage }) => ({
-    pduSessionResourceSecondaryRATUsageList: usage,
-  }),
-);

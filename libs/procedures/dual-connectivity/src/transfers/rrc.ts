@@ -6,26 +6,12 @@
  *   ◀── F1-C TRAFFIC TRANSFER ──▶
  */
 
-import { indication } from '@xnplane/engine';
-import { drbIdSchema } from '@xnplane/ran';
-import { octets, xnapValue } from '@xnplane/signalling';
-import type { RRCTransfer } from '@xnplane/xnap';
-import { z } from 'zod';
-import { demand } from '../association/causes.ts';
+import { Rejection } from '@xnplane/engine';
 import { about, type Leg } from '../association/leg.ts';
-import type { Subject } from '../host-contract.ts';
 import { drbIdsOf, partsAt, type Srb } from '../state/configuration.ts';
 import { present, unlessEmpty, without } from '../state/lists.ts';
-import { transfer, transferCommand } from './transfer.ts';
-
-export interface RrcContent {
-  readonly splitSrb?: RRCTransfer['splitSRBRRCTransfer'];
-  readonly ueReport?: Uint8Array | undefined;
-  readonly fastMcgRecovery?: Uint8Array | undefined;
-  readonly qoe?: RRCTransfer['qoEMeasurementResults'];
-}
-
-export const dcRrcTransferred = indication<Subject & RrcContent>('dcRrcTransferred');
+import { counterCheckRequested, dcRrcTransferred, f1cTransferred } from './host-contract.ts';
+import { transfer } from './transfer.ts';
 
 const isSplit = ({ configuration }: Leg, srb: string): boolean => configuration.splitSrbs.includes(srb as Srb);
 
@@ -34,18 +20,15 @@ export const rrcTransfer = transfer({
   sending({ leg }, ies) {
     const { splitSRBRRCTransfer: split, ueReportRRCTransfer: report, qoEMeasurementResults: qoe } = ies;
     const recovery = ies.fastMCGRecoveryRRCTransferMNToSN ?? ies.fastMCGRecoveryRRCTransferSNToMN;
-    demand(
-      split?.rrcContainer || split?.deliveryStatus !== undefined || report || recovery || qoe,
-      'there is nothing to transfer',
-    );
-    demand(!split || isSplit(leg, split.srbType), `${split?.srbType} is not split`, 'not-allowed');
-    demand(
-      leg.role === 'secondary' || split?.deliveryStatus === undefined,
-      'only the secondary reports delivery',
-      'not-allowed',
-    );
-    demand(leg.role === 'master' || !report, 'only the master passes on a UE report', 'not-allowed');
-    demand(!recovery || leg.configuration.fastMcgRecovery, 'fast MCG recovery is not set up', 'not-allowed');
+    const ofSplitSrb = split?.rrcContainer ?? split?.deliveryStatus;
+    if ([ofSplitSrb, report, recovery, qoe].every((content) => content === undefined))
+      throw new Rejection('invalid', 'there is nothing to transfer');
+    if (split && !isSplit(leg, split.srbType)) throw new Rejection('not-allowed', `${split?.srbType} is not split`);
+    if (leg.role === 'master' && split?.deliveryStatus !== undefined)
+      throw new Rejection('not-allowed', 'only the secondary reports delivery');
+    if (leg.role === 'secondary' && report) throw new Rejection('not-allowed', 'only the master passes on a UE report');
+    if (recovery && !leg.configuration.fastMcgRecovery)
+      throw new Rejection('not-allowed', 'fast MCG recovery is not set up');
     return undefined;
   },
   received(leg, { splitSRBRRCTransfer: split, ...ies }, self) {
@@ -68,44 +51,6 @@ export const rrcTransfer = transfer({
   },
 });
 
-export const transferDcRrc = transferCommand(
-  'transferDcRrc',
-  rrcTransfer,
-  {
-    splitSrb: z
-      .strictObject({
-        srbType: z.enum(['srb1', 'srb2']),
-        rrcContainer: octets.optional(),
-        deliveryStatus: xnapValue('DeliveryStatus').optional(),
-      })
-      .optional(),
-    ueReport: octets.optional(),
-    fastMcgRecovery: octets.optional(),
-    qoe: xnapValue('QoEMeasurementResults').optional(),
-  },
-  ({ splitSrb, ueReport, fastMcgRecovery, qoe }, role) => ({
-    splitSRBRRCTransfer: splitSrb,
-    ueReportRRCTransfer: ueReport && { rrcContainer: ueReport },
-    [role === 'master' ? 'fastMCGRecoveryRRCTransferMNToSN' : 'fastMCGRecoveryRRCTransferSNToMN']: fastMcgRecovery && {
-      rrcContainer: fastMcgRecovery,
-    },
-    qoEMeasurementResults: qoe,
-  }),
-);
-
-const count = z
-  .int()
-  .min(0)
-  .max(2 ** 32 - 1);
-const counts = z
-  .array(z.strictObject({ drb: drbIdSchema, ulCount: count, dlCount: count }))
-  .min(1)
-  .max(32);
-
-export const counterCheckRequested = indication<Subject & { readonly drbs: z.output<typeof counts> }>(
-  'counterCheckRequested',
-);
-
 export const counterCheck = transfer({
   message: 'SNodeCounterCheckRequest',
   sender: 'secondary',
@@ -114,7 +59,7 @@ export const counterCheck = transfer({
       bearers.map(({ drbID }) => drbID),
       drbIdsOf(partsAt(leg.configuration.sessions, 'secondary')),
     );
-    demand(other === undefined, `this node does not terminate a DRB ${other}`, 'not-found');
+    if (other !== undefined) throw new Rejection('not-found', `this node does not terminate a DRB ${other}`);
     return undefined;
   },
   received(leg, { bearersSubjectToCounterCheck: bearers = [] }, self) {
@@ -127,22 +72,11 @@ export const counterCheck = transfer({
   },
 });
 
-export const requestCounterCheck = transferCommand(
-  'requestCounterCheck',
-  counterCheck,
-  { drbs: counts },
-  ({ drbs }) => ({
-    bearersSubjectToCounterCheck: drbs.map(({ drb, ...rest }) => ({ drbID: drb, ...rest })),
-  }),
-);
-
-export const f1cTransferred = indication<Subject & { readonly traffic: Uint8Array }>('f1cTransferred');
-
 // 8.5.1.1: it is only for IAB-nodes.
 export const f1cTransfer = transfer({
   message: 'F1CTrafficTransfer',
   sending({ leg }) {
-    demand(leg.configuration.stored.iabNodeIndication, `${leg.ue} is not an IAB-node`, 'not-allowed');
+    if (!leg.configuration.stored.iabNodeIndication) throw new Rejection('not-allowed', `${leg.ue} is not an IAB-node`);
     return undefined;
   },
   received(leg, { f1cTrafficContainer: traffic }, self) {
@@ -150,7 +84,3 @@ export const f1cTransfer = transfer({
     return undefined;
   },
 });
-
-export const transferF1c = transferCommand('transferF1c', f1cTransfer, { traffic: octets }, ({ traffic }) => ({
-  f1cTrafficContainer: traffic,
-}));

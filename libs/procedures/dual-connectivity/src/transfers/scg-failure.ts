@@ -4,23 +4,11 @@
  *   SCG FAILURE INFORMATION REPORT ──▶
  *   ◀── SCG FAILURE TRANSFER                if the cause may lie in another node
  */
-import { indication } from '@xnplane/engine';
-import { cellNameSchema, globalCellId } from '@xnplane/ran';
-import { octets } from '@xnplane/signalling';
-import type { ScgFailureInformationReport } from '@xnplane/xnap';
-import { demand } from '../association/causes.ts';
+
+import { Rejection } from '@xnplane/engine';
 import { about } from '../association/leg.ts';
-import type { Subject } from '../host-contract.ts';
-import { transfer, transferCommand } from './transfer.ts';
-
-export const scgFailureReported = indication<Subject & { readonly report: ScgFailureInformationReport }>(
-  'scgFailureReported',
-);
-
-/** `report` is the one that the secondary answers, if the master sent any. */
-export const scgFailureTransferred = indication<
-  Subject & { readonly report?: Partial<ScgFailureInformationReport> | undefined }
->('scgFailureTransferred');
+import { scgFailureReported, scgFailureTransferred } from './host-contract.ts';
+import { transfer } from './transfer.ts';
 
 export const scgFailureReport = transfer({
   message: 'ScgFailureInformationReport',
@@ -38,7 +26,7 @@ export const scgFailureTransfer = transfer({
   message: 'ScgFailureTransfer',
   sender: 'secondary',
   sending({ leg }) {
-    demand(leg.scgFailure, 'the master has reported no SCG failure', 'wrong-state');
+    if (!leg.scgFailure) throw new Rejection('wrong-state', 'the master has reported no SCG failure');
     return { scgFailure: undefined };
   },
   received(leg, _, self) {
@@ -46,16 +34,3 @@ export const scgFailureTransfer = transfer({
     return { scgFailure: undefined };
   },
 });
-
-export const reportScgFailure = transferCommand(
-  'reportScgFailure',
-  scgFailureReport,
-  { rrcReport: octets, sourcePsCell: cellNameSchema.optional(), failedPsCell: cellNameSchema.optional() },
-  ({ rrcReport, sourcePsCell, failedPsCell }) => ({
-    scgFailureReportContainer: rrcReport,
-    ...(sourcePsCell !== undefined && { sourcePSCellCGI: globalCellId(sourcePsCell) }),
-    failedPSCellCGI: failedPsCell === undefined ? undefined : globalCellId(failedPsCell),
-  }),
-);
-
-export const transferScgFailure = transferCommand('transferScgFailure', scgFailureTransfer, {}, () => ({}));

@@ -5,16 +5,14 @@
  *   DEACTIVATE TRACE ──▶
  *   ◀── CELL TRAFFIC TRACE
  */
-import { indication } from '@xnplane/engine';
-import { transportAddress, updateUe } from '@xnplane/ran';
-import { octets, xnapValue } from '@xnplane/signalling';
-import type { CellTrafficTrace, TraceActivation } from '@xnplane/xnap';
-import { z } from 'zod';
-import { demand } from '../association/causes.ts';
+
+import { Rejection } from '@xnplane/engine';
+import { updateUe } from '@xnplane/ran';
+import type { TraceActivation } from '@xnplane/xnap';
 import { about } from '../association/leg.ts';
-import type { Subject } from '../host-contract.ts';
 import { same } from '../state/lists.ts';
-import { transfer, transferCommand } from './transfer.ts';
+import { cellTrafficTraced, secondaryTraceStarted, secondaryTraceStopped } from './host-contract.ts';
+import { transfer } from './transfer.ts';
 
 /** A neighbour cannot make us keep more. The oldest gives way. */
 const MAX_TRACES = 16;
@@ -45,19 +43,13 @@ export function withTrace(
     : traces;
 }
 
-/** With `mdtOnly`, Interfaces To Trace and Trace Depth are to be ignored (8.3.14.2). */
-export const secondaryTraceStarted = indication<
-  Subject & { readonly trace: TraceActivation; readonly mdtOnly: boolean }
->('secondaryTraceStarted');
-export const secondaryTraceStopped = indication<Subject & { readonly traceId: Uint8Array }>('secondaryTraceStopped');
-
 export const traceStart = transfer({
   message: 'TraceStart',
   sender: 'master',
   sending({ leg }, { traceActivation }, self) {
     const mdt = traceActivation?.mdtConfiguration;
     const rat = self.neighbour.startsWith('gnb') ? 'mdtConfigurationNR' : 'mdtConfigurationEUTRA';
-    demand(!mdt || mdt[rat], `an MDT configuration for ${self.neighbour} needs ${rat}`);
+    if (mdt && !mdt[rat]) throw new Rejection('invalid', `an MDT configuration for ${self.neighbour} needs ${rat}`);
     // 8.3.1.2: a later secondary gets it with its addition.
     updateUe(self, leg.ue, ({ stored }) => ({ stored: { ...stored, traceActivation } }));
     return { traces: withTrace(leg.traces, traceActivation) };
@@ -79,7 +71,8 @@ export const traceDeactivation = transfer({
   message: 'DeactivateTrace',
   sender: 'master',
   sending({ leg }, { ngRANTraceID: id }, self) {
-    demand(id && leg.traces.some((trace) => refersTo(id, trace)), 'the secondary has no such trace', 'not-found');
+    if (!id || !leg.traces.some((trace) => refersTo(id, trace)))
+      throw new Rejection('not-found', 'the secondary has no such trace');
     updateUe(self, leg.ue, ({ stored: { traceActivation, ...stored } }) =>
       refersTo(id, traceActivation) ? { stored } : {},
     );
@@ -91,17 +84,6 @@ export const traceDeactivation = transfer({
     return { traces: leg.traces.filter((trace) => trace !== stopped) };
   },
 });
-
-export const cellTrafficTraced = indication<
-  Subject & {
-    readonly traceId: Uint8Array;
-    /** The collection entity: by URI for streaming, or else by address. */
-    readonly collectorUri?: string | undefined;
-    readonly collectorAddress?: CellTrafficTrace['traceCollectionEntityIPAddress'];
-    /** Whether the MDT data is to be made anonymous (8.3.16.2). */
-    readonly anonymise: boolean;
-  }
->('cellTrafficTraced');
 
 export const cellTrafficTrace = transfer({
   message: 'CellTrafficTrace',
@@ -120,36 +102,3 @@ export const cellTrafficTrace = transfer({
     return undefined;
   },
 });
-
-const traceId = octets.refine((id) => id.length === 8, 'must be 8 octets');
-
-export const startSecondaryTrace = transferCommand(
-  'startSecondaryTrace',
-  traceStart,
-  { trace: xnapValue('TraceActivation') },
-  ({ trace }) => ({ traceActivation: trace }),
-);
-
-export const deactivateSecondaryTrace = transferCommand(
-  'deactivateSecondaryTrace',
-  traceDeactivation,
-  { traceId },
-  (input) => ({ ngRANTraceID: input.traceId }),
-);
-
-export const reportCellTrafficTrace = transferCommand(
-  'reportCellTrafficTrace',
-  cellTrafficTrace,
-  {
-    traceId,
-    collectorAddress: z.union([z.ipv4(), z.ipv6()]),
-    collectorUri: xnapValue('URIaddress').optional(),
-    anonymise: z.boolean().optional(),
-  },
-  (input) => ({
-    ngRANTraceID: input.traceId,
-    traceCollectionEntityIPAddress: transportAddress(input.collectorAddress),
-    traceCollectionEntityURI: input.collectorUri,
-    privacyIndicator: input.anonymise ? ('immediate-MDT' as const) : undefined,
-  }),
-);

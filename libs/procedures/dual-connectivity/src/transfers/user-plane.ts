@@ -6,26 +6,22 @@
  *   ◀── CELL SWITCH NOTIFICATION ──▶        from the serving secondary, through the master, to a candidate
  *   XN-U ADDRESS INDICATION ──▶
  */
-import { indication } from '@xnplane/engine';
-import { type CellName, cellName, type NodeName, targetCgi } from '@xnplane/ran';
-import { xnapValue } from '@xnplane/signalling';
-import type {
-  CellSwitchNotification,
-  EarlyStatusTransfer,
-  SNStatusTransfer,
-  XnUAddressIndication,
-} from '@xnplane/xnap';
-import { demand } from '../association/causes.ts';
-import { nrCell } from '../association/inputs.ts';
+
+import { Rejection } from '@xnplane/engine';
+import { cellName } from '@xnplane/ran';
+import type { XnUAddressIndication } from '@xnplane/xnap';
 import { about, type Leg } from '../association/leg.ts';
-import type { Subject } from '../host-contract.ts';
 import { isCandidate } from '../state/configuration.ts';
 import { afterAddresses } from '../state/exchanges.ts';
-import { transfer, transferCommand } from './transfer.ts';
+import {
+  drbStatusTransferred,
+  earlyDrbStatusTransferred,
+  psCellSwitchNotified,
+  secondaryAddressesIndicated,
+} from './host-contract.ts';
+import { transfer } from './transfer.ts';
 
 const SOURCE_AND_TARGET = ['sourceNGRANnodeUEXnAPID', 'targetNGRANnodeUEXnAPID'] as const;
-
-export const drbStatusTransferred = indication<Subject & { readonly status: SNStatusTransfer }>('drbStatusTransferred');
 
 export const statusTransfer = transfer({
   message: 'SNStatusTransfer',
@@ -36,28 +32,12 @@ export const statusTransfer = transfer({
   },
 });
 
-export const transferDrbStatus = transferCommand(
-  'transferDrbStatus',
-  statusTransfer,
-  { drbs: xnapValue('DRBsSubjectToStatusTransferList') },
-  ({ drbs }) => ({
-    drbsSubjectToStatusTransferList: drbs,
-  }),
-);
-
-export const earlyDrbStatusTransferred = indication<Subject & { readonly status: EarlyStatusTransfer }>(
-  'earlyDrbStatusTransferred',
-);
-
 export const earlyStatusTransfer = transfer({
   message: 'EarlyStatusTransfer',
   ids: SOURCE_AND_TARGET,
   sending({ leg }) {
-    demand(
-      leg.role === 'secondary' || isCandidate(leg.configuration),
-      'early status goes only to a candidate',
-      'wrong-state',
-    );
+    if (leg.role === 'master' && !isCandidate(leg.configuration))
+      throw new Rejection('wrong-state', 'early status goes only to a candidate');
     return undefined;
   },
   received(leg, status, self) {
@@ -67,33 +47,12 @@ export const earlyStatusTransfer = transfer({
   },
 });
 
-export const transferEarlyDrbStatus = transferCommand(
-  'transferEarlyDrbStatus',
-  earlyStatusTransfer,
-  { stage: xnapValue('ProcedureStageChoice') },
-  ({ stage }) => ({
-    procedureStage: stage,
-  }),
-);
-
-/** At the master, `target` is the candidate that it has passed the notification to. */
-export const psCellSwitchNotified = indication<
-  Subject & {
-    readonly cell: CellName;
-    readonly target?: NodeName | undefined;
-    readonly notification: CellSwitchNotification;
-  }
->('psCellSwitchNotified');
-
 export const cellSwitch = transfer({
   message: 'CellSwitchNotification',
   ids: SOURCE_AND_TARGET,
   sending({ leg }) {
-    demand(
-      leg.role === 'master' || leg.configuration.serving,
-      'only the serving secondary switches cells',
-      'wrong-state',
-    );
+    if (leg.role === 'secondary' && !leg.configuration.serving)
+      throw new Rejection('wrong-state', 'only the serving secondary switches cells');
     return undefined;
   },
   received(leg, notification, self) {
@@ -103,15 +62,6 @@ export const cellSwitch = transfer({
     return undefined;
   },
 });
-
-export const notifyPsCellSwitch = transferCommand('notifyPsCellSwitch', cellSwitch, { cell: nrCell }, ({ cell }) => ({
-  targetCellGlobalID: targetCgi(cell),
-}));
-
-/** At the secondary: where to send data. The forwarding tunnels of S-NODE RELEASE CONFIRM come this way too. */
-export const secondaryAddressesIndicated = indication<Subject & { readonly addresses: XnUAddressIndication }>(
-  'secondaryAddressesIndicated',
-);
 
 /** 9.1.1.11: the list means nothing in a message that only coordinates. */
 function withAddresses({ configuration }: Leg, ies: Partial<XnUAddressIndication>): Partial<Leg> | undefined {
@@ -127,7 +77,7 @@ export const addressIndication = transfer({
   ids: ['newNGRANnodeUEXnAPID', 'oldNGRANnodeUEXnAPID'],
   sending({ name, leg }, ies) {
     // The two nodes would apply it and the modification in different orders.
-    demand(name !== 'modifying' && name !== 'deciding', 'a modification is under way', 'wrong-state');
+    if (name === 'modifying' || name === 'deciding') throw new Rejection('wrong-state', 'a modification is under way');
     return withAddresses(leg, ies);
   },
   received(leg, addresses, self) {
@@ -135,12 +85,3 @@ export const addressIndication = transfer({
     return withAddresses(leg, addresses);
   },
 });
-
-export const indicateSecondaryAddresses = transferCommand(
-  'indicateSecondaryAddresses',
-  addressIndication,
-  { sessions: xnapValue('XnUAddressInfoperPDUSessionList') },
-  ({ sessions }) => ({
-    xnUAddressInfoperPDUSessionList: sessions,
-  }),
-);
