@@ -39,6 +39,9 @@ interface AnyPdu {
   readonly criticality?: Criticality;
 }
 
+const TOLERATED_IES = 64;
+const BYTES_PER_TOLERATED_IE = 32;
+
 /** Aligned PER for the PDUs and the named types of one protocol. */
 export class Codec<Messages, Types> {
   private readonly byName = new Map<string, Entry>();
@@ -79,6 +82,18 @@ export class Codec<Messages, Types> {
   /** Decodes any PDU whose transfer syntax is right, and leaves the rest to the caller. */
   inspect(bytes: Uint8Array): Inspected<Messages> {
     const reader = readerOf(bytes, true);
+    const pdu = this.read(reader);
+    return { pdu, irregular: reader.irregular };
+  }
+
+  /**
+   * As `inspect`, but an IE whose value does not decode is given as an unknown one is: as bytes, in `ieLayout` or
+   * `unknownIe`. A later release may have changed its type.
+   */
+  inspectTolerantly(bytes: Uint8Array): Inspected<Messages> {
+    const reader = readerOf(bytes, true);
+    // Each such IE costs an exception. This allows one in each cell of an Xn Setup, but not a PDU made of nothing else.
+    reader.tolerance = TOLERATED_IES + Math.floor(bytes.length / BYTES_PER_TOLERATED_IE);
     const pdu = this.read(reader);
     return { pdu, irregular: reader.irregular };
   }

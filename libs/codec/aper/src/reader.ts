@@ -25,6 +25,8 @@ export class Reader {
   irregular = false;
   /** Whether a missing IE of criticality reject is left for the caller to judge. */
   readonly lenient: boolean;
+  /** How many more IEs may be passed over because their values do not decode. */
+  tolerance = 0;
   /** Where to go on after each open type that was put together from fragments. */
   private outer: Outer[] | undefined = undefined;
 
@@ -259,11 +261,26 @@ export class Reader {
     return present.map((bit) => (bit ? this.octets() : null));
   }
 
+  /**
+   * After `error` within the value of an IE, goes back to the IE's length and gives its bytes. If that length is itself
+   * at fault this throws, so the fault falls to the IE around this one, or to the PDU.
+   */
+  undecoded(error: unknown, buf: Uint8Array, pos: number, end: number): Uint8Array {
+    if (this.tolerance === 0 || !(error instanceof CodecError)) throw error;
+    this.tolerance--;
+    this.irregular = true;
+    while (this.buf !== buf) Object.assign(this, this.outer?.pop());
+    this.pos = pos;
+    this.end = end;
+    return this.octets();
+  }
+
   /** Reads an irregular container again from `start`, and notes how its IEs stood. */
-  layout(start: number, count: number, known: readonly number[]): WireIe[] {
+  layout(start: number, count: number, known: readonly number[], undecoded: readonly number[] = []): WireIe[] {
     this.irregular = true;
     this.pos = start;
     const unseen = new Set(known);
+    for (const id of undecoded) unseen.delete(id);
     const layout: WireIe[] = [];
     for (let i = 0; i < count; i++) {
       const id = this.u16();

@@ -9,7 +9,7 @@ export interface BitString {
 /** An enumerated value of a later release, by its index among the extension additions. */
 export type UnknownValue = `unknown-${number}`;
 
-/** One IE as it stood on the wire. `bytes` holds the value of an IE that is unknown, or that repeats an earlier one. */
+/** One IE as it stood on the wire. `bytes` holds the value of an IE that is unknown, repeated or not decoded. */
 export interface WireIe {
   readonly id: number;
   readonly criticality: Criticality;

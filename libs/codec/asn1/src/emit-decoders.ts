@@ -147,19 +147,20 @@ export class DecoderEmitter {
       `case ${ie.id}:`,
       `if (last >= ${index}) { odd = true; if (v.${ie.key} !== undefined) { r.octets(); break; } } else last = ${index};`,
       `if (c !== ${CRITICALITIES.indexOf(ie.criticality)}) odd = true;`,
-      `at = '${ie.key}'; o = r.enter(); v.${ie.key} = ${this.read(ie.type)}; r.leave(o); at = '';`,
+      `at = '${ie.key}'; o = r.enter(); y = ${this.read(ie.type)}; r.leave(o); v.${ie.key} = y; at = '';`,
       ie.presence === 'mandatory' ? 'need--; break;' : 'break;',
     ]);
     return [
-      `const n = r.u16()${style === 'extensions' ? ' + 1' : ''}, start = r.pos;`,
-      `let last = -1, need = ${mandatory.length}, odd = false, o;`,
+      `const n = r.u16()${style === 'extensions' ? ' + 1' : ''}, start = r.pos, buf = r.buf, end = r.end;`,
+      `let last = -1, need = ${mandatory.length}, odd = false, o, y, undecoded;`,
       'for (let i = 0; i < n; i++) {',
-      'const head = r.u24(), c = (head >> 6) & 3;',
-      'switch (head >> 8) {',
+      'const head = r.u24(), c = (head >> 6) & 3, pos = r.pos;',
+      'try { switch (head >> 8) {',
       ...cases,
       'default: odd = true; r.octets();',
-      '}}',
-      `if (odd || need > 0) { v.ieLayout = r.layout(start, n, ${this.emission.constant(ies.map((ie) => ie.id))});`,
+      "} } catch (e) { r.undecoded(e, buf, pos, end); (undecoded ??= []).push(head >> 8); odd = true; at = ''; }",
+      '}',
+      `if (odd || need > 0) { v.ieLayout = r.layout(start, n, ${this.emission.constant(ies.map((ie) => ie.id))}, undecoded);`,
       promised.length > 0 ? `r.require(v, ${this.emission.constant(promised)}); }` : '}',
     ];
   }
@@ -170,11 +171,12 @@ export class DecoderEmitter {
       `if (criticality !== '${ie.criticality}') v.ieLayout = [{ id, criticality }]; break; }`,
     ]);
     return [
-      'const id = r.u16(), criticality = r.criticality(); let v;',
-      'switch (id) {',
+      'const id = r.u16(), criticality = r.criticality(), buf = r.buf, pos = r.pos, end = r.end; let v;',
+      'try { switch (id) {',
       ...cases,
       'default: r.irregular = true; v = { unknownIe: { id, criticality, bytes: r.octets() } };',
-      `} ${beforeReturn} return v;`,
+      '} } catch (e) { v = { unknownIe: { id, criticality, bytes: r.undecoded(e, buf, pos, end) } }; }',
+      `${beforeReturn} return v;`,
     ];
   }
 

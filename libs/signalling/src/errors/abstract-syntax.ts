@@ -38,6 +38,19 @@ export function judge(message: Group, ies: Fields, irregular: boolean): Verdict 
   return reading.verdict(ies);
 }
 
+/** An IE that we know, but whose value did not decode, is in its container's layout only. */
+function undecodedIe({ key, ie }: Part, container: Fields): WireIe | undefined {
+  if (ie === undefined || container[key] !== undefined) return undefined;
+  return (container.ieLayout as readonly WireIe[] | undefined)?.find(({ id }) => id === ie.id);
+}
+
+/** Whether the sender gave this property, comprehended or not. */
+export function wasReceived(group: Group, received: Fields, key: string): boolean {
+  if (received[key] !== undefined) return true;
+  const part = received.ieLayout ? partOf(group, key) : undefined;
+  return part !== undefined && undecodedIe(part, received) !== undefined;
+}
+
 class Reading {
   private found: Map<string, Fault> | undefined;
   private falselyConstructed = false;
@@ -93,7 +106,9 @@ class Reading {
     let spoilt: symbol | undefined;
     for (const part of group.parts) {
       const { key, ie, optional } = part;
-      const value = received[key] === undefined ? undefined : this.part(part, received, around);
+      const undecoded = undecodedIe(part, received);
+      const value =
+        received[key] === undefined ? undecoded && this.notUnderstood(undecoded) : this.part(part, received, around);
       if (value !== undefined && typeof value !== 'symbol') understood[key] = value;
       else if (ie) {
         // Without a layout, an absent IE belongs to an extension container that is absent as a whole.
@@ -144,7 +159,7 @@ class Reading {
   private check(condition: Condition, group: Group, fields: Fields, received: Fields, around: Ie | undefined): void {
     const { within, key, on } = condition;
     // Where what it depends on is missing or not understood, nobody can say whether the condition holds.
-    if (fields[on] === undefined && (received[on] !== undefined || !partOf(group, on)?.optional)) return;
+    if (fields[on] === undefined && (wasReceived(group, received, on) || !partOf(group, on)?.optional)) return;
     let parent: Fields | undefined = fields;
     if (within) for (const step of within) parent = parent?.[step] as Fields | undefined;
     if (parent === undefined) return;

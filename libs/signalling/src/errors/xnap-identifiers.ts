@@ -2,11 +2,13 @@
 
 import type { ErrorIndication, HandoverRequest, ODSIB1ConfigurationProvisionRequest } from '@xnplane/xnap';
 import type { AnyMessageName } from '../routing/protocols.ts';
+import { wasReceived } from './abstract-syntax.ts';
 import type { Fields } from './shapes.ts';
+import { xnapShapes } from './xnap-conditions.ts';
 
 /**
  * 9.1.3.12: Old is the id of the handover's source, of the S-node, or of the node that gives DRBs away.
- * The standard does not partition the ids of LTM and IAB. Node 1 and the F1-terminating donor count as sources here.
+ * The standard does not assign the ids of LTM and IAB. Node 1 and the F1-terminating donor count as sources here.
  */
 const OLD_IDS = [
   'sourceNGRANnodeUEXnAPID',
@@ -37,11 +39,13 @@ const REPEATED_IN_ANSWERS: ReadonlySet<string> = new Set([
   'ranUENGAPID',
 ]);
 
+const PARALLEL = ['choinformationReq', 'ltmHandoverInformationRequest'];
+
 /** What an answer repeats under another name. `received` still has the IEs that were not understood. */
 const RENAMED: { readonly [Name in AnyMessageName]?: (ies: Fields, received: Fields) => Fields } = {
   // 8.2.1.3: preparations that run in parallel are told apart by their cell.
   HandoverRequest: (ies: Partial<HandoverRequest>, received) =>
-    received.choinformationReq || received.ltmHandoverInformationRequest
+    PARALLEL.some((key) => wasReceived(xnapShapes.ofMessage('HandoverRequest'), received, key))
       ? { requestedTargetCellGlobalID: ies.targetCellGlobalID }
       : {},
   ODSIB1ConfigurationProvisionRequest: ({ requestType }: Partial<ODSIB1ConfigurationProvisionRequest>) => ({

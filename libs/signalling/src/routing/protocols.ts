@@ -33,10 +33,10 @@ export function isErrorIndication(type: AnyMessageName): boolean {
   return plainName(type) === 'ErrorIndication';
 }
 
-/** Absent where the bytes do not decode. */
+/** Absent on a transfer syntax error. An IE whose value does not decode is none: it is not comprehended (10.3.4). */
 export function inspect(protocol: ProtocolName, bytes: Uint8Array): Inspected<InboundMessages> | undefined {
   try {
-    const inspected = CODECS[protocol].inspect(bytes);
+    const inspected = CODECS[protocol].inspectTolerantly(bytes);
     const { pdu } = inspected;
     const asItIs = protocol === 'xnap' || pdu.type === 'Unknown';
     return (
