@@ -1,54 +1,70 @@
 import type { Definition } from '@xnplane/engine';
-import { activationDefinitions } from './activation/cell-activation.ts';
+import { requestCellActivation } from './activation/commands.ts';
+import { activationRequesterDefinitions } from './activation/requester.ts';
+import { activationResponderDefinitions } from './activation/responder.ts';
 import { announcerDefinitions } from './configuration/announcer.ts';
+import {
+  activateCells,
+  deactivateCells,
+  modifyCoverage,
+  setServedCells,
+  updateConfiguration,
+} from './configuration/commands.ts';
 import { neighbourUpdateDefinitions } from './configuration/neighbour-update.ts';
 import { ownChangeDefinitions } from './configuration/own-changes.ts';
-import { indicateError } from './error-indication/indicate-error.ts';
-import { dataCollectionContract } from './measurements/data-collection-contract.ts';
-import { dataCollectionReporter } from './measurements/data-collection-reporter.ts';
-import { resourceStatusContract } from './measurements/resource-status-contract.ts';
-import { resourceStatusReporter } from './measurements/resource-status-reporter.ts';
+import { startDataCollection, stopDataCollection } from './data-collection/commands.ts';
+import { dataCollectionDefinitions } from './data-collection/reporter.ts';
+import { dataCollectionSubscriber } from './data-collection/subscriber.ts';
+import { indicateError } from './error-indication/commands.ts';
+import { changeMobilitySettings } from './mobility-settings/commands.ts';
 import { mobilitySettingsDefinitions } from './mobility-settings/mobility-change.ts';
+import { startOdSib1Provision, stopOdSib1Broadcast, stopOdSib1Provision } from './od-sib1/commands.ts';
 import { nesNodeDefinitions } from './od-sib1/nes-node.ts';
 import { providerDefinitions } from './od-sib1/provider.ts';
+import { removeInterface } from './removal/commands.ts';
 import { removalDefinitions } from './removal/xn-removal.ts';
-import { reportCommandDefinitions } from './reports/commands.ts';
+import {
+  indicateAccessAndMobility,
+  indicateCli,
+  indicateFailure,
+  indicateScgFailure,
+  reportHandover,
+  sendPrivateMessage,
+} from './reports/commands.ts';
 import { receivedReportDefinitions } from './reports/received.ts';
-import { resetDefinitions } from './reset/reset.ts';
+import { resetInterface } from './reset/commands.ts';
+import { resetRequesterDefinitions } from './reset/requester.ts';
+import { resetResponderDefinitions } from './reset/responder.ts';
+import { addResourceStatusCells, startResourceStatus, stopResourceStatus } from './resource-status/commands.ts';
+import { resourceStatusDefinitions } from './resource-status/reporter.ts';
+import { resourceStatusSubscriber } from './resource-status/subscriber.ts';
 import { setupDefinitions } from './setup/xn-setup.ts';
 
-export { decideCellActivation, requestCellActivation } from './activation/cell-activation.ts';
-export { configurationAnnounced, updateConfiguration } from './configuration/announcer.ts';
-export { neighbourUpdated } from './configuration/neighbour-data.ts';
+export { requestCellActivation } from './activation/commands.ts';
+export { decideCellActivation } from './activation/host-contract.ts';
 export {
   activateCells,
   deactivateCells,
   modifyCoverage,
-  servedCellsChanged,
   setServedCells,
-} from './configuration/own-changes.ts';
-export { indicateError } from './error-indication/indicate-error.ts';
+  updateConfiguration,
+} from './configuration/commands.ts';
+export { configurationAnnounced, neighbourUpdated, servedCellsChanged } from './configuration/host-contract.ts';
+export { startDataCollection, stopDataCollection } from './data-collection/commands.ts';
 export {
   admitDataCollection,
   dataCollectionReported,
   measureDataCollection,
   measureUePerformance,
-  startDataCollection,
-  stopDataCollection,
-} from './measurements/data-collection-contract.ts';
-export {
-  addResourceStatusCells,
-  admitResourceStatus,
-  measureResourceStatus,
-  resourceStatusReported,
-  startResourceStatus,
-  stopResourceStatus,
-} from './measurements/resource-status-contract.ts';
-export { measurementEnded } from './measurements/subscriber.ts';
-export { changeMobilitySettings, decideMobilityChange } from './mobility-settings/mobility-change.ts';
-export { odSib1ProvisionStopped, startOdSib1Provision, stopOdSib1Provision } from './od-sib1/nes-node.ts';
-export { broadcastOdSib1, odSib1BroadcastEnded, stopOdSib1Broadcast } from './od-sib1/provider.ts';
-export { rateInterface, removeInterface } from './removal/xn-removal.ts';
+} from './data-collection/host-contract.ts';
+export { indicateError } from './error-indication/commands.ts';
+export { measurementEnded } from './measurements/host-contract.ts';
+export { changeMobilitySettings } from './mobility-settings/commands.ts';
+export { decideMobilityChange } from './mobility-settings/host-contract.ts';
+export { startOdSib1Provision, stopOdSib1Broadcast, stopOdSib1Provision } from './od-sib1/commands.ts';
+export { broadcastOdSib1, odSib1BroadcastEnded, odSib1ProvisionStopped } from './od-sib1/host-contract.ts';
+export { removeInterface } from './removal/commands.ts';
+export { rateInterface } from './removal/host-contract.ts';
 export {
   indicateAccessAndMobility,
   indicateCli,
@@ -64,27 +80,57 @@ export {
   handoverReported,
   privateMessageReceived,
   scgFailureIndicated,
-} from './reports/received.ts';
-export { resetInterface, resetReceived } from './reset/reset.ts';
-export { neighbourDown, neighbourUp } from './setup/interface-table.ts';
-export { setupFailed } from './setup/xn-setup.ts';
+} from './reports/host-contract.ts';
+export { resetInterface } from './reset/commands.ts';
+export { resetReceived } from './reset/host-contract.ts';
+export { addResourceStatusCells, startResourceStatus, stopResourceStatus } from './resource-status/commands.ts';
+export { admitResourceStatus, measureResourceStatus, resourceStatusReported } from './resource-status/host-contract.ts';
+export { neighbourDown, neighbourUp, setupFailed } from './setup/host-contract.ts';
+
+const interfaceCommands = [
+  requestCellActivation,
+  updateConfiguration,
+  startDataCollection,
+  stopDataCollection,
+  changeMobilitySettings,
+  startOdSib1Provision,
+  stopOdSib1Broadcast,
+  stopOdSib1Provision,
+  removeInterface,
+  indicateAccessAndMobility,
+  indicateCli,
+  indicateFailure,
+  indicateScgFailure,
+  reportHandover,
+  sendPrivateMessage,
+  resetInterface,
+  addResourceStatusCells,
+  startResourceStatus,
+  stopResourceStatus,
+];
 
 export const globalDefinitions: readonly Definition[] = [
   ...setupDefinitions,
   ...announcerDefinitions,
   ...neighbourUpdateDefinitions,
   ...ownChangeDefinitions,
-  ...resetDefinitions,
-  indicateError,
-  ...activationDefinitions,
+  ...resetRequesterDefinitions,
+  ...resetResponderDefinitions,
+  ...activationRequesterDefinitions,
+  ...activationResponderDefinitions,
   ...removalDefinitions,
   ...mobilitySettingsDefinitions,
   ...providerDefinitions,
   ...nesNodeDefinitions,
   ...receivedReportDefinitions,
-  ...reportCommandDefinitions,
-  ...resourceStatusContract,
-  ...resourceStatusReporter,
-  ...dataCollectionContract,
-  ...dataCollectionReporter,
+  ...resourceStatusDefinitions,
+  ...dataCollectionDefinitions,
+  ...resourceStatusSubscriber.definitions,
+  ...dataCollectionSubscriber.definitions,
+  ...interfaceCommands.flatMap(({ definitions }) => definitions),
+  setServedCells,
+  deactivateCells,
+  activateCells,
+  modifyCoverage,
+  indicateError,
 ];

@@ -56,7 +56,7 @@ export function cellNamesOf(step: Step, neighbour: NodeName): readonly CellName[
   return step.get(cellNames, neighbour) ?? [];
 }
 
-/** For commands: the link to a neighbour, or a rejection. */
+/** For commands: the TNL association to a neighbour, or a rejection. */
 export function requireLink(step: Step, neighbour: NodeName): TnlAssociationId {
   const link = step.get(neighbours, neighbour)?.links.at(-1);
   if (link === undefined) throw new Rejection('not-found', `Xn is not set up with ${neighbour}`);
@@ -123,7 +123,7 @@ export function updateNeighbour(
   step.put(neighbours, neighbour.name, { ...neighbour, cellCount: names.length });
 }
 
-/** Takes a link from a neighbour, and forgets the neighbour with its last link. Says whether it is gone. */
+/** Takes a TNL association from a neighbour. With its last one the neighbour is forgotten, and the result is true. */
 export function dropNeighbourLink(step: Step, name: NodeName, link: TnlAssociationId): boolean {
   const neighbour = step.get(neighbours, name);
   const links = neighbour?.links.filter((other) => other !== link) ?? [];

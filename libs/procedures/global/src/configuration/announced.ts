@@ -1,4 +1,5 @@
 /** What each interface has been told of this node. An update is the difference between that and the present. */
+
 import { ownedTable, type Step } from '@xnplane/engine';
 import type { CellName, OwnAreas, OwnCell } from '@xnplane/ran';
 import { type Interface, instanceKey } from '../interface/instances.ts';
@@ -27,7 +28,7 @@ export function setAnnounced(step: Step, xn: Interface, announced: Announced | u
   else step.remove(announcements, keyOf(xn));
 }
 
-/** Notes cells that the neighbour now knows as they are given here, and those that it no longer knows. */
+/** Records the cells that the neighbour now knows as they are given here, and those that it no longer knows. */
 export function amendAnnounced(
   step: Step,
   xn: Interface,
@@ -42,7 +43,7 @@ export function amendAnnounced(
   setAnnounced(step, xn, { ...announced, ...changes, cells: [...cells.values()] });
 }
 
-/** The interfaces of all the links of this partition. */
+/** The interfaces of all the TNL associations of this partition. */
 export function interfacesHere(step: Step): Interface[] {
   const keys = step.store.keys(announcements, FOLDER).map((last) => `${FOLDER}/${last}`);
   step.store.prefetch(announcements, keys);

@@ -3,13 +3,13 @@
  * and a machine only while it has something to say or must wait.
  *
  *   NG-RAN NODE CONFIGURATION UPDATE ──▶
- *   ◀── ACKNOWLEDGE | FAILURE                after Time To Wait, the difference of that moment goes
+ *   ◀── ACKNOWLEDGE | FAILURE                after Time To Wait, an update with all that differs by then follows
  */
+
 import {
   type Definition,
   type Expiry,
   end,
-  indication,
   internalMessage,
   machine,
   type Next,
@@ -18,21 +18,12 @@ import {
   type Self,
   type Step,
 } from '@xnplane/engine';
-import type { NodeName } from '@xnplane/ran';
 import { timeToWaitMs } from '@xnplane/ran';
-import { xnapIes } from '@xnplane/signalling';
-import {
-  type Cause,
-  type NGRANNodeConfigurationUpdate,
-  type NGRANNodeConfigurationUpdateAcknowledge,
-  type NGRANNodeConfigurationUpdateFailure,
-  xnap,
-} from '@xnplane/xnap';
-import { z } from 'zod';
-import { addressShape, interfaceCommand } from '../interface/commands.ts';
-import { type Interface, indicating, instanceKey, interfaceOf, interfaceReceiver } from '../interface/instances.ts';
+import type { NGRANNodeConfigurationUpdate } from '@xnplane/xnap';
+import { answerOnInterface, type Interface, indicating, instanceKey, interfaceOf } from '../interface/instances.ts';
 import { type Announced, amendAnnounced, announcedOn, setAnnounced } from './announced.ts';
-import { type Change, difference, ownKind } from './difference.ts';
+import { type Change, difference } from './difference.ts';
+import { configurationAnnounced, type UpdateConclusion } from './host-contract.ts';
 import { takeAcknowledge } from './neighbour-data.ts';
 
 const MAX_SENDS = 3;
@@ -60,7 +51,7 @@ interface Updating {
   readonly work: Work;
   readonly ies: NGRANNodeConfigurationUpdate;
   readonly sends: number;
-  /** One of these two is set. */
+  /** An update has either `change`, for our own changes, or the `slot` of the host's command. */
   readonly change?: Change | undefined;
   readonly slot?: string | undefined;
 }
@@ -68,45 +59,35 @@ interface Updating {
 type Announcer = Updating | { readonly name: 'waiting'; readonly work: Work };
 
 interface Events {
-  acknowledge: NGRANNodeConfigurationUpdateAcknowledge;
-  failure: NGRANNodeConfigurationUpdateFailure;
   unanswered: Expiry;
   waited: Expiry;
   changed: undefined;
   queue: NGRANNodeConfigurationUpdate;
 }
 
-/** How an update with our difference ended. Without `retryInMs`, what failed goes again with the next change. */
-export const configurationAnnounced = indication<{
-  readonly neighbour: NodeName;
-  readonly result: 'completed' | 'refused' | 'timed-out';
-  readonly cause?: Cause | undefined;
-  readonly retryInMs?: number | undefined;
-}>('configurationAnnounced');
-
 const announcer = machine<Announcer, Events>({
   name: 'configuration-announcer',
   states: {
     updating: {
-      acknowledge(state, acknowledge, self) {
+      NGRANNodeConfigurationUpdateAcknowledge(state, acknowledge, self) {
         const { work, change } = state;
         if (change) amendAnnounced(self, work.xn, change.known, change.gone, change.areas);
         takeAcknowledge(self, work.xn, state.ies, acknowledge);
         conclude(state, { result: 'completed' }, self, { acknowledge });
-        return proceed({ ...work, stale: work.stale || change !== undefined }, self);
+        return nextUpdate({ ...work, stale: work.stale || change !== undefined }, self);
       },
-      failure(state, { cause, timeToWait }, self) {
+      NGRANNodeConfigurationUpdateFailure(state, { cause, timeToWait }, self) {
         const { work, change } = state;
         const retryInMs = timeToWait && timeToWaitMs(timeToWait);
         conclude(state, { result: 'refused', cause, retryInMs }, self);
-        if (retryInMs === undefined) return proceed(work, self);
+        if (retryInMs === undefined) return nextUpdate(work, self);
         return wait({ ...work, stale: work.stale || change !== undefined }, retryInMs, self);
       },
       unanswered(state, _, self) {
         // 8.4.2.4: a repeat must be identical.
-        if (state.sends < MAX_SENDS) return send(state, self);
+        if (state.sends < MAX_SENDS) return sendUpdate(state, self);
         conclude(state, { result: 'timed-out' }, self);
-        return proceed(state.work, self);
+        return nextUpdate(state.work, self);
       },
       aborted({ work, slot }, reason, self) {
         if (reason !== 'reset') return end('aborted', { reason });
@@ -116,7 +97,7 @@ const announcer = machine<Announcer, Events>({
       },
     },
     waiting: {
-      waited: ({ work }, _, self) => proceed(work, self),
+      waited: ({ work }, _, self) => nextUpdate(work, self),
       // A Reset does not shorten Time To Wait.
       aborted: (state, reason) => (reason === 'reset' ? state : end('aborted', { reason })),
     },
@@ -127,37 +108,35 @@ const announcer = machine<Announcer, Events>({
   },
 });
 
-function enqueue(work: Work, ies: NGRANNodeConfigurationUpdate, self: Self): Work {
+function enqueue(work: Work, ies: NGRANNodeConfigurationUpdate, self: Self<Events>): Work {
   if (work.queue.length >= MAX_QUEUED) throw new Rejection('exhausted', `${MAX_QUEUED} updates wait their turn`);
   const slot = String(work.taken + 1);
   self.hold(slot);
   return { ...work, taken: work.taken + 1, queue: [...work.queue, { slot, ies }] };
 }
 
-function proceed(before: Work, self: Self): Next<Announcer> {
+function nextUpdate(before: Work, self: Self<Events>): Next<Announcer> {
   const announced = announcedOn(self, before.xn);
   if (announced === undefined) return end('aborted', { reason: 'link-lost' });
   const work = { ...before, stale: false };
   const own = before.stale ? difference(self, announced) : undefined;
-  if (own) return send({ name: 'updating', work, sends: 0, ...own }, self);
+  if (own) return sendUpdate({ name: 'updating', work, sends: 0, ...own }, self);
   const [next, ...queue] = work.queue;
-  return next ? send({ name: 'updating', work: { ...work, queue }, sends: 0, ...next }, self) : end('completed');
+  return next ? sendUpdate({ name: 'updating', work: { ...work, queue }, sends: 0, ...next }, self) : end('completed');
 }
 
-function send(state: Updating, self: Self): Updating {
+function sendUpdate(state: Updating, self: Self<Events>): Updating {
   self.send('NGRANNodeConfigurationUpdate', { ...state.ies, ...indicating(state.work.xn) });
   self.start('unanswered', self.config.timersMs.response);
   return { ...state, sends: state.sends + 1 };
 }
 
-function wait(work: Work, ms: number, self: Self): Announcer {
+function wait(work: Work, ms: number, self: Self<Events>): Announcer {
   self.start('waited', ms);
   return { name: 'waiting', work };
 }
 
-type Conclusion = Omit<Parameters<NonNullable<typeof configurationAnnounced.payload>>[0], 'neighbour'>;
-
-function conclude({ work, slot }: Updating, conclusion: Conclusion, self: Self, details?: object): void {
+function conclude({ work, slot }: Updating, conclusion: UpdateConclusion, self: Self<Events>, details?: object): void {
   self.stop('unanswered');
   // The neighbour may have changed its id since the update began.
   const { neighbour } = interfaceOf(self, self.link, work.xn.instance) ?? work.xn;
@@ -171,7 +150,7 @@ const idle = (xn: Interface): Work => ({ xn, queue: [], taken: 0, stale: false }
 /** Tells the neighbour what has changed, if anything has. */
 export const announce = internalMessage<Interface>('announce', (xn, step) => {
   if (step.instance(announcerOf(step, xn))) step.signal(announcerOf(step, xn), 'changed', undefined);
-  else step.spawn(announcer, xn, instanceKey(xn), (self) => proceed({ ...idle(xn), stale: true }, self));
+  else step.spawn(announcer, xn, instanceKey(xn), (self) => nextUpdate({ ...idle(xn), stale: true }, self));
 });
 
 /** After Xn Setup. An update follows at once for what the setup could not say, or for what changed while it ran. */
@@ -181,31 +160,16 @@ export function beginAnnouncing(step: Step, xn: Interface, announced: Announced)
   step.post(announce, step.partition, xn);
 }
 
-/** Sends one neighbour the IEs that no other command has a word for. */
-export const updateConfiguration = interfaceCommand<{
-  acknowledge: NGRANNodeConfigurationUpdateAcknowledge;
-  retryInMs: number;
-}>()(
-  'updateConfiguration',
-  z.strictObject({ ...addressShape, ies: xnapIes('NGRANNodeConfigurationUpdate') }),
-  (input, xn, step) => {
-    const ies = { configurationUpdateInitiatingNodeChoice: ownKind(step), ...input.ies };
-    // It may be sent only later, when a fault could no longer reject the command.
-    xnap.encode({ type: 'NGRANNodeConfigurationUpdate', ies });
-    if (step.instance(announcerOf(step, xn))) step.forward(announcerOf(step, xn), 'queue', ies);
-    else step.spawn(announcer, xn, instanceKey(xn), (self) => proceed(enqueue(idle(xn), ies, self), self));
-  },
-);
+/** Sends an update of the host's own making when its turn comes. The current command ends with its answer. */
+export function queueUpdate(step: Step, xn: Interface, ies: NGRANNodeConfigurationUpdate): void {
+  if (step.instance(announcerOf(step, xn))) step.forward(announcerOf(step, xn), 'queue', ies);
+  else step.spawn(announcer, xn, instanceKey(xn), (self) => nextUpdate(enqueue(idle(xn), ies, self), self));
+}
 
 export const announcerDefinitions: readonly Definition[] = [
   announcer,
+  answerOnInterface('NGRANNodeConfigurationUpdateAcknowledge', announcerOf),
+  answerOnInterface('NGRANNodeConfigurationUpdateFailure', announcerOf),
   announce,
   configurationAnnounced,
-  ...updateConfiguration.definitions,
-  interfaceReceiver('NGRANNodeConfigurationUpdateAcknowledge', (ies, xn, step) =>
-    step.signal(announcerOf(step, xn), 'acknowledge', ies),
-  ),
-  interfaceReceiver('NGRANNodeConfigurationUpdateFailure', (ies, xn, step) =>
-    step.signal(announcerOf(step, xn), 'failure', ies),
-  ),
 ];

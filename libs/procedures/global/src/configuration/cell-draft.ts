@@ -13,12 +13,7 @@ import {
 } from '@xnplane/ran';
 import type { NGRANNodeConfigurationUpdate } from '@xnplane/xnap';
 import { nameOfAnyCell } from '../interface/values.ts';
-
-export interface CellChanges {
-  readonly added: readonly CellName[];
-  readonly modified: readonly CellName[];
-  readonly deleted: readonly CellName[];
-}
+import type { CellChanges } from './host-contract.ts';
 
 /** A neighbour's cells while an update is applied. Nothing is stored before `store`, so a failure keeps the old data. */
 export class CellDraft {

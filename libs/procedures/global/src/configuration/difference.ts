@@ -1,4 +1,5 @@
 /** The NG-RAN NODE CONFIGURATION UPDATE that takes a neighbour from what it was told to what is true. */
+
 import type { Step } from '@xnplane/engine';
 import {
   type CellName,
@@ -42,7 +43,7 @@ export function difference(
   const gone = [...told.keys()].filter((name) => !staying.has(name));
   const changed = kept.filter((cell) => !same(cell, told.get(cell.name)));
   const modified = changed.filter((cell) => !same({ ...told.get(cell.name), coverage: cell.coverage }, cell));
-  const recovered = changed.filter((cell) => !same(cell.coverage, told.get(cell.name)?.coverage));
+  const newCoverage = changed.filter((cell) => !same(cell.coverage, told.get(cell.name)?.coverage));
 
   const areas = ownAreas(step);
   const regions = (these: readonly number[], notIn: readonly number[]): number[] =>
@@ -54,7 +55,7 @@ export function difference(
         : taiSupportList(step),
     amfRegionInformationToAdd: some(amfRegionInformation(step, regions(areas.amfRegions, announced.amfRegions))),
     amfRegionInformationToDelete: some(amfRegionInformation(step, regions(announced.amfRegions, areas.amfRegions))),
-    coverageModificationList: some(recovered.map(coverageItem)),
+    coverageModificationList: some(newCoverage.map(coverageItem)),
   };
   const cellsDiffer = added.length + modified.length + gone.length > 0;
   if (!cellsDiffer && same(rest, {})) return undefined;

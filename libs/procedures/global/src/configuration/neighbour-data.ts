@@ -1,6 +1,7 @@
 /** What a neighbour says of itself in either direction of NG-RAN node Configuration Update (TS 38.423 8.4.2). */
-import { indication, type Step } from '@xnplane/engine';
-import { type NeighbourDetails, type NodeName, nameOfServedCell, neighbours, type ServedCell } from '@xnplane/ran';
+
+import type { Step } from '@xnplane/engine';
+import { type NeighbourDetails, nameOfServedCell, neighbours, type ServedCell } from '@xnplane/ran';
 import type {
   NGRANNodeConfigurationUpdateAcknowledge as Acknowledge,
   NGRANNodeConfigurationUpdate as Update,
@@ -9,17 +10,13 @@ import { type Interface, interfaceOf } from '../interface/instances.ts';
 import { same } from '../interface/values.ts';
 import { limitsAskedIn } from '../setup/own-configuration.ts';
 import { amendAnnounced } from './announced.ts';
-import { type CellChanges, CellDraft } from './cell-draft.ts';
+import { CellDraft } from './cell-draft.ts';
+import { neighbourUpdated } from './host-contract.ts';
 
 /** maxnoofCellsinNG-RANnode */
 const MAX_CELLS = 16384;
 
-/** `update` is absent where the cells came in the acknowledge of an update of ours. */
-export const neighbourUpdated = indication<
-  CellChanges & { readonly neighbour: NodeName; readonly update?: Update | undefined }
->('neighbourUpdated');
-
-export function mostCells(step: Step): number {
+export function maxNeighbourCells(step: Step): number {
   return step.config.xn.maxCellListSize ?? MAX_CELLS;
 }
 
@@ -64,7 +61,7 @@ export function takeAcknowledge(step: Step, asked: Interface, update: Update, ac
   draft.prefetch(names);
   for (const cell of cells) {
     const name = nameOfServedCell(cell);
-    if (draft.has(name) || draft.size < mostCells(step)) draft.put(cell, draft.get(name));
+    if (draft.has(name) || draft.size < maxNeighbourCells(step)) draft.put(cell, draft.get(name));
   }
   step.tell(neighbourUpdated, { neighbour: xn.neighbour, ...draft.store({ ...neighbour, details }) });
 }

@@ -16,9 +16,11 @@ import {
   nodeName,
   ownCells,
   ownNodeName,
+  SEMANTIC_ERROR,
   servedEutraCell,
   servedNrCell,
   storeNeighbour,
+  WRONG_STATE,
 } from '@xnplane/ran';
 import type {
   NGRANNodeConfigurationUpdateFailure as Failure,
@@ -26,21 +28,23 @@ import type {
   RespondingNodeTypeConfigUpdateAck,
   NGRANNodeConfigurationUpdate as Update,
 } from '@xnplane/xnap';
-import { echoing, type Interface, interfaceOf, interfacesOn, NOT_SET_UP } from '../interface/instances.ts';
+import { echoing, type Interface, interfaceOf, interfacesOn } from '../interface/instances.ts';
 import { some } from '../interface/values.ts';
-import { leave, listInterfaces, neighbourUp } from '../setup/interface-table.ts';
+import { neighbourUp } from '../setup/host-contract.ts';
+import { leave, listInterfaces } from '../setup/interface-table.ts';
 import { cellsAskedFor, within } from '../setup/own-configuration.ts';
 import { amendAnnounced, announcedOn, asListed, setAnnounced } from './announced.ts';
 import { announce } from './announcer.ts';
 import { applyCells, applyCoverage, CellDraft } from './cell-draft.ts';
-import { detailsAfter, mostCells, neighbourUpdated } from './neighbour-data.ts';
+import { neighbourUpdated } from './host-contract.ts';
+import { detailsAfter, maxNeighbourCells } from './neighbour-data.ts';
 
 /** maxnoofAMFRegions */
 const MAX_REGIONS = 16;
 
 const updated = receiver('NGRANNodeConfigurationUpdate', ({ link, ies: update }, step) => {
   const xn = interfaceOf(step, link, update.interfaceInstanceIndication);
-  const failure = xn ? apply(step, xn, update) : { cause: NOT_SET_UP };
+  const failure = xn ? apply(step, xn, update) : { cause: WRONG_STATE };
   if (xn === undefined || failure) {
     step.sendOn(link, 'NGRANNodeConfigurationUpdateFailure', { ...failure, ...echoing(update) });
     return;
@@ -60,18 +64,18 @@ function apply(step: Step, xn: Interface, update: Update): Failure | undefined {
   const neighbour = step.get(neighbours, xn.neighbour) as Neighbour;
   const id = update.globalNGRANNodeID ?? neighbour.id;
   const name = nodeName(id);
-  if (name === undefined || name === ownNodeName(step.config)) return { cause: { protocol: 'semantic-error' } };
-  if (name !== xn.neighbour && step.get(neighbours, name)) return { cause: { protocol: 'semantic-error' } };
+  if (name === undefined || name === ownNodeName(step.config)) return { cause: SEMANTIC_ERROR };
+  if (name !== xn.neighbour && step.get(neighbours, name)) return { cause: SEMANTIC_ERROR };
 
   const { partialListIndicatorNR, partialListIndicatorEUTRA } = neighbour.details;
   const draft = new CellDraft(step, xn.neighbour);
   const sizeBefore = draft.size;
   if (!applyCells(draft, update, (partialListIndicatorNR ?? partialListIndicatorEUTRA) !== undefined))
     return { cause: { radioNetwork: 'cell-not-available' } };
-  if (draft.size > Math.max(sizeBefore, mostCells(step)))
+  if (draft.size > Math.max(sizeBefore, maxNeighbourCells(step)))
     return { cause: { misc: 'control-processing-overload' }, timeToWait: 'v60s' };
   const regions = amfRegionsAfter(neighbour.details, update);
-  if (regions.length > MAX_REGIONS) return { cause: { protocol: 'semantic-error' } };
+  if (regions.length > MAX_REGIONS) return { cause: SEMANTIC_ERROR };
   applyCoverage(draft, update, step.now);
 
   const details = {

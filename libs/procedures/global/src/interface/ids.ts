@@ -9,7 +9,7 @@ export interface IdPool {
   readonly last: number;
 }
 
-/** The next free id of a link. Ids go round, so that a late answer does not meet a new request. */
+/** The next free id on a TNL association. Ids go round, so that a late answer does not meet a new request. */
 export function takeId(step: Step, link: TnlAssociationId, pool: IdPool, inUse: (id: number) => boolean): number {
   const key = `${link}/${pool.name}`;
   let id = step.get(lastIds, key) ?? pool.last;

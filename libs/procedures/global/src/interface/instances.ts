@@ -1,7 +1,15 @@
-/** A link carries one Xn interface, or in RAN sharing several, told apart by the Interface Instance Indication. */
-import { type Received, type Receiver, receiver, type Step, sharedTable, type TnlAssociationId } from '@xnplane/engine';
+/** A TNL association carries one Xn interface, or in RAN sharing several, each with its Interface Instance Indication. */
+import {
+  answerTo,
+  type Received,
+  type Receiver,
+  type Ref,
+  type Step,
+  sharedTable,
+  type TnlAssociationId,
+} from '@xnplane/engine';
 import { type CellName, type NodeName, neighbourCells } from '@xnplane/ran';
-import { reportLogicalError } from '@xnplane/signalling';
+import { type Inbound, reportLogicalError } from '@xnplane/signalling';
 import type { MessageName } from '@xnplane/xnap';
 
 export interface Interface {
@@ -10,14 +18,14 @@ export interface Interface {
   readonly instance?: number | undefined;
 }
 
-/** By link, in the order of their setup. It is shared, because the UE partitions need it for a Reset. */
+/** By TNL association, in the order of their setup. The table is shared, because the UE partitions need it for a Reset. */
 export const interfaces = sharedTable<readonly Interface[]>('interfaces');
 
 export function interfacesOn(step: Step, link: TnlAssociationId): readonly Interface[] {
   return step.get(interfaces, link) ?? [];
 }
 
-/** The interface that a message is for. One that was set up without an indication takes any. */
+/** The interface that a message is for. An interface that was set up without an indication takes any. */
 export function interfaceOf(step: Step, link: TnlAssociationId, instance: number | undefined): Interface | undefined {
   const all = interfacesOn(step, link);
   return (
@@ -33,7 +41,7 @@ export function interfaceServing(step: Step, link: TnlAssociationId, cell: CellN
   return all.find(({ neighbour }) => neighbour === owner) ?? all[0];
 }
 
-/** The key of a machine of which each interface of a link has one. */
+/** The key of a machine that runs once for each interface instance. */
 export function instanceKey({ instance }: Pick<Interface, 'instance'>): string {
   return String(instance ?? '');
 }
@@ -54,17 +62,24 @@ export function echoing(request: object): { interfaceInstanceIndication: number 
   return { interfaceInstanceIndication: instanceIn(request) };
 }
 
-/** 8.4.1.4: the cause for a request on an instance that has not been set up. */
-export const NOT_SET_UP = { protocol: 'message-not-compatible-with-receiver-state' } as const;
-
-/** Takes a message that needs no answer. On an instance that has not been set up, it is a logical error. */
-export function interfaceReceiver<Name extends MessageName>(
+/** The interface of a message that has no failure message. 8.4.1.4: on one that is not set up, it is a logical error. */
+export function interfaceOrReport<Name extends MessageName>(
+  step: Step,
   name: Name,
-  run: (ies: Received<Name>['ies'], xn: Interface, step: Step) => void,
+  { link, ies }: Received<Name>,
+): Interface | undefined {
+  const xn = interfaceOf(step, link, instanceIn(ies));
+  if (xn === undefined) reportLogicalError<MessageName>(step, link, name, ies);
+  return xn;
+}
+
+/** `answerTo`, for a procedure whose answers name their interface instance. */
+export function answerOnInterface<Name extends MessageName>(
+  name: Name,
+  requester: (step: Step, xn: Interface, answer: Inbound<Name>) => Ref,
 ): Receiver<Name> {
-  return receiver(name, ({ link, ies }, step) => {
-    const xn = interfaceOf(step, link, instanceIn(ies));
-    if (xn) run(ies, xn, step);
-    else reportLogicalError(step, link, name, ies);
+  return answerTo(name, (received, step) => {
+    const xn = interfaceOrReport(step, name, received);
+    return xn && requester(step, xn, received.ies);
   });
 }

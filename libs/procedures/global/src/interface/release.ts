@@ -1,4 +1,5 @@
 /** Ends what is under way on an interface, for Reset and for the end of the interface itself. */
+
 import {
   type AbortReason,
   type Instance,
@@ -10,7 +11,7 @@ import {
 import { type NodeName, recentHandovers } from '@xnplane/ran';
 import { type Interface, interfacesOn } from './instances.ts';
 
-/** Without a neighbour, it is the whole link. */
+/** What a release covers: one neighbour's machines on a TNL association, or without `neighbour` all of them. */
 export interface Extent {
   readonly link: TnlAssociationId;
   readonly neighbour?: NodeName | undefined;
@@ -45,5 +46,5 @@ export const neighbourGone = internalMessage<NodeName>('neighbour-gone', (name, 
   recentHandovers(step, ({ neighbour }) => neighbour === name);
 });
 
-/** The machine of Xn Setup lives as long as its link. */
+/** The machine of Xn Setup lives as long as its TNL association. */
 export const SETUP_MACHINE = 'xn-setup';

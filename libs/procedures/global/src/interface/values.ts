@@ -1,7 +1,6 @@
 /** Between plain values and the forms that the global messages give them. */
 import { type CellName, cellName, targetCgi } from '@xnplane/ran';
 import type { EUTRACGI, GlobalCellID, NRCGI } from '@xnplane/xnap';
-import { z } from 'zod';
 
 /** A list in XnAP has at least one item, or is absent. */
 export function some<Item>(items: readonly Item[]): Item[] | undefined {
@@ -30,8 +29,6 @@ export function nrCgi(name: CellName): NRCGI {
 export function eutraCgi(name: CellName): EUTRACGI {
   return targetCgi(name).eUtra as EUTRACGI;
 }
-
-export const ssbIndexSchema = z.int().min(0).max(63);
 
 /** 9.2.2.73, Global Cell Identity. */
 export function anyCellId(name: CellName): GlobalCellID {

@@ -1,5 +1,6 @@
 /**
  * The node that asks for Resource Status (TS 38.423 8.4.10, 8.4.11) or Data Collection (8.4.13, 8.4.14).
+ * The two procedures are the same here but for their names, so one function makes the machine of each.
  *
  *   REQUEST (start) ──▶
  *   ◀── RESPONSE | FAILURE
@@ -7,15 +8,19 @@
  *   REQUEST (add, stop) ──▶
  *   ◀── RESPONSE | FAILURE
  */
+
 import {
+  answerTo,
   type Definition,
+  type Ending,
   type Expiry,
   end,
+  type Handlers,
   type Indication,
   ignore,
-  indication,
   machine,
   type Next,
+  type Received,
   type Ref,
   Rejection,
   receiver,
@@ -23,44 +28,19 @@ import {
   type Step,
   type TnlAssociationId,
 } from '@xnplane/engine';
-import type { NodeName } from '@xnplane/ran';
 import { reportLogicalError } from '@xnplane/signalling';
 import type { Cause, Messages } from '@xnplane/xnap';
-import { z } from 'zod';
-import { addressShape, type Ended } from '../interface/commands.ts';
+import type { Ended } from '../interface/host-contract.ts';
 import { takeId } from '../interface/ids.ts';
 import type { Interface } from '../interface/instances.ts';
-import { MEASUREMENT_IDS, type MeasurementIds } from './terms.ts';
-
-type Kind = 'ResourceStatus' | 'DataCollection';
-type Procedure = 'resource-status' | 'data-collection';
-type Request<K extends Kind> = Omit<Messages[`${K}Request`], keyof MeasurementIds>;
-
-export interface Reported<K extends Kind> {
-  readonly neighbour: NodeName;
-  readonly measurement: number;
-  readonly update: Messages[`${K}Update`];
-}
-
-/** No more reports will come. `reason` is `reported`, `stopped`, `timed-out`, `reset` or `link-lost`. */
-export const measurementEnded = indication<{
-  readonly neighbour: NodeName;
-  readonly procedure: Procedure;
-  readonly measurement: number;
-  readonly reason: string;
-}>('measurementEnded');
-
-/** How a command names a running measurement. */
-export const measurementShape = {
-  ...addressShape,
-  measurement: z.int().min(MEASUREMENT_IDS.first).max(MEASUREMENT_IDS.last),
-};
+import { type MeasurementKind, type MeasurementProcedure, measurementEnded, type Reported } from './host-contract.ts';
+import { MEASUREMENT_IDS, type MeasurementIds } from './measurement-ids.ts';
 
 /** How long we still expect the late answer to a start, or the only report of a measurement. */
 const LINGER_MS = 60_000;
 
 type Subscription =
-  | { readonly name: 'starting'; readonly request: object }
+  | Starting
   /** The command has timed out. A neighbour that starts after all must be told to stop. */
   | { readonly name: 'abandoned' }
   | Running<'running'>
@@ -68,15 +48,20 @@ type Subscription =
   | Running<'stopping'>
   | Running<'retracting'>;
 
+interface Starting {
+  readonly name: 'starting';
+  readonly request: object;
+}
+
 interface Running<Name> {
   readonly name: Name;
   readonly ids: MeasurementIds;
   readonly once: boolean;
 }
 
+type Request<K extends MeasurementKind> = Omit<Messages[`${K}Request`], keyof MeasurementIds>;
+
 interface Events {
-  response: MeasurementIds;
-  failure: { readonly cause?: Cause | undefined };
   update: MeasurementIds;
   add: object;
   stop: undefined;
@@ -84,59 +69,79 @@ interface Events {
   unreported: Expiry;
 }
 
-export interface Subscriber<K extends Kind> {
+type Timers = Pick<Events, 'unanswered' | 'unreported'>;
+
+interface Procedure<K extends MeasurementKind> {
+  readonly kind: K;
+  readonly name: MeasurementProcedure;
+  readonly stopRequest: Request<K>;
+  readonly reported: Indication<Reported<K>>;
+  reportsOnce(request: Request<K>, response: Messages[`${K}Response`]): boolean;
+}
+
+export interface Subscriber<K extends MeasurementKind> {
   readonly definitions: readonly Definition[];
   start(step: Step, xn: Interface, request: Request<K>): void;
   add(step: Step, xn: Interface, measurement: number, request: Request<K>): void;
   stop(step: Step, xn: Interface, measurement: number): void;
 }
 
+type Handler<From, Answer> = (state: From, answer: Answer, self: Self<Timers>) => Next<Subscription>;
+
+/** A state's handlers for the two answers, under the names that they have in either procedure. */
+function onAnswers<From>(
+  response: Handler<From, MeasurementIds>,
+  failure: Handler<From, { readonly cause?: Cause | undefined }>,
+): Handlers<From, Subscription, Timers> {
+  return {
+    ResourceStatusResponse: response,
+    DataCollectionResponse: response,
+    ResourceStatusFailure: failure,
+    DataCollectionFailure: failure,
+  };
+}
+
+const completed = (): Ending => end('completed');
+const refused = (_: unknown, { cause }: { readonly cause?: Cause | undefined }): Ending => end('refused', { cause });
+const timedOut = (): Ending => end('timed-out');
+
 function idsOf({ ngranNode1MeasurementID, ngranNode2MeasurementID }: MeasurementIds): MeasurementIds {
   return { ngranNode1MeasurementID, ngranNode2MeasurementID };
 }
 
-function resume(state: Running<'adding'>, outcome: Ended<unknown>, self: Self): Subscription {
+function resume(state: Running<'adding'>, outcome: Ended<unknown>, self: Self<Timers>): Subscription {
   self.stop('unanswered');
   self.settle(outcome);
   return { ...state, name: 'running' };
 }
 
-export function subscriber<K extends Kind>(
-  kind: K,
-  procedure: Procedure,
-  stopRequest: Request<K>,
-  reported: Indication<Reported<K>>,
-  reportsOnce: (request: Request<K>, response: Messages[`${K}Response`]) => boolean,
-): Subscriber<K> {
-  const send = (self: Self, ids: Partial<MeasurementIds>, request: object): void => {
-    self.send(`${kind}Request`, { ...request, ...ids } as Messages[`${K}Request`]);
+export function subscriber<K extends MeasurementKind>(procedure: Procedure<K>): Subscriber<K> {
+  const kind: MeasurementKind = procedure.kind;
+
+  // The casts are there because a stored state and a message's name do not say which of the two procedures it is.
+  function sendRequest(self: Self<Timers>, ids: Partial<MeasurementIds>, request: object): void {
+    self.send(`${kind}Request`, { ...request, ...ids } as Messages[`${MeasurementKind}Request`]);
     self.start('unanswered', self.config.timersMs.response);
-  };
-  const deliver = <S extends Running<string>>(state: S, update: MeasurementIds, self: Self): Next<S> => {
-    const measurement = state.ids.ngranNode1MeasurementID;
-    self.tell(reported, { neighbour: self.neighbour, measurement, update: update as Messages[`${K}Update`] });
+  }
+
+  function tellUpdate<S extends Running<string>>(state: S, update: MeasurementIds, self: Self): Next<S> {
+    const subject = { neighbour: self.neighbour, measurement: state.ids.ngranNode1MeasurementID };
+    self.tell(procedure.reported, { ...subject, update: update as Messages[`${K}Update`] });
     return state.once && state.name === 'running' ? end('reported') : state;
-  };
-  // The one cause that the clauses give for refusing a stop is that the neighbour does not know the measurement.
-  const lastAnswer = {
-    response: () => end('completed'),
-    failure: (_: unknown, { cause }: Events['failure']) => end('refused', { cause }),
-    unanswered: () => end('timed-out'),
-  };
+  }
 
   const subscription = machine<Subscription, Events>({
-    name: `${procedure}-subscriber`,
+    name: `${procedure.name}-subscriber`,
     states: {
       starting: {
-        response({ request }, response, self) {
-          const once = reportsOnce(request as Request<K>, response as Messages[`${K}Response`]);
+        ...onAnswers<Starting>(({ request }, response, self) => {
+          const once = procedure.reportsOnce(request as Request<K>, response as Messages[`${K}Response`]);
           const ids = idsOf(response);
           self.stop('unanswered');
           self.settle({ result: 'started', measurement: ids.ngranNode1MeasurementID, ids, response });
           if (once) self.start('unreported', LINGER_MS);
           return { name: 'running', ids, once };
-        },
-        failure: lastAnswer.failure,
+        }, refused),
         unanswered(_, __, self) {
           self.settle({ result: 'timed-out' });
           self.start('unanswered', LINGER_MS);
@@ -144,41 +149,44 @@ export function subscriber<K extends Kind>(
         },
       },
       abandoned: {
-        ...lastAnswer,
-        response(_, response, self) {
-          send(self, idsOf(response), stopRequest);
+        ...onAnswers((_, response, self) => {
+          sendRequest(self, idsOf(response), procedure.stopRequest);
           return { name: 'retracting', ids: idsOf(response), once: false };
-        },
+        }, refused),
+        unanswered: timedOut,
       },
       running: {
-        update: deliver,
+        update: tellUpdate,
         add(state, request, self) {
           if (state.once) throw new Rejection('wrong-state', 'the measurement reports only once');
           self.hold();
-          send(self, state.ids, request);
+          sendRequest(self, state.ids, request);
           return { ...state, name: 'adding' };
         },
         stop(state, _, self) {
           self.hold();
-          send(self, state.ids, stopRequest);
+          sendRequest(self, state.ids, procedure.stopRequest);
           return { ...state, name: 'stopping' };
         },
-        unreported: () => end('timed-out'),
+        unreported: timedOut,
       },
       adding: {
-        update: deliver,
-        response: (state, _, self) => resume(state, { result: 'completed' }, self),
-        failure: (state, { cause }, self) => resume(state, { result: 'refused', cause }, self),
+        ...onAnswers<Running<'adding'>>(
+          (state, _, self) => resume(state, { result: 'completed' }, self),
+          (state, { cause }, self) => resume(state, { result: 'refused', cause }, self),
+        ),
         unanswered: (state, _, self) => resume(state, { result: 'timed-out' }, self),
+        update: tellUpdate,
       },
-      stopping: { ...lastAnswer, update: deliver },
-      retracting: { ...lastAnswer, update: ignore },
+      // A refused stop ends the measurement too: the one cause that the clauses give is that the neighbour lacks it.
+      stopping: { ...onAnswers(completed, refused), unanswered: timedOut, update: tellUpdate },
+      retracting: { ...onAnswers(completed, refused), unanswered: timedOut, update: ignore },
     },
     exit(state, { result, reason }: Ended<unknown>, self) {
       if (!('ids' in state) || state.name === 'retracting') return;
       self.tell(measurementEnded, {
         neighbour: self.neighbour,
-        procedure,
+        procedure: procedure.name,
         measurement: state.ids.ngranNode1MeasurementID,
         reason: reason ?? (state.name === 'stopping' ? 'stopped' : result),
       });
@@ -187,39 +195,44 @@ export function subscriber<K extends Kind>(
 
   const refOf = (step: Step, link: TnlAssociationId, id: number): Ref<Events> =>
     subscription.refAt(step, link, String(id));
-  const running = (step: Step, { link, neighbour }: Interface, id: number): Ref<Events> => {
+
+  function requesterOf({ link, ies }: Received<`${MeasurementKind}${'Response' | 'Failure'}`>, step: Step): Ref {
+    return refOf(step, link, ies.ngranNode1MeasurementID);
+  }
+
+  function requireMeasurement(step: Step, { link, neighbour }: Interface, id: number): Ref<Events> {
     const ref = refOf(step, link, id);
     if (step.instance(ref)?.neighbour !== neighbour) throw new Rejection('not-found', `there is no measurement ${id}`);
     return ref;
-  };
-  const receivers = [
-    receiver<`${Kind}Response`>(`${kind}Response`, ({ link, ies }, step) =>
-      step.signal(refOf(step, link, ies.ngranNode1MeasurementID), 'response', ies),
-    ),
-    receiver<`${Kind}Failure`>(`${kind}Failure`, ({ link, ies }, step) =>
-      step.signal(refOf(step, link, ies.ngranNode1MeasurementID), 'failure', ies),
-    ),
-    receiver<`${Kind}Update`>(`${kind}Update`, ({ link, ies }, step) => {
-      const ref = refOf(step, link, ies.ngranNode1MeasurementID);
-      const state = subscription.stateAt(step, ref);
-      if (state && 'ids' in state && state.ids.ngranNode2MeasurementID === ies.ngranNode2MeasurementID)
-        step.signal(ref, 'update', ies);
-      else reportLogicalError<`${Kind}Update`>(step, link, `${kind}Update`, ies);
-    }),
-  ];
+  }
+
+  const updated = receiver(`${kind}Update`, ({ link, ies }, step) => {
+    const ref = refOf(step, link, ies.ngranNode1MeasurementID);
+    const state = subscription.stateAt(step, ref);
+    if (state && 'ids' in state && state.ids.ngranNode2MeasurementID === ies.ngranNode2MeasurementID)
+      step.signal(ref, 'update', ies);
+    else reportLogicalError(step, link, `${kind}Update`, ies);
+  });
 
   return {
-    definitions: [subscription, reported, measurementEnded, ...receivers],
+    definitions: [
+      subscription,
+      answerTo(`${kind}Response`, requesterOf),
+      answerTo(`${kind}Failure`, requesterOf),
+      updated,
+      procedure.reported,
+      measurementEnded,
+    ],
     start(step, xn, request) {
       const pool = { ...MEASUREMENT_IDS, name: `${kind} Measurement ID` };
       const id = takeId(step, xn.link, pool, (one) => step.instance(refOf(step, xn.link, one)) !== undefined);
       step.spawn(subscription, xn, String(id), (self) => {
         self.hold();
-        send(self, { ngranNode1MeasurementID: id }, request);
+        sendRequest(self, { ngranNode1MeasurementID: id }, request);
         return { name: 'starting' as const, request };
       });
     },
-    add: (step, xn, id, request) => step.forward(running(step, xn, id), 'add', request),
-    stop: (step, xn, id) => step.forward(running(step, xn, id), 'stop', undefined),
+    add: (step, xn, id, request) => step.forward(requireMeasurement(step, xn, id), 'add', request),
+    stop: (step, xn, id) => step.forward(requireMeasurement(step, xn, id), 'stop', undefined),
   };
 }

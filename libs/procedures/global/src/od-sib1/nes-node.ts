@@ -6,59 +6,61 @@
  *   ◀── STATUS UPDATE
  */
 
-import { type Definition, indication } from '@xnplane/engine';
-import { type CellName, cellName, type NodeName, nrCellSchema } from '@xnplane/ran';
-import { octets } from '@xnplane/signalling';
-import { z } from 'zod';
-import { addressShape, interfaceCommand, requireOwnCell } from '../interface/commands.ts';
-import { indicating, interfaceReceiver } from '../interface/instances.ts';
-import { requester } from '../interface/requester.ts';
-import { nrCgi } from '../interface/values.ts';
+import { type Definition, type Expiry, end, machine, type Ref, receiver, type Step } from '@xnplane/engine';
+import { type CellName, cellName } from '@xnplane/ran';
+import type { Outbound } from '@xnplane/signalling';
+import type { NRCGI } from '@xnplane/xnap';
+import { answerOnInterface, type Interface, indicating, interfaceOrReport } from '../interface/instances.ts';
+import { requireNoOpenRequest } from '../interface/interface-command.ts';
+import { odSib1ProvisionStopped } from './host-contract.ts';
 
-/** The neighbour no longer broadcasts for our cell: in `cellA`, or else anywhere. */
-export const odSib1ProvisionStopped = indication<{
-  readonly neighbour: NodeName;
-  readonly nesCell: CellName;
-  readonly cellA: CellName | undefined;
-}>('odSib1ProvisionStopped');
+interface Requesting {
+  readonly name: 'requesting';
+  readonly xn: Interface;
+}
 
-const asking = requester({
+const requester = machine<Requesting, { unanswered: Expiry }>({
   name: 'od-sib1-requester',
-  messages: [
-    'ODSIB1ConfigurationProvisionRequest',
-    'ODSIB1ConfigurationProvisionResponse',
-    'ODSIB1ConfigurationProvisionFailure',
-  ],
-  keyOf: ({ nesCellID }) => (nesCellID ? cellName({ nr: nesCellID }) : ''),
+  states: {
+    requesting: {
+      ODSIB1ConfigurationProvisionResponse: () => end('completed'),
+      ODSIB1ConfigurationProvisionFailure: (_, { cause }) => end('refused', { cause }),
+      unanswered: () => end('timed-out'),
+    },
+  },
 });
 
-export const startOdSib1Provision = interfaceCommand()(
-  'startOdSib1Provision',
-  z.strictObject({ ...addressShape, nesCell: nrCellSchema, cellA: nrCellSchema.optional(), configuration: octets }),
-  ({ nesCell, cellA, configuration }, xn, step) => {
-    requireOwnCell(step, nesCell);
-    const cellAID = cellA === undefined ? undefined : nrCgi(cellA);
-    const start = { odsib1Configuration: configuration, nesCellID: nrCgi(nesCell), cellAID };
-    asking.request(step, xn, nesCell, { requestType: { start }, ...indicating(xn) });
-  },
-);
+export function requestProvision(
+  step: Step,
+  xn: Interface,
+  nesCell: CellName,
+  requestType: Outbound<'ODSIB1ConfigurationProvisionRequest'>['requestType'],
+): void {
+  requireNoOpenRequest(step, requester.refAt(step, xn.link, nesCell));
+  step.spawn(requester, xn, nesCell, (self) => {
+    self.hold();
+    self.send('ODSIB1ConfigurationProvisionRequest', { requestType, ...indicating(xn) });
+    self.start('unanswered', self.config.timersMs.response);
+    return { name: 'requesting' as const, xn };
+  });
+}
 
-/** The cell need not be ours any more. */
-export const stopOdSib1Provision = interfaceCommand()(
-  'stopOdSib1Provision',
-  z.strictObject({ ...addressShape, nesCell: nrCellSchema }),
-  ({ nesCell }, xn, step) =>
-    asking.request(step, xn, nesCell, { requestType: { stop: nrCgi(nesCell) }, ...indicating(xn) }),
-);
+function requesterOf(step: Step, xn: Interface, { nesCellID }: { nesCellID?: NRCGI | undefined }): Ref {
+  return requester.refAt(step, xn.link, nesCellID ? cellName({ nr: nesCellID }) : '');
+}
+
+const statusUpdated = receiver('ODSIB1ConfigurationProvisionStatus', (received, step) => {
+  const xn = interfaceOrReport(step, 'ODSIB1ConfigurationProvisionStatus', received);
+  const { nesCellID, cellAID, provisionStatus } = received.ies;
+  if (xn === undefined || nesCellID === undefined || provisionStatus !== 'stopped') return;
+  const cells = { nesCell: cellName({ nr: nesCellID }), cellA: cellAID && cellName({ nr: cellAID }) };
+  step.tell(odSib1ProvisionStopped, { neighbour: xn.neighbour, ...cells });
+});
 
 export const nesNodeDefinitions: readonly Definition[] = [
+  requester,
+  answerOnInterface('ODSIB1ConfigurationProvisionResponse', requesterOf),
+  answerOnInterface('ODSIB1ConfigurationProvisionFailure', requesterOf),
+  statusUpdated,
   odSib1ProvisionStopped,
-  ...asking.definitions,
-  ...startOdSib1Provision.definitions,
-  ...stopOdSib1Provision.definitions,
-  interfaceReceiver('ODSIB1ConfigurationProvisionStatus', ({ nesCellID, cellAID, provisionStatus }, xn, step) => {
-    if (nesCellID === undefined || provisionStatus !== 'stopped') return;
-    const cells = { nesCell: cellName({ nr: nesCellID }), cellA: cellAID && cellName({ nr: cellAID }) };
-    step.tell(odSib1ProvisionStopped, { neighbour: xn.neighbour, ...cells });
-  }),
 ];

@@ -12,10 +12,8 @@ import {
   type AnswerOf,
   type Definition,
   end,
-  indication,
   machine,
   type Next,
-  question,
   type Ref,
   Rejection,
   receiver,
@@ -28,48 +26,20 @@ import {
   cellName,
   cellNamesOf,
   HOST_LATE,
-  type NodeName,
   neighbourCells,
   neighbours,
-  nrCellSchema,
   ownCell,
   ownCells,
+  WRONG_STATE,
 } from '@xnplane/ran';
-import { xnapValue } from '@xnplane/signalling';
 import type { ODSIB1ConfigurationProvisionResponse as Echo } from '@xnplane/xnap';
-import { z } from 'zod';
-import { addressShape, interfaceCommand } from '../interface/commands.ts';
-import { echoing, type Interface, indicating, interfaceOf, NOT_SET_UP } from '../interface/instances.ts';
+import type { Ended } from '../interface/host-contract.ts';
+import { echoing, type Interface, indicating, interfaceOf } from '../interface/instances.ts';
 import { nrCgi } from '../interface/values.ts';
+import { type Broadcast, broadcastOdSib1, odSib1BroadcastEnded } from './host-contract.ts';
 
-/** A link with this many NES cells takes no more that its neighbour has not listed. */
+/** Once a TNL association has this many NES cells, only cells that the neighbour has listed are taken. */
 const MAX_NES_CELLS = 256;
-
-/** Without `cellA`, the host chooses the cells. */
-interface Broadcast {
-  readonly cellA?: CellName | undefined;
-  /** The OD-SIB1-Config of TS 38.331. */
-  readonly configuration: Uint8Array;
-}
-
-interface Subject {
-  readonly neighbour: NodeName;
-  readonly nesCell: CellName;
-}
-
-/** To accept is to broadcast, in place of any earlier configuration for the same two cells. */
-export const broadcastOdSib1 = question<Subject & Broadcast>()(
-  'broadcastOdSib1',
-  z.discriminatedUnion('accept', [
-    z.strictObject({ accept: z.literal(true) }),
-    z.strictObject({ accept: z.literal(false), cause: xnapValue('Cause') }),
-  ]),
-);
-
-/** The host must stop a broadcast. `reason` is `requested`, `host`, `cell-gone`, `reset` or `link-lost`. */
-export const odSib1BroadcastEnded = indication<
-  Subject & { readonly cellA: CellName | undefined; readonly reason: string }
->('odSib1BroadcastEnded');
 
 interface Start extends Broadcast {
   readonly tag: string;
@@ -107,7 +77,7 @@ const provider = machine<Providing, Events>({
         const state = { ...before, asked: before.asked.filter((start) => start.tag !== tag) };
         if (!answer?.accept) {
           self.send('ODSIB1ConfigurationProvisionFailure', { ...echo, cause: answer?.cause ?? HOST_LATE });
-          return unlessEmpty(state);
+          return isIdle(state) ? end('stopped') : state;
         }
         self.send('ODSIB1ConfigurationProvisionResponse', echo);
         const others = state.broadcasts.filter((other) => other.cellA !== cellA);
@@ -118,25 +88,24 @@ const provider = machine<Providing, Events>({
         const cause = { radioNetwork: 'procedure-cancelled' } as const;
         for (const start of state.asked) self.send('ODSIB1ConfigurationProvisionFailure', { ...start.echo, cause });
         self.send('ODSIB1ConfigurationProvisionResponse', echo);
-        tellEnded(state, [...state.broadcasts, ...state.asked], 'requested', self);
-        return end('stopped');
+        return end('stopped', { reason: 'requested' });
       },
       withdraw(state, { cellA }, self) {
         const stopping = state.broadcasts.filter((one) => cellA === undefined || one.cellA === cellA);
         if (stopping.length === 0) throw new Rejection('not-found', 'there is no such broadcast');
-        return giveUp(state, stopping, 'host', self);
+        return stopBroadcasts(state, stopping, 'host', self);
       },
       review: (state, _, self) => review(state, self),
-      aborted(state, reason, self) {
-        tellEnded(state, [...state.broadcasts, ...state.asked], reason, self);
-        return end('aborted', { reason });
-      },
     },
+  },
+  // An ending without a reason follows a start that the host refused, so nothing was being broadcast.
+  exit(state, { reason }: Ended<unknown>, self) {
+    if (reason) tellEnded(state, [...state.broadcasts, ...state.asked], reason, self);
   },
 });
 
-function unlessEmpty(state: Providing): Next<Providing> {
-  return state.broadcasts.length + state.asked.length > 0 ? state : end('stopped');
+function isIdle({ broadcasts, asked }: Providing): boolean {
+  return broadcasts.length + asked.length === 0;
 }
 
 function canBroadcast(step: Step, cellA: CellName | undefined): boolean {
@@ -147,11 +116,11 @@ function canBroadcast(step: Step, cellA: CellName | undefined): boolean {
 
 function review(state: Providing, self: Self): Next<Providing> {
   const impossible = state.broadcasts.filter(({ cellA }) => !canBroadcast(self, cellA));
-  return impossible.length > 0 ? giveUp(state, impossible, 'cell-gone', self) : state;
+  return impossible.length > 0 ? stopBroadcasts(state, impossible, 'cell-gone', self) : state;
 }
 
 /** 8.4.18.2: an update without Cell A ID means that all broadcasting for the NES cell has stopped. */
-function giveUp(state: Providing, stopping: readonly Broadcast[], reason: string, self: Self): Next<Providing> {
+function stopBroadcasts(state: Providing, stopping: readonly Broadcast[], reason: string, self: Self): Next<Providing> {
   const broadcasts = state.broadcasts.filter((one) => !stopping.includes(one));
   const cells = stopping.map(({ cellA }) => cellA);
   for (const cellA of cells.includes(undefined) ? [undefined] : cells) {
@@ -162,8 +131,10 @@ function giveUp(state: Providing, stopping: readonly Broadcast[], reason: string
       ...indicating(state.xn),
     });
   }
+  const next = { ...state, broadcasts };
+  if (isIdle(next)) return end('stopped', { reason });
   tellEnded(state, stopping, reason, self);
-  return unlessEmpty({ ...state, broadcasts });
+  return next;
 }
 
 function tellEnded({ nesCell }: Providing, ended: readonly Broadcast[], reason: string, self: Self): void {
@@ -171,12 +142,15 @@ function tellEnded({ nesCell }: Providing, ended: readonly Broadcast[], reason: 
     self.tell(odSib1BroadcastEnded, { neighbour: self.neighbour, nesCell, cellA, reason });
 }
 
-const providerOf = (step: Step, link: TnlAssociationId, nesCell: CellName): Ref<Events> =>
+export const providerOf = (step: Step, link: TnlAssociationId, nesCell: CellName): Ref<Events> =>
   provider.refAt(step, link, nesCell);
 
-/** After our cells have changed. */
+/** Stops the broadcasts that a change of our cells has made impossible. */
 export function reviewBroadcasts(step: Step, link: TnlAssociationId): void {
-  for (const ref of step.refs(link)) if (provider.stateAt(step, ref)) step.signal(ref, 'review', undefined);
+  for (const ref of step.refs(link)) {
+    const state = provider.stateAt(step, ref);
+    if (state) step.signal(providerOf(step, link, state.nesCell), 'review', undefined);
+  }
 }
 
 /** 8.4.1.2: a neighbour that gave a partial list of cells, or none, has cells that we do not know. */
@@ -194,7 +168,7 @@ const requested = receiver('ODSIB1ConfigurationProvisionRequest', ({ link, seq, 
   const nesCellID = start?.nesCellID ?? stop;
   const xn = interfaceOf(step, link, ies.interfaceInstanceIndication);
   if (xn === undefined || nesCellID === undefined) {
-    const failure = { nesCellID, cellAID: start?.cellAID, cause: NOT_SET_UP, ...echoing(ies) };
+    const failure = { nesCellID, cellAID: start?.cellAID, cause: WRONG_STATE, ...echoing(ies) };
     step.sendOn(link, 'ODSIB1ConfigurationProvisionFailure', failure);
     return;
   }
@@ -202,7 +176,7 @@ const requested = receiver('ODSIB1ConfigurationProvisionRequest', ({ link, seq, 
   const nesCell = cellName({ nr: nesCellID });
   const ref = providerOf(step, link, nesCell);
   if (start === undefined) {
-    // A stop may cross our status update, so one for nothing succeeds.
+    // A stop may cross our status update, so it succeeds even where nothing is broadcast.
     if (step.instance(ref)) step.signal(ref, 'stop', echo);
     else step.sendOn(link, 'ODSIB1ConfigurationProvisionResponse', echo);
     return;
@@ -220,21 +194,4 @@ const requested = receiver('ODSIB1ConfigurationProvisionRequest', ({ link, seq, 
   step.signal(ref, 'start', { cellA, configuration: start.odsib1Configuration, tag: String(seq), echo });
 });
 
-/** The host no longer broadcasts for a neighbour's cell: in `cellA`, or else anywhere. */
-export const stopOdSib1Broadcast = interfaceCommand()(
-  'stopOdSib1Broadcast',
-  z.strictObject({ ...addressShape, nesCell: nrCellSchema, cellA: nrCellSchema.optional() }),
-  ({ nesCell, cellA }, { link }, step) => {
-    const ref = providerOf(step, link, nesCell);
-    if (step.instance(ref) === undefined) throw new Rejection('not-found', 'there is no such broadcast');
-    step.forward(ref, 'withdraw', { cellA });
-  },
-);
-
-export const providerDefinitions: readonly Definition[] = [
-  provider,
-  broadcastOdSib1,
-  odSib1BroadcastEnded,
-  requested,
-  ...stopOdSib1Broadcast.definitions,
-];
+export const providerDefinitions: readonly Definition[] = [provider, broadcastOdSib1, odSib1BroadcastEnded, requested];

@@ -5,44 +5,120 @@
  *   ◀── RESPONSE | FAILURE         the initiator then closes the association, unless another instance uses it
  */
 
-import { type Definition, question, receiver, type Step, type TnlAssociationId } from '@xnplane/engine';
-import { HOST_LATE, type NodeName, nodeName, ownNodeId } from '@xnplane/ran';
-import { xnapValue } from '@xnplane/signalling';
-import type { Cause, XnRemovalRequest } from '@xnplane/xnap';
-import { z } from 'zod';
-import { addressShape, interfaceCommand } from '../interface/commands.ts';
-import { consultation } from '../interface/consultation.ts';
 import {
+  type Answered,
+  type AnswerOf,
+  type Definition,
+  type Ending,
+  type Expiry,
+  end,
+  machine,
+  type Ref,
+  receiver,
+  type Self,
+  type Step,
+  type TnlAssociationId,
+} from '@xnplane/engine';
+import { HOST_LATE, nodeName, ownNodeId, SEMANTIC_ERROR, WRONG_STATE } from '@xnplane/ran';
+import type { Cause, XnRemovalRequest } from '@xnplane/xnap';
+import {
+  answerOnInterface,
   echoing,
   type Interface,
   indicating,
   instanceKey,
   interfaceOf,
   interfacesOn,
-  NOT_SET_UP,
 } from '../interface/instances.ts';
-import { requester } from '../interface/requester.ts';
+import { requireNoOpenRequest } from '../interface/interface-command.ts';
 import { takeDown } from '../setup/interface-table.ts';
 import { holdOffSetup } from '../setup/xn-setup.ts';
+import { rateInterface } from './host-contract.ts';
 
-/** 9.2.3.54: from 1, the lowest, to 8. */
-const benefitSchema = z.int().min(1).max(8);
-
-/** Asked only for a request with a threshold. The interface goes if its benefit is below that. */
-export const rateInterface = question<{ readonly neighbour: NodeName; readonly threshold: number }>()(
-  'rateInterface',
-  z.strictObject({ benefit: benefitSchema, cause: xnapValue('Cause').optional() }),
-);
-
-function remove(step: Step, xn: Interface): void {
-  holdOffSetup(step, xn);
-  takeDown(step, xn.link, xn.instance, 'removed');
+interface Requesting {
+  readonly name: 'requesting';
+  readonly xn: Interface;
 }
+
+interface RequesterEvents {
+  /** We have accepted the neighbour's own request. */
+  crossed: undefined;
+  unanswered: Expiry;
+}
+
+const requester = machine<Requesting, RequesterEvents>({
+  name: 'xn-removal-requester',
+  states: {
+    requesting: {
+      XnRemovalResponse: removed,
+      crossed: removed,
+      XnRemovalFailure: (_, { cause }) => end('refused', { cause }),
+      unanswered: () => end('timed-out'),
+    },
+  },
+});
+
+function removed({ xn }: Requesting, _: unknown, self: Self): Ending {
+  remove(self, xn);
+  if (interfacesOn(self, xn.link).length === 0) self.disconnect(xn.link);
+  return end('completed');
+}
+
+const requesterOf = (step: Step, xn: Interface): Ref<RequesterEvents> =>
+  requester.refAt(step, xn.link, instanceKey(xn));
+
+export function requestRemoval(step: Step, xn: Interface, threshold: number | undefined): void {
+  requireNoOpenRequest(step, requesterOf(step, xn));
+  step.spawn(requester, xn, instanceKey(xn), (self) => {
+    self.hold();
+    self.send('XnRemovalRequest', {
+      globalNGRANNodeID: ownNodeId(self.config),
+      xnRemovalThreshold: threshold,
+      ...indicating(xn),
+    });
+    self.start('unanswered', self.config.timersMs.response);
+    return { name: 'requesting' as const, xn };
+  });
+}
+
+const requested = receiver('XnRemovalRequest', ({ link, seq, ies: request }, step) => {
+  const xn = interfaceOf(step, link, request.interfaceInstanceIndication);
+  const threshold = request.xnRemovalThreshold;
+  if (xn === undefined) refuse(step, link, request, WRONG_STATE);
+  else if (nodeName(request.globalNGRANNodeID) !== xn.neighbour) refuse(step, link, request, SEMANTIC_ERROR);
+  else if (threshold === undefined) accept(step, xn, request);
+  else {
+    step.spawn(responder, xn, String(seq), (self) => {
+      self.ask(rateInterface, { neighbour: xn.neighbour, threshold });
+      return { name: 'asking' as const, xn, context: request };
+    });
+  }
+});
+
+interface Asking {
+  readonly name: 'asking';
+  readonly xn: Interface;
+  readonly context: XnRemovalRequest;
+}
+
+const responder = machine<Asking, { rateInterface: Answered<AnswerOf<typeof rateInterface>> }>({
+  name: 'xn-removal-responder',
+  states: {
+    asking: {
+      rateInterface({ xn, context: request }, { answer }, self) {
+        if (answer === undefined) refuse(self, xn.link, request, HOST_LATE);
+        else if (answer.benefit < (request.xnRemovalThreshold ?? 0)) accept(self, xn, request);
+        else refuse(self, xn.link, request, answer.cause ?? { radioNetwork: 'unspecified' });
+        return end('answered');
+      },
+    },
+  },
+});
 
 function accept(step: Step, xn: Interface, request: XnRemovalRequest): void {
   step.sendOn(xn.link, 'XnRemovalResponse', { globalNGRANNodeID: ownNodeId(step.config), ...echoing(request) });
-  // Where a request of ours has crossed this one, its response would find no interface.
-  asking.succeed(step, xn, instanceKey(xn), { globalNGRANNodeID: request.globalNGRANNodeID });
+  // Where a request of ours has crossed this one, its response would find no interface. So it succeeds now.
+  step.signal(requesterOf(step, xn), 'crossed', undefined);
   remove(step, xn);
 }
 
@@ -50,45 +126,16 @@ function refuse(step: Step, link: TnlAssociationId, request: XnRemovalRequest, c
   step.sendOn(link, 'XnRemovalFailure', { cause, ...echoing(request) });
 }
 
-const rating = consultation('xn-removal-responder', rateInterface, (request: XnRemovalRequest, rated, xn, self) => {
-  if (rated && rated.benefit < (request.xnRemovalThreshold ?? 0)) accept(self, xn, request);
-  else refuse(self, xn.link, request, rated ? (rated.cause ?? { radioNetwork: 'unspecified' }) : HOST_LATE);
-});
-
-const requested = receiver('XnRemovalRequest', ({ link, seq, ies }, step) => {
-  const xn = interfaceOf(step, link, ies.interfaceInstanceIndication);
-  const threshold = ies.xnRemovalThreshold;
-  if (xn === undefined) refuse(step, link, ies, NOT_SET_UP);
-  else if (nodeName(ies.globalNGRANNodeID) !== xn.neighbour) refuse(step, link, ies, { protocol: 'semantic-error' });
-  else if (threshold === undefined) accept(step, xn, ies);
-  else rating.begin(step, xn, seq, ies, { neighbour: xn.neighbour, threshold });
-});
-
-const asking = requester({
-  name: 'xn-removal-requester',
-  messages: ['XnRemovalRequest', 'XnRemovalResponse', 'XnRemovalFailure'],
-  keyOf: (_, xn) => instanceKey(xn),
-  completed(_, xn, self) {
-    remove(self, xn);
-    if (interfacesOn(self, xn.link).length === 0) self.disconnect(xn.link);
-    return undefined;
-  },
-});
-
-export const removeInterface = interfaceCommand()(
-  'removeInterface',
-  z.strictObject({ ...addressShape, threshold: benefitSchema.optional() }),
-  ({ threshold }, xn, step) =>
-    asking.request(step, xn, instanceKey(xn), {
-      globalNGRANNodeID: ownNodeId(step.config),
-      xnRemovalThreshold: threshold,
-      ...indicating(xn),
-    }),
-);
+function remove(step: Step, xn: Interface): void {
+  holdOffSetup(step, xn);
+  takeDown(step, xn.link, xn.instance, 'removed');
+}
 
 export const removalDefinitions: readonly Definition[] = [
+  requester,
+  answerOnInterface('XnRemovalResponse', requesterOf),
+  answerOnInterface('XnRemovalFailure', requesterOf),
   requested,
-  ...rating.definitions,
-  ...asking.definitions,
-  ...removeInterface.definitions,
+  responder,
+  rateInterface,
 ];

@@ -1,44 +1,31 @@
 /**
- * The host's side of the reports of `received.ts`.
+ * The reports that this node sends. `received.ts` names their clauses.
  *
  *   report ──▶                     there is no answer, so the command is done once it is sent
  */
-import { type Definition, Rejection } from '@xnplane/engine';
-import { cellNameSchema, cRntiSchema, globalCellId, requireUe, ueIdSchema } from '@xnplane/ran';
-import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
+
+import { Rejection } from '@xnplane/engine';
+import { globalCellId, requireUe } from '@xnplane/ran';
 import type { InitiatingConditionFailureIndication, UERLFReportContainer } from '@xnplane/xnap';
-import { z } from 'zod';
-import { addressShape, interfaceCommand, requireOwnCell } from '../interface/commands.ts';
-import { anyCellId, same, some, ssbIndexSchema } from '../interface/values.ts';
+import { interfaceCommand, requireOwnCell } from '../interface/interface-command.ts';
+import { anyCellId, same, some } from '../interface/values.ts';
+import {
+  indicateAccessAndMobilitySchema,
+  indicateCliSchema,
+  indicateFailureSchema,
+  indicateScgFailureSchema,
+  type RlfReport,
+  reportHandoverSchema,
+  sendPrivateMessageSchema,
+} from './host-contract.ts';
 
-const ueXnapId = xnapValue('NGRANnodeUEXnAPID');
-const containers = z.array(octets).max(64).default([]);
-
-/** An RLF-Report of TS 38.331, or of TS 36.331. */
-const rlfReportSchema = z.union([z.strictObject({ nr: octets }), z.strictObject({ lte: octets })]);
-
-function rlfContainer(report: z.output<typeof rlfReportSchema>): UERLFReportContainer {
+function rlfContainer(report: RlfReport): UERLFReportContainer {
   return 'nr' in report ? { nrUERLFReportContainer: report.nr } : { lteUERLFReportContainer: report.lte };
 }
 
 export const indicateFailure = interfaceCommand()(
   'indicateFailure',
-  z.strictObject({
-    ...addressShape,
-    /** What the UE said in its re-establishment request, in our `cell`. `pci` is that of the neighbour's cell. */
-    reestablishment: z
-      .strictObject({
-        cell: cellNameSchema,
-        pci: z.int().min(0).max(1007),
-        cRnti: cRntiSchema,
-        shortMacI: xnapValue('MACI'),
-        cause: xnapValue('RRCConnReestabIndicator').optional(),
-      })
-      .optional(),
-    rlfReport: rlfReportSchema.optional(),
-    /** How the UE with the RLF Report came back. */
-    after: z.enum(['reestablishment', 'setup']).default('reestablishment'),
-  }),
+  indicateFailureSchema,
   ({ reestablishment, rlfReport, after }, { link, neighbour }, step) => {
     const send = (initiatingConditionFailureIndication: InitiatingConditionFailureIndication): void =>
       step.sendOn(link, 'FailureIndication', { initiatingConditionFailureIndication });
@@ -66,19 +53,7 @@ export const indicateFailure = interfaceCommand()(
 
 export const reportHandover = interfaceCommand()(
   'reportHandover',
-  z.strictObject({
-    ...addressShape,
-    type: xnapValue('HandoverReportType'),
-    cause: xnapValue('Cause').default({ radioNetwork: 'handover-desirable-for-radio-reasons' }),
-    sourceCell: cellNameSchema,
-    targetCell: cellNameSchema,
-    reestablishmentCell: cellNameSchema.optional(),
-    targetCellInEutran: octets.optional(),
-    /** A UE that came from the neighbour. What the neighbour said of its handover goes back to it. */
-    ue: ueIdSchema.optional(),
-    rlfReport: rlfReportSchema.optional(),
-    ies: xnapIes('HandoverReport').optional(),
-  }),
+  reportHandoverSchema,
   (input, { link, neighbour }, step) => {
     const origin = input.ue === undefined ? undefined : requireUe(step, input.ue).origin;
     const said = origin?.neighbour === neighbour ? origin : undefined;
@@ -108,18 +83,7 @@ function requireContent(ies: object): void {
 
 export const indicateAccessAndMobility = interfaceCommand()(
   'indicateAccessAndMobility',
-  z.strictObject({
-    ...addressShape,
-    raReports: containers,
-    successfulHandoverReports: containers,
-    successfulPsCellChangeReports: containers,
-    /** `sourceId` is the UE XnAP ID that the source of the failed handover allocated. */
-    dlLbtFailures: z
-      .array(z.strictObject({ sourceId: ueXnapId, count: z.int().min(1).max(1000).optional() }))
-      .max(64)
-      .default([]),
-    ies: xnapIes('AccessAndMobilityIndication').optional(),
-  }),
+  indicateAccessAndMobilitySchema,
   (input, { link }, step) => {
     const report = {
       raReport: some(input.raReports.map((raReport) => ({ raReport }))),
@@ -144,14 +108,7 @@ export const indicateAccessAndMobility = interfaceCommand()(
 
 export const indicateScgFailure = interfaceCommand()(
   'indicateScgFailure',
-  z.strictObject({
-    ...addressShape,
-    /** The UE XnAP ID in the candidate target's acknowledge. */
-    targetId: ueXnapId,
-    /** The SCGFailureInformation of TS 38.331. */
-    report: octets,
-    type: xnapValue('FailureType').optional(),
-  }),
+  indicateScgFailureSchema,
   ({ targetId, report, type }, { link }, step) =>
     step.sendOn(link, 'SCGFailureIndication', {
       targetNGRANnodeUEXnAPID: targetId,
@@ -160,20 +117,9 @@ export const indicateScgFailure = interfaceCommand()(
     }),
 );
 
-const interferenceSchema = z.strictObject({
-  cell: cellNameSchema,
-  ssbIndex: ssbIndexSchema.optional(),
-  csiRsResource: z.int().min(1).max(64).optional(),
-  mitigate: z.boolean().optional(),
-});
-
 export const indicateCli = interfaceCommand()(
   'indicateCli',
-  z.strictObject({
-    ...addressShape,
-    cells: z.array(interferenceSchema).max(16384).default([]),
-    needsSrsResources: z.boolean().optional(),
-  }),
+  indicateCliSchema,
   ({ cells, needsSrsResources }, { link }, step) => {
     const flag = (set: boolean | undefined): 'true' | undefined => (set ? 'true' : undefined);
     const results = cells.map(({ cell, ssbIndex, csiRsResource, mitigate }) => ({
@@ -188,23 +134,8 @@ export const indicateCli = interfaceCommand()(
   },
 );
 
-const privateIeSchema = z.strictObject({
-  id: xnapValue('PrivateIEID'),
-  criticality: xnapValue('Criticality').default('ignore'),
-  value: octets,
-});
-
 export const sendPrivateMessage = interfaceCommand()(
   'sendPrivateMessage',
-  z.strictObject({ ...addressShape, ies: z.array(privateIeSchema).min(1).max(65535) }),
+  sendPrivateMessageSchema,
   ({ ies }, { link }, step) => step.sendOn(link, 'PrivateMessage', { privateIEs: ies }),
 );
-
-export const reportCommandDefinitions: readonly Definition[] = [
-  indicateFailure,
-  reportHandover,
-  indicateAccessAndMobility,
-  indicateScgFailure,
-  indicateCli,
-  sendPrivateMessage,
-].flatMap(({ definitions }) => definitions);

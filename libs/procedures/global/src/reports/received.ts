@@ -5,37 +5,19 @@
  *
  *   ──▶ report                     the host is told
  */
-import { type Definition, indication, receiver, type Step, type TnlAssociationId } from '@xnplane/engine';
-import { cellNameOfGlobalId, type NodeName, ownCells, rntiKeys, type UeId, uesByRnti } from '@xnplane/ran';
-import type {
-  AccessAndMobilityIndication,
-  CLIIndication,
-  FailureIndication,
-  HandoverReport,
-  PrivateMessage,
-  SCGFailureIndication,
-} from '@xnplane/xnap';
-import { interfaceServing, interfacesOn } from '../interface/instances.ts';
-import { type Clues, type Matched, search, tellMatched } from './matching.ts';
 
-/** `ue` is the UE that has the reported C-RNTI in the failure cell, if this node still holds it. */
-export const failureIndicated = indication<
-  Matched & { readonly ue: UeId | undefined; readonly report: FailureIndication }
->('failureIndicated');
-export const handoverReported = indication<Matched & { readonly report: HandoverReport }>('handoverReported');
-export const accessAndMobilityIndicated = indication<Matched & { readonly report: AccessAndMobilityIndication }>(
-  'accessAndMobilityIndicated',
-);
-export const scgFailureIndicated = indication<Matched & { readonly report: SCGFailureIndication }>(
-  'scgFailureIndicated',
-);
-export const cliIndicated = indication<{ readonly neighbour: NodeName; readonly report: CLIIndication }>(
-  'cliIndicated',
-);
-export const privateMessageReceived = indication<{
-  readonly neighbour: NodeName;
-  readonly ies: PrivateMessage['privateIEs'];
-}>('privateMessageReceived');
+import { type Definition, receiver, type Step, type TnlAssociationId } from '@xnplane/engine';
+import { cellNameOfGlobalId, type NodeName, ownCells, rntiKeys, uesByRnti } from '@xnplane/ran';
+import { interfaceServing, interfacesOn } from '../interface/instances.ts';
+import {
+  accessAndMobilityIndicated,
+  cliIndicated,
+  failureIndicated,
+  handoverReported,
+  privateMessageReceived,
+  scgFailureIndicated,
+} from './host-contract.ts';
+import { type Criteria, matchReport, tellMatched } from './matching.ts';
 
 const failure = receiver('FailureIndication', ({ link, neighbour, ies: report }, step) => {
   const reporting = report.initiatingConditionFailureIndication.rrcReestab?.rrrcReestabInitiatedReporting;
@@ -52,8 +34,8 @@ const failure = receiver('FailureIndication', ({ link, neighbour, ies: report },
   step.store.prefetch(uesByRnti, keys);
   const [ue] = keys.flatMap((key) => step.get(uesByRnti, key) ?? []);
   const sender = interfaceServing(step, link, cellNameOfGlobalId(reestabCellCGI))?.neighbour ?? neighbour;
-  const clues = cells.length > 0 ? { ue, radio: { cRnti, cells, exact: true } } : undefined;
-  tellMatched(step, failureIndicated, { neighbour: sender, ue, report }, clues);
+  const criteria = cells.length > 0 ? { ue, radio: { cRnti, cells, exact: true } } : undefined;
+  tellMatched(step, failureIndicated, { neighbour: sender, ue, report }, criteria);
 });
 
 const handover = receiver('HandoverReport', ({ link, neighbour, ies: report }, step) => {
@@ -67,15 +49,15 @@ const handover = receiver('HandoverReport', ({ link, neighbour, ies: report }, s
   const sourceCell = sourceCellCGI && cellNameOfGlobalId(sourceCellCGI);
   const targetCell = targetCellCGI && cellNameOfGlobalId(targetCellCGI);
   const sender = interfaceServing(step, link, targetCell ?? '')?.neighbour ?? neighbour;
-  let clues: Clues | undefined;
+  let criteria: Criteria | undefined;
   if (sourceCell && targetCell && (type === 'hoTooEarly' || type === 'hoToWrongCell')) {
     const radio = cRnti === undefined ? undefined : { cRnti, cells: [sourceCell], exact: false };
-    clues = { role: 'source', sourceCell, targetCell, mobilityInformation, radio };
+    criteria = { role: 'source', sourceCell, targetCell, mobilityInformation, radio };
   }
   // 8.4.8.2: here it is we who were the candidate. A ping-pong is about a handover to another system, not over Xn.
   if (targetCell && type === 'tooLateCHOwithcandidateSCG')
-    clues = { role: 'target', targetCell, mobilityInformation, neighbours: neighboursOn(step, link) };
-  tellMatched(step, handoverReported, { neighbour: sender, report }, clues);
+    criteria = { role: 'target', targetCell, mobilityInformation, neighbours: neighboursOn(step, link) };
+  tellMatched(step, handoverReported, { neighbour: sender, report }, criteria);
 });
 
 function neighboursOn(step: Step, link: TnlAssociationId): NodeName[] {
@@ -85,15 +67,15 @@ function neighboursOn(step: Step, link: TnlAssociationId): NodeName[] {
 function byOurIds(
   step: Step,
   link: TnlAssociationId,
-  role: Clues['role'],
+  role: Criteria['role'],
   ids: readonly (number | undefined)[],
-): Clues | undefined {
+): Criteria | undefined {
   const localIds = ids.filter((id) => id !== undefined);
   return localIds.length > 0 ? { role, localIds, neighbours: neighboursOn(step, link) } : undefined;
 }
 
 export const receivedReportDefinitions: readonly Definition[] = [
-  search,
+  matchReport,
   failureIndicated,
   handoverReported,
   accessAndMobilityIndicated,
@@ -108,8 +90,8 @@ export const receivedReportDefinitions: readonly Definition[] = [
     tellMatched(step, accessAndMobilityIndicated, { neighbour, report }, byOurIds(step, link, 'source', ids));
   }),
   receiver('SCGFailureIndication', ({ link, neighbour, ies: report }, step) => {
-    const clues = byOurIds(step, link, 'target', [report.targetNGRANnodeUEXnAPID]);
-    tellMatched(step, scgFailureIndicated, { neighbour, report }, clues);
+    const criteria = byOurIds(step, link, 'target', [report.targetNGRANnodeUEXnAPID]);
+    tellMatched(step, scgFailureIndicated, { neighbour, report }, criteria);
   }),
   receiver('CLIIndication', ({ neighbour, ies: report }, step) => step.tell(cliIndicated, { neighbour, report })),
   receiver('PrivateMessage', ({ neighbour, ies }, step) =>

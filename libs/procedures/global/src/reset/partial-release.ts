@@ -1,21 +1,26 @@
 /** The part of a partial Reset that runs in a UE partition. */
-import type { Instance, Ref, Step, TnlAssociationId } from '@xnplane/engine';
+
+import {
+  asLocalId,
+  asPeerId,
+  associationRef,
+  type Instance,
+  type Ref,
+  type Step,
+  type TnlAssociationId,
+} from '@xnplane/engine';
 import type { UeId } from '@xnplane/ran';
 import { type Extent, machinesIn } from '../interface/release.ts';
-
-/** The UE XnAP IDs of an association: ours, and the neighbour's. */
-export interface AssociationIds {
-  readonly localId?: number | undefined;
-  readonly peerId?: number | undefined;
-}
+import type { AssociationIds } from './host-contract.ts';
 
 export function releaseByIds(step: Step, link: TnlAssociationId, associations: readonly AssociationIds[]): void {
   for (const ref of associations.flatMap((ids) => named(step, link, ids))) step.abort(ref, 'reset');
 }
 
-function named(step: Step, link: TnlAssociationId, { localId, peerId }: AssociationIds): Ref[] {
+function named(step: Step, link: TnlAssociationId, ids: AssociationIds): Ref[] {
+  const [localId, peerId] = [asLocalId(ids.localId), asPeerId(ids.peerId)];
   if (localId === undefined) return peerId === undefined ? [] : step.refs(link, peerId);
-  const ref = `${step.partition}/${link}/${localId}`;
+  const ref = associationRef(step.partition, link, localId);
   const peerIds = step.instance(ref)?.peerIds;
   if (peerIds === undefined) return [];
   // Before its first answer, an association does not know the id that the neighbour has given it.

@@ -1,21 +1,12 @@
-import { indication, type Step, type TnlAssociationId } from '@xnplane/engine';
-import { dropNeighbourLink, type NodeName, type ServedCell, storeNeighbour } from '@xnplane/ran';
+import type { Step, TnlAssociationId } from '@xnplane/engine';
+import { dropNeighbourLink, type ServedCell, storeNeighbour } from '@xnplane/ran';
 import { operationalLinks } from '@xnplane/signalling';
 import type { XnSetupResponse } from '@xnplane/xnap';
 import { setAnnounced } from '../configuration/announced.ts';
 import { forgetIds } from '../interface/ids.ts';
 import { type Interface, interfaces, interfacesOn } from '../interface/instances.ts';
 import { abortAll, extentOf, interfaceGone, neighbourGone, SETUP_MACHINE, uePartitions } from '../interface/release.ts';
-
-export const neighbourUp = indication<{
-  readonly neighbour: NodeName;
-  readonly cells: number;
-  readonly interfaceInstance?: number | undefined;
-}>('neighbourUp');
-
-type DownReason = 'link-lost' | 'setup-failed' | 'replaced' | 'removed';
-
-export const neighbourDown = indication<{ readonly neighbour: NodeName; readonly reason: DownReason }>('neighbourDown');
+import { type DownReason, neighbourDown, neighbourUp } from './host-contract.ts';
 
 export function servedCells({ listOfServedCellsNR = [], listOfServedCellsEUTRA = [] }: XnSetupResponse): ServedCell[] {
   return [...listOfServedCellsNR.map((nr) => ({ nr })), ...listOfServedCellsEUTRA.map((eutra) => ({ eutra }))];
@@ -42,7 +33,7 @@ export function bringUp(step: Step, xn: Interface, said: XnSetupResponse, seq: n
   step.tell(neighbourUp, { neighbour, cells: cells.length, interfaceInstance: instance });
 }
 
-/** Ends one interface of a link, if it is operational. Only Xn Removal releases UEs here: a lost link does so itself. */
+/** Ends an interface, if it is operational. Only Xn Removal releases UEs here: the engine does so for a lost association. */
 export function takeDown(step: Step, link: TnlAssociationId, instance: number | undefined, reason: DownReason): void {
   const xn = interfacesOn(step, link).find((one) => one.instance === instance);
   if (xn === undefined) return;
@@ -56,14 +47,14 @@ export function takeDown(step: Step, link: TnlAssociationId, instance: number | 
   leave(step, xn, reason);
 }
 
-/** Takes the link from the interface's neighbour. */
+/** Takes the TNL association from the interface's neighbour, and tells the host if that was its last. */
 export function leave(step: Step, { link, neighbour }: Interface, reason: DownReason): void {
   if (!dropNeighbourLink(step, neighbour, link)) return;
   step.tell(neighbourDown, { neighbour, reason });
   for (const partition of step.topology.all('mobility')) step.post(neighbourGone, partition, neighbour);
 }
 
-/** A UE-associated message names no instance, so the engine takes it as the first one's. */
+/** A UE-associated message names no instance, so it counts as a message of the first interface. */
 export function listInterfaces(step: Step, link: TnlAssociationId, all: readonly Interface[], seq = 0): void {
   if (all[0] === undefined) {
     step.remove(interfaces, link);

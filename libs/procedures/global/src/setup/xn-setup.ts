@@ -1,13 +1,14 @@
 /**
- * Xn Setup (TS 38.423 8.4.1), in both roles. One machine runs for each interface instance, as long as the link lives.
+ * Xn Setup (TS 38.423 8.4.1), in both roles. One machine runs for each interface instance, as long as its TNL association.
  *
  *   XN SETUP REQUEST ──▶            sent by the side that dialled, and again while there is no answer
  *   ◀── RESPONSE | FAILURE
  */
+
 import {
+  answerTo,
   type Definition,
   type Expiry,
-  indication,
   machine,
   type Received,
   type Ref,
@@ -17,20 +18,21 @@ import {
   sharedTable,
   type TnlAssociationId,
 } from '@xnplane/engine';
-import { neighbourNames, neighbours, nodeName, ownNodeName, timeToWaitMs } from '@xnplane/ran';
+import { neighbourNames, neighbours, nodeName, ownNodeName, SEMANTIC_ERROR, timeToWaitMs } from '@xnplane/ran';
 import { onAssociationUp } from '@xnplane/signalling';
-import type { Cause, XnSetupFailure, XnSetupRequest } from '@xnplane/xnap';
+import type { XnSetupFailure, XnSetupRequest } from '@xnplane/xnap';
 import type { Announced } from '../configuration/announced.ts';
 import { beginAnnouncing } from '../configuration/announcer.ts';
 import { type Interface, indicating, instanceKey } from '../interface/instances.ts';
 import { interfaceGone, neighbourGone, SETUP_MACHINE } from '../interface/release.ts';
-import { resynchronise } from '../reset/reset.ts';
-import { bringUp, neighbourDown, neighbourUp, servedCells, takeDown } from './interface-table.ts';
+import { resynchronise } from '../reset/requester.ts';
+import { neighbourDown, neighbourUp, setupFailed } from './host-contract.ts';
+import { bringUp, servedCells, takeDown } from './interface-table.ts';
 import { limitsAskedIn, ownConfiguration } from './own-configuration.ts';
 
 interface Side {
   readonly instance: number | undefined;
-  /** The key of our refusals. It is set where we start the setup. */
+  /** The key into `refusals`. It is set where this node starts the setup. */
   readonly peer?: string | undefined;
   /** A full Reset must follow the next success. */
   readonly resync?: boolean | undefined;
@@ -55,19 +57,17 @@ interface Refusal {
   readonly mostCells?: number | undefined;
 }
 
-/** By the address that we dial, since a failure does not name its node. It outlives the link, as Time To Wait must. */
+/** By the address that we dial, since a failure does not name its node. The record outlives the TNL association, as Time To Wait must. */
 const refusals = sharedTable<Refusal>('setup-refusal');
 
 interface Events {
   request: Received<'XnSetupRequest'>;
+  /** The response with its number, from which on the interface is operational. `answerTo` would give its IEs only. */
   response: Received<'XnSetupResponse'>;
-  failure: Received<'XnSetupFailure'>;
   unanswered: Expiry;
   retry: Expiry;
   restart: Side;
 }
-
-export const setupFailed = indication<{ readonly cause: Cause | undefined; readonly retryInMs: number }>('setupFailed');
 
 const xnSetup = machine<Setup, Events>({
   name: SETUP_MACHINE,
@@ -85,7 +85,7 @@ const xnSetup = machine<Setup, Events>({
         if (state.refusedPeer) return wait(state.side, {}, self);
         const neighbour = nodeName(ies.globalNGRANNodeID);
         if (neighbour === undefined || neighbour === ownNodeName(self.config))
-          return wait(state.side, { cause: { protocol: 'semantic-error' } }, self);
+          return wait(state.side, { cause: SEMANTIC_ERROR }, self);
         self.stop('unanswered');
         self.remove(refusals, state.side.peer ?? '');
         const xn = { link: self.link, neighbour, instance: state.side.instance };
@@ -95,13 +95,13 @@ const xnSetup = machine<Setup, Events>({
         beginAnnouncing(self, xn, { ...state.announced, limits: { most, only } });
         return settled;
       },
-      failure({ side }, { ies }, self) {
+      XnSetupFailure({ side }, failure, self) {
         // 8.4.1.4: this holds even where we accepted a crossing request.
         takeDown(self, self.link, side.instance, 'setup-failed');
-        return wait(side, ies, self);
+        return wait(side, failure, self);
       },
       // 8.4.1.4: a retry must be identical, so it is the stored request that goes again.
-      unanswered: (state, _, self) => send(state, self),
+      unanswered: (state, _, self) => sendRequest(state, self),
     },
     waiting: {
       request(state, received, self) {
@@ -110,42 +110,46 @@ const xnSetup = machine<Setup, Events>({
         self.stop('retry');
         return settle(state.side, xn, self);
       },
-      retry: ({ side }, _, self) => request(side, self),
+      retry: ({ side }, _, self) => requestWhenAllowed(side, self),
     },
   },
   always: {
     restart(_, side, self) {
       self.stop('unanswered');
       self.stop('retry');
-      return request(side, self);
+      return requestWhenAllowed(side, self);
     },
   },
   exit: ({ side }, _, self) => takeDown(self, self.link, side.instance, 'link-lost'),
 });
 
-function settle({ resync, ...side }: Side, xn: Interface, self: Self): Setup {
+function settle({ resync, ...side }: Side, xn: Interface, self: Self<Events>): Setup {
   if (resync) self.post(resynchronise, self.partition, xn);
   return { name: 'settled', side };
 }
 
-function request(side: Side, self: Self): Setup {
+function requestWhenAllowed(side: Side, self: Self<Events>): Setup {
   const refusal = self.get(refusals, side.peer ?? '');
   if (refusal === undefined || refusal.notBefore <= self.now) {
     const { ies, announced } = ownConfiguration(self, { most: refusal?.mostCells });
-    return send({ name: 'requesting', side, announced, request: { ...ies, ...indicating(side) } }, self);
+    return sendRequest({ name: 'requesting', side, announced, request: { ...ies, ...indicating(side) } }, self);
   }
   self.start('retry', refusal.notBefore - self.now);
   return { name: 'waiting', side };
 }
 
-function send(state: Requesting, self: Self): Requesting {
+function sendRequest(state: Requesting, self: Self<Events>): Requesting {
   self.send('XnSetupRequest', state.request);
   self.start('unanswered', self.config.timersMs.response);
   return { ...state, refusedPeer: false };
 }
 
 /** 8.4.1.3: Time To Wait is the least that we wait. Without it we back off from 1 s to 60 s. */
-function wait(side: Side, { cause, timeToWait, messageOversizeNotification }: XnSetupFailure, self: Self): Setup {
+function wait(
+  side: Side,
+  { cause, timeToWait, messageOversizeNotification }: XnSetupFailure,
+  self: Self<Events>,
+): Setup {
   const { count = 0, mostCells } = self.get(refusals, side.peer ?? '') ?? {};
   const retryInMs = timeToWait ? timeToWaitMs(timeToWait) : Math.min(1000 * 2 ** count, 60_000);
   self.put(refusals, side.peer ?? '', {
@@ -155,19 +159,18 @@ function wait(side: Side, { cause, timeToWait, messageOversizeNotification }: Xn
   });
   self.stop('unanswered');
   self.tell(setupFailed, { cause, retryInMs });
-  return request(side, self);
+  return requestWhenAllowed(side, self);
 }
 
 /** Answers the neighbour's request, and gives the interface if it was accepted. */
-function answer({ link, ies, seq }: Received<'XnSetupRequest'>, self: Self): Interface | undefined {
+function answer({ link, ies, seq }: Received<'XnSetupRequest'>, self: Self<Events>): Interface | undefined {
   const instance = ies.interfaceInstanceIndication;
   const refuse = (failure: XnSetupFailure): undefined => {
     takeDown(self, link, instance, 'setup-failed');
     self.send('XnSetupFailure', { ...failure, ...indicating({ instance }) });
   };
   const neighbour = nodeName(ies.globalNGRANNodeID);
-  if (neighbour === undefined || neighbour === ownNodeName(self.config))
-    return refuse({ cause: { protocol: 'semantic-error' } });
+  if (neighbour === undefined || neighbour === ownNodeName(self.config)) return refuse({ cause: SEMANTIC_ERROR });
   const maximumCellListSize = self.config.xn.maxCellListSize;
   if (maximumCellListSize !== undefined && servedCells(ies).length > maximumCellListSize) {
     return refuse({
@@ -189,7 +192,14 @@ function answer({ link, ies, seq }: Received<'XnSetupRequest'>, self: Self): Int
 const setupOf = (step: Step, link: TnlAssociationId, instance: number | undefined): Ref<Events> =>
   xnSetup.refAt(step, link, instanceKey({ instance }));
 
-/** After Xn Removal the gateway dials again. This keeps us from setting up on the new link what was just removed. */
+function instancesOn(step: Step, link: TnlAssociationId): (number | undefined)[] {
+  return step
+    .refs(link)
+    .flatMap((ref) => xnSetup.stateAt(step, ref)?.side ?? [])
+    .map(({ instance }) => instance);
+}
+
+/** After Xn Removal the gateway dials again. This keeps us from setting up on the new association what was just removed. */
 export function holdOffSetup(step: Step, { link, instance }: Interface): void {
   const peer = xnSetup.stateAt(step, setupOf(step, link, instance))?.side.peer;
   if (peer) step.put(refusals, peer, { count: 0, notBefore: step.now + step.config.setupAfterRemovalMs });
@@ -198,14 +208,13 @@ export function holdOffSetup(step: Step, { link, instance }: Interface): void {
 const linkUp = onAssociationUp('xnap', ({ link, dialled, resync, address, port }, step) => {
   if (!dialled && !resync) return;
   const shared = step.config.ranSharing.find((peer) => peer.address === address)?.interfaceInstances ?? [];
-  // A store that has gone back in time may still know the link.
-  const known = step.refs(link).flatMap((ref) => xnSetup.stateAt(step, ref)?.side ?? []);
-  const instances = new Set([...shared, ...known.map(({ instance }) => instance)]);
+  // A store that has gone back in time may still know the association.
+  const instances = new Set([...shared, ...instancesOn(step, link)]);
   for (const instance of instances.size > 0 ? instances : [undefined]) {
     const side = { instance, resync, peer: `${address} ${port} ${instanceKey({ instance })}`.trim() };
     const ref = setupOf(step, link, instance);
     if (step.instance(ref)) step.signal(ref, 'restart', side);
-    else step.spawn(xnSetup, { link }, instanceKey(side), (self) => request(side, self));
+    else step.spawn(xnSetup, { link }, instanceKey(side), (self) => requestWhenAllowed(side, self));
   }
 });
 
@@ -225,10 +234,12 @@ const requested = receiver('XnSetupRequest', (received, step) => {
 });
 
 /** A neighbour that knows nothing of RAN sharing answers without the indication. Ours is then the oldest request. */
-function requesterOf(step: Step, { link, ies }: Received<'XnSetupResponse' | 'XnSetupFailure'>): Ref<Events> {
+function requesterOf({ link, ies }: Received<'XnSetupResponse' | 'XnSetupFailure'>, step: Step): Ref<Events> {
   const instance = ies.interfaceInstanceIndication;
   const named = setupOf(step, link, instance);
-  const others = instance === undefined ? step.refs(link) : [setupOf(step, link, undefined)];
+  const others = (instance === undefined ? instancesOn(step, link) : [undefined]).map((one) =>
+    setupOf(step, link, one),
+  );
   return [named, ...others].find((ref) => xnSetup.stateAt(step, ref)?.name === 'requesting') ?? named;
 }
 
@@ -242,6 +253,6 @@ export const setupDefinitions: readonly Definition[] = [
   linkUp,
   requested,
   // 10.4: an answer that nothing waits for is dropped.
-  receiver('XnSetupResponse', (received, step) => step.signal(requesterOf(step, received), 'response', received)),
-  receiver('XnSetupFailure', (received, step) => step.signal(requesterOf(step, received), 'failure', received)),
+  receiver('XnSetupResponse', (received, step) => step.signal(requesterOf(received, step), 'response', received)),
+  answerTo('XnSetupFailure', requesterOf),
 ];

@@ -14,12 +14,12 @@ export const interfaceHost: readonly Reaction[] = [
   })),
 
   decider(decideMobilityChange, ({ proposed, ssbs }, step) => {
-    const most = step.config.maxHandoverTriggerChange;
-    const range = { lower: 0 - most, upper: most };
+    const max = step.config.maxHandoverTriggerChange;
+    const range = { lower: 0 - max, upper: max };
     const ssbRanges = ssbs.flatMap((ssb) =>
-      Math.abs(ssb.proposed.change) > most ? [{ index: ssb.proposed.index, ...range }] : [],
+      Math.abs(ssb.proposed.change) > max ? [{ index: ssb.proposed.index, ...range }] : [],
     );
-    if (Math.abs(proposed) <= most && ssbRanges.length === 0) return { accept: true as const };
+    if (Math.abs(proposed) <= max && ssbRanges.length === 0) return { accept: true as const };
     return { accept: false as const, cause: { radioNetwork: 'value-out-of-allowed-range' as const }, range, ssbRanges };
   }),
 ];

@@ -16,7 +16,7 @@ export const ONLY_BEAM = 0;
 
 export interface CellLoad {
   readonly ues: number;
-  readonly mostUes: number;
+  readonly maxUes: number;
   /** Percentages. A cell with one UE is not idle, and a dormant one has nothing free. */
   readonly used: number;
   readonly free: number;
@@ -27,13 +27,13 @@ export interface CellLoad {
 const SPECTRAL_EFFICIENCY = 5;
 
 export function loadMeter(step: Step): (cell: CellName) => CellLoad {
-  const mostUes = Math.max(1, Math.floor(step.config.capacity.ues / Math.max(1, ownCells(step).length)));
+  const maxUes = Math.max(1, Math.floor(step.config.capacity.ues / Math.max(1, ownCells(step).length)));
   return (name) => {
     const cell = ownCell(step, name);
     const ues = step.store.total(uesInCell(name));
-    const used = Math.min(100, Math.ceil((100 * ues) / mostUes));
+    const used = Math.min(100, Math.ceil((100 * ues) / maxUes));
     const kbps = cell ? cell.prbs * 12 * cell.scsKhz * SPECTRAL_EFFICIENCY : 1;
-    return { ues, mostUes, used, free: cell?.dormant ? 0 : 100 - used, kbps };
+    return { ues, maxUes, used, free: cell?.dormant ? 0 : 100 - used, kbps };
   };
 }
 
@@ -86,8 +86,8 @@ export function sliceCapacity(step: Step, { free }: CellLoad, slices: readonly S
 }
 
 /** 9.2.2.57: the number is the most that the cell supports, not those that it has. */
-export function rrcConnections({ mostUes, free }: CellLoad): RRCConnections {
-  return { noofRRCConnections: Math.min(65536, mostUes), availableRRCConnectionCapacityValue: free };
+export function rrcConnections({ maxUes, free }: CellLoad): RRCConnections {
+  return { noofRRCConnections: Math.min(65536, maxUes), availableRRCConnectionCapacityValue: free };
 }
 
 /** 9.2.2.62: in tenths of a UE. */

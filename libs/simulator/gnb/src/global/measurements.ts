@@ -62,10 +62,10 @@ export const measurementHost: readonly Reaction[] = [
     };
   }),
 
-  // It moves no packets, so it knows neither their delay nor their loss.
+  // The simulated host moves no packets, so it knows neither their delay nor their loss.
   decider(admitDataCollection, () => ({ refusals: [{ objects: [...OF_PACKETS], cause: UNSUPPORTED }] })),
 
-  // It predicts that the load stays as it is. Half of its energy goes to the cells that are on, and half to its UEs.
+  // The prediction is that the load stays. Half of the energy goes to the cells that are on, and half to the UEs.
   decider(measureDataCollection, ({ cells }, step) => {
     const loadOf = loadMeter(step);
     const all = ownCells(step);

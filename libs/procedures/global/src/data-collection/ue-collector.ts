@@ -1,8 +1,9 @@
 /**
  * 8.4.13.2: the trajectory and the performance of one UE, after the handover or the S-node addition that named a
- * data collection. It looks at the UE's context once a second, the unit of a trajectory, so that UEs which nobody
+ * data collection. The machine looks at the UE's context once a second, the unit of a trajectory, so that UEs which nobody
  * follows cost nothing.
  */
+
 import {
   type Answered,
   type AnswerOf,
@@ -16,14 +17,14 @@ import {
 import { type CellName, type CollectedUe, globalCellId, ues } from '@xnplane/ran';
 import type { MeasuredUETrajectory, UEAssociatedInfoResultItem } from '@xnplane/xnap';
 import { same, some } from '../interface/values.ts';
-import { measureUePerformance } from './data-collection-contract.ts';
-import { type DataObject, OBJECT_OF_PERFORMANCE, OBJECT_OF_SLICE_PERFORMANCE } from './data-objects.ts';
-import { admittedOf } from './terms.ts';
+import { admittedOf } from '../measurements/reporting.ts';
+import { measureUePerformance } from './host-contract.ts';
+import { type DataObject, OBJECT_OF_PERFORMANCE, OBJECT_OF_SLICE_PERFORMANCE } from './objects.ts';
 
 const SAMPLE_MS = 1000;
 const MAX_SECONDS = 4095;
 
-export interface UeOrders {
+export interface UeRequests {
   readonly trajectory?: { readonly ms: number; readonly mostCells: number } | undefined;
   readonly performance?: { readonly ms: number; readonly objects: readonly DataObject[] } | undefined;
 }
@@ -38,8 +39,8 @@ interface Visit {
   readonly since: number;
 }
 
-/** An order is dropped from it when its collection ends. */
-interface Collecting extends UeOrders {
+/** `trajectory` and `performance` are each taken out of the state when their collection ends. */
+interface Collecting extends UeRequests {
   readonly name: 'collecting';
   readonly reporter: Ref<CollectorSignals>;
   readonly subject: CollectedUe;
@@ -83,7 +84,7 @@ export const ueCollector = machine<Collecting, Events>({
 });
 
 /** Asks the host once the time is over, or if the UE has left the cell at `leftAt`. */
-function endPerformance(state: Collecting, leftAt: number | undefined, self: Self): Collecting {
+function endPerformance(state: Collecting, leftAt: number | undefined, self: Self<Events>): Collecting {
   const { performance, began, subject } = state;
   if (performance === undefined || (leftAt === undefined && self.now < began + performance.ms)) return state;
   const durationMs = Math.max(0, Math.min(performance.ms, (leftAt ?? self.now) - began));
@@ -121,9 +122,9 @@ function admittedPerformance(figures: AnswerOf<typeof measureUePerformance>, obj
 }
 
 /** Hands on any results, and waits for the next look at the UE. */
-function proceed(state: Collecting, results: Results | undefined, self: Self): Next<Collecting> {
-  const waits = [state.trajectory, state.performance].flatMap((order) =>
-    order ? [state.began + order.ms - self.now] : [],
+function proceed(state: Collecting, results: Results | undefined, self: Self<Events>): Next<Collecting> {
+  const waits = [state.trajectory, state.performance].flatMap((request) =>
+    request ? [state.began + request.ms - self.now] : [],
   );
   const last = waits.length === 0 && state.measuring === undefined;
   const item = results && { ueAssistantIdentifier: state.subject.peerId, ...results };
@@ -132,11 +133,16 @@ function proceed(state: Collecting, results: Results | undefined, self: Self): N
   return last ? end('completed') : state;
 }
 
-/** `key` is unique on the link. */
-export function beginCollecting(reporter: Self, key: string, subject: CollectedUe, orders: UeOrders): void {
+/** `key` is unique on the TNL association. */
+export function beginCollecting(
+  reporter: Self<CollectorSignals>,
+  key: string,
+  subject: CollectedUe,
+  requests: UeRequests,
+): void {
   const context = reporter.get(ues, subject.ue);
   const visits = context ? [{ cell: context.cell, since: reporter.now }] : [];
-  const state = { ...orders, reporter: reporter.ref, subject, ueState: context?.state, began: reporter.now, visits };
+  const state = { ...requests, reporter: reporter.ref, subject, ueState: context?.state, began: reporter.now, visits };
   const scope = { link: reporter.link, neighbour: reporter.neighbour, ue: subject.ue };
   reporter.spawn(ueCollector, scope, key, (self) => proceed({ name: 'collecting', ...state }, undefined, self));
 }

@@ -3,34 +3,23 @@ import {
   command,
   type Definition,
   internalMessage,
-  type Outcome,
+  type Ref,
   Rejection,
   type Step,
 } from '@xnplane/engine';
-import { type CellName, type NodeName, neighbours, nodeNameSchema, ownCell, requireLink } from '@xnplane/ran';
-import type { Cause } from '@xnplane/xnap';
-import { z } from 'zod';
+import { type CellName, neighbours, ownCell, requireLink } from '@xnplane/ran';
+import type { z } from 'zod';
+import type { Address, Ended } from './host-contract.ts';
 import { type Interface, interfacesOn } from './instances.ts';
 
-/** How a command names its interface. Without an instance, it means the one that was set up last. */
-export const addressShape = { neighbour: nodeNameSchema, interfaceInstance: z.int().min(0).max(255).optional() };
-
-interface Address {
-  readonly neighbour: NodeName;
-  readonly interfaceInstance?: number | undefined;
-}
-
-export type Ended<Details> = Outcome &
-  Partial<Details> & { readonly cause?: Cause | undefined; readonly reason?: string };
-
 export interface InterfaceCommand<Parsed, Given, Details> extends Command<Parsed, Given, Ended<Details>> {
-  /** The command, and the note that carries it to its link's partition. */
+  /** The command, and the internal message that carries it to the partition of its TNL association. */
   readonly definitions: readonly Definition[];
 }
 
 /**
- * A command that runs in the place of a neighbour's link. Only the store knows that partition, so the command gets there
- * in two steps. It is curried, so that the details of its outcome are given and its input is inferred.
+ * A command that runs in the partition of a neighbour's TNL association. Only the store knows that partition, so the
+ * command gets there in two steps. It is curried, so that its outcome's details are given and its input is inferred.
  */
 export function interfaceCommand<Details = unknown>(): <Parsed extends Address, Given>(
   name: string,
@@ -71,4 +60,9 @@ function requireInterface(step: Step, { neighbour, interfaceInstance }: Address)
     .findLast((one) => one.neighbour === neighbour && (interfaceInstance ?? one.instance) === one.instance);
   if (xn === undefined) throw new Rejection('not-found', `${neighbour} has no interface instance ${interfaceInstance}`);
   return xn;
+}
+
+/** For a procedure whose answer could not tell two such requests apart. */
+export function requireNoOpenRequest(step: Step, requester: Ref): void {
+  if (step.instance(requester)) throw new Rejection('wrong-state', 'such a request waits for its answer');
 }

@@ -1,50 +1,19 @@
 /** What Resource Status and Data Collection have in common. */
 
-import type { Self, Step } from '@xnplane/engine';
+import type { Expiry, Self, Step } from '@xnplane/engine';
 import {
   broadcastsPlmn,
   type CellName,
   type OwnCell,
   ownCellsNamed,
   plmnIdentity,
+  SEMANTIC_ERROR,
   sameSlice,
   slicesOf,
 } from '@xnplane/ran';
-import { xnapValue } from '@xnplane/signalling';
 import type { Cause, ReportingPeriodicity, SliceToReportList, SNSSAI } from '@xnplane/xnap';
-import { z } from 'zod';
 import { namesOf } from '../interface/values.ts';
-
-export const MEASUREMENT_IDS = { first: 1, last: 4095 };
-
-export interface MeasurementIds {
-  readonly ngranNode1MeasurementID: number;
-  readonly ngranNode2MeasurementID: number;
-}
-
-/** A start has no id of ours yet. */
-interface RequestIds {
-  readonly ngranNode1MeasurementID: number;
-  readonly ngranNode2MeasurementID?: number | undefined;
-}
-
-const inRange = (id: number): boolean => id >= MEASUREMENT_IDS.first && id <= MEASUREMENT_IDS.last;
-
-/** The ids of a measurement that we report. Ours mirrors the neighbour's, and so is unique on the link as that is. */
-export function idsFor(node1: number): MeasurementIds {
-  const node2 = inRange(node1) ? MEASUREMENT_IDS.last + 1 - node1 : MEASUREMENT_IDS.last;
-  return { ngranNode1MeasurementID: node1, ngranNode2MeasurementID: node2 };
-}
-
-export function idsAgree(ids: RequestIds): boolean {
-  return ids.ngranNode2MeasurementID === idsFor(ids.ngranNode1MeasurementID).ngranNode2MeasurementID;
-}
-
-/** A failure must carry both ids. It repeats those of the request, and adds ours to a start. */
-export function idsInFailure(request: RequestIds): MeasurementIds {
-  const ids = idsFor(request.ngranNode1MeasurementID);
-  return { ...ids, ngranNode2MeasurementID: request.ngranNode2MeasurementID ?? ids.ngranNode2MeasurementID };
-}
+import { isMeasurementId } from './measurement-ids.ts';
 
 const PERIODS = {
   500: 'half-thousand-ms',
@@ -53,8 +22,6 @@ const PERIODS = {
   5000: 'five-thousand-ms',
   10000: 'ten-thousand-ms',
 } as const;
-
-export const periodSchema = z.literal([500, 1000, 2000, 5000, 10_000]);
 
 export function periodicity(ms: keyof typeof PERIODS | undefined): ReportingPeriodicity | undefined {
   return ms && PERIODS[ms];
@@ -65,8 +32,8 @@ export function periodMsOf(ie: ReportingPeriodicity | undefined): number | undef
   return ms === undefined ? undefined : Number(ms);
 }
 
-/** Starts the timer `report` for the next time on the grid of `due`. What a downtime has missed is not made up. */
-export function scheduleReport(self: Self, due: number, periodMs: number): number {
+/** Starts the timer `report` for a whole number of periods after `due`. Reports missed in a downtime are not made up. */
+export function scheduleReport(self: Self<{ report: Expiry }>, due: number, periodMs: number): number {
   const next = due + (Math.floor(Math.max(0, self.now - due) / periodMs) + 1) * periodMs;
   self.start('report', next - self.now);
   return next;
@@ -98,8 +65,6 @@ export function stillServed<Item extends { readonly cell: CellName }>(step: Step
   return items.filter(({ cell }) => served.has(cell));
 }
 
-export const slicesSchema = z.array(xnapValue('SNSSAI')).min(1).max(1024);
-
 /** The slices of a cell, in the PLMN of its name. */
 export function sliceList(cell: CellName, slices: readonly SNSSAI[] | undefined): SliceToReportList | undefined {
   const plmn = plmnIdentity(cell.split(':')[1] ?? '');
@@ -118,12 +83,12 @@ export const CAUSES = {
   unavailable: { radioNetwork: 'measurement-temporarily-not-available' },
   noCell: { radioNetwork: 'cell-not-available' },
   outOfRange: { radioNetwork: 'value-out-of-allowed-range' },
-  incomplete: { protocol: 'semantic-error' },
+  incomplete: SEMANTIC_ERROR,
 } as const satisfies Record<string, Cause>;
 
 /** 8.4.10.4 and 8.4.13.4, for a request to start. */
 export function causeAgainstStart(node1: number, running: boolean, objects: readonly string[]): Cause | undefined {
   if (running) return CAUSES.existing;
   if (objects.length === 0) return CAUSES.empty;
-  return inRange(node1) ? undefined : CAUSES.outOfRange;
+  return isMeasurementId(node1) ? undefined : CAUSES.outOfRange;
 }

@@ -5,6 +5,7 @@
  *   RESPONSE | FAILURE ◀──             the response names what is not admitted
  *   DATA COLLECTION UPDATE ◀──         at the end of each period; without one, at once, and for each UE's result
  */
+
 import {
   type Answered,
   type AnswerOf,
@@ -20,22 +21,26 @@ import {
 import { type CollectedUe, DATA_REPORTER, globalCellId, type NodeName } from '@xnplane/ran';
 import type { Cause, DataCollectionRequest, DataCollectionUpdate, UEAssociatedInfoResultItem } from '@xnplane/xnap';
 import { some } from '../interface/values.ts';
-import { admitData, type DataAdmission } from './data-admission.ts';
-import { admitDataCollection, type Collection, measureDataCollection } from './data-collection-contract.ts';
-import { DATA_OBJECTS, isOfUe, OBJECT_OF_PREDICTION, PERFORMANCE } from './data-objects.ts';
+import { idsAgree, idsFor, idsInFailure } from '../measurements/measurement-ids.ts';
 import {
   admittedOf,
   CAUSES,
   causeAgainstStart,
-  idsAgree,
-  idsFor,
-  idsInFailure,
   namesIn,
   periodMsOf,
   scheduleReport,
   stillServed,
-} from './terms.ts';
-import { abortCollectors, beginCollecting, type CollectorSignals, type UeOrders, ueCollector } from './ue-collector.ts';
+} from '../measurements/reporting.ts';
+import { admitData, type DataAdmission } from './admission.ts';
+import { admitDataCollection, type Collection, measureDataCollection, measureUePerformance } from './host-contract.ts';
+import { DATA_OBJECTS, isOfUe, OBJECT_OF_PREDICTION, PERFORMANCE } from './objects.ts';
+import {
+  abortCollectors,
+  beginCollecting,
+  type CollectorSignals,
+  type UeRequests,
+  ueCollector,
+} from './ue-collector.ts';
 
 /** maxnoofUEReports and maxnoofCellsTrajectory */
 const UES_IN_AN_UPDATE = 16;
@@ -46,11 +51,11 @@ const MAX_UES = 1024;
 interface Reporting {
   readonly name: 'reporting';
   readonly subject: Collection;
-  readonly orders: UeOrders;
+  readonly orders: UeRequests;
   readonly due: number;
   /** The host has not yet given the figures of the last period. */
   readonly measuring: boolean;
-  /** The collectors that run, and all that ever did. */
+  /** How many UE collectors run now. `begun` counts all that ever did, to give each its key. */
   readonly collecting: number;
   readonly begun: number;
   readonly results: readonly UEAssociatedInfoResultItem[];
@@ -82,18 +87,18 @@ const reporter = machine<Reporter, Events>({
         self.send('DataCollectionResponse', { ...ids, ...admission.failed });
         const subject = subjectOf(self.neighbour, request, admission);
         const idle = { due: self.now, measuring: false, collecting: 0, begun: 0, results: [] };
-        const state = { name: 'reporting', subject, orders: ordersOf(request, subject), ...idle } as const;
+        const state = { name: 'reporting', subject, orders: ueRequestsOf(request, subject), ...idle } as const;
         if (subject.periodMs === undefined) return report(state, self);
         return { ...state, due: scheduleReport(self, self.now, subject.periodMs) };
       },
     },
     reporting: {
       report(before, _, self) {
-        const state = before.measuring ? update(before, undefined, self) : before;
+        const state = before.measuring ? sendFigures(before, undefined, self) : before;
         return report({ ...state, due: scheduleReport(self, state.due, state.subject.periodMs as number) }, self);
       },
       measureDataCollection(before, { answer }, self) {
-        const state = update(before, answer, self);
+        const state = sendFigures(before, answer, self);
         const { periodMs, objects } = state.subject;
         return periodMs === undefined && !objects.some(isOfUe) ? end('completed') : state;
       },
@@ -109,7 +114,7 @@ const reporter = machine<Reporter, Events>({
           collecting: before.collecting - Number(last),
           results: merged(before.results, item),
         };
-        return state.subject.periodMs === undefined ? flush(state, undefined, self) : state;
+        return state.subject.periodMs === undefined ? sendUpdates(state, undefined, self) : state;
       },
       stop({ subject }, _, self) {
         self.send('DataCollectionResponse', idsFor(subject.measurement));
@@ -133,7 +138,7 @@ function subjectOf(neighbour: NodeName, request: DataCollectionRequest, { object
   };
 }
 
-function ordersOf(request: DataCollectionRequest, { objects }: Collection): UeOrders {
+function ueRequestsOf(request: DataCollectionRequest, { objects }: Collection): UeRequests {
   const { ueTrajectoryCollectionConfiguration: path, uePerformanceCollectionConfiguration: quality } = request;
   const metrics = objects.filter((object) => PERFORMANCE.includes(object));
   const trajectory = path && {
@@ -157,15 +162,15 @@ function merged(
   return [...results.filter((other) => other !== earlier), { ...earlier, ...item }];
 }
 
-function report(state: Reporting, self: Self): Reporting {
+function report(state: Reporting, self: Self<Events>): Reporting {
   const { objects, cells } = state.subject;
-  if (cells.length === 0 && !objects.includes('energyCost')) return flush(state, undefined, self);
+  if (cells.length === 0 && !objects.includes('energyCost')) return sendUpdates(state, undefined, self);
   self.ask(measureDataCollection, { ...state.subject, cells: stillServed(self, cells) });
   return { ...state, measuring: true };
 }
 
 /** 8.4.14.2: what the update lacks was not available. */
-function update(state: Reporting, figures: Figures | undefined, self: Self): Reporting {
+function sendFigures(state: Reporting, figures: Figures | undefined, self: Self): Reporting {
   const { objects, cells } = state.subject;
   const byCell = new Map(figures?.cells.map(({ cell, ...rest }) => [cell, rest]));
   const predictions = cells.map((one) => ({
@@ -176,11 +181,11 @@ function update(state: Reporting, figures: Figures | undefined, self: Self): Rep
     cellMeasurementResultForDataCollectionList: some(predictions),
     nodeAssociatedInfoResult: objects.includes('energyCost') ? { energyCost: figures?.energyCost } : undefined,
   };
-  return flush({ ...state, measuring: false }, ies, self);
+  return sendUpdates({ ...state, measuring: false }, ies, self);
 }
 
 /** Sends `ies` and the UEs' results, in as many updates as those need. With neither, it sends nothing. */
-function flush(state: Reporting, ies: Partial<DataCollectionUpdate> | undefined, self: Self): Reporting {
+function sendUpdates(state: Reporting, ies: Partial<DataCollectionUpdate> | undefined, self: Self): Reporting {
   const { subject, results } = state;
   const updates = Math.max(Math.ceil(results.length / UES_IN_AN_UPDATE), ies ? 1 : 0);
   for (let index = 0; index < updates; index++) {
@@ -193,8 +198,11 @@ function flush(state: Reporting, ies: Partial<DataCollectionUpdate> | undefined,
   return { ...state, results: [] };
 }
 
-/** Gives the cause if the request fails at once. */
-function take({ link, neighbour, ies: request }: Received<'DataCollectionRequest'>, step: Step): Cause | undefined {
+/** Starts or stops a collection. Gives the cause if the request fails at once. */
+function takeRequest(
+  { link, neighbour, ies: request }: Received<'DataCollectionRequest'>,
+  step: Step,
+): Cause | undefined {
   const measurement = request.ngranNode1MeasurementID;
   const ref = reporter.refAt(step, link, String(measurement));
   const state = reporter.stateAt(step, ref);
@@ -214,11 +222,14 @@ function take({ link, neighbour, ies: request }: Received<'DataCollectionRequest
   return undefined;
 }
 
-export const dataCollectionReporter: readonly Definition[] = [
+export const dataCollectionDefinitions: readonly Definition[] = [
+  admitDataCollection,
+  measureDataCollection,
+  measureUePerformance,
   reporter,
   ueCollector,
   receiver('DataCollectionRequest', (received, step) => {
-    const cause = take(received, step);
+    const cause = takeRequest(received, step);
     if (cause) step.sendOn(received.link, 'DataCollectionFailure', { ...idsInFailure(received.ies), cause });
   }),
 ];

@@ -5,6 +5,7 @@
  *   RESPONSE | FAILURE ◀──
  *   RESOURCE STATUS UPDATE ◀──         at once and only once, or at the end of each period
  */
+
 import {
   type Answered,
   type AnswerOf,
@@ -21,6 +22,17 @@ import {
 import { cellNameOfGlobalId, globalCellId, ownCellsNamed } from '@xnplane/ran';
 import type { Cause, CellToReport } from '@xnplane/xnap';
 import { namesOf, some } from '../interface/values.ts';
+import { idsAgree, idsFor, idsInFailure } from '../measurements/measurement-ids.ts';
+import {
+  admittedOf,
+  CAUSES,
+  causeAgainstStart,
+  namesIn,
+  periodMsOf,
+  scheduleReport,
+  stillServed,
+  supportsSlice,
+} from '../measurements/reporting.ts';
 import {
   admitResourceStatus,
   type CellFigures,
@@ -28,20 +40,7 @@ import {
   RESOURCE_OBJECTS,
   type ReportedCell,
   type ResourceMeasurement,
-} from './resource-status-contract.ts';
-import {
-  admittedOf,
-  CAUSES,
-  causeAgainstStart,
-  idsAgree,
-  idsFor,
-  idsInFailure,
-  namesIn,
-  periodMsOf,
-  scheduleReport,
-  stillServed,
-  supportsSlice,
-} from './terms.ts';
+} from './host-contract.ts';
 
 const OBJECT_OF = {
   radioResourceStatus: 'prb',
@@ -83,7 +82,7 @@ const reporter = machine<Reporter, Events>({
   states: {
     admitting: {
       admitResourceStatus({ subject }, { answer }, self) {
-        if (!respond(subject, answer, self)) return end('refused');
+        if (!sendAnswer(subject, answer, self)) return end('refused');
         const state = { name: 'reporting', subject, due: self.now, measuring: false, additions: [] } as const;
         if (subject.periodMs === undefined) return measure(state, self);
         return { ...state, due: scheduleReport(self, self.now, subject.periodMs) };
@@ -91,17 +90,17 @@ const reporter = machine<Reporter, Events>({
     },
     reporting: {
       report(state, _, self) {
-        if (state.measuring) update(state.subject, [], self);
+        if (state.measuring) sendUpdate(state.subject, [], self);
         return measure({ ...state, due: scheduleReport(self, state.due, state.subject.periodMs as number) }, self);
       },
       measureResourceStatus(state, { answer }, self) {
-        update(state.subject, answer?.cells ?? [], self);
+        sendUpdate(state.subject, answer?.cells ?? [], self);
         return state.subject.periodMs === undefined ? finish(state, self) : { ...state, measuring: false };
       },
       add(state, { tag, cells: given }, self) {
         const cells = newOf(state.subject, given);
         if (cells.length === 0) {
-          respond(state.subject, { admit: true }, self);
+          sendAnswer(state.subject, { admit: true }, self);
           return state;
         }
         self.ask(admitResourceStatus, { ...state.subject, cells }, tag);
@@ -110,7 +109,7 @@ const reporter = machine<Reporter, Events>({
       admitResourceStatus({ subject, additions, ...state }, { answer, tag }, self) {
         const asked = additions.find((one) => one.tag === tag)?.cells ?? [];
         // Cells that we no longer serve make room, so that the list stays within what a message holds.
-        const cells = respond(subject, answer, self)
+        const cells = sendAnswer(subject, answer, self)
           ? stillServed(self, [...subject.cells, ...newOf(subject, asked)])
           : [];
         const others = additions.filter((one) => one.tag !== tag);
@@ -118,7 +117,7 @@ const reporter = machine<Reporter, Events>({
       },
       stop(state, _, self) {
         const ending = finish(state, self);
-        respond(state.subject, { admit: true }, self);
+        sendAnswer(state.subject, { admit: true }, self);
         return ending;
       },
     },
@@ -131,7 +130,7 @@ function newOf({ cells }: ResourceMeasurement, given: readonly ReportedCell[]): 
   return given.filter(({ cell }) => !known.has(cell));
 }
 
-function respond(
+function sendAnswer(
   { measurement }: ResourceMeasurement,
   answer: AnswerOf<typeof admitResourceStatus> | undefined,
   self: Self,
@@ -141,18 +140,19 @@ function respond(
   return answer?.admit === true;
 }
 
+/** The adds that still wait for the host are refused, since their measurement is over. */
 function finish({ subject, additions }: Reporting, self: Self): Next<Reporter> {
-  for (const _ of additions) respond(subject, { admit: false, cause: CAUSES.unknown }, self);
+  for (const _ of additions) sendAnswer(subject, { admit: false, cause: CAUSES.unknown }, self);
   return end('completed');
 }
 
-function measure(state: Reporting, self: Self): Reporting {
+function measure(state: Reporting, self: Self<Events>): Reporting {
   self.ask(measureResourceStatus, { ...state.subject, cells: stillServed(self, state.subject.cells) });
   return { ...state, measuring: true };
 }
 
 /** 8.4.11.2: each cell is listed. What it lacks was not available. */
-function update(
+function sendUpdate(
   { measurement, objects, cells }: ResourceMeasurement,
   figures: readonly CellFigures[],
   self: Self,
@@ -187,8 +187,8 @@ function judgeCells(step: Step, list: CellToReport | undefined): ReportedCell[] 
   return cells;
 }
 
-/** Gives the cause if the request fails at once. */
-function take({ link, neighbour, seq, ies }: Received<'ResourceStatusRequest'>, step: Step): Cause | undefined {
+/** Starts, extends or stops a measurement. Gives the cause if the request fails at once. */
+function takeRequest({ link, neighbour, seq, ies }: Received<'ResourceStatusRequest'>, step: Step): Cause | undefined {
   const { ngranNode1MeasurementID: measurement, registrationRequest: type } = ies;
   const ref = reporter.refAt(step, link, String(measurement));
   const state = reporter.stateAt(step, ref);
@@ -217,10 +217,12 @@ function take({ link, neighbour, seq, ies }: Received<'ResourceStatusRequest'>, 
   return undefined;
 }
 
-export const resourceStatusReporter: readonly Definition[] = [
+export const resourceStatusDefinitions: readonly Definition[] = [
+  admitResourceStatus,
+  measureResourceStatus,
   reporter,
   receiver('ResourceStatusRequest', (received, step) => {
-    const cause = take(received, step);
+    const cause = takeRequest(received, step);
     if (cause) step.sendOn(received.link, 'ResourceStatusFailure', { ...idsInFailure(received.ies), cause });
   }),
 ];

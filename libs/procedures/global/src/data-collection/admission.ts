@@ -1,4 +1,5 @@
 /** 8.4.13.2: which part of a DATA COLLECTION REQUEST is admitted, and how the response names the rest. */
+
 import type { Step } from '@xnplane/engine';
 import { type CellName, cellNameOfGlobalId, type OwnCell, ownCellsNamed } from '@xnplane/ran';
 import type {
@@ -10,9 +11,9 @@ import type {
   SNSSAI,
 } from '@xnplane/xnap';
 import { same, some } from '../interface/values.ts';
-import type { Collection, PredictedCell, Refusal } from './data-collection-contract.ts';
-import { DATA_OBJECTS, type DataObject, OF_CELL, OF_NODE, OF_SLICE, PERFORMANCE, PREDICTIONS } from './data-objects.ts';
-import { bitmapOf, CAUSES, namesIn, supportsSlice } from './terms.ts';
+import { bitmapOf, CAUSES, namesIn, supportsSlice } from '../measurements/reporting.ts';
+import type { Collection, PredictedCell, Refusal } from './host-contract.ts';
+import { DATA_OBJECTS, type DataObject, OF_CELL, OF_NODE, OF_SLICE, PERFORMANCE, PREDICTIONS } from './objects.ts';
 
 export interface DataAdmission extends Pick<Collection, 'objects' | 'cells'> {
   readonly failed: Pick<

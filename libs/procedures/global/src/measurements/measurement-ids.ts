@@ -1,0 +1,32 @@
+/** The two Measurement IDs that name a Resource Status or Data Collection measurement. */
+
+export const MEASUREMENT_IDS = { first: 1, last: 4095 };
+
+export interface MeasurementIds {
+  readonly ngranNode1MeasurementID: number;
+  readonly ngranNode2MeasurementID: number;
+}
+
+/** A start has no id of ours yet. */
+interface RequestIds {
+  readonly ngranNode1MeasurementID: number;
+  readonly ngranNode2MeasurementID?: number | undefined;
+}
+
+export const isMeasurementId = (id: number): boolean => id >= MEASUREMENT_IDS.first && id <= MEASUREMENT_IDS.last;
+
+/** The ids of a measurement that we report. Ours mirrors the neighbour's, and so is unique on the TNL association too. */
+export function idsFor(node1: number): MeasurementIds {
+  const node2 = isMeasurementId(node1) ? MEASUREMENT_IDS.last + 1 - node1 : MEASUREMENT_IDS.last;
+  return { ngranNode1MeasurementID: node1, ngranNode2MeasurementID: node2 };
+}
+
+export function idsAgree(ids: RequestIds): boolean {
+  return ids.ngranNode2MeasurementID === idsFor(ids.ngranNode1MeasurementID).ngranNode2MeasurementID;
+}
+
+/** A failure must carry both ids. It repeats those of the request, and adds ours to a start. */
+export function idsInFailure(request: RequestIds): MeasurementIds {
+  const ids = idsFor(request.ngranNode1MeasurementID);
+  return { ...ids, ngranNode2MeasurementID: request.ngranNode2MeasurementID ?? ids.ngranNode2MeasurementID };
+}
