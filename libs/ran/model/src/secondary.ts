@@ -28,7 +28,7 @@ export interface SessionForwarding {
 export interface HandoverToLeg {
   /** At the source, before the UE is sent away. The leg answers `secondaryStopped`. */
   handingOver: {
-    readonly handover: Ref<LegToHandover>;
+    readonly handover: Ref<Pick<LegToHandover, 'secondaryStopped'>>;
     readonly kept: boolean;
     /** The proposal `snStatusFromSn`: the target wants the status, whether or not data is forwarded. */
     readonly statusExpected?: boolean | undefined;
@@ -48,7 +48,7 @@ export interface KeptSecondary {
   readonly skCounter?: number | undefined;
 }
 
-/** What a leg signals to the handover. It does so once, also if it fails. */
+/** What a secondary leg signals to the handover. The leg gives its one signal also if it fails. */
 export interface LegToHandover {
   /** The PDCP status of the bearers that leave the secondary. */
   secondaryStopped: readonly DRBsSubjectToStatusTransferItem[];
@@ -57,7 +57,7 @@ export interface LegToHandover {
 
 export interface KeepSecondary {
   readonly ue: UeId;
-  readonly handover: Ref<LegToHandover>;
+  readonly handover: Ref<Pick<LegToHandover, 'secondaryKept'>>;
   readonly neighbour: NodeName;
   /** The id under which the secondary knows the UE. */
   readonly secondaryId: number;

@@ -62,7 +62,7 @@ export interface MasterSide extends Leg {
   /** The LTM No Security Change ID of its cells. */
   readonly ltmSecurityId?: number | undefined;
   /** At the target of a handover: the handover, until it has its `secondaryKept`. */
-  readonly keeping?: Ref<LegToHandover> | undefined;
+  readonly keeping?: Ref<Pick<LegToHandover, 'secondaryKept'>> | undefined;
   /** At the source: the handover, until it is over. */
   readonly handover?: (HandoverToLeg['handingOver'] & { readonly answered?: boolean }) | undefined;
 }

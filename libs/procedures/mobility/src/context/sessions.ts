@@ -65,7 +65,7 @@ export function nothingAdmitted({ admitted, refused }: SessionAdmission): Cause 
   return admitted.length > 0 ? undefined : refused[0]?.cause;
 }
 
-/** 8.2.1.2, 8.2.6.2: it is reported only where a flow asks for it. */
+/** 8.2.1.2, 8.2.6.2: PDU Set based handling is reported only where a flow asks for it. */
 export function pduSetHandling(step: Step, sessions: readonly Session[]): PDUSetbasedHandlingIndicator | undefined {
   const asks = (session: Session): boolean =>
     session.qosFlowsToBeSetupList.some(

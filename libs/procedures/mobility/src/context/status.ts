@@ -1,5 +1,5 @@
 /** SN Status Transfer (8.2.2), after a handover of any kind or a retrieval for re-establishment. */
-import { indication, type Self } from '@xnplane/engine';
+import { indication, type PeerId, type Self } from '@xnplane/engine';
 import { pick, type UeId, updateUe } from '@xnplane/ran';
 import { xnapIes, xnapValue } from '@xnplane/signalling';
 import type { SNStatusTransfer } from '@xnplane/xnap';
@@ -18,7 +18,7 @@ export const statusTransferred = indication<{
   readonly status: SNStatusTransfer;
 }>('statusTransferred');
 
-export function sendStatus(self: Self, targetId: number, { drbs, ies }: Status): void {
+export function sendStatus(self: Self, targetId: PeerId, { drbs, ies }: Status): void {
   const status = { drbsSubjectToStatusTransferList: drbs, ...ies };
   if (status.drbsSubjectToStatusTransferList === undefined) return;
   self.send('SNStatusTransfer', {

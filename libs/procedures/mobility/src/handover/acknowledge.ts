@@ -1,7 +1,10 @@
-/** HANDOVER REQUEST ACKNOWLEDGE, from the request, the protocol's rules and the host's decision. */
-import type { Self, Step } from '@xnplane/engine';
+/** The contents of a target's answer, from the request, the protocol's rules and the host's decision. */
+
+import type { PeerId, Self, Step } from '@xnplane/engine';
 import { type CellName, type Refusal, type TunnelAllocator, targetCgi, withRefusals } from '@xnplane/ran';
+import type { Outbound } from '@xnplane/signalling';
 import type {
+  Cause,
   HandoverRequest,
   HandoverRequestAcknowledge,
   PDUSessionResourcesAdmittedItem,
@@ -51,7 +54,7 @@ export function finalAdmission({ admission }: Asked, { refusals = [], alternativ
   return withRefusals(admission, [...refusals, ...unmet]);
 }
 
-/** The list cannot be empty. After No PDU Session Indication it holds this, which the source ignores. */
+/** The list of admitted sessions cannot be empty. After No PDU Session Indication it holds this, which the source ignores. */
 const IGNORED_SESSION: PDUSessionResourcesAdmittedItem = {
   pduSessionId: 0,
   pduSessionResourceAdmittedInfo: { qosFlowsAdmittedList: [{ qfi: 0 }] },
@@ -65,7 +68,7 @@ export interface Answering {
   readonly asked: Asked;
 }
 
-/** Builds every HANDOVER REQUEST ACKNOWLEDGE. */
+/** NG handover reads its own acknowledge from this one, and has no id of the source to give. */
 export function handoverAcknowledge(
   self: Self,
   { kind, sourceId, cell, asked }: Answering,
@@ -106,4 +109,14 @@ export function handoverAcknowledge(
     sourceNGRANnodeUEXnAPID: sourceId,
     targetNGRANnodeUEXnAPID: self.localId,
   };
+}
+
+/** 8.2.1.3: among parallel preparations, the failure names its cell. A cell of an unknown RAT has no name. */
+export function preparationFailure(
+  { kind, sourceId }: { readonly kind: HandoverKind; readonly sourceId: PeerId },
+  cell: CellName,
+  cause: Cause,
+): Outbound<'HandoverPreparationFailure'> {
+  const requestedTargetCellGlobalID = kind === 'immediate' || cell === '' ? undefined : targetCgi(cell);
+  return { sourceNGRANnodeUEXnAPID: sourceId, cause, requestedTargetCellGlobalID };
 }

@@ -12,62 +12,126 @@
  *   HANDOVER CANCEL ──▶
  *   ◀── CONDITIONAL HANDOVER CANCEL | LTM CANCEL
  */
-import { type Answered, type Expiry, end, ignore, machine, type Next, Rejection, type Self } from '@xnplane/engine';
+
+import {
+  type Expiry,
+  end,
+  type Handlers,
+  ignore,
+  machine,
+  type Next,
+  type PeerId,
+  Rejection,
+  type Self,
+} from '@xnplane/engine';
 import { type CellName, cellName, removeUe } from '@xnplane/ran';
-import type { Cause, ConditionalHandoverCancel, HandoverSuccess, ProcedureStageChoice } from '@xnplane/xnap';
+import type { Inbound } from '@xnplane/signalling';
+import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { detach, isKnownToPeer, otherAssociations } from '../context/associations.ts';
 import { type Status, sendStatus } from '../context/status.ts';
 import { type LtmCandidates, type LtmSourceEvents, ltmAtSource, ltmWhenLeft } from '../ltm/source.ts';
 import {
-  answered,
+  answeredCandidate,
   type Candidate,
+  type CandidateRequest,
   type Candidates,
   cancel,
   candidateFor,
   drop,
   prepare,
-  proceed,
+  sendRequests,
   takeAcknowledge,
-  type Wish,
   withCandidate,
 } from './candidates.ts';
 import { combined } from './context-transfer.ts';
-import { candidateCancelled, type SourceContribution } from './host-contract.ts';
+import { candidateCancelled } from './host-contract.ts';
 import { sendEarlyStatus, tellSuccess } from './source-steps.ts';
 
-/** The UE has `left` for its one remaining candidate. */
-type Left = Candidates & { readonly name: 'left'; readonly targetId: number };
-export type CandidateSource = (Candidates & { readonly name: 'conditional' }) | LtmCandidates | Left;
+/**
+ * The phase before the UE leaves, in which one cell may be prepared while another is being prepared. It is stored under
+ * the name of the handover's kind, as earlier releases stored it.
+ */
+type Waiting = (Candidates & { readonly name: 'conditional' }) | LtmCandidates;
+/** The UE has gone to the one candidate that remains. */
+type Left = Candidates & { readonly name: 'left'; readonly targetId: PeerId };
+export type CandidateSource = Waiting | Left;
 
 export interface CandidateEvents extends LtmSourceEvents {
-  prepare: Wish;
-  describeHandover: Answered<SourceContribution>;
-  relocPrep: CellName;
-  lateSuccess: CellName;
+  prepare: CandidateRequest;
   release: Expiry;
   cancel: { readonly cause: Cause; readonly cells?: readonly CellName[] | undefined };
   transferStatus: Status;
   transferEarlyStatus: { readonly cell: CellName; readonly stage: ProcedureStageChoice };
-  /** The UE has gone to another neighbour, which takes these cells over. */
-  handedOn: undefined;
 }
+
+type Source = Self<CandidateEvents>;
+type Phase = Handlers<Waiting, CandidateSource, CandidateEvents>;
 
 const CANCELLED: Cause = { radioNetwork: 'procedure-cancelled' };
 
-const waiting = {
-  prepare: (state: CandidateSource, wish: Wish, self: Self) => proceed(prepare(state, wish, self), self),
-  cancel(state: CandidateSource, { cause, cells }: CandidateEvents['cancel'], self: Self) {
-    const going = state.candidates.filter(({ cell }) => cells?.includes(cell) ?? true);
-    return proceed(cancel(state, going, 'cancelled', cause, self), self);
+/** 8.2.1: from the command for a cell to the answer to its HANDOVER REQUEST. */
+const preparing: Phase = {
+  prepare: (state, requested, self) => sendRequests(prepare(state, requested, self), self),
+  describeHandover(state, { answer, tag: cell }, self) {
+    const candidate = candidateFor(state, cell);
+    if (candidate?.wish === undefined) return state;
+    if (answer) {
+      const requested = { ...candidate.wish, given: combined(answer, candidate.wish.given) };
+      return sendRequests(withCandidate(state, { ...candidate, stage: 'queued', wish: requested }), self);
+    }
+    if (candidate.targetId === undefined)
+      return sendRequests(drop(state, [candidate], { result: 'host-late' }, self), self);
+    // The preparation that was to be replaced still stands.
+    self.settle({ result: 'host-late' }, cell);
+    return withCandidate(state, { ...candidate, stage: 'prepared', wish: undefined });
   },
+  HandoverRequestAcknowledge: (state, acknowledge, self) =>
+    sendRequests(takeAcknowledge(state, acknowledge, self), self),
+  HandoverPreparationFailure(state, { cause, requestedTargetCellGlobalID: named }, self) {
+    const candidate = answeredCandidate(state, named && cellName(named));
+    if (candidate === undefined) return state;
+    if (candidate.targetId === undefined)
+      return sendRequests(drop(state, [candidate], { result: 'refused', cause }, self), self);
+    // The standard leaves open whether a refused replacement has removed the preparation before it.
+    self.settle({ result: 'refused', cause }, candidate.cell);
+    return sendRequests(cancel(state, [candidate], 'refused', CANCELLED, self), self);
+  },
+  relocPrep(state, name, self) {
+    const going = state.candidates.filter(({ cell }) => cell === name);
+    return sendRequests(cancel(state, going, 'timed-out', { radioNetwork: 'tXnRELOCprep-expiry' }, self), self);
+  },
+};
+
+/** From a cell's acknowledge until the UE leaves, or either node takes the cell back. */
+const prepared: Phase = {
   HandoverSuccess: succeed,
+  cancel(state, { cause, cells }, self) {
+    const going = state.candidates.filter(({ cell }) => cells?.includes(cell) ?? true);
+    return sendRequests(cancel(state, going, 'cancelled', cause, self), self);
+  },
+  lateSuccess(state, name, self) {
+    const going = state.candidates.filter(({ cell }) => cell === name);
+    return sendRequests(drop(state, going, { result: 'withdrawn' }, self), self);
+  },
+  // 8.2.7.2: the release tells of success also where no HANDOVER SUCCESS came before it.
+  UEContextRelease(state, { targetNGRANnodeUEXnAPID: id }, self) {
+    const held = state.candidates.filter(({ targetId }) => targetId === id);
+    const chosen = held.find(({ cell }) => state.name === 'ltm' && cell === state.switched?.cell) ?? held[0];
+    return chosen ? complete(leave(state, chosen, id, self), self) : state;
+  },
+  aborted(state, reason, self) {
+    if (isKnownToPeer(reason)) drop(state, state.candidates, { result: 'aborted', reason }, self);
+    else cancel(state, state.candidates, 'aborted', CANCELLED, self);
+    return end('aborted', { reason });
+  },
 };
 
 export const candidateSource = machine<CandidateSource, CandidateEvents>({
   name: 'candidate-source',
   states: {
     conditional: {
-      ...waiting,
+      ...preparing,
+      ...prepared,
       transferEarlyStatus(state, { cell, stage }, self) {
         const candidate = candidateFor(state, cell);
         if (candidate?.stage !== 'prepared' || candidate.targetId === undefined)
@@ -78,13 +142,14 @@ export const candidateSource = machine<CandidateSource, CandidateEvents>({
       ConditionalHandoverCancel: takeConditionalCancel,
     },
     ltm: {
-      ...waiting,
+      ...preparing,
+      ...prepared,
       ...ltmAtSource,
       LTMCancel(state, { targetNGRANnodeUEXnAPID: id, cause, ltmCandidateCellsToBeCancelledList: list }, self) {
         const cells = list?.map(({ targetCellID }) => cellName({ nr: targetCellID }));
         return withdrawn(state, listedIn(state, id, cells), cause, self);
       },
-      handedOn: (state, _, self) => proceed(drop(state, state.candidates, { result: 'handed-on' }, self), self),
+      handedOn: (state, _, self) => sendRequests(drop(state, state.candidates, { result: 'handed-on' }, self), self),
     },
     left: {
       transferStatus(state, status, self) {
@@ -98,55 +163,13 @@ export const candidateSource = machine<CandidateSource, CandidateEvents>({
       // The UE is known to be at the target, so nothing here is worth keeping, and the AMF must not release it.
       release: (state, _, self) => complete(state, self),
       aborted: (state, _, self) => complete(state, self),
+      // These messages have crossed our cancels, or repeat the success.
+      HandoverRequestAcknowledge: ignore,
+      HandoverPreparationFailure: ignore,
       HandoverSuccess: ignore,
       ConditionalHandoverCancel: ignore,
       LTMCancel: ignore,
       ...ltmWhenLeft,
-    },
-  },
-  always: {
-    describeHandover(state, { answer, tag: cell }, self) {
-      const candidate = candidateFor(state, cell);
-      if (candidate?.wish === undefined) return state;
-      if (answer) {
-        const wish = { ...candidate.wish, given: combined(answer, candidate.wish.given) };
-        return proceed(withCandidate(state, { ...candidate, stage: 'queued', wish }), self);
-      }
-      if (candidate.targetId === undefined)
-        return proceed(drop(state, [candidate], { result: 'host-late' }, self), self);
-      // The preparation that was to be replaced still stands.
-      self.settle({ result: 'host-late' }, cell);
-      return withCandidate(state, { ...candidate, stage: 'prepared', wish: undefined });
-    },
-    HandoverRequestAcknowledge: (state, acknowledge, self) => proceed(takeAcknowledge(state, acknowledge, self), self),
-    HandoverPreparationFailure(state, { cause, requestedTargetCellGlobalID: named }, self) {
-      const candidate = answered(state, named && cellName(named));
-      if (candidate === undefined) return state;
-      if (candidate.targetId === undefined)
-        return proceed(drop(state, [candidate], { result: 'refused', cause }, self), self);
-      // The standard leaves open whether a refused replacement has removed the preparation before it.
-      self.settle({ result: 'refused', cause }, candidate.cell);
-      return proceed(cancel(state, [candidate], 'refused', CANCELLED, self), self);
-    },
-    relocPrep(state, name, self) {
-      const going = state.candidates.filter(({ cell }) => cell === name);
-      return proceed(cancel(state, going, 'timed-out', { radioNetwork: 'tXnRELOCprep-expiry' }, self), self);
-    },
-    lateSuccess(state, name, self) {
-      const going = state.candidates.filter(({ cell }) => cell === name);
-      return proceed(drop(state, going, { result: 'withdrawn' }, self), self);
-    },
-    // 8.2.7.2: it tells of success also where no HANDOVER SUCCESS came before it.
-    UEContextRelease(state, { targetNGRANnodeUEXnAPID: id }, self) {
-      const held = state.candidates.filter(({ targetId }) => targetId === id);
-      const chosen = held.find(({ cell }) => state.name === 'ltm' && cell === state.switched?.cell) ?? held[0];
-      return chosen ? complete(leave(state, chosen, id, self), self) : state;
-    },
-    aborted(state, reason, self) {
-      const outcome = { result: 'aborted', reason };
-      if (isKnownToPeer(reason)) drop(state, state.candidates, outcome, self);
-      else cancel(state, state.candidates, 'aborted', CANCELLED, self);
-      return end('aborted', { reason });
     },
   },
   exit({ ue }, outcome, self) {
@@ -155,8 +178,8 @@ export const candidateSource = machine<CandidateSource, CandidateEvents>({
   },
 });
 
-/** 8.2.8.2: a cell counts even if the target has cancelled it. 8.2.8.4: one that we do not have is ignored. */
-function succeed(state: CandidateSource, success: HandoverSuccess, self: Self): Next<CandidateSource> {
+/** 8.2.8.2: a cell counts even if the target has cancelled it. 8.2.8.4: a cell that we do not have is ignored. */
+function succeed(state: CandidateSource, success: Inbound<'HandoverSuccess'>, self: Source): Next<CandidateSource> {
   const id = success.targetNGRANnodeUEXnAPID;
   const candidate = candidateFor(state, cellName(success.requestedTargetCellGlobalID));
   if (candidate?.targetId !== id) return state;
@@ -166,32 +189,32 @@ function succeed(state: CandidateSource, success: HandoverSuccess, self: Self): 
   return left;
 }
 
-function leave(state: CandidateSource, chosen: Candidate, targetId: number, self: Self): Left {
+function leave(state: CandidateSource, chosen: Candidate, targetId: PeerId, self: Source): Left {
   const { kind, ue } = state;
   const others = state.candidates.filter((candidate) => candidate !== chosen);
-  // 8.2.8.2: those under the same ids are cancelled without a word.
+  // 8.2.8.2: the candidates under the same ids are cancelled without a message.
   const sameIds = others.filter((candidate) => candidate.targetId === targetId);
   const rest = drop(state, sameIds, { result: 'cancelled' }, self);
   const otherIds = rest.candidates.filter((candidate) => candidate !== chosen);
   cancel(rest, otherIds, 'cancelled', CANCELLED, self);
   const kept = state.name === 'ltm' && state.switched?.cell === chosen.cell ? state.switched.kept : [];
   for (const ref of otherAssociations(self, ue)) {
-    if (kept.includes(ref)) self.signal(ref, 'handedOn', undefined);
+    const handedOn = kept.find((other) => other === ref);
+    if (handedOn) self.signal(handedOn, 'handedOn', undefined);
     else self.abort(ref, 'superseded');
   }
-  for (const timer of ['relocPrep', 'lateSuccess']) self.stop(timer, chosen.cell);
-  self.stop('describeHandover', chosen.cell);
+  for (const event of ['relocPrep', 'lateSuccess', 'describeHandover'] as const) self.stop(event, chosen.cell);
   for (const slot of [chosen.cell, undefined]) self.settle({ result: 'cancelled' }, slot);
   return { name: 'left', kind, ue, targetId, candidates: [{ ...chosen, stage: 'prepared', wish: undefined }] };
 }
 
-function complete(state: Left, self: Self): Next<CandidateSource> {
+function complete(state: Left, self: Source): Next<CandidateSource> {
   drop(state, state.candidates, { result: 'completed' }, self);
   return end('completed');
 }
 
-/** 8.2.9.4: cells that were not prepared under these ids are ignored. Without a list, all that were are meant. */
-function listedIn({ candidates }: Candidates, id: number, cells: readonly CellName[] | undefined): Candidate[] {
+/** 8.2.9.4: cells that were not prepared under these ids are ignored. Without a list, every such cell is meant. */
+function listedIn({ candidates }: Candidates, id: PeerId, cells: readonly CellName[] | undefined): Candidate[] {
   return candidates.filter(
     ({ cell, stage, targetId }) => targetId === id && stage !== 'withdrawn' && (cells?.includes(cell) ?? true),
   );
@@ -201,12 +224,12 @@ function withdrawn(
   state: CandidateSource,
   going: readonly Candidate[],
   cause: Cause | undefined,
-  self: Self,
+  self: Source,
 ): CandidateSource {
   return going.reduce((next, candidate) => {
     const { cell, stage } = candidate;
     self.tell(candidateCancelled, { ue: state.ue, cell, neighbour: self.neighbour, whole: true, cause });
-    // A replacement that is out gets its own answer. One that is not goes on as a first preparation.
+    // A replacement that was sent gets its own answer. A replacement that was not goes on as a first preparation.
     if (stage === 'preparing') return next;
     if (stage !== 'prepared') return withCandidate(next, { ...candidate, targetId: undefined });
     self.start('lateSuccess', self.config.mobility.lateSuccessMs, cell);
@@ -216,8 +239,8 @@ function withdrawn(
 
 function takeConditionalCancel(
   state: CandidateSource,
-  message: ConditionalHandoverCancel,
-  self: Self,
+  message: Inbound<'ConditionalHandoverCancel'>,
+  self: Source,
 ): CandidateSource {
   const { targetNGRANnodeUEXnAPID: id, cause, conditionalReconfigToCancelList: reconfigurations } = message;
   const cells = message.targetCellsToCancel?.map(({ targetCell }) => cellName(targetCell));

@@ -1,15 +1,29 @@
 /** The candidate cells that a source has at one neighbour for one UE: how each is prepared, and how it goes. */
-import { end, type Next, type Outcome, type Self } from '@xnplane/engine';
-import { type CellName, cellName, type RadioIdentity, targetCgi, type UeId, ues } from '@xnplane/ran';
-import type { Cause, HandoverRequestAcknowledge } from '@xnplane/xnap';
+
+import {
+  type Answered,
+  type Expiry,
+  end,
+  type Next,
+  type Outcome,
+  type PeerId,
+  type Result,
+  type Self,
+} from '@xnplane/engine';
+import { type CellName, cellName, type RadioIdentity, SEMANTIC_ERROR, targetCgi, type UeId, ues } from '@xnplane/ran';
+import type { Inbound } from '@xnplane/signalling';
+import type { Cause } from '@xnplane/xnap';
 import { type Destination, type Given, handoverRequest, type KindIes } from './context-transfer.ts';
 import { describeHandover, type Prepared, type SourceContribution } from './host-contract.ts';
 import { admittedSessions, tellEnded, usableTargetId } from './source-steps.ts';
 
+/** How many target ids without a candidate stay bound. */
+const MAX_IDLE_IDS = 16;
+
 export type CandidateKind = 'conditional' | 'ltm';
 
-/** What a command asks for. */
-export interface Wish extends Destination {
+/** The preparation of one cell, as a command asks for it. */
+export interface CandidateRequest extends Destination {
   readonly given: Given;
   readonly arrivalProbability?: number | undefined;
 }
@@ -19,10 +33,10 @@ export interface Candidate {
   readonly target: RadioIdentity;
   /** An LTM request is `queued` behind another. A `withdrawn` cell waits only for a late HANDOVER SUCCESS. */
   readonly stage: 'describing' | 'queued' | 'preparing' | 'prepared' | 'withdrawn';
-  /** Until the request is sent. */
-  readonly wish?: Wish | undefined;
-  /** From the first acknowledge on, also while the preparation is replaced. */
-  readonly targetId?: number | undefined;
+  /** The command's request, until HANDOVER REQUEST is sent. */
+  readonly wish?: CandidateRequest | undefined;
+  /** The target's id, from the first acknowledge on, also while the preparation is replaced. */
+  readonly targetId?: PeerId | undefined;
   readonly sessions: readonly number[];
   /** The PSCell of each conditional reconfiguration, and '' for the one without a candidate PSCell. */
   readonly configurations: readonly string[];
@@ -37,6 +51,13 @@ export interface Candidates {
   readonly most?: number | undefined;
   /** The PCIs of the LTM requests that were cancelled unanswered. */
   readonly abandoned?: readonly number[];
+}
+
+/** What each candidate waits for. The tag is its cell. */
+export interface CandidateWaits {
+  describeHandover: Answered<SourceContribution>;
+  relocPrep: Expiry;
+  lateSuccess: Expiry;
 }
 
 export function isPending({ stage }: Candidate): boolean {
@@ -56,13 +77,13 @@ export function withCandidate<S extends Candidates>(state: S, candidate: Candida
 }
 
 /** Holds the current command until the cell is prepared, or not. A cell that is prepared already is replaced. */
-export function prepare<S extends Candidates>(state: S, wish: Wish, self: Self): S {
-  const { cell, target } = wish;
+export function prepare<S extends Candidates>(state: S, requested: CandidateRequest, self: Self<CandidateWaits>): S {
+  const { cell, target } = requested;
   const old = candidateFor(state, cell);
   const rest = old?.stage === 'withdrawn' ? drop(state, [old], { result: 'withdrawn' }, self) : state;
   self.hold(cell);
-  if (!wish.given.rrcContext) self.ask(describeHandover, { ue: state.ue, kind: state.kind, cell, target }, cell);
-  const stage = wish.given.rrcContext ? 'queued' : 'describing';
+  if (!requested.given.rrcContext) self.ask(describeHandover, { ue: state.ue, kind: state.kind, cell, target }, cell);
+  const stage = requested.given.rrcContext ? 'queued' : 'describing';
   return withCandidate(rest, {
     sessions: [],
     configurations: [],
@@ -70,35 +91,41 @@ export function prepare<S extends Candidates>(state: S, wish: Wish, self: Self):
     cell,
     target,
     stage,
-    wish,
+    wish: requested,
   });
 }
 
 /**
- * Every event ends here. It sends the requests that may go, and ends the association with its last cell.
- * An LTM acknowledge names no cell, so LTM requests go one at a time.
+ * Follows every change of the candidates: sends the HANDOVER REQUESTs that are ready, or ends an association that has
+ * no cell left. An LTM acknowledge names no cell, so LTM requests go one at a time.
  */
-export function proceed<S extends Candidates>(state: S, self: Self): Next<S> {
+export function sendRequests<S extends Candidates>(state: S, self: Self<CandidateWaits>): Next<S> {
   if (state.candidates.length === 0) return end('cancelled');
   return state.candidates.reduce((next, candidate) => {
     const held = next.kind === 'ltm' && next.candidates.some(({ stage }) => stage === 'preparing');
-    return candidate.stage === 'queued' && !held ? request(next, candidate, self) : next;
+    return candidate.stage === 'queued' && !held ? sendRequest(next, candidate, self) : next;
   }, state);
 }
 
-function request<S extends Candidates>(state: S, candidate: Candidate, self: Self): S {
+function sendRequest<S extends Candidates>(state: S, candidate: Candidate, self: Self<CandidateWaits>): S {
   const ue = self.get(ues, state.ue);
-  const { wish, cell } = candidate;
+  const { wish: requested, cell } = candidate;
+  const rrcContext = requested?.given.rrcContext;
   // A released UE's associations are aborted next.
-  if (ue === undefined || wish === undefined) return state;
-  const message = handoverRequest(self, ue, wish, wish.given as SourceContribution, kindIes(state, candidate, wish));
+  if (ue === undefined || requested === undefined || rrcContext === undefined) return state;
+  const contribution = { ...requested.given, rrcContext };
+  const message = handoverRequest(self, ue, requested, contribution, kindIes(state, candidate, requested));
   self.send('HandoverRequest', message);
   self.start('relocPrep', self.config.timersMs.relocPrep, cell);
   const { mobilityInformation } = message;
   return withCandidate(state, { ...candidate, stage: 'preparing', wish: undefined, mobilityInformation });
 }
 
-function kindIes(state: Candidates, { targetId }: Candidate, { given: { ies }, arrivalProbability }: Wish): KindIes {
+function kindIes(
+  state: Candidates,
+  { targetId }: Candidate,
+  { given: { ies }, arrivalProbability }: CandidateRequest,
+): KindIes {
   if (state.kind === 'ltm') {
     const established = targetId ?? state.candidates.find(({ stage }) => stage === 'prepared')?.targetId;
     return {
@@ -116,19 +143,19 @@ function kindIes(state: Candidates, { targetId }: Candidate, { given: { ies }, a
 }
 
 /** The request that an answer is for: the one that it names, or else the only one that is out. */
-export function answered(state: Candidates, named: CellName | undefined): Candidate | undefined {
+export function answeredCandidate(state: Candidates, named: CellName | undefined): Candidate | undefined {
   const out = state.candidates.filter(({ stage, cell }) => stage === 'preparing' && cell === (named ?? cell));
   return out.length === 1 ? out[0] : undefined;
 }
 
 export function takeAcknowledge<S extends Candidates>(
   state: S,
-  acknowledge: HandoverRequestAcknowledge,
-  self: Self,
+  acknowledge: Inbound<'HandoverRequestAcknowledge'>,
+  self: Self<CandidateWaits>,
 ): S {
   const { choinformationAck: cho, ltmHandoverInformationRequestAcknowledge: ltm } = acknowledge;
-  const candidate = answered(state, cho && cellName(cho.requestedTargetCellGlobalID));
-  // 8.2.1.3: an answer that comes after the cancel is ignored. That of an LTM request is known by its PCI alone.
+  const candidate = answeredCandidate(state, cho && cellName(cho.requestedTargetCellGlobalID));
+  // 8.2.1.3: an answer that comes after the cancel is ignored. A late LTM answer is known by its PCI alone.
   if (candidate === undefined) return state;
   const pcis = ltm?.ssbInformation.map(({ pci }) => pci) ?? [];
   if (!pcis.includes(candidate.target.pci) && pcis.some((pci) => state.abandoned?.includes(pci))) return state;
@@ -136,7 +163,7 @@ export function takeAcknowledge<S extends Candidates>(
   const targetId = usableTargetId(acknowledge);
   if (targetId === undefined || (state.kind === 'ltm' ? ltm : cho) === undefined) {
     const named = { ...candidate, targetId: acknowledge.targetNGRANnodeUEXnAPID ?? candidate.targetId };
-    return cancel(withCandidate(state, named), [named], 'failed', { protocol: 'semantic-error' }, self);
+    return cancel(withCandidate(state, named), [named], 'failed', SEMANTIC_ERROR, self);
   }
   const { ue } = state;
   const { cell } = candidate;
@@ -162,9 +189,9 @@ export function takeAcknowledge<S extends Candidates>(
 export function cancel<S extends Candidates>(
   state: S,
   going: readonly Candidate[],
-  result: string,
+  result: Result,
   cause: Cause,
-  self: Self,
+  self: Self<CandidateWaits>,
 ): S {
   const known = going.filter(
     ({ stage, targetId }) =>
@@ -186,14 +213,14 @@ export function cancel<S extends Candidates>(
 }
 
 /**
- * Every candidate ends here. Its target id stays bound while the association lasts, so that a message that crosses
- * the cancel is not taken for one with an inconsistent id, which would cost the other cells too.
+ * Ends candidates, and tells their commands and the host. A candidate's target id stays bound while the
+ * association lasts: a message that crosses the cancel would otherwise have an inconsistent id, and end every cell.
  */
 export function drop<S extends Candidates, O extends Outcome>(
   state: S,
   going: readonly Candidate[],
   outcome: O,
-  self: Self,
+  self: Self<CandidateWaits>,
 ): S {
   for (const candidate of going) {
     const { cell, stage, targetId } = candidate;
@@ -201,7 +228,7 @@ export function drop<S extends Candidates, O extends Outcome>(
     self.stop('lateSuccess', cell);
     self.stop('describeHandover', cell);
     self.settle(outcome, cell);
-    const ended = stage === 'withdrawn' ? { result: 'withdrawn' } : outcome;
+    const ended: Outcome = stage === 'withdrawn' ? { result: 'withdrawn' } : outcome;
     tellEnded(self, { ...candidate, ue: state.ue }, targetId !== undefined, ended);
   }
   const candidates = state.candidates.filter((candidate) => !going.includes(candidate));
@@ -209,5 +236,3 @@ export function drop<S extends Candidates, O extends Outcome>(
   for (const id of idle.slice(0, -MAX_IDLE_IDS)) self.unbind(id);
   return { ...state, candidates };
 }
-
-const MAX_IDLE_IDS = 16;

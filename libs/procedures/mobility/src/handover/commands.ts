@@ -20,15 +20,22 @@ import {
 import { xnapValue } from '@xnplane/signalling';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { z } from 'zod';
-import { attach, incomingAssociation } from '../context/associations.ts';
+import { attach, incomingAssociation, running } from '../context/associations.ts';
 import { requireMovable } from '../context/sessions.ts';
 import { statusShape } from '../context/status.ts';
-import { type CandidateSource, candidateSource } from './candidate-source.ts';
-import { type CandidateKind, candidateFor, isPending, prepare, proceed, type Wish } from './candidates.ts';
+import { type CandidateEvents, type CandidateSource, candidateSource } from './candidate-source.ts';
+import {
+  type CandidateKind,
+  type CandidateRequest,
+  candidateFor,
+  isPending,
+  prepare,
+  sendRequests,
+} from './candidates.ts';
 import type { Destination } from './context-transfer.ts';
 import { firstDlCountsSchema, sourceContributionShape } from './host-contract.ts';
 import { beginHandover, type SourceEvents, sourceHandover } from './source.ts';
-import type { TargetEvents } from './target.ts';
+import type { TargetEvents } from './target-state.ts';
 import { requireNoProcedure, requireSetOf, requireSettled, underWay } from './under-way.ts';
 
 export const preparationShape = {
@@ -92,32 +99,37 @@ export const handOver: HandoverCommand = handoverCommand('handOver', false);
 /** Handover Preparation alone. It ends `prepared`, with the acknowledge; `transferStatus` or `cancelHandover` follows. */
 export const prepareHandover: HandoverCommand = handoverCommand('prepareHandover', true);
 
-/** The lists of both cancels hold no more. */
+/** The cell lists of HANDOVER CANCEL and LTM CANCEL hold no more. */
 const MAX_CANDIDATES = 8;
 
 export function prepareCandidate(
   step: Step,
   kind: CandidateKind,
-  { ue, cell, cause, ...rest }: Pick<Wish, 'cell' | 'cause' | 'given' | 'arrivalProbability'> & { readonly ue: string },
+  {
+    ue,
+    cell,
+    cause,
+    ...rest
+  }: Pick<CandidateRequest, 'cell' | 'cause' | 'given' | 'arrivalProbability'> & { readonly ue: string },
 ): void {
   const { context, sets } = requireSettled(step, ue);
   requireNoProcedure(ue, sets, kind);
   const [destination, neighbour] = requireDestination(step, context, cell, cause);
-  const wish = { ...destination, ...rest };
+  const requested = { ...destination, ...rest };
   const set = sets.find((other) => other.neighbour === neighbour && other.state.kind === kind);
   if (set === undefined) {
     step.open(candidateSource, { link: requireLink(step, neighbour), neighbour, ue }, (self) => {
       attach(self, ue);
-      return proceed(prepare<CandidateSource>({ name: kind, kind, ue, candidates: [] }, wish, self), self);
+      return sendRequests(prepare<CandidateSource>({ name: kind, kind, ue, candidates: [] }, requested, self), self);
     });
     return;
   }
   const same = candidateFor(set.state, cell);
   if (same && isPending(same)) throw new Rejection('wrong-state', `${cell} is being prepared`);
-  const most = Math.min(set.state.most ?? MAX_CANDIDATES, MAX_CANDIDATES);
-  if (set.state.candidates.filter((other) => other !== same && other.stage !== 'withdrawn').length >= most)
-    throw new Rejection('exhausted', `${neighbour} takes no more than ${most} candidate cells for a UE`);
-  step.forward(set.ref, 'prepare', wish);
+  const limit = Math.min(set.state.most ?? MAX_CANDIDATES, MAX_CANDIDATES);
+  if (set.state.candidates.filter((other) => other !== same && other.stage !== 'withdrawn').length >= limit)
+    throw new Rejection('exhausted', `${neighbour} takes no more than ${limit} candidate cells for a UE`);
+  step.forward(set.ref, 'prepare', requested);
 }
 
 /** Prepares one candidate cell, or replaces its preparation. It ends `prepared`, with the acknowledge. */
@@ -129,11 +141,12 @@ export const prepareConditionalHandover = command({
     prepareCandidate(step, 'conditional', { ue, cell, cause, arrivalProbability, given }),
 });
 
+/** The association may be any of a source's or an old node's. A machine that does not take the event rejects the command. */
 function requireLeaving(step: Step, ue: string): Ref<SourceEvents> {
   const { context, moving } = underWay(step, ue);
   if (moving === undefined || context.state === 'expected')
     throw new Rejection('wrong-state', `no handover of ${ue} from this node is under way`);
-  return moving;
+  return moving as Ref<SourceEvents>;
 }
 
 export const transferStatus = command({
@@ -178,10 +191,10 @@ export const cancelHandover = command({
   run({ ue, cells, cause }, step) {
     const { sets, moving } = underWay(step, ue);
     if (moving && step.ports.coreNetwork.cancelHandover(step, ue, moving, cause, cells)) return;
-    const immediate = moving && sourceHandover.stateAt(step, moving);
-    const held = [
-      ...sets.flatMap(({ ref, state }) => state.candidates.map(({ cell }) => ({ ref: ref as Ref, cell }))),
-      ...(moving && immediate ? [{ ref: moving, cell: immediate.cell }] : []),
+    const immediate = running(step, sourceHandover, moving ? [moving] : []);
+    const held: { ref: Ref<Pick<CandidateEvents, 'cancel'> | Pick<SourceEvents, 'cancel'>>; cell: CellName }[] = [
+      ...sets.flatMap(({ ref, state }) => state.candidates.map(({ cell }) => ({ ref, cell }))),
+      ...immediate.map(({ ref, state }) => ({ ref, cell: state.cell })),
     ];
     if (held.length === 0) throw new Rejection('wrong-state', `no handover of ${ue} from this node can be cancelled`);
     const unknown = cells?.find((name) => !held.some(({ cell }) => cell === name));

@@ -1,4 +1,5 @@
 /** The UE context on its way through HANDOVER REQUEST: written at the source, read at the target. */
+
 import type { Self } from '@xnplane/engine';
 import {
   type Algorithms,
@@ -17,6 +18,7 @@ import {
   targetCgi,
   type UeContext,
 } from '@xnplane/ran';
+import type { Outbound } from '@xnplane/signalling';
 import type { Cause, HandoverRequest } from '@xnplane/xnap';
 import { withoutIgnoredMdt } from '../context/mdt.ts';
 import { sessionsToSend } from '../context/sessions.ts';
@@ -51,7 +53,7 @@ export function handoverRequest(
   to: Destination,
   host: SourceContribution,
   kind: KindIes = {},
-): HandoverRequest {
+): Outbound<'HandoverRequest'> {
   const { mrl } = ue.stored;
   return {
     cause: to.cause,

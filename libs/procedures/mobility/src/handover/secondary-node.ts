@@ -11,10 +11,12 @@
  *   ◀── UE CONTEXT RELEASE
  *   UE CONTEXT RELEASE ────────────────────────────────────────▶
  */
-import type { Ref, Self, Step } from '@xnplane/engine';
+
+import type { Expiry, Ref, Self, Step } from '@xnplane/engine';
 import {
   type HandoverToLeg,
   keepSecondary,
+  type LegToHandover,
   neighbours,
   nodeName,
   type SecondaryLeg,
@@ -23,12 +25,19 @@ import {
 } from '@xnplane/ran';
 import type { DRBsSubjectToStatusTransferItem, HandoverRequest, HandoverRequestAcknowledge } from '@xnplane/xnap';
 import type { Status } from '../context/status.ts';
+import type { HandoverKind } from './host-contract.ts';
 
 const MAX_DRBS = 32;
 
-function legOf(step: Step, ue: UeId, standing: SecondaryLeg['standing']): SecondaryLeg | undefined {
-  return step.get(ues, ue)?.secondaries?.find((leg) => leg.standing === standing);
+/** Every entry of `secondaries` is a machine of the dual-connectivity family, which takes a handover's signals. */
+type Leg = SecondaryLeg & { readonly ref: Ref<HandoverToLeg> };
+
+function legOf(step: Step, ue: UeId, status: SecondaryLeg['standing']): Leg | undefined {
+  return step.get(ues, ue)?.secondaries?.find((leg) => leg.standing === status) as Leg | undefined;
 }
+
+/** What a handover hears of the secondary: its signal, or that it has not come in time. */
+type Hears<Signal extends keyof LegToHandover> = Self<Pick<LegToHandover, Signal> & { secondary: Expiry }>;
 
 /** 8.2.1.2: UE Context Reference at the S-NG-RAN node. */
 export function referenceAtSecondary(step: Step, ue: UeId): HandoverRequest['ueContextRefAtSNHORequest'] {
@@ -39,15 +48,16 @@ export function referenceAtSecondary(step: Step, ue: UeId): HandoverRequest['ueC
     : undefined;
 }
 
-/** At the source: the secondary, from the acknowledge on. */
+/** At the source: the release of the UE's secondary node, from the acknowledge on. */
 export interface Parting {
   readonly ue: UeId;
   readonly leg: Ref<HandoverToLeg>;
   readonly terms: Omit<HandoverToLeg['handingOver'], 'handover'>;
+  /** Set once the secondary's association has been told of the handover. */
   readonly told?: true;
-  /** Set once it has stopped. They go with the next status. */
+  /** Set once the secondary has stopped. These DRBs go into the next SN STATUS TRANSFER. */
   readonly drbs?: readonly DRBsSubjectToStatusTransferItem[] | undefined;
-  /** The host's, which wait until then. */
+  /** The statuses that the host gave before the secondary had stopped. */
   readonly waiting: readonly Status[];
 }
 
@@ -77,7 +87,7 @@ export function partingOf(
 }
 
 /** Has the secondary released. A handover that is only prepared leaves it alone, so that a cancel costs nothing. */
-export function part(parting: Parting, self: Self): Parting {
+export function releaseSecondary(parting: Parting, self: Hears<'secondaryStopped'>): Parting {
   if (parting.told) return parting;
   if (!self.get(ues, parting.ue)?.secondaries?.some(({ ref }) => ref === parting.leg))
     return { ...parting, told: true, drbs: [] };
@@ -86,7 +96,7 @@ export function part(parting: Parting, self: Self): Parting {
   return { ...parting, told: true };
 }
 
-/** 8.2.1.2: for a DRB that both name, the secondary's status holds, as the PDCP was there. */
+/** 8.2.1.2: for a DRB that host and secondary both name, the secondary's status holds, as the PDCP was there. */
 export function withSecondaryStatus(status: Status, drbs: readonly DRBsSubjectToStatusTransferItem[]): Status {
   if (drbs.length === 0) return status;
   const own = status.drbs?.filter(({ drbID }) => !drbs.some((other) => other.drbID === drbID)) ?? [];
@@ -94,7 +104,11 @@ export function withSecondaryStatus(status: Status, drbs: readonly DRBsSubjectTo
 }
 
 /** At the target: begins to add the secondary that the request names, if that can be. Says whether it did. */
-export function tryToKeep(ue: UeId, { ueContextRefAtSNHORequest: reference }: HandoverRequest, self: Self): boolean {
+export function tryToKeep(
+  ue: UeId,
+  { ueContextRefAtSNHORequest: reference }: HandoverRequest,
+  self: Hears<'secondaryKept'>,
+): boolean {
   const neighbour = reference && nodeName(reference.globalNGRANNodeID);
   if (!neighbour || !self.config.dualConnectivity.keepSecondaryAtHandover || !self.get(neighbours, neighbour))
     return false;
@@ -107,4 +121,14 @@ export function tryToKeep(ue: UeId, { ueContextRefAtSNHORequest: reference }: Ha
 /** The secondary that is ready for the UE, unless it has gone since. */
 export function keptLeg(step: Step, ue: UeId): Ref<HandoverToLeg> | undefined {
   return legOf(step, ue, 'preparing')?.ref;
+}
+
+/** At the target: what the acknowledge says of the secondary. `snStatusFromSn` is sent only where its proposal is on. */
+export function secondaryIes(
+  step: Step,
+  kind: HandoverKind,
+  { ue, keepsSecondary }: { readonly ue: UeId; readonly keepsSecondary?: boolean | undefined },
+): Pick<HandoverRequestAcknowledge, 'ueContextKeptIndicator' | 'snStatusFromSn'> {
+  if (keepsSecondary && keptLeg(step, ue)) return { ueContextKeptIndicator: 'true' };
+  return kind === 'immediate' ? { snStatusFromSn: 'sn-status-expected' } : {};
 }

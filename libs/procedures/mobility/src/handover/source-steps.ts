@@ -1,6 +1,8 @@
 /** What a source does in the same way for a handover of every kind. */
-import type { Outcome, Self } from '@xnplane/engine';
+
+import type { Outcome, PeerId, Self } from '@xnplane/engine';
 import { type CellName, cellName, rememberHandover, type UeId, ues } from '@xnplane/ran';
+import type { Inbound } from '@xnplane/signalling';
 import type { HandoverRequestAcknowledge, HandoverSuccess, ProcedureStageChoice } from '@xnplane/xnap';
 import { handoverEnded, handoverSucceeded } from './host-contract.ts';
 
@@ -9,18 +11,18 @@ interface ToCell {
   readonly cell: CellName;
 }
 
-/** A peer may leave out these IEs of criticality ignore, but no handover can go on without them. */
-export function usableTargetId(acknowledge: HandoverRequestAcknowledge): number | undefined {
+/** The target's id and its container have criticality ignore, but no handover can go on without both. */
+export function usableTargetId(acknowledge: Inbound<'HandoverRequestAcknowledge'>): PeerId | undefined {
   return acknowledge.target2SourceNGRANnodeTranspContainer && acknowledge.targetNGRANnodeUEXnAPID;
 }
 
-/** 8.2.1.2: the list is ignored for a UE without sessions, and so is any session in it that the UE does not have. */
+/** 8.2.1.2: the list of admitted sessions is ignored for a UE without sessions, and so is any session in it that the UE does not have. */
 export function admittedSessions(self: Self, ue: UeId, acknowledge: HandoverRequestAcknowledge): number[] {
   const admitted = new Set(acknowledge.pduSessionResourcesAdmittedList?.map(({ pduSessionId }) => pduSessionId));
   return (self.get(ues, ue)?.sessions ?? []).map(({ pduSessionId }) => pduSessionId).filter((id) => admitted.has(id));
 }
 
-export function sendEarlyStatus(self: Self, targetId: number, procedureStage: ProcedureStageChoice): void {
+export function sendEarlyStatus(self: Self, targetId: PeerId, procedureStage: ProcedureStageChoice): void {
   self.send('EarlyStatusTransfer', {
     sourceNGRANnodeUEXnAPID: self.localId,
     targetNGRANnodeUEXnAPID: targetId,

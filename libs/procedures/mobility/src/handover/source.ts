@@ -17,11 +17,13 @@ import {
   end,
   machine,
   type Next,
+  type PeerId,
   type Ref,
   Rejection,
+  type Result,
   type Self,
 } from '@xnplane/engine';
-import { type LegToHandover, removeUe, type UeId, ues } from '@xnplane/ran';
+import { type LegToHandover, removeUe, SEMANTIC_ERROR, type UeId, ues } from '@xnplane/ran';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer } from '../context/associations.ts';
 import { type Status, sendStatus } from '../context/status.ts';
@@ -30,9 +32,9 @@ import { dapsAccepted, dapsRequested, withDaps } from './daps.ts';
 import { describeHandover, type Execution, executeHandover, type SourceContribution } from './host-contract.ts';
 import {
   type Parting,
-  part,
   partingOf,
   referenceAtSecondary,
+  releaseSecondary,
   servingLeg,
   withSecondaryStatus,
 } from './secondary-node.ts';
@@ -49,7 +51,7 @@ interface Handover extends Destination {
 
 interface Prepared extends Handover {
   readonly name: 'prepared';
-  readonly targetId: number;
+  readonly targetId: PeerId;
   readonly sessions: readonly number[];
   readonly secondary?: Parting | undefined;
 }
@@ -80,8 +82,7 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
     preparing: {
       HandoverRequestAcknowledge(handover, acknowledge, self) {
         const targetId = usableTargetId(acknowledge);
-        if (targetId === undefined)
-          return cancel('failed', { protocol: 'semantic-error' }, acknowledge.targetNGRANnodeUEXnAPID, self);
+        if (targetId === undefined) return cancel('failed', SEMANTIC_ERROR, acknowledge.targetNGRANnodeUEXnAPID, self);
         self.bind(targetId);
         self.stop('relocPrep');
         self.start('relocOverall', self.config.timersMs.relocOverall);
@@ -91,7 +92,7 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
         if (handover.prepareOnly) self.settle({ result: 'prepared', ...prepared });
         else self.ask(executeHandover, prepared);
         const parting = partingOf(self, ue, handover.namedLeg, acknowledge);
-        const secondary = parting && !handover.prepareOnly ? part(parting, self) : parting;
+        const secondary = parting && !handover.prepareOnly ? releaseSecondary(parting, self) : parting;
         const sessions = admittedSessions(self, ue, acknowledge);
         return { ...handover, name: 'prepared', targetId, daps, sessions, secondary };
       },
@@ -144,7 +145,7 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
     const { ue } = handover;
     detach(self, ue);
     if (handover.name === 'prepared' && handover.secondary) {
-      const parting = outcome.result === 'completed' ? part(handover.secondary, self) : handover.secondary;
+      const parting = outcome.result === 'completed' ? releaseSecondary(handover.secondary, self) : handover.secondary;
       if (parting.told) self.signal(parting.leg, 'handoverOver', undefined);
     }
     tellEnded(self, handover, handover.name === 'prepared', outcome);
@@ -153,7 +154,7 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
   },
 });
 
-export function beginHandover(handover: Handover, given: Given, self: Self): Next<SourceHandover> {
+export function beginHandover(handover: Handover, given: Given, self: Self<SourceEvents>): Next<SourceHandover> {
   const { ue, cell, target } = handover;
   const { rrcContext } = given;
   self.hold();
@@ -165,7 +166,7 @@ export function beginHandover(handover: Handover, given: Given, self: Self): Nex
   return next;
 }
 
-function request(handover: Handover, contribution: SourceContribution, self: Self): Next<SourceHandover> {
+function request(handover: Handover, contribution: SourceContribution, self: Self<SourceEvents>): Next<SourceHandover> {
   const ue = self.get(ues, handover.ue);
   if (ue === undefined) return end('aborted', { reason: 'ue-released' });
   const forwarding = withDaps(contribution.forwarding ?? [], handover.daps);
@@ -185,17 +186,21 @@ function request(handover: Handover, contribution: SourceContribution, self: Sel
   };
 }
 
-function transferStatus(handover: Prepared, status: Status, self: Self): Prepared {
+function transferStatus(handover: Prepared, status: Status, self: Self<SourceEvents>): Prepared {
   self.stop('executeHandover');
   const next = { ...handover, mobilityInformation: status.ies?.mobilityInformation ?? handover.mobilityInformation };
-  const secondary = handover.secondary && part(handover.secondary, self);
+  const secondary = handover.secondary && releaseSecondary(handover.secondary, self);
   if (secondary && !secondary.drbs)
     return { ...next, secondary: { ...secondary, waiting: [...secondary.waiting, status] } };
   sendStatus(self, handover.targetId, withSecondaryStatus(status, secondary?.drbs ?? []));
   return { ...next, secondary: secondary && { ...secondary, drbs: [] } };
 }
 
-function secondaryStopped(handover: Prepared, drbs: LegToHandover['secondaryStopped'], self: Self): Prepared {
+function secondaryStopped(
+  handover: Prepared,
+  drbs: LegToHandover['secondaryStopped'],
+  self: Self<SourceEvents>,
+): Prepared {
   const { secondary } = handover;
   if (secondary === undefined || secondary.drbs) return handover;
   self.stop('secondary');
@@ -203,7 +208,7 @@ function secondaryStopped(handover: Prepared, drbs: LegToHandover['secondaryStop
   return secondary.waiting.reduce((next, status) => transferStatus(next, status, self), stopped);
 }
 
-function cancel(result: string, cause: Cause, targetId: number | undefined, self: Self): Ending {
+function cancel(result: Result, cause: Cause, targetId: PeerId | undefined, self: Self): Ending {
   self.send('HandoverCancel', { sourceNGRANnodeUEXnAPID: self.localId, targetNGRANnodeUEXnAPID: targetId, cause });
   return end(result, { cause });
 }

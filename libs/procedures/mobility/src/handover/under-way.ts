@@ -1,8 +1,10 @@
 /** What a source's commands need to know of a UE's associations. They run in the partition that holds them. */
+
 import { type Ref, Rejection, type Step } from '@xnplane/engine';
 import { type CellName, requireUe, type UeContext, type UeId } from '@xnplane/ran';
+import { running } from '../context/associations.ts';
 import { type CandidateEvents, type CandidateSource, candidateSource } from './candidate-source.ts';
-import { candidateFor, isPending } from './candidates.ts';
+import { type CandidateKind, candidateFor, isPending } from './candidates.ts';
 
 export interface CandidateSet {
   readonly ref: Ref<CandidateEvents>;
@@ -20,10 +22,9 @@ export interface UnderWay {
 
 export function underWay(step: Step, ue: UeId): UnderWay {
   const context = requireUe(step, ue);
-  const sets = context.mobility.flatMap((ref) => {
-    const state = candidateSource.stateAt(step, ref);
-    return state && state.name !== 'left' ? [{ ref, state, neighbour: step.instance(ref)?.neighbour ?? '' }] : [];
-  });
+  const sets = running(step, candidateSource, context.mobility)
+    .filter(({ state }) => state.name !== 'left')
+    .map(({ ref, state }) => ({ ref, state, neighbour: step.instance(ref)?.neighbour ?? '' }));
   return { context, sets, moving: context.mobility.find((ref) => !sets.some((set) => set.ref === ref)) };
 }
 
@@ -36,7 +37,7 @@ export function requireSettled(step: Step, ue: UeId): UnderWay {
 }
 
 /** 5.2: one procedure at a time. Only preparations of one kind may run beside each other (8.2.1.1). */
-export function requireNoProcedure(ue: UeId, sets: readonly CandidateSet[], beside?: string): void {
+export function requireNoProcedure(ue: UeId, sets: readonly CandidateSet[], beside?: CandidateKind): void {
   const busy = sets.some(
     ({ state }) =>
       (state.name === 'ltm' && state.awaits) || (state.kind !== beside && state.candidates.some(isPending)),
@@ -44,7 +45,7 @@ export function requireNoProcedure(ue: UeId, sets: readonly CandidateSet[], besi
   if (busy) throw new Rejection('wrong-state', `another procedure of ${ue} is under way`);
 }
 
-export function requireSetOf(sets: readonly CandidateSet[], cell: CellName, kind: string): CandidateSet {
+export function requireSetOf(sets: readonly CandidateSet[], cell: CellName, kind: CandidateKind): CandidateSet {
   const set = sets.find(({ state }) => state.kind === kind && candidateFor(state, cell));
   if (set === undefined) throw new Rejection('not-found', `${cell} is no ${kind} candidate of this UE`);
   return set;

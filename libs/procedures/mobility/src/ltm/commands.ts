@@ -1,11 +1,20 @@
 import { command, Rejection } from '@xnplane/engine';
-import { causeSchema, nodeNameSchema, nrCellSchema, partitionOfUe, targetCgi, ueIdSchema } from '@xnplane/ran';
+import {
+  causeSchema,
+  nodeNameSchema,
+  nrCellSchema,
+  ownCell,
+  partitionOfUe,
+  requireLink,
+  ueIdSchema,
+} from '@xnplane/ran';
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
-import type { LTMHandoverInformationRequest, LTMUpdatesToCandidateNodeInformation, NRCGI } from '@xnplane/xnap';
+import type { LTMHandoverInformationRequest, LTMUpdatesToCandidateNodeInformation } from '@xnplane/xnap';
 import { z } from 'zod';
+import { nrCgi } from '../context/nr-cgi.ts';
 import { preparationShape, prepareCandidate } from '../handover/commands.ts';
 import { requireNoProcedure, requireSetOf, requireSettled } from '../handover/under-way.ts';
-import { csiRsShape } from './host-contract.ts';
+import { csiRsShape, taMeasurementSchema } from './host-contract.ts';
 import { preparedOf } from './source.ts';
 import { takeOverCandidates } from './takeover.ts';
 
@@ -29,7 +38,7 @@ function nodeInformation(
     (referenceConfiguration ?? configurationIds ?? csiResources) && {
       referenceConfiguration,
       ltmConfigurationIDMappingList: configurationIds?.map(({ cell, id }) => ({
-        ltmCellID: targetCgi(cell).nr as NRCGI,
+        ltmCellID: nrCgi(cell),
         ltmConfigurationID: id,
       })),
       csiResourceConfiguration: csiResources,
@@ -129,10 +138,9 @@ export const notifyCellSwitch = command({
     const kept = sets.filter((other) => keepCandidates && other !== set && other.state.kind === 'ltm');
     requireNoProcedure(ue, kept);
     const associations = kept.flatMap(({ state }) =>
-      preparedOf(state).map((candidate) => ({
-        candidateCellID: targetCgi(candidate.cell).nr as NRCGI,
-        lastTargetNGRANnodeUEXnAPID: candidate.targetId as number,
-      })),
+      preparedOf(state).flatMap(({ cell: candidate, targetId }) =>
+        targetId === undefined ? [] : [{ candidateCellID: nrCgi(candidate), lastTargetNGRANnodeUEXnAPID: targetId }],
+      ),
     );
     step.forward(set.ref, 'switch', {
       cell,
@@ -142,6 +150,27 @@ export const notifyCellSwitch = command({
         ltmueAssociationInformationList: associations.length > 0 ? associations : undefined,
         ...ies,
       },
+    });
+  },
+});
+
+/** 8.6.2 */
+export const transferTaInformation = command({
+  name: 'transferTaInformation',
+  input: z.strictObject({ neighbour: nodeNameSchema, measurements: z.array(taMeasurementSchema).min(1) }),
+  partition: ({ neighbour }, topology) => topology.byKey('global', neighbour),
+  run({ neighbour, measurements }, step) {
+    const foreign = measurements.find(({ cell }) => !ownCell(step, cell));
+    if (foreign) throw new Rejection('not-found', `this node has no cell ${foreign.cell}`);
+    step.sendOn(requireLink(step, neighbour), 'TAInformationTransfer', {
+      tainformationList: measurements.map((one) => ({
+        earlyRACHResourcesRequesterID: one.requester,
+        candidateCellID: nrCgi(one.cell),
+        taValue: one.timingAdvance,
+        preambleIndex: one.preamble,
+        raRNTI: one.raRnti,
+        tagIDPointer: one.tagIdPointer,
+      })),
     });
   },
 });

@@ -32,7 +32,7 @@ export function csiRsAsked(request: CSI_RSCoordinationRequest): CsiRs {
   };
 }
 
-/** It speaks only of resources that were asked for. Without an answer it speaks of none. */
+/** The response lists only resources that were asked for, and none if the host has not answered. */
 export function csiRsResponse(asked: CsiRs, answer: CsiRs | undefined): CSI_RSCoordinationResponse {
   const items = (list: keyof CsiRs): CSI_RSCoordinationResponse['layer1MeasurementResponseList'] =>
     listed(answer?.[list].filter(({ id }) => asked[list].some((one) => one.id === id)) ?? [], ({ id, active }) => ({

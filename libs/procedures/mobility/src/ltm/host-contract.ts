@@ -81,3 +81,18 @@ export const cellSwitchNotified = indication<{
   readonly neighbour: NodeName;
   readonly notification: CellSwitchNotification;
 }>('cellSwitchNotified');
+
+export const taMeasurementSchema = z.strictObject({
+  /** The Early RACH Resources Requester ID. */
+  requester: xnapValue('EarlyRACHResourcesRequesterID'),
+  cell: nrCellSchema,
+  timingAdvance: xnapValue('TAValue'),
+  preamble: xnapValue('PreambleIndex'),
+  raRnti: xnapValue('RARNTI'),
+  tagIdPointer: octets.optional(),
+});
+
+export const taInformationTransferred = indication<{
+  readonly neighbour: NodeName;
+  readonly measurements: readonly z.output<typeof taMeasurementSchema>[];
+}>('taInformationTransferred');

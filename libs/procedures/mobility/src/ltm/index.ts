@@ -1,7 +1,13 @@
 import type { Definition } from '@xnplane/engine';
-import { coordinateCsiRs, notifyCellSwitch, prepareLtmCandidate, updateLtmConfiguration } from './commands.ts';
-import { activateCsiRs, admitLtmUpdate, cellSwitchNotified } from './host-contract.ts';
-import { taInformationReceived, taInformationTransferred, transferTaInformation } from './ta-information.ts';
+import {
+  coordinateCsiRs,
+  notifyCellSwitch,
+  prepareLtmCandidate,
+  transferTaInformation,
+  updateLtmConfiguration,
+} from './commands.ts';
+import { activateCsiRs, admitLtmUpdate, cellSwitchNotified, taInformationTransferred } from './host-contract.ts';
+import { taInformationReceived } from './ta-information.ts';
 import { ltmUpdateReceived } from './takeover.ts';
 
 export {

@@ -7,6 +7,7 @@
  *   ◀── RESPONSE
  *   CELL SWITCH NOTIFICATION ──▶
  */
+
 import {
   type Expiry,
   end,
@@ -14,6 +15,7 @@ import {
   ignore,
   type Next,
   type Outcome,
+  type PeerId,
   type Ref,
   Rejection,
   type Self,
@@ -26,16 +28,30 @@ import type {
   LTMUpdatesToCandidateCellInformationItem,
   NRCGI,
 } from '@xnplane/xnap';
-import { type Candidate, type Candidates, cancel, candidateFor, drop, proceed } from '../handover/candidates.ts';
+import { nrCgi } from '../context/nr-cgi.ts';
+import {
+  type Candidate,
+  type Candidates,
+  type CandidateWaits,
+  cancel,
+  candidateFor,
+  drop,
+  sendRequests,
+} from '../handover/candidates.ts';
 import { csiRsAnswered, csiRsRequest } from './csi-rs.ts';
 import type { CsiRs } from './host-contract.ts';
 
+export interface HandedOn {
+  /** The UE has gone to another neighbour, which takes these cells over. */
+  handedOn: undefined;
+}
+
 export interface LtmCandidates extends Candidates {
   readonly name: 'ltm';
-  /** The request that is out. `takeover` is the update with which a new serving node opens the association. */
+  /** The request that waits for its answer. `takeover` is the update with which a new serving node opens the association. */
   readonly awaits?: 'update' | 'takeover' | 'csi-rs' | undefined;
   /** The cell that the UE was told to switch to, and the UE's associations whose cells its node is to take over. */
-  readonly switched?: { readonly cell: CellName; readonly kept: readonly Ref[] } | undefined;
+  readonly switched?: { readonly cell: CellName; readonly kept: readonly Ref<HandedOn>[] } | undefined;
 }
 
 export interface Update {
@@ -44,10 +60,14 @@ export interface Update {
   readonly ies: Partial<LTMConfigurationUpdate>;
 }
 
-export interface LtmSourceEvents {
+export interface LtmSourceEvents extends CandidateWaits, HandedOn {
   update: Update;
   coordinate: { readonly cell: CellName; readonly csiRs: CsiRs };
-  switch: { readonly cell: CellName; readonly kept: readonly Ref[]; readonly ies: Partial<CellSwitchNotification> };
+  switch: {
+    readonly cell: CellName;
+    readonly kept: readonly Ref<HandedOn>[];
+    readonly ies: Partial<CellSwitchNotification>;
+  };
   response: Expiry;
 }
 
@@ -67,16 +87,16 @@ export const ltmAtSource = {
   },
   LTMConfigurationUpdateFailure(state, { cause }, self) {
     if (state.awaits === undefined || state.awaits === 'csi-rs') return state;
-    const outcome = { result: 'refused', cause };
+    const outcome = { result: 'refused', cause } as const;
     const next = conclude(state, outcome, self);
-    return state.awaits === 'takeover' ? proceed(drop(next, next.candidates, outcome, self), self) : next;
+    return state.awaits === 'takeover' ? sendRequests(drop(next, next.candidates, outcome, self), self) : next;
   },
 
   coordinate(state, { cell, csiRs }, self) {
     const ngranNode2ID = requirePrepared(state, cell);
     const csiRSCoordinationRequest = csiRsRequest(csiRs);
     self.send('CSIRSCoordinationRequest', { ngranNode1ID: self.localId, ngranNode2ID, csiRSCoordinationRequest });
-    return awaiting({ ...state, awaits: 'csi-rs' }, self);
+    return awaitAnswer({ ...state, awaits: 'csi-rs' }, self);
   },
   CSIRSCoordinationResponse: (state, { csiRSCoordinationResponse }, self) =>
     state.awaits === 'csi-rs'
@@ -102,7 +122,7 @@ export const ltmAtSource = {
   },
 } satisfies Handlers<LtmCandidates, LtmCandidates, LtmSourceEvents>;
 
-/** Answers that the UE's departure has overtaken. */
+/** The answers to requests that were out when the UE left. */
 export const ltmWhenLeft = {
   LTMConfigurationUpdateAcknowledge: ignore,
   LTMConfigurationUpdateFailure: ignore,
@@ -113,20 +133,20 @@ export function preparedOf({ candidates }: Candidates): Candidate[] {
   return candidates.filter(({ stage }) => stage === 'prepared');
 }
 
-function requirePrepared(state: Candidates, cell: CellName): number {
+function requirePrepared(state: Candidates, cell: CellName): PeerId {
   const candidate = candidateFor(state, cell);
   if (candidate?.stage !== 'prepared' || candidate.targetId === undefined)
     throw new Rejection('wrong-state', `${cell} is not prepared`);
   return candidate.targetId;
 }
 
-function awaiting(state: LtmCandidates, self: Self): LtmCandidates {
+function awaitAnswer(state: LtmCandidates, self: Self<LtmSourceEvents>): LtmCandidates {
   self.hold();
   self.start('response', self.config.timersMs.response);
   return state;
 }
 
-function conclude<O extends Outcome>(state: LtmCandidates, outcome: O, self: Self): LtmCandidates {
+function conclude<O extends Outcome>(state: LtmCandidates, outcome: O, self: Self<LtmSourceEvents>): LtmCandidates {
   self.stop('response');
   self.settle(outcome);
   return { ...state, awaits: undefined };
@@ -134,16 +154,16 @@ function conclude<O extends Outcome>(state: LtmCandidates, outcome: O, self: Sel
 
 export function sendUpdate(
   state: LtmCandidates,
-  ngranNode2ID: number | undefined,
+  ngranNode2ID: PeerId | undefined,
   { security, ies }: Update,
-  self: Self,
+  self: Self<LtmSourceEvents>,
   lastIds?: ReadonlyMap<CellName, number>,
 ): LtmCandidates {
   const ue = security ? self.get(ues, state.ue) : undefined;
   const ofHost = ies.ltmUpdatesToCandidateCellInformationList ?? [];
   const sameCell = (a: NRCGI, b: NRCGI): boolean => a.nrCI === b.nrCI && a.plmnId === b.plmnId;
   const own = (ue ? preparedOf(state) : []).map(({ cell, target }): LTMUpdatesToCandidateCellInformationItem => {
-    const candidateCellID = targetCgi(cell).nr as NRCGI;
+    const candidateCellID = nrCgi(cell);
     return {
       candidateCellID,
       asSecurityInformation: ue && keyForTarget(ue.security, target),
@@ -162,7 +182,7 @@ export function sendUpdate(
     ngranNode1ID: self.localId,
     ngranNode2ID,
   });
-  return awaiting(state, self);
+  return awaitAnswer(state, self);
 }
 
 function securityOf({ security, sessions }: UeContext): LTMUESecurityInformation | undefined {

@@ -13,9 +13,9 @@ import { reportLogicalError } from '@xnplane/signalling';
 import { attach } from '../context/associations.ts';
 import { candidateSource } from '../handover/candidate-source.ts';
 import type { Candidate } from '../handover/candidates.ts';
-import { targetHandover } from '../handover/target.ts';
+import { TARGET_HANDOVER } from '../handover/target-state.ts';
 import { sendUpdate, type Update } from './source.ts';
-import { considerUpdate } from './target.ts';
+import { takeUpdate } from './target.ts';
 
 /** At the new serving node. The candidates are those that the last source named in CELL SWITCH NOTIFICATION. */
 export function takeOverCandidates(step: Step, context: UeContext, neighbour: NodeName, ies: Update['ies']): void {
@@ -45,11 +45,12 @@ export function takeOverCandidates(step: Step, context: UeContext, neighbour: No
 export const ltmUpdateReceived = receiver('LTMConfigurationUpdate', ({ link, neighbour, ies: update }, step) => {
   const { ngranNode1ID: sourceId, ngranNode2ID } = update;
   if (ngranNode2ID === undefined) {
-    step.open(targetHandover, { link, neighbour, peerId: sourceId }, (self) =>
-      considerUpdate({ name: 'ltm', kind: 'ltm', sourceId, cells: [] }, update, self),
+    step.open(TARGET_HANDOVER, { link, neighbour, peerId: sourceId }, (self) =>
+      takeUpdate({ name: 'ltm', kind: 'ltm', sourceId, cells: [] }, update, self),
     );
     return;
   }
+  // 10.6
   const cause = { radioNetwork: 'unknown-local-NG-RAN-node-UE-XnAP-ID' } as const;
   reportLogicalError(step, link, 'LTMConfigurationUpdate', update, cause);
 });

@@ -8,31 +8,30 @@
  *   ──▶ CELL SWITCH NOTIFICATION
  */
 
-import type { Answered, Handlers, Next, Self, Step } from '@xnplane/engine';
 import {
-  type CellName,
-  cellName,
-  chooseAlgorithms,
-  HOST_LATE,
-  pick,
-  protectionFault,
-  targetCgi,
-  type UeContext,
-  type UeId,
-  ues,
-  updateUe,
-} from '@xnplane/ran';
+  type Answered,
+  asLocalId,
+  end,
+  type Handlers,
+  type LocalId,
+  type Next,
+  type PeerId,
+  type Self,
+  type Step,
+} from '@xnplane/engine';
+import { type CellName, cellName, HOST_LATE, type UeId, ues, updateUe } from '@xnplane/ran';
 import { reportLogicalError } from '@xnplane/signalling';
-import type { Cause, LTMConfigurationUpdate, NRCGI } from '@xnplane/xnap';
+import type { Cause, LTMConfigurationUpdate } from '@xnplane/xnap';
+import { nrCgi } from '../context/nr-cgi.ts';
 import {
-  type Holding,
-  keep,
-  letGo,
+  awaitArrival,
+  type CellEvents,
+  endCells,
   ltmCells,
   ltmKey,
   preparedCells,
   type TargetCell,
-  unlessEmpty,
+  type TargetCells,
 } from '../handover/target-cells.ts';
 import { csiRsAsked, csiRsResponse } from './csi-rs.ts';
 import {
@@ -43,9 +42,10 @@ import {
   type Handles,
   type UpdateDecision,
 } from './host-contract.ts';
+import { securityFault, withUpdatedSecurity } from './security.ts';
 
 /** The association of a new serving node has no cells until its update is admitted. */
-export interface LtmHolding extends Holding {
+export interface LtmWaiting extends TargetCells {
   readonly name: 'ltm';
   readonly switchedTo?: CellName | undefined;
   /** The requests that the host is deciding. */
@@ -53,28 +53,29 @@ export interface LtmHolding extends Holding {
   readonly csiRs?: CsiRs | undefined;
 }
 
-export interface LtmTargetEvents {
+export interface LtmTargetEvents extends CellEvents {
   admitLtmUpdate: Answered<UpdateDecision>;
   activateCsiRs: Answered<CsiRs>;
+  /** A new serving node's association has taken over the cell with this UE handle. */
   takenOver: UeId;
 }
 
 export const ltmAtTarget = {
-  LTMConfigurationUpdate: considerUpdate,
-  admitLtmUpdate({ update, ...holding }, { answer }, self) {
-    if (update === undefined) return holding;
-    if (!answer?.admit) return failUpdate(holding, answer?.cause ?? HOST_LATE, self);
-    const next = holding.cells.length === 0 ? takeOver(holding, update, self) : holding;
-    if (next.cells.length === 0) return failUpdate(next, UNKNOWN, self);
+  LTMConfigurationUpdate: takeUpdate,
+  admitLtmUpdate({ update, ...handover }, { answer }, self) {
+    if (update === undefined) return handover;
+    if (!answer?.admit) return sendUpdateFailure(handover, answer?.cause ?? HOST_LATE, self);
+    const next = handover.cells.length === 0 ? takeOver(handover, update, self) : handover;
+    if (next.cells.length === 0) return sendUpdateFailure(next, UNKNOWN, self);
     const cells = preparedCells(next);
     for (const held of cells) {
-      updateUe(self, held.ue, (ue) => updated(self, ue, update) ?? {});
-      keep(next, held, self);
+      updateUe(self, held.ue, (ue) => withUpdatedSecurity(self, ue, update) ?? {});
+      awaitArrival(next, held, self);
     }
     const configurations = (answer.configurations ?? [])
       .filter(({ cell }) => cells.some((held) => held.cell === cell))
       .map(({ cell, configuration, complete }) => ({
-        candidateCellID: targetCgi(cell).nr as NRCGI,
+        candidateCellID: nrCgi(cell),
         ltmCandidateConfiguration: configuration,
         completeCandidateConfigurationIndicator: complete ? ('complete' as const) : undefined,
       }));
@@ -85,40 +86,44 @@ export const ltmAtTarget = {
     });
     return next;
   },
-  takenOver(holding, ue, self) {
-    const going = holding.cells.filter((cell) => cell.ue === ue);
-    return unlessEmpty(letGo(holding, going, { result: 'taken-over' }, self), 'taken-over');
+  takenOver(handover, ue, self) {
+    const going = handover.cells.filter((cell) => cell.ue === ue);
+    return endCells(handover, going, { result: 'taken-over' }, self);
   },
 
-  CSIRSCoordinationRequest(holding, request, self) {
+  CSIRSCoordinationRequest(handover, request, self) {
     // 5.2 allows no second request, but the first must not go without an answer.
-    if (holding.csiRs) respond(holding, undefined, self);
+    if (handover.csiRs) sendCsiRsResponse(handover, undefined, self);
     const csiRs = csiRsAsked(request.csiRSCoordinationRequest);
-    self.ask(activateCsiRs, { ...csiRs, candidates: handles(preparedCells(holding)), neighbour: self.neighbour });
-    return { ...holding, csiRs };
+    self.ask(activateCsiRs, { ...csiRs, candidates: handles(preparedCells(handover)), neighbour: self.neighbour });
+    return { ...handover, csiRs };
   },
-  activateCsiRs: (holding, { answer }, self) => respond(holding, answer, self),
+  activateCsiRs: (handover, { answer }, self) => sendCsiRsResponse(handover, answer, self),
 
-  CellSwitchNotification(holding, notification, self) {
+  CellSwitchNotification(handover, notification, self) {
     const { neighbour } = self;
-    const held = preparedCells(holding).find(({ cell }) => cell === cellName(notification.targetCellGlobalID));
+    const held = preparedCells(handover).find(({ cell }) => cell === cellName(notification.targetCellGlobalID));
+    // 10.4: no UE can switch to a cell that is not prepared, and the procedure has no failure message.
     if (held === undefined) {
       reportLogicalError(self, self.link, 'CellSwitchNotification', notification, {
         radioNetwork: 'cell-not-available',
       });
-      return holding;
+      return handover;
     }
     const { ue, cell } = held;
     const ltmCandidates = notification.ltmueAssociationInformationList;
     updateUe(self, ue, ({ origin }) => ({ origin: { ...origin, neighbour, ltmCandidates } }));
     self.tell(cellSwitchNotified, { ue, cell, neighbour, notification });
-    return { ...holding, switchedTo: cell };
+    return { ...handover, switchedTo: cell };
   },
-} satisfies Handlers<LtmHolding, LtmHolding, LtmTargetEvents>;
+} satisfies Handlers<LtmWaiting, LtmWaiting, LtmTargetEvents>;
 
 const UNKNOWN: Cause = { radioNetwork: 'unknown-local-NG-RAN-node-UE-XnAP-ID' };
 
-function idsOf({ sourceId }: Holding, self: Self): { ngranNode1ID: number; ngranNode2ID: number } {
+function idsOf(
+  { sourceId }: TargetCells,
+  self: Self<LtmTargetEvents>,
+): { ngranNode1ID: PeerId; ngranNode2ID: LocalId } {
   return { ngranNode1ID: sourceId, ngranNode2ID: self.localId };
 }
 
@@ -126,50 +131,63 @@ function handles(cells: readonly TargetCell[]): Handles {
   return cells.map(({ ue, cell }) => ({ ue, cell }));
 }
 
-function respond({ csiRs, ...holding }: LtmHolding, answer: CsiRs | undefined, self: Self): LtmHolding {
+function sendCsiRsResponse(
+  { csiRs, ...handover }: LtmWaiting,
+  answer: CsiRs | undefined,
+  self: Self<LtmTargetEvents>,
+): LtmWaiting {
   if (csiRs)
     self.send('CSIRSCoordinationResponse', {
-      ...idsOf(holding, self),
+      ...idsOf(handover, self),
       csiRSCoordinationResponse: csiRsResponse(csiRs, answer),
     });
-  return holding;
+  return handover;
 }
 
 /** Answers the requests that the host is still deciding, when no candidate will be left for its answer. */
-export function answerUndecided(holding: LtmHolding, self: Self): void {
-  if (holding.update) failUpdate(holding, { radioNetwork: 'procedure-cancelled' }, self);
-  respond(holding, undefined, self);
+export function failPendingRequests(handover: LtmWaiting, self: Self<LtmTargetEvents>): void {
+  if (handover.update) sendUpdateFailure(handover, { radioNetwork: 'procedure-cancelled' }, self);
+  sendCsiRsResponse(handover, undefined, self);
   self.stop('admitLtmUpdate');
   self.stop('activateCsiRs');
 }
 
-export function considerUpdate(holding: LtmHolding, update: LTMConfigurationUpdate, self: Self): Next<LtmHolding> {
-  if (holding.update) {
+export function takeUpdate(
+  handover: LtmWaiting,
+  update: LTMConfigurationUpdate,
+  self: Self<LtmTargetEvents>,
+): Next<LtmWaiting> {
+  // 5.2 allows one procedure at a time, so a second update is a logical error (10.4).
+  if (handover.update) {
     reportLogicalError(self, self.link, 'LTMConfigurationUpdate', update);
-    return holding;
+    return handover;
   }
-  const newServingNode = holding.cells.length === 0;
-  const cells = newServingNode ? namedIn(self, update).map(({ held }) => held) : preparedCells(holding);
+  const newServingNode = handover.cells.length === 0;
+  const cells = newServingNode ? namedIn(self, update).map(({ held }) => held) : preparedCells(handover);
   const [first] = cells;
-  if (first === undefined) return failUpdate(holding, UNKNOWN, self);
-  const cause = cells.map(({ ue }) => securityFault(self, ue, update)).find((fault) => fault !== undefined);
-  if (cause) return failUpdate(holding, cause, self);
+  // 8.6.1.3: an update cannot be accepted without a candidate, or if a candidate could not be protected after it.
+  if (first === undefined) return sendUpdateFailure(handover, UNKNOWN, self);
+  for (const { ue } of cells) {
+    const context = self.get(ues, ue);
+    const cause = context ? securityFault(self, context, update) : UNKNOWN;
+    if (cause) return sendUpdateFailure(handover, cause, self);
+  }
   self.serve(first.ue);
   self.ask(admitLtmUpdate, { candidates: handles(cells), neighbour: self.neighbour, newServingNode, update });
-  return { ...holding, update };
+  return { ...handover, update };
 }
 
-function failUpdate(holding: LtmHolding, cause: Cause, self: Self): Next<LtmHolding> {
-  const ngranNode2ID = holding.cells.length > 0 ? self.localId : undefined;
-  self.send('LTMConfigurationUpdateFailure', { ngranNode1ID: holding.sourceId, ngranNode2ID, cause });
-  return unlessEmpty(holding, 'refused');
+function sendUpdateFailure(handover: LtmWaiting, cause: Cause, self: Self<LtmTargetEvents>): Next<LtmWaiting> {
+  const ngranNode2ID = handover.cells.length > 0 ? self.localId : undefined;
+  self.send('LTMConfigurationUpdateFailure', { ngranNode1ID: handover.sourceId, ngranNode2ID, cause });
+  return handover.cells.length > 0 ? handover : end('refused', { cause });
 }
 
 /** Our cells that an update names by the id that we last gave for them. */
 function namedIn(step: Step, update: LTMConfigurationUpdate): { key: string; held: TargetCell }[] {
   const keys = (update.ltmUpdatesToCandidateCellInformationList ?? []).flatMap((item) =>
     [item, ...(item.ltmueAssociation ?? [])].flatMap(({ candidateCellID: nr, lastTargetNGRANnodeUEXnAPID: id }) =>
-      id === undefined ? [] : [ltmKey(id, cellName({ nr }))],
+      id === undefined ? [] : [ltmKey(asLocalId(id), cellName({ nr }))],
     ),
   );
   step.store.prefetch(ltmCells, keys);
@@ -180,41 +198,13 @@ function namedIn(step: Step, update: LTMConfigurationUpdate): { key: string; hel
   return [...new Map(found.map((one) => [one.held.cell, one])).values()];
 }
 
-/** The records move in one commit, so the association before cannot free what has become ours. */
-function takeOver(holding: LtmHolding, update: LTMConfigurationUpdate, self: Self): LtmHolding {
+/** The records move in one commit, so the cell's earlier association cannot free what has become ours. */
+function takeOver(handover: LtmWaiting, update: LTMConfigurationUpdate, self: Self<LtmTargetEvents>): LtmWaiting {
   return namedIn(self, update).reduce((next, { key, held }) => {
     self.remove(ltmCells, key);
-    for (const ref of self.get(ues, held.ue)?.mobility ?? []) self.signal(ref, 'takenOver', held.ue);
+    // The only association of an expected UE is the target's that has held the cell so far.
+    for (const ref of self.get(ues, held.ue)?.mobility ?? []) self.signal(ref as typeof self.ref, 'takenOver', held.ue);
     updateUe(self, held.ue, () => ({ mobility: [self.ref], origin: { neighbour: self.neighbour } }));
-    return keep(next, { ...held, hasStatus: false, dataCollection: undefined }, self);
-  }, holding);
-}
-
-/** A candidate's context with the update's security, unless the UE would have none of the allowed algorithms. */
-function updated(step: Step, ue: UeContext, update: LTMConfigurationUpdate): UeContext | undefined {
-  const { ltmueSecurityCapabilities: nr, ltmUserPlaneSecurityInformationList: policies } =
-    update.ltmueSecurityInformation ?? {};
-  const capabilities = { ...ue.security.capabilities, ...(nr && pick(nr, NR_ALGORITHMS)) };
-  const algorithms = chooseAlgorithms(step.config, capabilities);
-  const fresh = update.ltmUpdatesToCandidateCellInformationList?.find(
-    (item) => cellName({ nr: item.candidateCellID }) === ue.cell,
-  )?.asSecurityInformation;
-  const sessions = ue.sessions.map((session) => {
-    const securityIndication = policies?.find((item) => item.pduSessionID === session.pduSessionId)?.securityIndication;
-    return securityIndication ? { ...session, securityIndication } : session;
-  });
-  const key = fresh && { key: fresh.keyNGRANStar, ncc: fresh.ncc };
-  return algorithms && { ...ue, sessions, security: { ...ue.security, ...key, capabilities, algorithms } };
-}
-
-const NR_ALGORITHMS = ['nrEncyptionAlgorithms', 'nrIntegrityProtectionAlgorithms'] as const;
-
-function securityFault(step: Step, id: UeId, update: LTMConfigurationUpdate): Cause | undefined {
-  const before = step.get(ues, id);
-  if (before === undefined) return UNKNOWN;
-  const ue = updated(step, before, update);
-  if (ue === undefined) return { radioNetwork: 'encryption-and-or-integrity-protection-algorithms-not-supported' };
-  return ue.sessions
-    .map((session) => protectionFault(step, session.securityIndication, ue.security.algorithms))
-    .find((fault) => fault !== undefined);
+    return awaitArrival(next, { ...held, hasStatus: false, dataCollection: undefined }, self);
+  }, handover);
 }

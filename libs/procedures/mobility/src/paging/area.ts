@@ -81,7 +81,7 @@ export function neighboursIn(step: Step, area: RANPagingArea): NodeName[] {
   });
 }
 
-/** Its tracking areas decide. Its cells are read only for a RAN area code, and only if it has listed them all. */
+/** A neighbour's tracking areas decide. Its cells are read only for a RAN area code, and only if it has listed them all. */
 function serves(step: Step, { name, cellCount, details }: Neighbour, plmn: number, all: readonly RANAreaID[]): boolean {
   const areas = all.filter((area) =>
     details.taiSupportList?.some(

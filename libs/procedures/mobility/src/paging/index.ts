@@ -1,12 +1,7 @@
 import type { Definition } from '@xnplane/engine';
-import {
-  multicastPagingReceived,
-  multicastPagingRequested,
-  pageMulticastGroup,
-  pageUe,
-  pagingReceived,
-  pagingRequested,
-} from './paging.ts';
+import { pageMulticastGroup, pageUe } from './commands.ts';
+import { multicastPagingRequested, pagingRequested } from './host-contract.ts';
+import { multicastPagingReceived, pagingReceived } from './paging.ts';
 
 export { multicastPagingRequested, pageMulticastGroup, pageUe, pagingRequested };
 

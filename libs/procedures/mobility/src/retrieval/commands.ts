@@ -90,7 +90,7 @@ function anchoring(step: Step, ue: UeId): Ref<OldEvents> {
   const { state, mobility } = requireUe(step, ue);
   const ref = state === 'inactive' ? mobility.at(-1) : undefined;
   if (ref === undefined) throw new Rejection('wrong-state', `${ue} has no small data session anchored here`);
-  return ref;
+  return ref as Ref<OldEvents>;
 }
 
 /** At either node: a PDCP PDU of SRB2. */
@@ -99,7 +99,7 @@ export const transferSmallData = command({
   input: z.strictObject({ ue: ueIdSchema, rrcContainer: octets }),
   partition: partitionOfUe,
   run({ ue, rrcContainer }, step) {
-    const ref: Ref = step.get(retrievals, ue) ?? anchoring(step, ue);
+    const ref: Ref<Pick<OldEvents, 'transferRrc'>> = step.get(retrievals, ue) ?? anchoring(step, ue);
     step.forward(ref, 'transferRrc', rrcContainer);
   },
 });

@@ -1,4 +1,5 @@
 /** The UE context on its way through RETRIEVE UE CONTEXT RESPONSE: written at the old node, read at the new one. */
+
 import type { Self } from '@xnplane/engine';
 import {
   type Algorithms,
@@ -10,12 +11,8 @@ import {
   type UeContext,
   type UeId,
 } from '@xnplane/ran';
-import type {
-  ASSecurityInformation,
-  RetrieveUEContextRequest,
-  RetrieveUEContextResponse,
-  UEContextInfoRetrUECtxtResp,
-} from '@xnplane/xnap';
+import type { Inbound, Outbound } from '@xnplane/signalling';
+import type { ASSecurityInformation, RetrieveUEContextResponse, UEContextInfoRetrUECtxtResp } from '@xnplane/xnap';
 import { withoutIgnoredMdt } from '../context/mdt.ts';
 import { sessionsToSend } from '../context/sessions.ts';
 import type { FinalDecision } from './host-contract.ts';
@@ -35,7 +32,7 @@ const OF_CONTEXT = [
   'emergencyServiceSupport',
 ] as const satisfies readonly (keyof StoredIes & keyof UEContextInfoRetrUECtxtResp)[];
 
-/** Those at the top of the response. It has no partition for the IAB Authorization Status. */
+/** The stored IEs at the top of the response, which has no IE for the IAB Authorization Status. */
 const OF_RESPONSE = [
   'traceActivation',
   'maskedIMEISV',
@@ -61,10 +58,10 @@ const OF_RESPONSE = [
 export function retrieveResponse(
   self: Self,
   ue: UeContext,
-  request: RetrieveUEContextRequest,
+  request: Inbound<'RetrieveUEContextRequest'>,
   key: ASSecurityInformation,
   host: FinalDecision & { readonly decision: 'relocate' },
-): RetrieveUEContextResponse {
+): Outbound<'RetrieveUEContextResponse'> {
   return {
     guami: ue.guami,
     ueContextInfoRetrUECtxtResp: {
@@ -79,7 +76,7 @@ export function retrieveResponse(
       noPDUSessionIndication: ue.sessions.length === 0 ? 'true' : undefined,
       ...pick(ue.stored, OF_CONTEXT),
     },
-    // 8.2.4.2 has it for a re-establishment only.
+    // 8.2.4.2 has the history for a re-establishment only.
     ueHistoryInformation: request.ueContextID.rrrcReestablishment && historyOnLeaving(ue, self.now),
     ...pick(ue.stored, OF_RESPONSE),
     ...host.ies,

@@ -14,13 +14,16 @@
  */
 
 import {
+  type AbortReason,
   type Answered,
   type Expiry,
   end,
   ignore,
+  type LocalId,
   machine,
   type Next,
   ownedTable,
+  type PeerId,
   type Ref,
   type Self,
 } from '@xnplane/engine';
@@ -34,6 +37,7 @@ import {
   ownCell,
   type PathSwitchEvents,
   removeUe,
+  SEMANTIC_ERROR,
   sameSlice,
   slicesOf,
   TunnelAllocator,
@@ -42,16 +46,15 @@ import {
   updateUe,
   withRefusals,
 } from '@xnplane/ran';
+import type { Inbound } from '@xnplane/signalling';
 import type {
   Cause,
-  PartialUEContextTransfer,
   RetrieveUEContextFailure,
   RetrieveUEContextRequest,
-  RetrieveUEContextResponse,
   SDTTerminationRequest,
   SNStatusTransfer,
 } from '@xnplane/xnap';
-import { type Arrival, detach, isKnownToPeer, markArrived, releasePeer } from '../context/associations.ts';
+import { type Arrival, detach, isKnownToPeer, markArrived } from '../context/associations.ts';
 import { forwardingFor } from '../context/forwarding.ts';
 import {
   NO_SESSIONS,
@@ -82,17 +85,17 @@ export interface Retrieval {
 }
 
 interface Retrieved extends Retrieval {
-  readonly oldId: number;
+  readonly oldId: PeerId;
   readonly namesSecondary: boolean;
   readonly awaitsStatus: boolean;
-  /** The path switch reports these to the core. */
+  /** The sessions that were not admitted. The path switch reports them to the core. */
   readonly refused?: SessionAdmission['refused'] | undefined;
 }
 
 export type NewRetrieval =
   | (Retrieval & { readonly name: 'requesting' })
-  | (Retrieval & { readonly name: 'considering'; readonly oldId: number; readonly drbs: readonly number[] })
-  | (Retrieval & { readonly name: 'relaying'; readonly oldId: number })
+  | (Retrieval & { readonly name: 'considering'; readonly oldId: PeerId; readonly drbs: readonly number[] })
+  | (Retrieval & { readonly name: 'relaying'; readonly oldId: PeerId })
   | (Retrieved & { readonly name: 'admitting'; readonly admission: SessionAdmission })
   | (Retrieved & { readonly name: 'retrieved' })
   | (Retrieved & { readonly name: 'arrived' })
@@ -104,13 +107,14 @@ export interface NewEvents extends PathSwitchEvents {
   transferRrc: Uint8Array;
   terminate: SDTTerminationRequest;
   arrived: Arrival;
-  /** The one timer. It waits for whatever the state does. */
+  /** The only timer. It bounds whatever the current state waits for. */
   guard: Expiry;
 }
 
-/** By the host's handle, since the UE has no context here before the response. */
+/** The retrievals under way, by the host's handle, since the UE has no context here before the response. */
 export const retrievals = ownedTable<Ref<NewEvents>>('retrieval');
 
+/** The old node may answer our request in any state before the context has come. */
 const unanswered = {
   RetrieveUEContextResponse: takeResponse,
   RetrieveUEContextFailure: (_: unknown, failure: RetrieveUEContextFailure) =>
@@ -121,7 +125,7 @@ const unanswered = {
 export const newRetrieval = machine<NewRetrieval, NewEvents>({
   name: 'retrieval-new',
   states: {
-    requesting: { ...unanswered, PartialUEContextTransfer: consider },
+    requesting: { ...unanswered, PartialUEContextTransfer: takePartialContext },
     considering: {
       ...unanswered,
       admitSmallData({ drbs, ...retrieval }, { answer }, self) {
@@ -133,7 +137,7 @@ export const newRetrieval = machine<NewRetrieval, NewEvents>({
           (drbs.length > 0 ? drbs.map((drbID) => ({ drbID, dlTNLInfo: tunnels.allocate() })) : undefined);
         const acknowledge = { ...answer.ies, sdtDataForwardingDRBList, ...idsOf(oldId, self) };
         self.send('PartialUEContextTransferAcknowledge', acknowledge);
-        // The old node has the first word on when a session has lasted too long.
+        // The old node ends a session that lasts too long, so our timer runs longer than its own.
         self.start('guard', self.config.mobility.smallDataMs + self.config.timersMs.response);
         self.settle({ result: 'small-data', ue, acknowledge });
         return { ...retrieval, name: 'relaying', teids: tunnels.teids };
@@ -164,15 +168,15 @@ export const newRetrieval = machine<NewRetrieval, NewEvents>({
           const ueContextKeptIndicator = arrival.secondaryKept ? 'true' : undefined;
           self.send('RetrieveUEContextConfirm', { ...idsOf(retrieval.oldId, self), ueContextKeptIndicator });
         }
-        if (!retrieval.awaitsStatus) return complete(retrieval, self);
+        if (!retrieval.awaitsStatus) return switchPath(retrieval, self);
         self.start('guard', self.config.mobility.statusMs);
         return { ...retrieval, name: 'arrived' };
       },
       guard: () => end('expired'),
     },
     arrived: {
-      SNStatusTransfer: (retrieval, status, self) => complete(takeStatus(retrieval, status, self), self),
-      guard: (retrieval, _, self) => complete(retrieval, self),
+      SNStatusTransfer: (retrieval, status, self) => switchPath(takeStatus(retrieval, status, self), self),
+      guard: (retrieval, _, self) => switchPath(retrieval, self),
       aborted(retrieval, reason, self) {
         if (reason !== 'ue-released') self.ports.coreNetwork.switchPath(self, retrieval.ue, retrieval.refused);
         return abandoned(retrieval, reason, self);
@@ -180,7 +184,7 @@ export const newRetrieval = machine<NewRetrieval, NewEvents>({
     },
     switching: {
       pathSwitchEnded: (retrieval, { result }, self) =>
-        result === 'completed' ? finish(retrieval, self) : end(result),
+        result === 'completed' ? releaseOldNode(retrieval, self) : end(result),
       aborted: abandoned,
     },
   },
@@ -200,7 +204,7 @@ export const newRetrieval = machine<NewRetrieval, NewEvents>({
 export function beginRetrieval(
   retrieval: Retrieval,
   request: Omit<RetrieveUEContextRequest, 'newNGRANnodeUEXnAPID'>,
-  self: Self,
+  self: Self<NewEvents>,
 ): NewRetrieval {
   self.hold();
   self.put(retrievals, retrieval.ue, self.ref);
@@ -209,20 +213,26 @@ export function beginRetrieval(
   return { ...retrieval, name: 'requesting' };
 }
 
-function idsOf(oldId: number, self: Self): { oldNGRANnodeUEXnAPID: number; newNGRANnodeUEXnAPID: number } {
+function idsOf(oldId: PeerId, self: Self<NewEvents>): { oldNGRANnodeUEXnAPID: PeerId; newNGRANnodeUEXnAPID: LocalId } {
   return { oldNGRANnodeUEXnAPID: oldId, newNGRANnodeUEXnAPID: self.localId };
 }
 
-function consider(retrieval: Retrieval, transfer: PartialUEContextTransfer, self: Self): NewRetrieval {
+function takePartialContext(
+  retrieval: Retrieval,
+  transfer: Inbound<'PartialUEContextTransfer'>,
+  self: Self<NewEvents>,
+): NewRetrieval {
   const oldId = transfer.oldNGRANnodeUEXnAPID;
   const context = transfer.sdtPartialUEContextInfo && withKnownSrbs(transfer.sdtPartialUEContextInfo);
+  // 8.2.13.3: no session can be relayed for a UE that asked for none, or without SRB1, which carries its release.
   if (oldId === undefined || !retrieval.mayRelay || !context?.srbsToBeSetup.some(({ srbID }) => srbID === 1))
-    return refuseRelay(retrieval, oldId, { protocol: 'semantic-error' }, self);
+    return refuseRelay(retrieval, oldId, SEMANTIC_ERROR, self);
   self.bind(oldId);
   if (!self.config.mobility.relaySmallData)
     return refuseRelay(retrieval, oldId, { radioNetwork: 'bearer-option-not-supported' }, self);
   const drbs = context.drbsToBeSetup ?? [];
   const slices = slicesOf(self, ownCell(self, retrieval.cell)?.tac ?? -1);
+  // The acknowledge cannot refuse single DRBs.
   if (!drbs.every(({ sNssai }) => slices.some((slice) => sameSlice(slice, sNssai))))
     return refuseRelay(retrieval, oldId, { radioNetwork: 'slice-not-supported-by-NG-RAN' }, self);
   const { ue } = retrieval;
@@ -235,20 +245,32 @@ function consider(retrieval: Retrieval, transfer: PartialUEContextTransfer, self
 }
 
 /** 8.2.13.3. The old node then still owes the answer to our request. Without its id there is nobody to tell. */
-function refuseRelay(retrieval: Retrieval, oldId: number | undefined, cause: Cause, self: Self): NewRetrieval {
+function refuseRelay(
+  retrieval: Retrieval,
+  oldId: PeerId | undefined,
+  cause: Cause,
+  self: Self<NewEvents>,
+): NewRetrieval {
   if (oldId !== undefined) self.send('PartialUEContextTransferFailure', { ...idsOf(oldId, self), cause });
   return { ...retrieval, name: 'requesting' };
 }
 
-/** No message refuses a context. Without our UE CONTEXT RELEASE, the old node keeps it. */
-function takeResponse(retrieval: Retrieval, response: RetrieveUEContextResponse, self: Self): Next<NewRetrieval> {
+/**
+ * A context is taken unless the UE cannot be served: without the old node's id, its cell, an algorithm, a session or
+ * room for it. No message refuses a context. Without our UE CONTEXT RELEASE, the old node keeps it.
+ */
+function takeResponse(
+  retrieval: Retrieval,
+  response: Inbound<'RetrieveUEContextResponse'>,
+  self: Self<NewEvents>,
+): Next<NewRetrieval> {
   const oldId = response.oldNGRANnodeUEXnAPID;
   const info = response.ueContextInfoRetrUECtxtResp;
   const { ue } = retrieval;
   const cell = ownCell(self, retrieval.cell);
   const algorithms = chooseAlgorithms(self.config, info.ueSecurityCapabilities);
   const notAdmitted = (cause: Cause): Next<NewRetrieval> => end('not-admitted', { cause });
-  if (oldId === undefined) return end('failed', { cause: { protocol: 'semantic-error' } });
+  if (oldId === undefined) return end('failed', { cause: SEMANTIC_ERROR });
   if (self.get(ues, ue)) return end('failed', { reason: `there is already a UE ${ue}` });
   if (cell === undefined) return notAdmitted({ radioNetwork: 'cell-not-available' });
   if (algorithms === undefined)
@@ -272,7 +294,7 @@ function takeResponse(retrieval: Retrieval, response: RetrieveUEContextResponse,
 function admit(
   { admission: allowed, ...retrieval }: NewRetrieval & { readonly name: 'admitting' },
   decision: NewDecision | undefined,
-  self: Self,
+  self: Self<NewEvents>,
 ): Next<NewRetrieval> {
   if (decision === undefined) return end('host-late');
   if (!decision.admit) return end('not-admitted', { cause: decision.cause });
@@ -311,25 +333,26 @@ function admit(
   };
 }
 
-function takeStatus<S extends Retrieved>(retrieval: S, status: SNStatusTransfer, self: Self): S {
+function takeStatus<S extends Retrieved>(retrieval: S, status: SNStatusTransfer, self: Self<NewEvents>): S {
   if (!retrieval.reestablishment) return retrieval;
   storeStatus(self, retrieval.ue, status);
   self.tell(statusTransferred, { ue: retrieval.ue, during: 'retrieval', status });
   return { ...retrieval, awaitsStatus: false };
 }
 
-function complete(retrieval: Retrieved, self: Self): Next<NewRetrieval> {
+function switchPath(retrieval: Retrieved, self: Self<NewEvents>): Next<NewRetrieval> {
   self.stop('guard');
   return self.ports.coreNetwork.switchPath(self, retrieval.ue, retrieval.refused)
     ? { ...retrieval, name: 'switching' }
-    : finish(retrieval, self);
+    : releaseOldNode(retrieval, self);
 }
 
-function abandoned(retrieval: Retrieved, reason: string, self: Self): Next<NewRetrieval> {
-  return isKnownToPeer(reason) ? end('completed') : finish(retrieval, self);
+function abandoned(retrieval: Retrieved, reason: AbortReason, self: Self<NewEvents>): Next<NewRetrieval> {
+  return isKnownToPeer(reason) ? end('completed') : releaseOldNode(retrieval, self);
 }
 
-function finish({ oldId }: Retrieved, self: Self): Next<NewRetrieval> {
-  releasePeer(self, oldId);
+/** 8.2.7.2 */
+function releaseOldNode({ oldId }: Retrieved, self: Self<NewEvents>): Next<NewRetrieval> {
+  self.send('UEContextRelease', { sourceNGRANnodeUEXnAPID: oldId, targetNGRANnodeUEXnAPID: self.localId });
   return end('completed');
 }

@@ -12,6 +12,7 @@
  *   ──▶ RETRIEVE UE CONTEXT CONFIRM            where the response named a secondary node
  *   ──▶ UE CONTEXT RELEASE
  */
+
 import {
   type Answered,
   type Ending,
@@ -21,6 +22,7 @@ import {
   machine,
   type Next,
   Rejection,
+  type Result,
   receiver,
   type Self,
 } from '@xnplane/engine';
@@ -39,7 +41,8 @@ import {
   uesByRnti,
   updateUe,
 } from '@xnplane/ran';
-import type { Cause, PartialUEContextTransfer, RetrieveUEContextRequest } from '@xnplane/xnap';
+import type { Inbound } from '@xnplane/signalling';
+import type { Cause, PartialUEContextTransfer } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer, otherAssociations } from '../context/associations.ts';
 import { canMove } from '../context/sessions.ts';
 import { type Status, sendStatus } from '../context/status.ts';
@@ -58,9 +61,11 @@ import {
 import { newCellOf, uesNamedBy } from './identify.ts';
 import { partialContext, sendRrc, takeRrc } from './small-data.ts';
 
+type Request = Inbound<'RetrieveUEContextRequest'>;
+
 interface Retrieval {
   readonly ue: UeId;
-  readonly request: RetrieveUEContextRequest;
+  readonly request: Request;
   readonly cell: CellName | undefined;
   readonly target: RadioIdentity | undefined;
   readonly teids: readonly number[];
@@ -79,7 +84,7 @@ export interface OldEvents {
   conclude: FinalDecision;
   transferRrc: Uint8Array;
   transferStatus: Status;
-  /** The one timer. It waits for whatever the state does. */
+  /** The only timer. It bounds whatever the current state waits for. */
   guard: Expiry;
 }
 
@@ -92,17 +97,19 @@ export const oldRetrieval = machine<OldRetrieval, OldEvents>({
     verifying: {
       decideRetrieval({ others, ...retrieval }, { answer }, self) {
         const { request } = retrieval;
-        if (answer === undefined) return fail(request, HOST_LATE, self);
+        // 8.2.4.3: the UE is not identified, its MAC-I is not valid, or the node decides not to give its context.
+        if (answer === undefined) return sendFailure(request, HOST_LATE, self);
         if (answer.decision === 'unverified')
           return (
-            verify(retrieval, others, self) ?? fail(request, { radioNetwork: 'cP-integrity-protection-failure' }, self)
+            verify(retrieval, others, self) ??
+            sendFailure(request, { radioNetwork: 'cP-integrity-protection-failure' }, self)
           );
-        if (answer.decision === 'refuse') return fail(request, answer.cause, self);
+        if (answer.decision === 'refuse') return sendFailure(request, answer.cause, self);
         // The UE may have been released, or have resumed here, while the host decided.
         const ue = uesNamedBy(self, request.ueContextID).includes(retrieval.ue)
           ? self.get(ues, retrieval.ue)
           : undefined;
-        if (ue === undefined) return fail(request, UNKNOWN, self);
+        if (ue === undefined) return sendFailure(request, UNKNOWN, self);
         // The UE is proven to be at the new node, so whatever else was prepared for it is void.
         for (const ref of otherAssociations(self, ue.id)) self.abort(ref, 'superseded');
         attach(self, ue.id);
@@ -135,7 +142,7 @@ export const oldRetrieval = machine<OldRetrieval, OldEvents>({
     concluding: {
       decideRetrieval: (retrieval, { answer }, self) =>
         answer === undefined || answer.decision === 'small-data' || answer.decision === 'unverified'
-          ? fail(retrieval.request, NOT_RELOCATED, self)
+          ? sendFailure(retrieval.request, NOT_RELOCATED, self)
           : conclude(retrieval, answer, self),
       conclude,
       RRCTransfer: takeRrc,
@@ -171,7 +178,7 @@ export const oldRetrieval = machine<OldRetrieval, OldEvents>({
     RetrieveUEContextConfirm: ignore,
     aborted(retrieval, reason, self) {
       const owed = retrieval.name !== 'relocating' && !isKnownToPeer(reason);
-      if (owed) fail(retrieval.request, reason === 'ue-released' ? UNKNOWN : NOT_RELOCATED, self);
+      if (owed) sendFailure(retrieval.request, reason === 'ue-released' ? UNKNOWN : NOT_RELOCATED, self);
       return end('aborted', { reason });
     },
   },
@@ -187,13 +194,13 @@ export const oldRetrieval = machine<OldRetrieval, OldEvents>({
 
 export const retrievalRequested = receiver('RetrieveUEContextRequest', ({ link, neighbour, ies: request }, step) => {
   const peerId = request.newNGRANnodeUEXnAPID;
-  // The new node has let go of any retrieval under this id, and would take our word on it for the answer to this one.
+  // The new node has given up any earlier retrieval under this id. A failure for it would pass for this one's answer.
   for (const ref of step.refs(link, peerId)) if (oldRetrieval.stateAt(step, ref)) step.abort(ref, 'id-error');
   const retrieval = { request, ...newCellOf(step, neighbour, request.newNGRANCellIdentity), teids: [] };
   step.open(
     oldRetrieval,
     { link, neighbour, peerId },
-    (self) => verify(retrieval, uesNamedBy(self, request.ueContextID), self) ?? fail(request, UNKNOWN, self),
+    (self) => verify(retrieval, uesNamedBy(self, request.ueContextID), self) ?? sendFailure(request, UNKNOWN, self),
   );
 });
 
@@ -201,7 +208,7 @@ export const retrievalRequested = receiver('RetrieveUEContextRequest', ({ link, 
 function verify(
   retrieval: Omit<Retrieval, 'ue'>,
   [ue, ...others]: readonly UeId[],
-  self: Self,
+  self: Self<OldEvents>,
 ): OldRetrieval | undefined {
   if (ue === undefined) return undefined;
   const { cell, target, request } = retrieval;
@@ -213,17 +220,23 @@ function verify(
 function askAgain(
   { ue, cell, target, request, teids }: Retrieval,
   smallDataEnd: SmallDataEnd,
-  self: Self,
+  self: Self<OldEvents>,
 ): OldRetrieval {
   self.stop('guard');
   self.ask(decideRetrieval, { ue, neighbour: self.neighbour, cell, target, request, smallDataEnd });
   return { name: 'concluding', ue, cell, target, request, teids };
 }
 
-function offer(retrieval: Retrieval, ue: UeContext, decision: SmallDataDecision, self: Self): Next<OldRetrieval> {
+function offer(
+  retrieval: Retrieval,
+  ue: UeContext,
+  decision: SmallDataDecision,
+  self: Self<OldEvents>,
+): Next<OldRetrieval> {
   const { request } = retrieval;
+  // 8.2.4.3: the host may anchor small data only for a UE that resumes, at a node that has asked for it.
   if (!request.ueContextID.rrcResume || !(request.sdtSupportRequest ?? request.srsPositioningConfigOrActivationRequest))
-    return fail(request, NOT_RELOCATED, self);
+    return sendFailure(request, NOT_RELOCATED, self);
   const tunnels = new TunnelAllocator(self);
   const transfer = {
     sdtPartialUEContextInfo: partialContext(ue, decision, tunnels),
@@ -236,17 +249,19 @@ function offer(retrieval: Retrieval, ue: UeContext, decision: SmallDataDecision,
   return { ...retrieval, name: 'offering', transfer, teids: tunnels.teids };
 }
 
-function conclude(retrieval: Retrieval, decision: FinalDecision, self: Self): Next<OldRetrieval> {
+function conclude(retrieval: Retrieval, decision: FinalDecision, self: Self<OldEvents>): Next<OldRetrieval> {
   const { request, target } = retrieval;
   const resume = request.ueContextID.rrcResume;
   const ue = self.get(ues, retrieval.ue);
-  if (ue === undefined) return fail(request, UNKNOWN, self);
-  if (decision.decision === 'refuse') return fail(request, decision.cause, self);
-  // Only a UE that resumes can be given a release through the new node.
-  if (decision.decision === 'relocate' ? !canMove(ue) : !resume) return fail(request, NOT_RELOCATED, self);
-  if (decision.decision === 'release') return fail(request, NOT_RELOCATED, self, 'released', decision.rrcRelease);
+  if (ue === undefined) return sendFailure(request, UNKNOWN, self);
+  if (decision.decision === 'refuse') return sendFailure(request, decision.cause, self);
+  // A response needs a session, and only a UE that resumes can be given a release through the new node.
+  if (decision.decision === 'relocate' ? !canMove(ue) : !resume) return sendFailure(request, NOT_RELOCATED, self);
+  if (decision.decision === 'release')
+    return sendFailure(request, NOT_RELOCATED, self, 'released', decision.rrcRelease);
   const key = decision.key ?? (target && keyForTarget(ue.security, target));
-  if (key === undefined) return fail(request, { radioNetwork: 'cell-not-available' }, self);
+  // No key can be derived for a cell whose PCI and frequency we do not know.
+  if (key === undefined) return sendFailure(request, { radioNetwork: 'cell-not-available' }, self);
   if (decision.decision === 'relocate') {
     self.stop('decideRetrieval');
     self.send('RetrieveUEContextResponse', retrieveResponse(self, ue, request, key, decision));
@@ -264,17 +279,18 @@ function conclude(retrieval: Retrieval, decision: FinalDecision, self: Self): Ne
     suspension: identities && { ...identities, lastAccess },
     security: { ...ue.security, key: key.keyNGRANStar, ncc: key.ncc, nextHop: undefined },
   };
+  // The host has given the UE an I-RNTI that another UE has.
   if (rntiKeysOf(kept).some((one) => (self.get(uesByRnti, one) ?? ue.id) !== ue.id))
-    return fail(request, { misc: 'unspecified' }, self);
+    return sendFailure(request, { misc: 'unspecified' }, self);
   updateUe(self, ue.id, () => kept);
-  return fail(request, NOT_RELOCATED, self, 'kept', decision.rrcRelease);
+  return sendFailure(request, NOT_RELOCATED, self, 'kept', decision.rrcRelease);
 }
 
-function fail(
-  { newNGRANnodeUEXnAPID }: RetrieveUEContextRequest,
+function sendFailure(
+  { newNGRANnodeUEXnAPID }: Request,
   cause: Cause,
-  self: Self,
-  result = 'refused',
+  self: Self<OldEvents>,
+  result: Result = 'refused',
   oldtoNewNGRANnodeResumeContainer?: Uint8Array,
 ): Ending {
   self.send('RetrieveUEContextFailure', { newNGRANnodeUEXnAPID, oldtoNewNGRANnodeResumeContainer, cause });

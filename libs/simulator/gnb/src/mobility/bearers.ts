@@ -13,7 +13,7 @@ export function forwardingOffers(
   return sessions.map((session, index) => ({ session: session.pduSessionId, offer: forwardingOffer(session, index) }));
 }
 
-/** The simulated radio gives each session one DRB, numbered by the session's partition in the context. */
+/** The simulated radio gives each session one DRB, numbered by the session's position in the context. */
 export function forwardingOffer(session: Session, index: number): DataforwardingandOffloadingInfofromSource {
   const flows = session.qosFlowsToBeSetupList.map(({ qfi }) => ({ qfi }));
   return {
