@@ -14,7 +14,7 @@ import { type CellName, type LegStatus, type SecondaryLeg, type UeId, ues } from
 import type { Role, SessionPart } from '../state/configuration.ts';
 import type { Address } from './host-contract.ts';
 
-/** At the secondary: one of a UE's masters. It has two while it is handed over between them. */
+/** At the secondary: one of a UE's masters. A UE has two while it is handed over between them. */
 export interface MasterLeg extends SecondaryLeg {
   readonly link: TnlAssociationId;
   readonly localId: LocalId;
@@ -33,7 +33,7 @@ export interface SecondaryUe {
 export const secondaryUes = sharedTable<SecondaryUe>('secondary-ue');
 /** From our UE XnAP ID to the UE, for a new master that names it. */
 export const secondaryIds = sharedTable<UeId>('secondary-id');
-/** Counts them, against `dualConnectivity.secondaryUes`. */
+/** Counts the UEs and mobile IAB-MTs that this node serves for others, against `dualConnectivity.secondaryUes`. */
 export const SECONDARY_UES = 'secondaryUes';
 
 /** The commands for one UE start in one partition. At a master, all of the UE's associations are there too. */

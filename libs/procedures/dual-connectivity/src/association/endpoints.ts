@@ -8,7 +8,7 @@ import type { GivenTunnel } from './host-contract.ts';
 
 export interface HoldsTunnels {
   readonly teids: readonly number[];
-  /** Those of `teids` that carry forwarded data. A timer ends them, as no message does. */
+  /** The `teids` that carry forwarded data. A timer frees them, because no message says that forwarding is over. */
   readonly forwardingTeids: readonly number[];
 }
 
@@ -29,12 +29,13 @@ export class Endpoints {
     this.forwarding = new TunnelAllocator(self);
   }
 
+  /** The host's tunnel for this use, or else the one that is `kept`, or else a new one. */
   at(use: GivenTunnel['use'], session: number, drb?: number, kept?: Tunnel): Tunnel {
     const given = this.given.find((item) => item.use === use && item.session === session && item.drb === drb);
     return given?.tunnel ?? kept ?? (use.endsWith('forwarding') ? this.forwarding : this.bearers).allocate();
   }
 
-  /** Accepts an offer to forward data, as far as `takes` the flows and `keeps` the DRBs. */
+  /** Accepts an offer to forward data, for the flows that pass `takes` and the DRBs that pass `keeps`. */
   accept(
     session: number,
     offer: DataforwardingandOffloadingInfofromSource | undefined,
@@ -56,7 +57,7 @@ export class Endpoints {
     };
   }
 
-  /** The state with all that was allocated here. Call it once, and never in a handler that ends the machine. */
+  /** Adds the tunnels allocated here to their holder. Call it once, and never in a handler that ends the machine: `exit` would not see them. */
   keptBy<Holder extends HoldsTunnels>(holder: Holder): Holder {
     const { bearers, forwarding, self } = this;
     if (forwarding.teids.length > 0) self.start('forwarding', self.config.dualConnectivity.forwardingMs);
@@ -82,7 +83,7 @@ export const tunnelsReturned = internalMessage<readonly number[]>('dc-tunnels-re
   freeTunnels(step, teids),
 );
 
-/** A context that has changed masters holds tunnels of another partition, and they go back to it. */
+/** Frees each tunnel in the partition that allocated it, which after a change of master may not be this one. */
 export function returnTunnels(step: Step, teids: readonly number[]): void {
   for (const partition of union(teids.map((teid) => step.topology.ownerOf(teid))))
     step.post(

@@ -117,7 +117,7 @@ export interface Address {
 
 export interface Subject {
   readonly ue: UeId;
-  /** This node's. */
+  /** This node's role. */
   readonly role: Role;
   readonly neighbour: NodeName;
 }

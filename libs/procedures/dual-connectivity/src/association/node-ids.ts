@@ -8,7 +8,7 @@ export function nodeIdOf(name: NodeName): GlobalNGRANNodeID {
   return ownNodeId({ node: { type, plmn, id: Number(id), idBits: Number(idBits) } } as Config);
 }
 
-/** Whether the id fits its length, and that length the type of node. */
+/** Whether the id fits its length, and the length is one that the type of node can have. */
 export function isNodeName(name: string): boolean {
   const [type, , id, bits] = name.split(':').map((part, index) => (index < 2 ? part : Number(part))) as [
     string,

@@ -1,6 +1,6 @@
 /**
  * E-UTRA - NR Cell Resource Coordination (TS 38.423 8.3.12), between an ng-eNB and a gNB that share spectrum.
- * A machine for each spectrum sharing group of a link keeps what the neighbour last indicated.
+ * A machine for each spectrum sharing group of an Xn interface keeps what the neighbour last indicated.
  *
  *   E-UTRA - NR CELL RESOURCE COORDINATION REQUEST ──▶
  *   ◀── RESPONSE
@@ -191,6 +191,7 @@ export const coordinationRequested = receiver(
   'EUTRANRCellResourceCoordinationRequest',
   ({ link, neighbour, ies }, step) => {
     const indicated = ies.initiatingNodeTypeResourceCoordRequest[isGnb(step) ? 'ngENB' : 'gnb'];
+    // 8.3.12.1: only an ng-eNB and a gNB coordinate, so a request in the form of our own type has no meaning.
     if (indicated) step.signal(groupOn(step, link, neighbour, indicated.spectrumSharingGroupID), 'requested', ies);
     else reportLogicalError(step, link, 'EUTRANRCellResourceCoordinationRequest', ies, SEMANTIC_ERROR);
   },

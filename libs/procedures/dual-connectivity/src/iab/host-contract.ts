@@ -12,7 +12,7 @@ export type DonorRole = 'f1-terminating' | 'non-f1-terminating';
 
 export interface IabSubject {
   readonly ue: UeId;
-  /** This node's. */
+  /** This node's role. */
   readonly role: DonorRole;
   readonly neighbour: NodeName;
 }
@@ -54,7 +54,7 @@ export interface IabCells {
   readonly parentCells?: IABResourceCoordinationRequest['parentNodeCellsList'];
 }
 
-/** At either donor: it has the other's cells, and answers with its own. */
+/** At either donor: the host gets the other donor's cells, and answers with its own. */
 export const describeIabResources = question<IabSubject & IabCells>()(
   'describeIabResources',
   z.strictObject(cellsShape),

@@ -223,6 +223,27 @@ describe('8.5.3 IAB Transport Migration Modification', () => {
 });
 
 describe('8.5.4 IAB Resource Coordination', () => {
+  it('8.5.4.2 responds to each request, also to one that comes while the host is being asked', async () => {
+    const { node, peer, ids } = await secondaryServing(
+      { iabNodeIndication: 'true' },
+      { scripted: [dc.describeIabResources] },
+    );
+    const donors = {
+      f1TerminatingIABDonorUEXnAPID: ids.mNGRANnodeUEXnAPID,
+      nonF1TerminatingIABDonorUEXnAPID: ids.sNGRANnodeUEXnAPID,
+    };
+    const cells = [{ boundaryNodeCellInformation: { nrcgi: { plmnId: 1, nrCI: 5 } } }];
+    peer.send('IABResourceCoordinationRequest', donors);
+    await node.asked(dc.describeIabResources);
+    peer.send('IABResourceCoordinationRequest', { ...donors, boundaryNodeCellsList: cells });
+    const again = await node.asked(dc.describeIabResources);
+    expect(again.payload).toMatchObject({ boundaryCells: cells });
+    await again.answer({ boundaryCells: cells });
+    expect(await peer.expect('IABResourceCoordinationResponse')).toMatchObject({ boundaryNodeCellsList: cells });
+    expect(await peer.expect('IABResourceCoordinationResponse')).toMatchObject({ boundaryNodeCellsList: cells });
+    await peer.expectSilence();
+  });
+
   it("8.5.4.2 keeps the other donor's cells, and responds without any if the host is late", async () => {
     const { lab, A, B, ue, there } = await dualConnected({ scripted: [dc.describeIabResources] });
     const boundaryCells = [{ boundaryNodeCellInformation: { nrcgi: { plmnId: 1, nrCI: 5 } } }];

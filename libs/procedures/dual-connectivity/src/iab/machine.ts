@@ -89,6 +89,7 @@ export function managementRequested(
   request: IABTransportMigrationManagementRequest,
   self: Self<IabEvents>,
 ): Iab {
+  // 8.5.2.1: only the F1-terminating donor asks. A second request cannot be judged before the first is decided.
   if (state.role === 'f1-terminating' || state.deciding)
     return outOfTurn(state, 'IABTransportMigrationManagementRequest', request, self);
   const open = [...faultsIn(state, request)].flatMap(([index, fault]) => (fault ? [] : [index]));
@@ -104,6 +105,12 @@ function reject(state: Iab, cause: Cause, self: Self<IabEvents>): Next<Iab> {
 
 function cellsIn({ boundaryNodeCellsList, parentNodeCellsList }: IABResourceCoordinationResponse): IabCells {
   return present({ boundaryCells: boundaryNodeCellsList, parentCells: parentNodeCellsList });
+}
+
+function sendCoordinationResponses(state: Iab, cells: IabCells, self: Self): void {
+  const response = { boundaryNodeCellsList: cells.boundaryCells, parentNodeCellsList: cells.parentCells };
+  for (let sent = 0; sent <= (state.overtaken ?? 0); sent++)
+    send(state, 'IABResourceCoordinationResponse', response, self);
 }
 
 export const iabAssociation = machine<Iab, IabEvents>({
@@ -165,6 +172,7 @@ export const iabAssociation = machine<Iab, IabEvents>({
       IABTransportMigrationModificationResponse: (state, response, self) =>
         finish(state, 'modification', { result: 'done', response, migration: state.migration }, self),
       IABTransportMigrationModificationRequest(state, request, self) {
+        // 8.5.3.1: only the non-F1-terminating donor asks.
         if (state.role !== 'f1-terminating')
           return outOfTurn(state, 'IABTransportMigrationModificationRequest', request, self);
         const migration = afterModification(state.migration, request);
@@ -195,18 +203,14 @@ export const iabAssociation = machine<Iab, IabEvents>({
         );
       },
       IABResourceCoordinationRequest(state, request, self) {
-        if (state.describing) return outOfTurn(state, 'IABResourceCoordinationRequest', request, self);
+        // 8.5.4.2: every request gets a response. The host is asked anew, and its answer serves for all that wait.
+        const overtaken = state.describing ? (state.overtaken ?? 0) + 1 : undefined;
         self.ask(describeIabResources, { ...subjectOf(state, self), ...cellsIn(request) });
-        return { ...state, describing: true, peerCells: { ...state.peerCells, ...cellsIn(request) } };
+        return { ...state, describing: true, overtaken, peerCells: { ...state.peerCells, ...cellsIn(request) } };
       },
       describeIabResources(state, { answer }, self) {
-        send(
-          state,
-          'IABResourceCoordinationResponse',
-          { boundaryNodeCellsList: answer?.boundaryCells, parentNodeCellsList: answer?.parentCells },
-          self,
-        );
-        return { ...state, describing: false };
+        sendCoordinationResponses(state, answer ?? {}, self);
+        return { ...state, describing: false, overtaken: undefined };
       },
 
       response: (state, procedure, self) => finish(state, procedure, { result: 'timed-out' }, self),
@@ -219,7 +223,7 @@ export const iabAssociation = machine<Iab, IabEvents>({
         if (state.origin === 'dual-connectivity')
           throw new Rejection('not-allowed', 'it ends with the dual connectivity of the IAB-node');
         if (state.deciding) send(state, 'IABTransportMigrationManagementReject', { cause: WRONG_STATE }, self);
-        if (state.describing) send(state, 'IABResourceCoordinationResponse', {}, self);
+        if (state.describing) sendCoordinationResponses(state, {}, self);
         return end('closed');
       },
     },

@@ -25,7 +25,10 @@ interface Results {
 export const indexesOf = (items: readonly { readonly trafficIndex: number }[] = []): number[] =>
   items.map((item) => item.trafficIndex);
 
-/** For each item to be added or modified, the cause for which the protocol refuses it, if any. */
+/**
+ * For each item to be added or modified, the cause for which it cannot be served, if any. An index names one item, so
+ * it cannot be added twice or modified while unknown. An IAB-node that this donor has not authorised gets no new traffic (8.5.3.2).
+ */
 export function faultsIn({ migration, origin }: Iab, request: Request): Map<number, Cause | undefined> {
   const held = new Set(remaining(migration, request.trafficToBeReleaseInformation).map(({ index }) => index));
   const [added, modified] = [indexesOf(request.trafficToBeAddedList), indexesOf(request.trafficToBeModifiedList)];

@@ -9,13 +9,14 @@ import { begin, IAB_MESSAGES, type IabRef, iabIds, idsKey } from './state.ts';
 
 const REQUEST = 'IABTransportMigrationManagementRequest';
 
-/** 8.5.2.2: the first request for a mobile IAB-MT. Like any that opens an association, it goes by the peer's id. */
+/** 8.5.2.2: the first request for a mobile IAB-MT. Like any message that opens an association, it is routed by the peer's id. */
 export const mobileIabRequested = internalMessage<Received<typeof REQUEST>>(
   'mobile-iab-requested',
   ({ link, neighbour, ies: request }, step) => {
     const { f1TerminatingIABDonorUEXnAPID: peerId, miabMTBAPAddress: bapAddress } = request;
     const known = step.refs(link, peerId).find((ref) => iabAssociation.stateAt(step, ref));
     if (known) step.signal(known as IabRef, REQUEST, request);
+    // 8.5.2.3: the node is full.
     else if (!step.store.claim(SECONDARY_UES, step.config.dualConnectivity.secondaryUes))
       reportLogicalError(step, link, REQUEST, request, radio('no-Backhaul-Resource'));
     else {
@@ -46,7 +47,7 @@ export const iabReceivers: readonly Receiver[] = IAB_MESSAGES.map((type) =>
         ...received,
         ies,
       });
-    // 10.6
+    // 10.6: the ids name no association.
     else
       sendErrorIndication(step, link, {
         oldNGRANnodeUEXnAPID: ies.f1TerminatingIABDonorUEXnAPID,

@@ -49,7 +49,7 @@ export interface Beginning {
   /** Absent until the donor of a mobile IAB-MT has answered. `bapAddress` names the IAB-MT meanwhile. */
   readonly peerId: PeerId | undefined;
   readonly bapAddress?: number | undefined;
-  /** At that donor, while it decides on the first request. */
+  /** Set at the donor of a mobile IAB-MT, while its host decides on the first request. */
   readonly unconfirmed?: boolean | undefined;
 }
 
@@ -63,9 +63,12 @@ export interface Iab extends Beginning {
   readonly waiting: readonly Procedure[];
   /** Our latest management request. It stays after its time is up, so that a late response still counts. */
   readonly sent?: IABTransportMigrationManagementRequest | undefined;
-  /** The other donor's, while the host decides. */
+  /** The other donor's management request, while the host decides on it. */
   readonly deciding?: IABTransportMigrationManagementRequest | undefined;
+  /** Whether the host is being asked for its cells. */
   readonly describing?: boolean | undefined;
+  /** How many more coordination requests have come meanwhile. Each gets a response. */
+  readonly overtaken?: number | undefined;
 }
 
 export type Procedure = 'management' | 'modification' | 'coordination';
@@ -87,21 +90,21 @@ export interface IabEvents extends IabMessages {
 
 export type IabRef = Ref<IabEvents>;
 
-/** The machine by its name alone, for those that begin one. */
+/** The machine by its name alone, so that a leg can begin one without importing its handlers. */
 export const IAB = machineId<Iab, IabEvents>('iab-association');
 
 type Entries = readonly { readonly ref: IabRef; readonly neighbour: NodeName }[];
 
-/** By the host's handle, for commands. */
+/** An IAB-node's associations by the host's handle of it, for commands. */
 export const iabAssociations = sharedTable<Entries>('iab-associations');
-/** By link and both ids, for a message that the ids do not bring to the machine's partition. */
+/** By TNL association and both ids, for a message that the ids do not bring to the machine's partition. */
 export const iabIds = sharedTable<IabRef>('iab-ids');
 
 export function idsKey(link: TnlAssociationId, ids: IabIds): string {
   return `${link}/${ids.f1TerminatingIABDonorUEXnAPID}/${ids.nonF1TerminatingIABDonorUEXnAPID}`;
 }
 
-/** 8.5.2.2: beside a BAP address the other donor's id is ignored, so any will do. */
+/** 8.5.2.2: beside a BAP address the other donor's id is ignored, so any value will do. */
 export function idsOf({ role, localId, peerId = asPeerId(0) }: Pick<Iab, 'role' | 'localId' | 'peerId'>): IabIds {
   const [f1, nonF1] = role === 'f1-terminating' ? [localId, peerId] : [peerId, localId];
   return { f1TerminatingIABDonorUEXnAPID: f1, nonF1TerminatingIABDonorUEXnAPID: nonF1 };

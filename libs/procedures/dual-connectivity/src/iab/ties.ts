@@ -30,6 +30,7 @@ export function iabHandlers<S extends LegState>(): Handlers<S, S, unknown> {
   const handlers = IAB_MESSAGES.map((type) => [
     type,
     (state: S, ies: Inbound<IabMessage>, self: Self): S => {
+      // 8.5.2.1, 8.5.3.1, 8.5.4.1: the procedures are only for IAB-nodes.
       if (state.leg.iab) self.signal(state.leg.iab, type, ies);
       else reportLogicalError(self, self.link, type, ies);
       return state;

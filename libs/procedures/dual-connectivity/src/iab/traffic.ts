@@ -23,7 +23,7 @@ export interface Traffic {
 
 export interface Migration {
   readonly traffic: readonly Traffic[];
-  /** Those that the non-F1-terminating donor has given. */
+  /** The TNL addresses that the non-F1-terminating donor has given. */
   readonly addresses: readonly IABAllocatedTNLAddressItem[];
   readonly authorized: boolean;
 }
@@ -47,7 +47,7 @@ export function releasedBy(
   );
 }
 
-/** An item that names some of its BH information loses only that, and goes with the last. */
+/** A release that names some of an item's BH information takes only that. The item goes once it has none left. */
 export function remaining(migration: Migration, release: TrafficToBeReleaseInformation | undefined): Traffic[] {
   const released = releasedBy(migration, release);
   return migration.traffic.flatMap((item) => {

@@ -17,6 +17,18 @@ import { describe, expect, it } from 'vitest';
 import { addSecondary, completeReconfiguration, describeAddition, reconfigureUe, secondaryChanged } from '../index.ts';
 
 describe('addition at the master', () => {
+  it('9.1.2.1 passes on sessions that have no session AMBR without one, whole or split', async () => {
+    const sessions = threeSessions().map((session) => ({ ...session, pduSessionAMBR: undefined }));
+    const { request } = await masterServed(
+      { sessions: [{ session: 1, flows: [1] }, { session: 2 }] },
+      { ue: { sessions } },
+    );
+    expect(request.pduSessionToBeAddedAddReq.map((item) => [item.pduSessionId, item.snPDUSessionAMBR])).toEqual([
+      [1, undefined],
+      [2, undefined],
+    ]);
+  });
+
   it('8.3.1.2, 8.3.2.2 keeps the sessions, bearers, tunnels, DRB ids and bit rates that were agreed', async () => {
     const { node, ue, request } = await masterServed({ splitSrbs: ['srb1'] });
     expect(request).toMatchObject({
@@ -211,10 +223,10 @@ describe('addition at the master', () => {
     ['more than the UE-AMBR', { ambr: { dlUEAMBR: 2e9, ulUEAMBR: 1 } }],
     ['only an IAB-node', { sessions: [] }],
     ['secondary chooses', { sessions: [{ session: 2, drbs: [{ flows: [1], bearer: 'scg' }] }] }],
-  ])('rejects a command: %s', async (reason, wish) => {
+  ])('rejects a command: %s', async (reason, given) => {
     const { node, peer } = await withXnUp();
     const ue = await node.addUe({ sessions: threeSessions() });
-    expect(await node.run(addSecondary, { ue, neighbour: peer.name, ...(wish as object) })).toMatchObject({
+    expect(await node.run(addSecondary, { ue, neighbour: peer.name, ...(given as object) })).toMatchObject({
       result: 'rejected',
       reason: expect.stringContaining(reason),
     });

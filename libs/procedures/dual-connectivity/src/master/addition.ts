@@ -55,7 +55,7 @@ import { publish } from './transitions.ts';
 
 type Ties = Pick<MasterSide, 'predecessor' | 'held' | 'keeping'>;
 
-/** Begins a leg. It takes the current command along, if that is still free. */
+/** Begins a leg, which holds the current command unless another machine has taken it. */
 export function openLeg(step: Step, addition: RequestedAddition, ties: Ties): Ref<MasterEvents> {
   const { ue, neighbour, rrcConfig, trigger, sourceRrcConfig } = addition;
   return step.open(MASTER, { link: requireLink(step, neighbour), neighbour, ue }, (self) => {
@@ -87,7 +87,7 @@ export const describing: On<'describing'> = {
   describeAddition({ leg, order: addition }, { answer }, self) {
     if (answer === undefined) return end('host-late', { cause: HOST_LATE });
     if (!answer.admit) return end('declined', { cause: answer.cause });
-    // What a command gave outranks the answer.
+    // What the command gave outranks the host's answer.
     const { rrcConfig, sessions, tunnels, ies } = answer;
     const next = catchRejection(() =>
       requestAddition(
@@ -122,7 +122,7 @@ function acknowledged(
   self.stop('dcPrep');
   const agreed = afterAddition(request, acknowledge);
   const admitted = acknowledge.pduSessionAdmittedAddedAddReqAck;
-  // 8.3.1.4
+  // 8.3.1.4: an admitted session without response info fails the addition. So does an addition that is left empty.
   if (
     !hasNoSessions(request) &&
     (agreed.sessions.length === 0 || admitted?.some((item) => !item.snTerminated && !item.mnTerminated))
@@ -193,7 +193,7 @@ function giveLtmKeys(
 export const adding: On<'adding'> = {
   SNodeAdditionRequestAcknowledge: acknowledged,
   SNodeAdditionRequestReject: (_, { cause }) => end('refused', { cause }),
-  // 8.3.1.4
+  // 8.3.1.4: the master releases a secondary that does not answer.
   dcPrep: (state, _, self) => fail(state, { result: 'timed-out', cause: radio('tXnDCprep-expiry') }, self),
 };
 

@@ -103,12 +103,12 @@ export function queried(
   const { leg } = state;
   const sessions = acknowledge?.pduSessionDataForwardingSNModResponse?.snTerminated ?? [];
   const target = catchRejection(() => {
-    const order: RequestedAddition = {
+    const addition: RequestedAddition = {
       ...likeServing(leg, change, self, sessions),
       trigger: 'change',
       sourceRrcConfig: acknowledge?.snToMNContainer,
     };
-    return openLeg(self, order, { predecessor: self.ref, held: true });
+    return openLeg(self, addition, { predecessor: self.ref, held: true });
   });
   if (!(target instanceof Rejection))
     return { name: 'changing', leg, kind: 'by-master', waiting: [target], prepared: [], sessions };
@@ -163,10 +163,11 @@ export function changeRequired(
   self: Self<MasterEvents>,
 ): Next<Master> {
   const { ue } = state.leg;
-  // 8.3.5.4
+  // 8.3.5.4: a handover under way refuses the change, and so does a session without its info.
   if (handoverUnderWay(self, ue)) return refuseChange(state, radio('mN-Mobility'), self);
   if (required.pduSessionSNChangeRequiredList?.some((item) => !item.snTerminated))
     return refuseChange(state, SEMANTIC_ERROR, self);
+  // A candidate has nothing to hand on, and a UE that has gone cannot be reconfigured.
   if (!state.leg.configuration.serving || !self.get(ues, ue)) return refuseChange(state, WRONG_STATE, self);
   const sessions = (required.pduSessionSNChangeRequiredList ?? []).map(({ pduSessionId, snTerminated }) => ({
     pduSessionId,
@@ -174,7 +175,7 @@ export function changeRequired(
   }));
   const targets = new Map(targetsOf(required).map((target) => [nodeName(target.id) ?? '', target]));
   const waiting = [...targets].flatMap(
-    ([neighbour, target]) => approach(state.leg, neighbour, target, required, sessions, self) ?? [],
+    ([neighbour, target]) => prepareTarget(state.leg, neighbour, target, required, sessions, self) ?? [],
   );
   const cancelled = [...targets].flatMap(([neighbour, { cancel }]) => (cancel ? [neighbour] : []));
   const leg = {
@@ -193,14 +194,14 @@ export function changeRequired(
       : 'by-secondary';
   // A cancellation cannot fail, and has been done.
   const cause = cancelled.length > 0 ? undefined : radio('target-not-allowed');
-  return concluded(
+  return confirmOrRefuse(
     { name: 'changing', leg, kind, waiting, prepared: [], sessions, refusable: cause !== undefined, cause },
     self,
   );
 }
 
 /** Starts what the secondary wants for one target, and gives the leg to wait for. */
-function approach(
+function prepareTarget(
   leg: MasterSide,
   neighbour: NodeName,
   { conditional, cancel, sourceRrcConfig }: Target,
@@ -225,6 +226,7 @@ function approach(
     self.signal(existing.ref, 'prepareAgain', { cause: MOBILITY, conditional });
     return existing.ref;
   }
+  // The target must be a third node that we have Xn with, and a UE has only one leg to each.
   if (existing || [self.neighbour, ownNodeName(self.config)].includes(neighbour) || !self.get(neighbours, neighbour))
     return undefined;
   const ies = present({ sourceSNToTargetSNQMCInfo: required.sourceSNToTargetSNQMCInfo });
@@ -258,8 +260,8 @@ function confirmOf({ kind, prepared, sessions }: In<'changing'>, self: Self<Mast
   };
 }
 
-/** Answers the secondary, once no target is awaited. */
-function concluded(state: In<'changing'>, self: Self<MasterEvents>): Next<Master> {
+/** Answers the secondary, once no target is awaited. 8.3.5.3: a change for which no target is prepared is refused. */
+function confirmOrRefuse(state: In<'changing'>, self: Self<MasterEvents>): Next<Master> {
   const { leg, waiting, prepared, kind } = state;
   if (waiting.length > 0) return state;
   if (prepared.length === 0 && state.refusable)
@@ -285,7 +287,7 @@ export const changing: On<'changing'> = {
     if (state.kind === 'by-master')
       return release({ name: 'active', leg: { ...state.leg, successor: target } }, { cause: MOBILITY }, self);
     const waiting = state.kind === 'by-secondary' ? state.waiting : without(state.waiting, [target.ref]);
-    return concluded({ ...state, waiting, prepared: [...state.prepared, target] }, self);
+    return confirmOrRefuse({ ...state, waiting, prepared: [...state.prepared, target] }, self);
   },
   targetSettled(state, target, self) {
     const { ref, outcome } = target;
@@ -294,7 +296,10 @@ export const changing: On<'changing'> = {
     );
     if (!state.waiting.includes(ref)) return targetSettled({ ...state, prepared }, target, self);
     if (state.kind !== 'by-master')
-      return concluded({ ...state, prepared, waiting: without(state.waiting, [ref]), cause: outcome.cause }, self);
+      return confirmOrRefuse(
+        { ...state, prepared, waiting: without(state.waiting, [ref]), cause: outcome.cause },
+        self,
+      );
     self.settle(outcome, 'change');
     return enterActive(state.leg, self);
   },
@@ -318,7 +323,7 @@ export function targetSettled(
     state.name === 'released'
   )
     return state;
-  // 8.3.19
+  // 8.3.19: the secondary hears that a candidate which it asked for has gone.
   self.send('CPCCancel', { ...idsAtMaster(self), cause: outcome.cause, targetSNGRANnodeID });
   return withLeg(state, { changeTargets: without(changeTargets, [neighbour]) });
 }

@@ -38,8 +38,9 @@ export function requirementFault(
   const { sessions, drbIds } = configuration;
   const modified = required.pduSessionToBeModifiedSNModRequired ?? [];
   const released = required.pduSessionToBeReleasedSNModRequired;
-  // 8.3.4.4
+  // 8.3.4.4: an item without modification info fails the procedure.
   if (modified.some((item) => !item.snTerminated && !item.mnTerminated)) return SEMANTIC_ERROR;
+  // The confirm has one result for each session id, and nothing says which of two items holds.
   if (repeats(sessionIdsOf(modified)).size > 0) return radio('multiple-PDU-session-ID-instances');
   const known = [
     ...sessionIdsOf([...(released?.snTerminated ?? []), ...modified.filter((item) => item.snTerminated)]).map((id) =>
@@ -49,23 +50,25 @@ export function requirementFault(
       partOf(sessions, id, 'master'),
     ),
   ];
+  // 8.3.4.4 orders this for a release. An unknown session cannot be modified either.
   if (known.includes(undefined)) return radio('unknown-PDU-session-ID');
   const setups = modified.flatMap(({ pduSessionId, snTerminated }) =>
     (snTerminated?.drbsToBeSetupList ?? []).map((drb) => ({ pduSessionId, drb })),
   );
-  const strange = setups.some(({ pduSessionId, drb }) =>
+  const unknownFlow = setups.some(({ pduSessionId, drb }) =>
     drb.qosFlowsMappedtoDRBModRqdSNterminated.some(
       (flow) => !qfisOf(partOf(sessions, pduSessionId, 'secondary')?.flows).includes(flow.qosFlowIdentifier),
     ),
   );
-  if (strange) return radio('unknown-QoS-Flow-ID');
+  // The master has no QoS for a flow that the session lacks, and so cannot carry it.
+  if (unknownFlow) return radio('unknown-QoS-Flow-ID');
   const leaving = modified.flatMap((item) => listedDrbs(item.snTerminated?.drbsToBeReleased));
   const staying = sessions.filter(
     ({ session, terminated }) => terminated === 'master' || !sessionIdsOf(released?.snTerminated).includes(session),
   );
   const free = without(drbIds, without(drbIdsOf(staying), leaving));
   const wanted = setups.map(({ drb }) => drb.drbID);
-  // 8.3.4.3
+  // 8.3.4.3: no id is left to lend. Or the secondary uses one that it was not lent, which an MCG bearer may have.
   const noneLeft =
     required.requiredNumberOfDRBIDs !== undefined && additionalIds(configuration, required, config).length === 0;
   return noneLeft || without(wanted, free).length > 0 || repeats(wanted).size > 0
@@ -115,6 +118,7 @@ function confirmAtSecondary(
   const setups = (info.drbsToBeSetupList ?? []).map(({ drbID }) => drbID);
   const asked = [...setups, ...(info.drbsToBeModifiedList ?? []).map(({ drbID }) => drbID)].slice(0, 32);
   const refused = asked.flatMap((drbId) => {
+    // A DRB that has no path through the master cannot be modified there.
     const unknown = !setups.includes(drbId) && !drbs.some(({ drb }) => drb === drbId);
     const cause = unknown ? SEMANTIC_ERROR : refusals.find(({ drb }) => drb === drbId)?.cause;
     return cause ? [{ drbId, cause }] : [];

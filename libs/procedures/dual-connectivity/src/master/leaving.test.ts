@@ -51,10 +51,10 @@ describe('a UE that leaves its master without its secondary', () => {
     const [cell, pci] = [N.cell(), M.config.cells[0]?.pci ?? 0];
     const macI = sampleMacI(M.config, ue, cRnti, cell);
     const identity = kind === 'resume' ? { resume: { iRnti: cRnti } } : { reestablishment: { cRnti, pci } };
-    const wish = { ue, neighbour: M.name, cell, cRnti: 105, macI, ...identity };
-    expect(await N.run(retrieveUeContext, { ...wish, macI: macI ^ 1 })).toMatchObject({ result: 'refused' });
+    const given = { ue, neighbour: M.name, cell, cRnti: 105, macI, ...identity };
+    expect(await N.run(retrieveUeContext, { ...given, macI: macI ^ 1 })).toMatchObject({ result: 'refused' });
     expect(await dualConnectivityOf(S, atS)).toMatchObject({ standing: 'serving' });
-    expect(await N.run(retrieveUeContext, wish)).toMatchObject({ result: 'retrieved' });
+    expect(await N.run(retrieveUeContext, given)).toMatchObject({ result: 'retrieved' });
     await N.run(reportArrival, { ue });
     await expectReleased();
     expect(MS.sent[0]?.pdu.ies).not.toHaveProperty('ueContextKeptIndicator');

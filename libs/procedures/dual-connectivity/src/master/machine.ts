@@ -55,6 +55,7 @@ export const master = machine<Master, MasterEvents>({
     ...transferHandlers<Master>('master', reconfigure),
     ...iabHandlers<Master>(),
     SNodeModificationRequired: refuseWhileBusy,
+    // 5.2: the leg runs one procedure at a time.
     SNodeChangeRequired: (state, _, self) =>
       refuseChange(state, state.leg.handover ? radio('mN-Mobility') : WRONG_STATE, self),
     SNodeReleaseRequired: releaseRequired,

@@ -16,12 +16,12 @@ const cause = { radioNetwork: 'action-desirable-for-radio-reasons' } as const;
 const busy = { protocol: 'message-not-compatible-with-receiver-state' };
 
 async function modifying(
-  wish: object = { sessions: [{ session: 3, terminated: 'master' }], release: [2], refreshKey: true },
+  given: object = { sessions: [{ session: 3, terminated: 'master' }], release: [2], refreshKey: true },
 ) {
   const stage = await masterServed();
   const { node, peer, ue, ids } = stage;
   const before = await dualConnectivityOf(node, ue);
-  const outcome = node.run(modifySecondary, { ue, ...wish });
+  const outcome = node.run(modifySecondary, { ue, ...given });
   const request = await peer.expect('SNodeModificationRequest');
   const added = request.ueContextInfoSNModRequest?.pduSessionResourceToBeAdded?.map(anAdmittedSession);
   const acknowledge = {

@@ -6,7 +6,7 @@
  *   XN-U ADDRESS INDICATION ──▶           for new MCG paths, and for data that comes back
  *
  *   ◀── S-NODE MODIFICATION REQUIRED
- *   (the above, marked SN triggered)      for a new key, or at the host's wish
+ *   (the above, marked SN triggered)      for a new key, or at the host's request
  *   CONFIRM | REFUSE ──▶
  */
 
@@ -69,7 +69,7 @@ export function modifyOnCommand({ leg }: In<'active'>, requested: Modification, 
   return modify(leg, requested, {}, self);
 }
 
-/** A candidate is prepared, or prepared anew. Those who wait for it are told. */
+/** A candidate is prepared, or prepared anew. Tells the host, and the leg that the candidate is to replace. */
 export function candidateReady(
   leg: MasterSide,
   acknowledge: Prepared['acknowledge'] | undefined,
@@ -113,7 +113,7 @@ function acknowledged(
     ...(admitted?.pduSessionResourcesAdmittedToBeAdded ?? []),
     ...(admitted?.pduSessionResourcesAdmittedToBeModified ?? []),
   ];
-  // 8.3.3.4
+  // 8.3.3.4: an admitted session without response info releases the secondary.
   if (items.some((item) => !item.snTerminated && !item.mnTerminated))
     return fail(state, { result: 'failed', cause: SEMANTIC_ERROR }, self);
   const before = state.leg.configuration;
@@ -151,11 +151,11 @@ export const modifying: On<'modifying'> = {
       ? refuse(leg, sequel.requirement, cause, self)
       : decide(leg, sequel.requirement, self);
   },
-  // 8.3.3.4
+  // 8.3.3.4: the master releases a secondary that does not answer.
   dcPrep: (state, _, self) => fail(state, { result: 'timed-out', cause: radio('tXnDCprep-expiry') }, self),
 };
 
-/** 8.3.3.4, 8.3.4.4: in any state but at rest, the master's own procedure wins. */
+/** 8.3.3.4, 8.3.4.4: while the leg has a procedure under way, the master's own wins. */
 export function refuseWhileBusy(state: Master, _: SNodeModificationRequired, self: Self<MasterEvents>): Master {
   self.send('SNodeModificationRefuse', {
     ...idsAtMaster(self),
@@ -180,7 +180,7 @@ function decide(leg: MasterSide, { required, fallback }: Requirement, self: Self
   return publish({ name: 'deciding', leg, required, fallback }, self);
 }
 
-/** 8.3.4.4. SCG Reconfiguration Notification exists to be sent while a conditional handover is prepared. */
+/** 8.3.4.4: a handover refuses the modification, unless it only notifies a prepared handover of an SCG reconfiguration. */
 function blockedByHandover({ ue }: MasterSide, required: SNodeModificationRequired, self: Self<MasterEvents>): boolean {
   const notifies =
     required.scgreconfigNotification &&
@@ -204,6 +204,7 @@ export function modificationRequired(
   const next = catchRejection(() =>
     modify(leg, { cause: required.cause ?? UNSPECIFIED, refreshKey: true, triggered: true }, { requirement }, self),
   );
+  // 8.3.4.3: the SN Counter has run out, so there is no key to give.
   return next instanceof Rejection ? refuse(leg, requirement, radio('count-reaches-max-value'), self) : next;
 }
 
@@ -228,7 +229,7 @@ export const deciding: On<'deciding'> = {
       ...present({ scgHistory: required.scgueHistoryInformation }),
     });
     announce(next, self);
-    // A candidate that has cancelled its last cell is none.
+    // A secondary that has cancelled its last LTM cell is no longer a candidate.
     if (
       !configuration.serving &&
       configuration.conditional?.kind === 'ltm' &&
@@ -237,7 +238,7 @@ export const deciding: On<'deciding'> = {
       self.signal(self.ref, 'release', { cause: required.cause ?? UNSPECIFIED, force: true });
     return enterActive(next, self);
   },
-  // The host is asked again when this is done.
+  // The host is asked `admitRequiredModification` again once this modification is done.
   modify({ leg, required, fallback }, requested, self) {
     if (!requested.triggered)
       throw new Rejection('wrong-state', 'a modification that the secondary requires is under way');

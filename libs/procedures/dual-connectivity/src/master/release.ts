@@ -57,7 +57,7 @@ function sendReleaseRequest(
   });
 }
 
-/** Only a leg at rest can go on after a reject. From any other state, the release is forced. */
+/** Only an active leg can go on after a reject. From any other state, the release is forced. */
 export function release(state: Master, request: Release, self: Self<MasterEvents>): Next<Master> {
   const { cause } = request;
   if (state.name === 'released') return state;
@@ -197,7 +197,7 @@ export function handingOver(
   );
 }
 
-/** Answers that crossed the release. */
+/** Answers to a modification that crossed the release on the wire. */
 const overtaken = {
   SNodeModificationRequestAcknowledge: ignore,
   SNodeModificationRequestReject: ignore,
@@ -228,7 +228,7 @@ export const releasing: On<'releasing'> = {
     if (leg.successor) self.signal(leg.successor.ref, 'release', { cause: radio('procedure-cancelled'), force: true });
     return enterActive({ ...leg, successor: undefined }, self);
   },
-  // 8.3.6.4
+  // 8.3.6.4: without an answer, the master goes on to UE CONTEXT RELEASE.
   response: (state, _, self) => enterReleased(state, state.cause, undefined, self),
 };
 

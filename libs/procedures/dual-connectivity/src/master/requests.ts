@@ -11,7 +11,7 @@ import { activation, drbIdsOf, partsAt, type SessionPart, srbTypes } from '../st
 import { psCellItems } from '../state/exchanges.ts';
 import { orNone, unlessEmpty, without } from '../state/lists.ts';
 import type { Modification } from './host-contract.ts';
-import { modificationItems, resolveSessions, setupItems, type Wanted } from './session-requests.ts';
+import { modificationItems, type ResolvedSession, resolveSessions, setupItems } from './session-requests.ts';
 import { idRange, KEYS_IN_ADVANCE, lendDrbIds, secondaryAmbr, takeKeys } from './shares.ts';
 import { liveLegs, type MasterEvents, type MasterSide, type RequestedAddition } from './state.ts';
 
@@ -33,7 +33,7 @@ const TRIGGERS = {
 /** The master does not see SCG bearers, so it lends enough for a DRB to each flow. */
 function moreDrbIds(
   self: Self<MasterEvents>,
-  wanted: readonly Wanted[],
+  wanted: readonly ResolvedSession[],
   parts: readonly SessionPart[],
   lent: readonly number[],
 ): number[] {

@@ -1,4 +1,4 @@
-/** From the sessions that a host wishes for to the items of a request. */
+/** Turns the sessions that a host requests into the items of a message. */
 
 import { Rejection, type Step } from '@xnplane/engine';
 import { isGbr, pick, repeats, type Session, type UeContext } from '@xnplane/ran';
@@ -24,8 +24,8 @@ import { protectionOf } from '../state/protection.ts';
 import { itemFor } from '../state/sessions.ts';
 import { idRange, shareOf } from './shares.ts';
 
-/** A wish that has been checked against the UE's context. */
-export interface Wanted {
+/** A session request that has been checked against the UE's context. */
+export interface ResolvedSession {
   readonly request: SessionRequest;
   readonly session: Session;
   readonly flows: readonly Flow[];
@@ -38,15 +38,15 @@ export interface Wanted {
 
 const MOVE = radio('action-desirable-for-radio-reasons');
 
-/** Throws a `Rejection` for a wish that cannot be. `parts` are those that the secondary keeps, and `lent` its DRB ids. */
+/** Throws a `Rejection` for a request that cannot be met. `parts` are the sessions that the secondary keeps, and `lent` its DRB ids. */
 export function resolveSessions(
   step: Step,
   ue: UeContext,
   requests: readonly SessionRequest[],
   parts: readonly SessionPart[],
   lent: readonly number[],
-): Wanted[] {
-  const wanted: Wanted[] = [];
+): ResolvedSession[] {
+  const wanted: ResolvedSession[] = [];
   const named = requests.flatMap(({ drbs = [] }) => drbs.flatMap(({ drb }) => drb ?? []));
   for (const request of requests) {
     const index = ue.sessions.findIndex(({ pduSessionId }) => pduSessionId === request.session);
@@ -61,7 +61,7 @@ export function resolveSessions(
       const taken = [...lent, ...drbIdsOf([...parts.filter((part) => part !== before), ...wanted])];
       const fault = request.drbs && mappingFault(request.drbs, qfisOf(flows), (drb) => !taken.includes(drb));
       if (fault) throw new Rejection('invalid', `session ${request.session}: ${fault}`);
-      // The session's partition in the context comes first, and then the ids that a host is least likely to have used.
+      // Prefer the id that equals the session's position in the UE context, then the highest, which a host is least likely to use.
       const own = idRange(1, step.config.dualConnectivity.firstSecondaryDrbId - 1);
       const free = without(union(own.slice(index, index + 1), own.toReversed()), [...taken, ...named]);
       const mapping = layOut(flows, request.drbs ?? before?.drbs ?? [], free, () => 'split');
@@ -116,6 +116,7 @@ function ambrOf(
   flows: readonly Flow[],
   before: SessionPart | undefined,
 ): PDUSessionAggregateMaximumBitRate | undefined {
+  // 9.1.2.1, 9.1.2.5: the IE is optional, so a session that came without an AMBR goes on without one.
   const whole = session.pduSessionAMBR;
   if (request.terminated === 'master' || whole === undefined) return undefined;
   if (!isSplit(session, flows)) return whole;
@@ -126,7 +127,7 @@ function ambrOf(
   };
 }
 
-/** The wishes that would give another secondary what this one has. */
+/** The session requests that would give another secondary what this one has. */
 export function sessionsLike(
   ue: UeContext,
   parts: readonly SessionPart[],
@@ -156,7 +157,9 @@ export function sessionsLike(
   });
 }
 
-function bySession(wanted: readonly Wanted[]): { session: Session; master?: Wanted; secondary?: Wanted }[] {
+function bySession(
+  wanted: readonly ResolvedSession[],
+): { session: Session; master?: ResolvedSession; secondary?: ResolvedSession }[] {
   return union(wanted.map(({ session }) => session)).map((session) => ({
     session,
     ...Object.fromEntries(wanted.filter((one) => one.session === session).map((one) => [one.request.terminated, one])),
@@ -166,7 +169,7 @@ function bySession(wanted: readonly Wanted[]): { session: Session; master?: Want
 export function setupItems(
   step: Step,
   ue: UeContext,
-  wanted: readonly Wanted[],
+  wanted: readonly ResolvedSession[],
   endpoints: Endpoints,
 ): PDUSessionToBeAddedAddReqItem[] {
   return bySession(wanted.filter(({ before }) => !before)).map(({ session, master, secondary }) => ({
@@ -191,7 +194,7 @@ function offerOf(
 function setupAtSecondary(
   step: Step,
   ue: UeContext,
-  { request, session, flows }: Wanted,
+  { request, session, flows }: ResolvedSession,
 ): PDUSessionResourceSetupInfoSNterminated {
   const { securityIndication } = session;
   const split = isSplit(session, flows);
@@ -226,7 +229,7 @@ function mappingOf(drb: DrbLayout, flows: readonly Flow[]): QoSFlowsMappedtoDRBS
 
 function drbSetup(
   drb: DrbLayout,
-  { request, flows }: Wanted,
+  { request, flows }: ResolvedSession,
   endpoints: Endpoints,
 ): DRBsToBeSetupListSetupMNterminatedItem {
   return {
@@ -241,7 +244,7 @@ function drbSetup(
 
 /** Each item holds the difference between the part that the secondary has and the one that is wanted. */
 export function modificationItems(
-  wanted: readonly Wanted[],
+  wanted: readonly ResolvedSession[],
   endpoints: Endpoints,
 ): PDUSessionsToBeModifiedSNModRequestItem[] {
   return bySession(wanted.filter(({ before }) => before)).map(({ session, master, secondary }) => ({
@@ -265,7 +268,7 @@ function withOtherQos(flows: readonly Flow[], before: SessionPart): Flow[] {
 }
 
 function changeAtSecondary(
-  { request, session, flows }: Wanted,
+  { request, session, flows }: ResolvedSession,
   before: SessionPart,
 ): PDUSessionResourceModificationInfoSNterminated {
   const added = flows.filter(({ qfi }) => !qfisOf(before.flows).includes(qfi));
@@ -284,7 +287,7 @@ function changeAtSecondary(
 }
 
 function changeAtMaster(
-  wanted: Wanted,
+  wanted: ResolvedSession,
   before: SessionPart,
   endpoints: Endpoints,
 ): PDUSessionResourceModificationInfoMNterminated {

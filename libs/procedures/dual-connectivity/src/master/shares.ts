@@ -8,7 +8,7 @@ import { without } from '../state/lists.ts';
 
 const COUNTERS = 2 ** 16;
 
-/** For subsequent CPAC and LTM, where each execution uses one up. */
+/** How many keys are prepared for subsequent CPAC and LTM, where each execution uses one up. */
 export const KEYS_IN_ADVANCE = 4;
 
 /** K_SN (TS 33.501 A.16), each from an SN Counter that the UE's present key has not met. */
@@ -27,7 +27,7 @@ export function idRange(first: number, last: number): number[] {
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 }
 
-/** Up to `count` of the ids that are set aside for secondaries. */
+/** Up to `count` of the DRB ids that are reserved for secondaries. */
 export function lendDrbIds({ dualConnectivity }: Config, taken: readonly number[], count: number): number[] {
   return without(idRange(dualConnectivity.firstSecondaryDrbId, 32), taken).slice(0, Math.max(0, count));
 }

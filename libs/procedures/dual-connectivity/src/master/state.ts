@@ -57,7 +57,7 @@ export interface MasterSide extends Leg {
   readonly successor?: Successor | undefined;
   /** Whether the UE is reconfigured only on a later command or signal. */
   readonly held?: boolean | undefined;
-  /** Where it takes forwarded data. */
+  /** Where this leg's secondary takes forwarded data. */
   readonly forwarding: readonly SessionForwarding[];
   /** The LTM No Security Change ID of its cells. */
   readonly ltmSecurityId?: number | undefined;
@@ -67,7 +67,7 @@ export interface MasterSide extends Leg {
   readonly handover?: (HandoverToLeg['handingOver'] & { readonly answered?: boolean }) | undefined;
 }
 
-/** An addition, whoever wants it. */
+/** An addition, with what led to it: a command, a change of secondary, or a handover. */
 export interface RequestedAddition extends Addition {
   readonly trigger: 'addition' | 'change' | 'change-required' | 'handover';
   readonly sourceRrcConfig?: Uint8Array | undefined;
@@ -79,7 +79,7 @@ export interface Requirement {
   readonly fallback: Configuration;
 }
 
-/** The larger job that a modification is a step of. */
+/** The procedure that a modification is a step of, and that goes on after it. */
 export interface Sequel {
   readonly change?: Change | undefined;
   readonly requirement?: Requirement | undefined;
@@ -105,22 +105,25 @@ export interface Changing {
   readonly prepared: readonly PreparedTarget[];
   /** The sessions that the secondary gives up. */
   readonly sessions: PDUSessionListWithDataForwardingRequest;
-  /** Whether it is refused if no target is prepared. */
+  /** Whether the change is refused if no target is prepared. */
   readonly refusable?: boolean | undefined;
-  /** Of the latest target that failed. */
+  /** The cause of the latest target that failed. */
   readonly cause?: Cause | undefined;
 }
 
 interface Phases {
+  /** The host is asked for the RRC container. */
   describing: { readonly order: RequestedAddition };
   adding: Sent<SNodeAdditionRequest>;
-  /** Without a fallback, it is the addition that is prepared. */
+  /** The UE is being reconfigured. `fallback` holds again if that fails, and an addition has none. */
   prepared: { readonly report: Prepared; readonly fallback?: Configuration | undefined };
   active: unknown;
   modifying: Sent<SNodeModificationRequest> & { readonly sequel: Sequel };
+  /** The host decides on S-NODE MODIFICATION REQUIRED. */
   deciding: Requirement;
   changing: Changing;
   releasing: Release;
+  /** The release is agreed, and UE CONTEXT RELEASE is to follow. `asked` is for `finishSecondaryRelease`. */
   released: { readonly cause: Cause | undefined; readonly statusDue: boolean; readonly asked?: boolean };
 }
 
@@ -158,7 +161,7 @@ export type On<Name extends keyof Phases> = Handlers<In<Name>, Master, MasterEve
 /** The machine by its name alone, for the handlers that it is made of. */
 export const MASTER = machineId<Master, MasterEvents>('dc-master');
 
-/** A release that the secondary may still reject leaves the standing as it was. */
+/** A release that the secondary may still reject leaves the status as it was. */
 export function statusOf(state: Master): LegStatus {
   if (state.name === 'released' || (state.name === 'releasing' && state.force)) return 'leaving';
   if (state.leg.configuration.serving) return 'serving';

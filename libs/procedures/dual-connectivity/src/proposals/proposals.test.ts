@@ -87,8 +87,8 @@ describe('the proposal Emergency Service Support Indicator', () => {
 
   it('refuses a host that names the emergency session', async () => {
     const { node, peer } = await withXnUp(ALL_PROPOSALS);
-    const wish = { ue: await node.addUe(ue), neighbour: peer.name, sessions: [{ session: 2 }], rrcConfig: '0000' };
-    expect(await node.run(addSecondary, wish)).toMatchObject({ code: 'not-allowed' });
+    const given = { ue: await node.addUe(ue), neighbour: peer.name, sessions: [{ session: 2 }], rrcConfig: '0000' };
+    expect(await node.run(addSecondary, given)).toMatchObject({ code: 'not-allowed' });
   });
 
   it('goes with the next modification once the host has changed it', async () => {

@@ -152,6 +152,37 @@ describe('addition at the secondary', () => {
     await expectNoDualConnectivity(node);
   });
 
+  it('8.3.1.2 admits non-GBR sessions that have no session AMBR', async () => {
+    const sessions = [snTerminated(1), mnTerminated(2, 4)].map((item) => ({ ...item, snPDUSessionAMBR: undefined }));
+    const { node, ue } = await secondaryServing({ pduSessionToBeAddedAddReq: sessions });
+    const held = (await dualConnectivityOf(node, ue)).configuration.sessions;
+    expect(held.map(({ session, ambr }) => [session, ambr])).toEqual([
+      [1, undefined],
+      [2, undefined],
+    ]);
+  });
+
+  it('8.3.1.2 admits an MN-terminated DRB by its DRB QoS, though a GBR flow on it has no bit rates', async () => {
+    const voice = aVoiceFlow(1).qosFlowLevelQoSParameters;
+    const bare = { ...voice, gbrQoSFlowInfo: undefined };
+    const drb = (drbID: number, drbQoS: typeof voice) => ({
+      drbID,
+      mnULPDCPUPTNLInfo: [{ upTNLInfo: aTunnel(drbID), cellGroupID: 1 }],
+      rlcMode: 'rlc-am' as const,
+      drbQoS,
+      qosFlowsMappedtoDRBSetupMNterminated: [{ qosFlowIdentifier: drbID, qosFlowLevelQoSParameters: bare }],
+    });
+    const { acknowledge } = await secondaryPrepared({
+      pduSessionToBeAddedAddReq: [
+        { ...mnTerminated(2), mnTerminated: { pduSessionType: 'ipv4', drbsToBeSetup: [drb(4, voice), drb(5, bare)] } },
+      ],
+    });
+    expect(acknowledge.pduSessionAdmittedAddedAddReqAck?.[0]?.mnTerminated).toMatchObject({
+      drbsAdmittedList: [{ drbID: 4 }],
+      drbsNotAdmittedSetupModifyList: [{ drbId: 5, cause: { radioNetwork: 'invalid-QoS-combination' } }],
+    });
+  });
+
   it('8.3.1.4 counts NEA0 as present in every UE', async () => {
     const { acknowledge } = await secondaryPrepared({
       ueSecurityCapabilities: capabilities(0, 0x6000),

@@ -64,9 +64,10 @@ function judge(
   self: Self<SecondaryEvents>,
 ): Judgement {
   const items = hasNoSessions(request) ? [] : request.pduSessionToBeAddedAddReq;
-  // 8.3.1.4
+  // 8.3.1.4: an item without setup info fails the procedure.
   if (items.some((item) => !item.snTerminated && !item.mnTerminated)) return { cause: SEMANTIC_ERROR };
   const algorithms = chooseAlgorithms(self.config, request.ueSecurityCapabilities, false);
+  // 8.3.1.4: the UE has none of the algorithms that this node allows.
   if (algorithms === undefined) return { cause: NO_ALGORITHM };
   const { stored, drbIds } = requestedConfiguration(request);
   const allowed = allowedCells(self, stored);
@@ -80,6 +81,7 @@ function judge(
     items.map((item) => item.sNSSAI),
     admission.psCell ?? candidates[0] ?? keptCell,
   );
+  // Without a cell that the UE may use there is no SCG to add.
   if (cell === undefined || (max !== undefined && candidates.length === 0))
     return { cause: radio('cell-not-available') };
   const plan = planSessions(
@@ -87,7 +89,7 @@ function judge(
     items,
     [],
   );
-  // 8.3.1.3
+  // 8.3.1.3: no bearer can be accepted.
   if (plan.added.length === 0 && items.length > 0) return { cause: plan.refused[0]?.cause ?? UNSPECIFIED };
   return {
     plan,
@@ -105,11 +107,12 @@ export function reject(request: SNodeAdditionRequest, cause: Cause, self: Self<S
 export function beginAddition(request: SNodeAdditionRequest, self: Self<SecondaryEvents>): Next<Secondary> {
   const knownAs = request.sNGRANnodeUEXnAPID;
   const known = knownAs === undefined ? undefined : self.get(secondaryIds, `${knownAs}`);
-  // 8.3.1.4
+  // 8.3.1.4: the request names a UE context that does not exist.
   if (knownAs !== undefined && known === undefined)
     return reject(request, radio('unknown-local-NG-RAN-node-UE-XnAP-ID'), self);
   const verdict = judge(request, formerMaster(known, request, self), {}, self);
   if ('cause' in verdict) return reject(request, verdict.cause, self);
+  // 8.3.1.3: the node is full.
   if (!known && !self.store.claim(SECONDARY_UES, self.config.dualConnectivity.secondaryUes))
     return reject(request, radio('no-radio-resources-available'), self);
   const ue = known ?? newIncomingUeId(self);

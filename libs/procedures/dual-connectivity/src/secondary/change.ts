@@ -1,5 +1,5 @@
 /**
- * Change of the secondary node at its own wish (TS 38.423 8.3.5, 8.3.19).
+ * Change of the secondary node at its own request (TS 38.423 8.3.5, 8.3.19).
  *
  *   S-NODE CHANGE REQUIRED ──▶              starts TXnDCoverall
  *   ◀── CONFIRM | REFUSE                    the confirm releases us, unless the change is conditional
@@ -101,12 +101,12 @@ export function changeConfirmed(
   const { change, changeTargets, configuration } = state.leg;
   if (change === undefined) return state;
   self.stop('dcOverall', OWN);
-  // 8.3.5.4
+  // 8.3.5.4: a confirmed session without its info releases this node.
   if (answer.pduSessionSNChangeConfirmList?.some((item) => !item.snTerminated)) {
     self.settle({ result: 'failed', cause: SEMANTIC_ERROR });
     return requireRelease(state, { cause: SEMANTIC_ERROR }, self);
   }
-  // The IE for LTM holds keys.
+  // The IE for LTM holds keys, so it stays out of the command's outcome.
   const { ltmpsCellInformationChangeConfirm: ltmConfirm, ...confirm } = answer;
   const cpc = change.cpcInformationRequired?.cpcTargetSnRequiredList ?? [];
   const ltm = change.ltmpsCellInformationChangeRequired?.multipleSNChangeRequiredList ?? [];

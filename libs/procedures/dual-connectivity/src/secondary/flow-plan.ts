@@ -63,7 +63,7 @@ function protection(
 ): Verdict<{ result?: SecurityResult }> {
   if (indication === undefined) return {};
   const split = splitSessionIndicator === 'split';
-  // 8.3.1.4: nothing says what the master chose for its half.
+  // 8.3.1.4, 8.3.3.4: a split session is refused if nothing says what the master chose for its half.
   if (
     split &&
     !securityResult &&
@@ -78,6 +78,7 @@ function protection(
           confidentialityProtectionIndication: binding(securityResult.confidentialityProtectionResult),
         }
       : indication;
+  // A session that requires protection cannot be served without it.
   const cause = protectionFault(step, requested, algorithms);
   return cause ? { cause } : { result: protectionOf(step, requested, algorithms) };
 }
@@ -153,6 +154,7 @@ export function planAtSecondary(
       flows.every((flow) => !drb.flows.includes(flow.qfi) || mayUseMcg(flow, offered));
     return keepsMcg ? drb : { ...drb, bearer: 'scg' };
   });
+  // A flow for which the master has lent no DRB id cannot be carried.
   const noId = radio('drb-id-not-available');
   const refusedFlows = [...refusals, ...mapping.unplaced.map((qfi) => ({ qfi, cause: noId }))];
   // A flow that the session has already cannot be refused alone.
@@ -166,6 +168,7 @@ export function planAtSecondary(
   };
 }
 
+/** Beside the host's refusals, the flows that cannot be served: with unusable QoS, set up twice, or modified while unknown. */
 function flowRefusals(
   context: AdmissionContext,
   session: number,

@@ -32,6 +32,7 @@ export const secondary = machine<Secondary, SecondaryEvents>({
     ...transferHandlers<Secondary>('secondary', reconfigure),
     ...iabHandlers<Secondary>(),
     SNodeReconfigurationComplete: reconfigurationComplete,
+    // 5.2: an earlier request of the master is not answered yet, or the release has begun.
     SNodeModificationRequest: (state, _, self) => rejectModification(state, WRONG_STATE, self),
     SNodeModificationConfirm: modificationConfirmed,
     SNodeModificationRefuse: modificationRefused,
@@ -44,7 +45,7 @@ export const secondary = machine<Secondary, SecondaryEvents>({
       self.hold('release');
       return requireRelease(state, request, self);
     },
-    // 8.3.1.4, 8.3.3.4. After 8.3.4.4 and 8.3.5.4 too, because the two nodes may no longer agree.
+    // 8.3.1.4 and 8.3.3.4 order the release. 8.3.4.4 and 8.3.5.4 allow it, and the two nodes may no longer agree.
     dcOverall(state, tag, self) {
       const cause = radio('tXnDCoverall-expiry');
       if (tag === OWN) self.settle({ result: 'timed-out', cause });

@@ -210,9 +210,9 @@ describe('modification by the master, at the secondary', () => {
 });
 
 describe('modification by the secondary', () => {
-  async function requiring(wish: object = { release: [2] }) {
+  async function requiring(given: object = { release: [2] }) {
     const stage = await serving();
-    const outcome = stage.node.run(requireSecondaryModification, { ue: stage.ue, ...wish });
+    const outcome = stage.node.run(requireSecondaryModification, { ue: stage.ue, ...given });
     return { ...stage, outcome, required: await stage.peer.expect('SNodeModificationRequired') };
   }
 
@@ -314,9 +314,9 @@ describe('modification by the secondary', () => {
     ['would have no flow', { sessions: [{ session: 1, releaseFlows: [1] }] }],
     ['20 is not spare', { spareDrbIds: [20] }],
     ['not a cell of this node', { psCell: 'nr:001-01:5' }],
-  ])('rejects a command: %s', async (reason, wish) => {
+  ])('rejects a command: %s', async (reason, given) => {
     const { node, peer, ue } = await serving();
-    expect(await node.run(requireSecondaryModification, { ue, ...(wish as object) })).toMatchObject({
+    expect(await node.run(requireSecondaryModification, { ue, ...(given as object) })).toMatchObject({
       result: 'rejected',
       reason: expect.stringContaining(reason),
     });
@@ -366,5 +366,31 @@ describe('change by the secondary', () => {
     peer.send('SNodeChangeConfirm', { ...ids, pduSessionSNChangeConfirmList: [{ pduSessionId: 1 }] });
     expect(await outcome).toMatchObject({ result: 'failed' });
     await peer.expect('SNodeReleaseRequired');
+  });
+});
+
+describe('an MN-terminated DRB whose flows are remapped', () => {
+  it('8.3.3.2 keeps its DRB QoS, and is admitted though a GBR flow has no bit rates or is listed twice', async () => {
+    const { node, peer, ue, ids } = await secondaryServing({ pduSessionToBeAddedAddReq: [mnTerminated(2, 4)] });
+    const flow = {
+      qosFlowIdentifier: 2,
+      qosFlowLevelQoSParameters: { ...sampleFlow(2, 1).qosFlowLevelQoSParameters, gbrQoSFlowInfo: undefined },
+    };
+    const drbsToBeModified = [{ drbID: 4, qosFlowsMappedtoDRBSetupMNterminated: [flow, flow] }];
+    peer.send('SNodeModificationRequest', {
+      ...ids,
+      cause,
+      ueContextInfoSNModRequest: {
+        pduSessionResourceToBeModified: [
+          { pduSessionId: 2, mnTerminated: { pduSessionType: 'ipv4', drbsToBeModified } },
+        ],
+      },
+    });
+    expect((await peer.expect('SNodeModificationRequestAcknowledge')).pduSessionAdmittedSNModResponse).toMatchObject({
+      pduSessionResourcesAdmittedToBeModified: [{ mnTerminated: { drbsAdmittedList: [{ drbID: 4 }] } }],
+    });
+    expect((await dualConnectivityOf(node, ue)).configuration.sessions).toMatchObject([
+      { drbs: [{ drb: 4, flows: [2] }] },
+    ]);
   });
 });

@@ -39,7 +39,7 @@ const SESSION_LISTS = [
   'pduSessionResourceToBeReleased',
 ];
 
-/** 8.3.4.4: a request that carries only a key or LCIDs, or that ours triggered, leaves our own procedure standing. */
+/** 8.3.4.4: a request that carries only a key or LCIDs, or that ours triggered, lets our own modification go on. */
 function servesOurs(request: SNodeModificationRequest): boolean {
   const context = request.ueContextInfoSNModRequest ?? {};
   const onlyLcids = (context.pduSessionResourceToBeModified ?? []).every(
@@ -69,12 +69,13 @@ function judge(
 ): Judgement {
   const context = request.ueContextInfoSNModRequest ?? {};
   const { pduSessionResourceToBeAdded: added = [], pduSessionResourceToBeModified: modified = [] } = context;
-  // 8.3.3.4
+  // 8.3.3.4: an item without setup or modification info fails the procedure.
   if ([...added, ...modified].some((item) => !item.snTerminated && !item.mnTerminated))
     return { cause: SEMANTIC_ERROR };
   const stored = storedAfter(before.stored, request);
   const algorithms =
     stored.ueSecurityCapabilities && chooseAlgorithms(self.config, stored.ueSecurityCapabilities, false);
+  // 8.3.3.4: the UE has none of the algorithms that this node allows.
   if (algorithms === undefined) return { cause: NO_ALGORITHM };
   const allowed = allowedCells(self, stored);
   const cpa = request.cpaInformationModReq;
@@ -95,6 +96,7 @@ function judge(
     [...before.sessions.map(({ slice }) => slice), ...added.map((item) => item.sNSSAI)],
     admission.psCell ?? present,
   );
+  // 8.3.3.3: no cell is left that the UE may use.
   if (cell === undefined || (cpa && candidates.length === 0)) return { cause: radio('cell-not-available') };
   const released = releasedBy(request);
   const parts = before.sessions.filter(({ session }) => !released.includes(session));
@@ -104,6 +106,7 @@ function judge(
     added,
     modified,
   );
+  // There is nothing to release of an unknown session, so it is listed as not admitted.
   const unknown = without(released, [
     ...before.sessions.map(({ session }) => session),
     ...sessionIdsOf([...added, ...modified]),
@@ -115,7 +118,7 @@ function judge(
       ...unknown.map((pduSessionId) => ({ pduSessionId, cause: radio('unknown-PDU-session-ID') })),
     ].slice(0, 256),
   };
-  // 8.3.3.3. The container and further DRB ids only go along with the sessions.
+  // 8.3.3.3: a request of which nothing is admitted is rejected. A container and DRB ids are no modification by themselves.
   const onlySessions =
     hasOnly(request, [...HEAD, 'mnToSNContainer', 'additionalDRBIDs']) && hasOnly(context, SESSION_LISTS);
   const admitsNone = plan.added.length + plan.modified.length === 0 && parts.length === before.sessions.length;
@@ -257,6 +260,7 @@ export function reconfigurationComplete(
     );
   }
   const configuration = afterCompletion(leg.configuration, response?.configurationSuccessfullyApplied?.skCounter);
+  // 8.3.2.2: the SK-counter names no key that this node has, so it cannot talk to the UE.
   if (configuration === undefined) return requireRelease(state, { cause: SEMANTIC_ERROR }, self);
   self.stop('guard');
   const next = reconfigure(state, { configuration, awaiting: undefined }, self);

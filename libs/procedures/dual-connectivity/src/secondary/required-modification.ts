@@ -51,7 +51,7 @@ interface Remapping extends SessionLayout {
   readonly flows: readonly Flow[];
 }
 
-/** Checks the host's wishes for the sessions, and throws a `Rejection` for one that cannot be. */
+/** Checks what the host requests for each session, and throws a `Rejection` if that cannot be met. */
 function remappings({ sessions, drbIds }: Configuration, request: RequiredModification): Remapping[] {
   const requests = request.sessions ?? [];
   const named = [...requests.map(({ session }) => session), ...(request.release ?? [])];
@@ -142,7 +142,7 @@ function cellIes(
   if (psCell) choosePsCell(self, allowed, [], psCell);
   const moved = psCell && {
     locationInformationSN: targetCgi(psCell),
-    // 8.3.1.2
+    // 8.3.1.2: the master has subscribed to changes of the PSCell.
     scgueHistoryInformation: stored.psCellChangeHistory && scgHistory(withVisit(visits, psCell, self.now), self.now),
   };
   if (candidates === undefined) return { ...moved };
@@ -217,7 +217,7 @@ export function modificationConfirmed(
   const { modification, configuration: before, awaiting } = state.leg;
   if (modification === undefined) return state;
   self.stop('dcOverall', OWN);
-  // 8.3.4.4
+  // 8.3.4.4: a confirmed session without its info releases this node.
   if (confirm.pduSessionAdmittedModSNModConfirm?.some((item) => !item.snTerminated && !item.mnTerminated)) {
     self.settle({ result: 'failed', cause: SEMANTIC_ERROR });
     return requireRelease(state, { cause: SEMANTIC_ERROR }, self);
@@ -244,7 +244,7 @@ export function modificationRefused(
   self: Self<SecondaryEvents>,
 ): Secondary {
   const { modification, configuration, refusalsDue } = state.leg;
-  // It answers an earlier procedure, and not one that has begun since.
+  // This refusal answers a modification that the master's overtook, and not one that has begun since.
   if (refusalsDue > 0) return withLeg(state, { refusalsDue: refusalsDue - 1 });
   if (modification === undefined) return state;
   self.stop('dcOverall', OWN);

@@ -6,12 +6,13 @@ import type {
   PDUSessionResourcesNotAdmittedItem,
   PDUSessionsToBeModifiedSNModRequestItem,
   PDUSessionToBeAddedAddReqItem,
+  QoSFlowLevelQoSParameters,
   SNSSAI,
 } from '@xnplane/xnap';
 import { radio } from '../association/causes.ts';
 import { isBarredHere } from '../proposals/emergency-service-support.ts';
-import { type DrbLayout, drbIdsOf, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
-import { without } from '../state/lists.ts';
+import { type DrbLayout, drbIdsOf, type Flow, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
+import { union, without } from '../state/lists.ts';
 import { flowsOfMapping, listedDrbs, sessionIdsOf } from '../state/sessions.ts';
 import { type AdmissionContext, planAtSecondary, refusalOf, type SecondaryPlan, type Verdict } from './flow-plan.ts';
 import type { Proposal } from './host-contract.ts';
@@ -19,7 +20,7 @@ import type { Proposal } from './host-contract.ts';
 export interface MasterPlan {
   readonly admitted: readonly number[];
   readonly refused: DRBListWithCause;
-  /** Those to be set up. */
+  /** The admitted DRBs that are to be set up. */
   readonly drbs: readonly DrbLayout[];
 }
 
@@ -39,13 +40,14 @@ type Item = PDUSessionToBeAddedAddReqItem | PDUSessionsToBeModifiedSNModRequestI
 
 /**
  * A session is admitted or refused whole, since the master takes one that is in both lists for failed (8.3.1.4).
- * Throws a `Rejection` if the host's DRBs cannot be.
+ * Throws a `Rejection` if the DRBs that the host requests cannot be set up.
  */
 export function planSessions(
   context: AdmissionContext,
   added: readonly PDUSessionToBeAddedAddReqItem[],
   modified: readonly PDUSessionsToBeModifiedSNModRequestItem[],
 ): Plan {
+  // The acknowledge has one result for each session id, and nothing says which of two items holds.
   const repeated = [...repeats(sessionIdsOf(added)), ...repeats(sessionIdsOf(modified))];
   const causes = new Map<number, Cause>(repeated.map((id) => [id, radio('multiple-PDU-session-ID-instances')]));
   const ofMaster = [...added, ...modified].flatMap(
@@ -87,6 +89,7 @@ function planSession(
     master: partOf(context.parts, session, 'master'),
   };
   const present = [...(item.snTerminated ? [before.secondary] : []), ...(item.mnTerminated ? [before.master] : [])];
+  // A session cannot be set up over one that exists, nor modified while unknown.
   if (isNew && present.some(Boolean)) return { cause: radio('multiple-PDU-session-ID-instances') };
   if (!isNew && !present.every(Boolean)) return { cause: radio('unknown-PDU-session-ID') };
   if (isBarredHere(context.step, context.stored.emergencyServiceSupport, item))
@@ -109,10 +112,20 @@ function planSession(
   return secondary && 'cause' in secondary ? secondary : { master, secondary };
 }
 
+/** A slice that the PSCell's tracking area lacks cannot be served there. */
 function sliceFault({ step, tac }: AdmissionContext, slice: SNSSAI | undefined): Cause | undefined {
   return slice && !slicesOf(step, tac).some((own) => sameSlice(own, slice))
     ? radio('slice-not-supported-by-NG-RAN')
     : undefined;
+}
+
+/**
+ * The master terminates these flows, and this node schedules their DRB by the DRB QoS. So a fault in a flow's own QoS
+ * matters only if the DRB QoS is unusable too. A modification without a DRB QoS keeps the earlier one.
+ */
+function qosFault(drbQos: QoSFlowLevelQoSParameters | undefined, flows: readonly Flow[]): Cause | undefined {
+  const unusable = drbQos && refuseFlows([{ qfi: 0, qosFlowLevelQoSParameters: drbQos }]).length > 0;
+  return unusable ? refuseFlows(flows)[0]?.cause : undefined;
 }
 
 function planAtMaster(
@@ -132,10 +145,11 @@ function planAtMaster(
   const faults = new Map(
     items.map((item): [number, Cause | undefined] => {
       const flows = flowsOfMapping(item.qosFlowsMappedtoDRBSetupMNterminated);
+      // An id names one DRB of the UE, and only a DRB that exists can be modified.
       if (unavailable.includes(item.drbID)) return [item.drbID, radio('drb-id-not-available')];
       if (!('rlcMode' in item) && !staying.includes(item.drbID)) return [item.drbID, SEMANTIC_ERROR];
       const ofFlow = flows.map(({ qfi }) => refusalOf(context, session, { flow: qfi })).find(Boolean);
-      return [item.drbID, refuseFlows(flows)[0]?.cause ?? refusalOf(context, session, { drb: item.drbID }) ?? ofFlow];
+      return [item.drbID, qosFault(item.drbQoS, flows) ?? refusalOf(context, session, { drb: item.drbID }) ?? ofFlow];
     }),
   );
   const refused = [...faults].flatMap(([drbId, cause]) => (cause ? [{ drbId, cause }] : []));
@@ -149,7 +163,7 @@ function planAtMaster(
         drb,
         rlcMode,
         bearer: ulConfiguration ? 'split' : 'scg',
-        flows: qfisOf(flowsOfMapping(mapping)),
+        flows: union(qfisOf(flowsOfMapping(mapping))),
       }),
     );
   return { admitted, refused, drbs };

@@ -30,18 +30,18 @@ export interface SessionLayout {
 export interface OwnModification {
   readonly required: SNodeModificationRequired;
   readonly layouts: readonly SessionLayout[];
-  /** Set by a modification that it triggered, which a refusal undoes. */
+  /** What holds again after a refusal, if the master has meanwhile made a modification marked SN triggered. */
   readonly fallback?: Configuration | undefined;
 }
 
-/** A request of the master can come while we wait for any of these, so they are not states. */
+/** A request of the master can come while we wait for a completion or a confirm, so those waits are fields and not states. */
 export interface SecondarySide extends Leg {
   readonly visits: readonly PsCellVisit[];
   /** S-NODE RECONFIGURATION COMPLETE is due. Without a fallback, it is for the addition. */
   readonly awaiting?: { readonly fallback?: Configuration | undefined } | undefined;
   readonly modification?: OwnModification | undefined;
   readonly change?: SNodeChangeRequired | undefined;
-  /** For modifications of ours that the master's overtook (8.3.4.4). */
+  /** How many refusals are still to come for modifications of ours that the master's overtook (8.3.4.4). */
   readonly refusalsDue: number;
 }
 

@@ -37,7 +37,7 @@ export function publish(state: Secondary, self: Self): Secondary {
   return state;
 }
 
-/** A tunnel stays while the association with another master uses it. */
+/** Takes tunnels out of the leg, and frees those that the association with another master does not use. */
 export function freeLegTunnels(leg: SecondarySide, teids: readonly number[], self: Self): SecondarySide {
   if (teids.length === 0) return leg;
   returnTunnels(

@@ -43,7 +43,7 @@ export interface SessionPart {
   readonly terminated: Role;
   readonly slice: SNSSAI;
   readonly type: PDUSessionType;
-  /** The secondary's share. */
+  /** The secondary's share of the session's AMBR, if the session has one. */
   readonly ambr?: PDUSessionAggregateMaximumBitRate | undefined;
   readonly flows: readonly Flow[];
   /** Xn does not carry a bearer that stays within one node, so the master's copy lacks SN-terminated SCG bearers. */
@@ -119,7 +119,7 @@ export interface OpenConfiguration {
 export interface Configuration extends OpenConfiguration {
   /** K_SN. A candidate for subsequent CPAC or LTM has none before its first execution. */
   readonly key?: Uint8Array | undefined;
-  /** Each serves for one execution. */
+  /** The keys for subsequent CPAC or LTM. Each serves for one execution. */
   readonly preparedKeys: readonly SCPACSecurityConfigItem[];
 }
 

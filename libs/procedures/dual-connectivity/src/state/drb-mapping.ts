@@ -51,7 +51,7 @@ export function layOut(
   };
 }
 
-/** Why the host's DRBs cannot be, if so. */
+/** Why the DRBs that the host requests cannot be set up, if there is a reason. */
 export function mappingFault(
   sketches: readonly Sketch[],
   flows: readonly number[],

@@ -54,7 +54,7 @@ const LOWER_LAYERS: Partial<
 > = {
   'release-lower-layers': { to: 'released' },
   'suspend-lower-layers': { from: 'present', to: 'suspended' },
-  // 8.3.3.4: it is ignored unless they were released.
+  // 8.3.3.4: the IE is ignored unless the lower layers were released.
   're-establish-lower-layers': { from: 'released', to: 'present' },
   'resume-lower-layers': { from: 'suspended', to: 'present' },
 };
@@ -90,7 +90,7 @@ export function requestedConfiguration(request: SNodeAdditionRequest): Configura
     drbIds: request.availableDRBIDs ?? [],
     ambr: request.sNGRANnodeUEAMBR,
     stored: pick(request, STORED),
-    // 9.1.2.1
+    // 9.1.2.1: beside subsequent CPAC or LTM, the key of the request is ignored.
     key: preparedKeys.length > 0 || request.ltmpsCellInformationAddReq ? undefined : request.sNgRANnodeSecurityKey,
     preparedKeys,
   };
@@ -176,7 +176,7 @@ export function afterModification(
       psCell: answer.locationInformationSN && cellName(answer.locationInformationSN),
       preparedKeys: subsequentKeys ?? ltmKeys,
     }),
-    // 9.1.2.5
+    // 9.1.2.5: beside the keys of subsequent CPAC, the key of the request is ignored.
     ...(context?.sNgRANnodeSecurityKey &&
       !subsequentKeys && { key: context.sNgRANnodeSecurityKey, skCounter: undefined }),
     serving: before.serving && !left,

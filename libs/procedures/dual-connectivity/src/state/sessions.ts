@@ -19,7 +19,7 @@ import type {
   UPTransportParameters,
 } from '@xnplane/xnap';
 import { type Drb, type Flow, qfisOf, type SessionPart, type Tunnel } from './configuration.ts';
-import { present } from './lists.ts';
+import { present, union } from './lists.ts';
 
 export const itemFor = <Item extends { readonly pduSessionId: number }>(
   items: readonly Item[] | undefined,
@@ -71,7 +71,7 @@ function secondaryDrb(item: Omit<DRBsToBeSetupListSetupResponseSNterminatedItem,
 function tidied(part: SessionPart): SessionPart[] {
   const flows = [...new Map(part.flows.map((flow) => [flow.qfi, flow])).values()];
   const drbs = [...new Map(part.drbs.map((drb) => [drb.drb, drb])).values()]
-    .map((drb) => ({ ...drb, flows: drb.flows.filter((qfi) => qfisOf(flows).includes(qfi)) }))
+    .map((drb) => ({ ...drb, flows: union(drb.flows).filter((qfi) => qfisOf(flows).includes(qfi)) }))
     .filter((drb) => drb.flows.length > 0)
     .sort((a, b) => a.drb - b.drb);
   const carried = flows.filter(

@@ -33,10 +33,10 @@ export const rrcTransfer = transfer({
   },
   received(leg, { splitSRBRRCTransfer: split, ...ies }, self) {
     const atSecondary = leg.role === 'secondary';
-    // 8.3.9.2
+    // 8.3.9.2: the secondary ignores a message with a Delivery Status.
     if (atSecondary && split?.deliveryStatus !== undefined) return undefined;
     const content = unlessEmpty({
-      // 8.3.9.4
+      // 8.3.9.4: a transfer for an SRB that is not split is ignored.
       splitSrb:
         split && isSplit(leg, split.srbType) && (split.rrcContainer || split.deliveryStatus !== undefined)
           ? split
@@ -63,7 +63,7 @@ export const counterCheck = transfer({
     return undefined;
   },
   received(leg, { bearersSubjectToCounterCheck: bearers = [] }, self) {
-    // 8.3.8.1: it is for SN-terminated bearers, whose ids the master has lent.
+    // 8.3.8.1: the check is for SN-terminated bearers, whose ids the master has lent.
     const drbs = bearers
       .filter(({ drbID }) => leg.configuration.drbIds.includes(drbID))
       .map(({ drbID, ulCount, dlCount }) => ({ drb: drbID, ulCount, dlCount }));
@@ -72,7 +72,7 @@ export const counterCheck = transfer({
   },
 });
 
-// 8.5.1.1: it is only for IAB-nodes.
+// 8.5.1.1: the procedure is only for IAB-nodes.
 export const f1cTransfer = transfer({
   message: 'F1CTrafficTransfer',
   sending({ leg }) {

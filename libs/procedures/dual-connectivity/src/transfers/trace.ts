@@ -14,7 +14,7 @@ import { same } from '../state/lists.ts';
 import { cellTrafficTraced, secondaryTraceStarted, secondaryTraceStopped } from './host-contract.ts';
 import { transfer } from './transfer.ts';
 
-/** A neighbour cannot make us keep more. The oldest gives way. */
+/** Bounds the traces that a neighbour can make us keep for one UE. The oldest gives way. */
 const MAX_TRACES = 16;
 
 /** 9.2.3.97: the Trace Reference is the first six octets. The rest numbers the recording session. */
@@ -50,12 +50,12 @@ export const traceStart = transfer({
     const mdt = traceActivation?.mdtConfiguration;
     const rat = self.neighbour.startsWith('gnb') ? 'mdtConfigurationNR' : 'mdtConfigurationEUTRA';
     if (mdt && !mdt[rat]) throw new Rejection('invalid', `an MDT configuration for ${self.neighbour} needs ${rat}`);
-    // 8.3.1.2: a later secondary gets it with its addition.
+    // 8.3.1.2: a later secondary gets the trace with its addition.
     updateUe(self, leg.ue, ({ stored }) => ({ stored: { ...stored, traceActivation } }));
     return { traces: withTrace(leg.traces, traceActivation) };
   },
   received(leg, { traceActivation }, self) {
-    // 8.3.14.3
+    // 8.3.14.3: without Trace Activation, the message is ignored.
     if (traceActivation === undefined) return undefined;
     const mdt =
       traceActivation.mdtConfiguration?.[

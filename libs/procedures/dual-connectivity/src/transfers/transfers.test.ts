@@ -78,12 +78,12 @@ describe('8.3.9 RRC Transfer', () => {
     expect(await node.heard(dc.dcRrcTransferred)).toMatchObject([
       { splitSrb: { deliveryStatus: 0 }, fastMcgRecovery: rrcContainer },
     ]);
-    for (const wish of [
+    for (const given of [
       {},
       { splitSrb: { srbType: 'srb2', rrcContainer } },
       { fastMcgRecovery: rrcContainer },
     ] as const)
-      expect(await node.run(dc.transferDcRrc, { ue, ...wish })).toMatchObject({ result: 'rejected' });
+      expect(await node.run(dc.transferDcRrc, { ue, ...given })).toMatchObject({ result: 'rejected' });
     await node.run(dc.transferDcRrc, { ue, splitSrb: { srbType: 'srb1', rrcContainer } });
     expect(await peer.expect('RRCTransfer')).toEqual({
       ...ids,

@@ -41,7 +41,7 @@ export const earlyStatusTransfer = transfer({
     return undefined;
   },
   received(leg, status, self) {
-    // 8.2.10.4
+    // 8.2.10.4: early status is ignored where nothing is prepared.
     if (isCandidate(leg.configuration)) self.tell(earlyDrbStatusTransferred, { ...about(leg, self), status });
     return undefined;
   },
@@ -76,7 +76,7 @@ export const addressIndication = transfer({
   sender: 'master',
   ids: ['newNGRANnodeUEXnAPID', 'oldNGRANnodeUEXnAPID'],
   sending({ name, leg }, ies) {
-    // The two nodes would apply it and the modification in different orders.
+    // The two nodes would apply the indication and the modification in different orders.
     if (name === 'modifying' || name === 'deciding') throw new Rejection('wrong-state', 'a modification is under way');
     return withAddresses(leg, ies);
   },

@@ -54,8 +54,8 @@ export async function servedAt(secondary: Actor, master: Actor): Promise<UeId> {
   ).ue;
 }
 
-export async function addTo(master: Actor, ue: UeId, secondary: Actor, wish: Addition = {}): Promise<UeId> {
-  await master.expect('added', master.run(addSecondary, { ...wish, ue, neighbour: secondary.name }));
+export async function addTo(master: Actor, ue: UeId, secondary: Actor, request: Addition = {}): Promise<UeId> {
+  await master.expect('added', master.run(addSecondary, { ...request, ue, neighbour: secondary.name }));
   return servedAt(secondary, master);
 }
 

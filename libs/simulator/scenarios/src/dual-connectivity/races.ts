@@ -51,7 +51,7 @@ export const raceScenarios: readonly Scenario[] = [
       ['N', 'S'],
     ],
     async play({ M, N, S, T }) {
-      const wishes = {
+      const requests = {
         modified: (ue: UeId) => S.run(requireSecondaryModification, { ue, neighbour: M.name, moreDrbIds: 1 }),
         changed: (ue: UeId) =>
           S.run(requireSecondaryChange, {
@@ -61,7 +61,7 @@ export const raceScenarios: readonly Scenario[] = [
             rrcConfig: EMPTY_CONFIG,
           }),
       };
-      const races: { ue: UeId; atS: UeId; won: keyof typeof wishes; lead: (typeof LEADS)[number] }[] = [];
+      const races: { ue: UeId; atS: UeId; won: keyof typeof requests; lead: (typeof LEADS)[number] }[] = [];
       for (const won of ['modified', 'changed'] as const) {
         for (const lead of LEADS) {
           const ue = await M.addUe(`ue${races.length + 1}`);
@@ -71,7 +71,7 @@ export const raceScenarios: readonly Scenario[] = [
 
       await Promise.all(
         races.map(async ({ ue, atS, won, lead }) => {
-          const asking = wishes[won](atS);
+          const asking = requests[won](atS);
           await lead(asking);
           await M.expect('completed', M.run(handOver, { ue, cell: N.cell() }));
           const { result } = await asking;
