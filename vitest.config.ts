@@ -6,6 +6,11 @@ export default defineConfig({
     hookTimeout: 180_000,
     // The generated codecs are plain JavaScript without imports, and too large to be worth transforming.
     server: { deps: { external: [/\/generated\/\w+\.js$/] } },
+    coverage: {
+      include: ['{apps,libs}/**/src/**/*.ts'],
+      exclude: ['libs/testing/**', '**/*.d.ts'],
+      reporter: ['text-summary', 'html'],
+    },
     projects: [
       // These need no service. They share their modules, because loading the procedures takes longer than most files run.
       {

@@ -22,7 +22,7 @@ await Promise.all([
     ...common,
     entryPoints: {
       xnplane: 'apps/cli/src/main.ts',
-      ...Object.fromEntries(PROTOCOLS.map((protocol) => [protocol, `apps/library/src/${protocol}.ts`])),
+      ...Object.fromEntries(PROTOCOLS.map((protocol) => [protocol, `libs/exports/src/${protocol}.ts`])),
     },
     outdir: 'dist',
     splitting: true,

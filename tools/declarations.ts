@@ -24,7 +24,7 @@ export function writeDeclarations(): void {
   for (const part of parts) write(part, declare(`libs/codec/aper/src/${part}.ts`));
   write('aper', parts.map((part) => `export * from './${part}.js';\n`).join(''));
   for (const protocol of PROTOCOLS) {
-    write(protocol, declare(`apps/library/src/${protocol}.ts`));
+    write(protocol, declare(`libs/exports/src/${protocol}.ts`));
     // It holds only types, so it is a declaration as it stands.
     write(`${protocol}-types`, readFileSync(`libs/codec/${protocol}/generated/types.ts`, 'utf8'));
   }

@@ -13,6 +13,7 @@ const CRD_PACKAGES: Readonly<Record<string, string>> = {
 export function schemaCheck(version: string): (manifest: Manifest) => string[] {
   const require = createRequire(join(validatorPackages(), '_'));
   const { $schema, ...document } = JSON.parse(readFileSync(kubernetesDefinitions(version), 'utf8'));
+  // biome-ignore lint/correctness/noUndeclaredDependencies: it is loaded from the cache of the chart's tools
   const ajv = new (require('ajv'))({ strict: false, validateFormats: false, validateSchema: false });
   ajv.addSchema(document, 'kubernetes');
   const section = '$defs' in document ? '$defs' : 'definitions';

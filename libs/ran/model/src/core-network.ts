@@ -6,8 +6,8 @@ import type {
   GUAMI,
   PDUSessionResourcesNotAdmittedItem,
 } from '@xnplane/xnap';
-import type { CellName, NodeName } from './names.ts';
-import type { UeContext, UeId } from './ue-context.ts';
+import type { CellName, NodeName, UeId } from './names.ts';
+import type { UeContext } from './ue-context.ts';
 
 /** What the association over which a UE has arrived hears of its path switch. */
 export interface PathSwitchEvents {

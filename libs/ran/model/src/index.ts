@@ -2,9 +2,11 @@ import type { Definition } from '@xnplane/engine';
 import { getUe, modifyUe, registerUe, releaseUe } from './ue-commands.ts';
 import { ueReleased } from './ue-context.ts';
 
+export * from './accesses.ts';
 export * from './admission.ts';
 export * from './causes.ts';
 export * from './core-network.ts';
+export * from './coverage-state.ts';
 export * from './from-amf.ts';
 export * from './history.ts';
 export * from './host-fields.ts';

@@ -6,8 +6,7 @@
  */
 import { machineId, ownedTable, type Self, type State, type Step, type TnlAssociationId } from '@xnplane/engine';
 import type { DataCollectionID } from '@xnplane/xnap';
-import type { CellName, NodeName } from './names.ts';
-import type { UeId } from './ue-context.ts';
+import type { CellName, NodeName, UeId } from './names.ts';
 
 export interface EndedHandover {
   readonly role: 'source' | 'target';

@@ -87,3 +87,6 @@ export function cellNameOfGlobalId({ plmnId, ngRANCellId: { nr, eUtra } }: Globa
   if (nr !== undefined) return cellName({ nr: { plmnId, nrCI: nr } });
   return eUtra === undefined ? '' : cellName({ eUtra: { plmnId, eUtraCI: eUtra } });
 }
+
+/** The host's handle of a UE. It appears in logs, so it must not be a subscriber identity. */
+export type UeId = string;

@@ -1,8 +1,8 @@
 import { Rejection, type Step, sharedTable, type TnlAssociationId } from '@xnplane/engine';
 import type { GlobalNGRANNodeID, ServedCellsEUTRAItem, ServedCellsNRItem, XnSetupResponse } from '@xnplane/xnap';
+import type { Coverage } from './coverage-state.ts';
 import { ssbArfcn } from './measurement-timing.ts';
 import { type CellName, cellName, type NodeName } from './names.ts';
-import type { Coverage } from './own-cells.ts';
 
 /** What a neighbour said of itself, apart from its id and its cells. */
 export type NeighbourDetails = Omit<

@@ -3,15 +3,9 @@
 import { type Step, sharedTable } from '@xnplane/engine';
 import type { CellConfig, Config } from '@xnplane/settings';
 import type { SNSSAI } from '@xnplane/xnap';
+import type { Coverage } from './coverage-state.ts';
 import { type CellName, ownCellName, plmnIdentity } from './names.ts';
 import { type AreaNetwork, areaNetworks } from './own-networks.ts';
-
-/** 9.1.3.4: a state of 0 means inactive. Any other names a coverage configuration. */
-export interface Coverage {
-  readonly state: number;
-  readonly ssbs?: readonly { readonly index: number; readonly state: number }[] | undefined;
-  readonly cause?: string | undefined;
-}
 
 export interface OwnCell extends CellConfig {
   readonly name: CellName;

@@ -1,5 +1,5 @@
 /** The public and non-public networks that our cells broadcast. */
-import { type Access, accessesOf } from './restrictions.ts';
+import { type Access, accessesOf } from './accesses.ts';
 import { type NamedCell, servedEutraCell, servedNrCell } from './served-cells.ts';
 
 const known = new WeakMap<NamedCell, readonly Access[]>();

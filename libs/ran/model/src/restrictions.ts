@@ -2,22 +2,11 @@
 import { hasBit } from '@xnplane/aper';
 import { Rejection } from '@xnplane/engine';
 import type { Config } from '@xnplane/settings';
-import type { MobilityRestrictionList, NPNBroadcastInformation } from '@xnplane/xnap';
+import type { MobilityRestrictionList } from '@xnplane/xnap';
+import { type Access, accessesOf, type Network } from './accesses.ts';
 import type { SessionRequest } from './admission.ts';
 import { nameOfServedCell, type ServedCell } from './neighbours.ts';
 import type { UeContext } from './ue-context.ts';
-
-/** One network that a cell broadcasts: a public PLMN, closed access groups of a PLMN, or stand-alone networks. */
-export interface Network {
-  readonly plmn: number;
-  readonly cags?: readonly number[];
-  readonly nids?: readonly number[];
-}
-
-export interface Access extends Network {
-  readonly tac: number;
-  readonly rat: 'nr' | 'eutra';
-}
 
 /** 8.2.1.2: the list does not apply while a session has a particular ARP value. */
 export function isExempt(config: Config, sessions: readonly SessionRequest[]): boolean {
@@ -85,37 +74,6 @@ function ofPlmn<Item extends { readonly plmnIdentity: number }>(
 function faultOf(mrl: MobilityRestrictionList | undefined, access: Access): string | undefined {
   if (!npnAllows(mrl, access)) return 'it is outside the public and non-public networks that the UE may use';
   return mrl && RULES.find(([, bars]) => bars(mrl, access))?.[0];
-}
-
-/** 9.2.2.11: NPN Broadcast Information takes the place of the broadcast PLMNs beside it. */
-function networksOf(plmns: readonly number[], npn: NPNBroadcastInformation | undefined): Network[] {
-  return (
-    npn?.snpnInformation?.broadcastSNPNIDList.map(({ plmnId, broadcastNIDList }) => ({
-      plmn: plmnId,
-      nids: broadcastNIDList.map(({ nid }) => nid),
-    })) ??
-    npn?.pniNpnInformation?.broadcastPNINPNIDInformation.map(({ plmnId, broadcastCAGIdentifierList }) => ({
-      plmn: plmnId,
-      cags: broadcastCAGIdentifierList.map(({ cagIdentifier }) => cagIdentifier),
-    })) ??
-    plmns.map((plmn) => ({ plmn }))
-  );
-}
-
-/** A cell that lists its identities by PLMN is judged by that list, since each may have a TAC of its own. */
-export function accessesOf(cell: ServedCell): Access[] {
-  if (cell.nr) {
-    const info = cell.nr.servedCellInfoNR;
-    return (info.bplmnIDInfoNR ?? [{ ...info, broadcastPLMNs: info.broadcastPLMN }]).flatMap((group) =>
-      networksOf(group.broadcastPLMNs, group.npnBroadcastInformation).map(
-        (network): Access => ({ ...network, tac: group.tac, rat: 'nr' }),
-      ),
-    );
-  }
-  const { bplmnIDInfoEUTRA, broadcastPLMNs, tac } = cell.eutra.servedCellInfoEUTRA;
-  return (bplmnIDInfoEUTRA ?? [{ tac, broadcastPLMNs: broadcastPLMNs.map(({ plmnId }) => plmnId) }]).flatMap((group) =>
-    group.broadcastPLMNs.map((plmn): Access => ({ plmn, tac: group.tac, rat: 'eutra' })),
-  );
 }
 
 /** For commands: the network that is to serve a UE in a cell, by preference its present one, or a rejection. */

@@ -5,8 +5,7 @@ import type {
   DRBsSubjectToStatusTransferItem,
   SNodeAdditionRequestAcknowledge,
 } from '@xnplane/xnap';
-import type { NodeName } from './names.ts';
-import type { UeId } from './ue-context.ts';
+import type { NodeName, UeId } from './names.ts';
 
 /** At the master: one of a UE's secondary nodes, as the other families see it. */
 export interface SecondaryLeg {

@@ -4,6 +4,7 @@ import type { UESecurityCapabilities } from '@xnplane/xnap';
 import { z } from 'zod';
 import { repeats } from './admission.ts';
 import { historyOnLeaving } from './history.ts';
+import type { UeId } from './names.ts';
 import { cellNameSchema } from './names.ts';
 import { ownCell } from './own-cells.ts';
 import { type Algorithms, chooseAlgorithms } from './security.ts';
@@ -15,7 +16,6 @@ import {
   requireUe,
   rntiKeysOf,
   type UeContext,
-  type UeId,
   ueIdSchema,
   ues,
   uesByRnti,

@@ -11,13 +11,10 @@ import type {
 } from '@xnplane/xnap';
 import { z } from 'zod';
 import type { FromAmf } from './from-amf.ts';
-import type { CellName, NodeName } from './names.ts';
+import type { CellName, NodeName, UeId } from './names.ts';
 import type { SecondaryLeg } from './secondary.ts';
 import type { SecurityContext } from './security.ts';
 import type { StoredIes } from './stored-ies.ts';
-
-/** The host's handle of a UE. It appears in logs, so it must not be a subscriber identity. */
-export type UeId = string;
 
 export const ueIdSchema: z.ZodType<UeId, string> = z
   .string()

@@ -15,8 +15,8 @@ import {
 import type { Config } from '@xnplane/settings';
 import { type Reaction, sampleUe, simulatedHost, type UeRegistration } from '@xnplane/simulated-gnb';
 import { DistantStore } from './distant-store.ts';
-import type { Lab } from './lab.ts';
 import type { LinkEnd } from './link.ts';
+import type { Surroundings } from './surroundings.ts';
 
 export interface LabNodeOptions {
   /** Questions that the test answers, and indications that the simulated host must not react to. */
@@ -39,11 +39,11 @@ export class LabNode {
   readonly store: DistantStore = new DistantStore();
   readonly links = new Map<TnlAssociationId, LinkEnd>();
   local!: LocalNode;
-  private readonly lab: Lab;
+  private readonly lab: Surroundings;
   private events: HostEvent[] = [];
   private ueCount = 0;
 
-  constructor(lab: Lab, config: Config) {
+  constructor(lab: Surroundings, config: Config) {
     this.lab = lab;
     this.config = config;
     this.name = ownNodeName(config);

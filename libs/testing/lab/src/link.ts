@@ -1,5 +1,5 @@
 import type { Clock, ProtocolName, TnlAssociationId } from '@xnplane/engine';
-import type { LabNode } from './lab-node.ts';
+import type { LocalNode } from '@xnplane/node';
 
 /** What a node can do with its end of a link. */
 export interface LinkEnd {
@@ -7,16 +7,22 @@ export interface LinkEnd {
   cut(): void;
 }
 
+/** What a port needs of its node. */
+interface Attachable {
+  readonly links: Map<TnlAssociationId, LinkEnd>;
+  readonly local: LocalNode;
+}
+
 /** Stands in for the gateway at one end of a link: it numbers what arrives. */
 export class Port {
   readonly link: TnlAssociationId;
-  private readonly node: LabNode;
+  private readonly node: Attachable;
   private readonly clock: Clock;
   private readonly protocol: ProtocolName;
   private seq = 0;
 
   constructor(
-    node: LabNode,
+    node: Attachable,
     clock: Clock,
     link: TnlAssociationId,
     dialled: boolean,

@@ -11,9 +11,9 @@ import {
   type XnSetupRequest,
   xnap,
 } from '@xnplane/xnap';
-import type { Lab } from './lab.ts';
 import type { LabNode } from './lab-node.ts';
 import { Port } from './link.ts';
+import type { Surroundings } from './surroundings.ts';
 
 const plmnId = plmnIdentity('001-01');
 
@@ -23,11 +23,11 @@ export class Peer {
   readonly name: NodeName;
   /** The lane of the message that `expect` gave last. */
   streamKey: number | undefined;
-  private readonly lab: Lab;
+  private readonly lab: Surroundings;
   private readonly port: Port;
   private readonly inbox: { readonly bytes: Uint8Array; readonly streamKey: number | undefined }[] = [];
 
-  constructor(lab: Lab, node: LabNode, link: TnlAssociationId, id: number, nodeDials: boolean) {
+  constructor(lab: Surroundings, node: LabNode, link: TnlAssociationId, id: number, nodeDials: boolean) {
     this.lab = lab;
     this.id = id;
     this.name = `gnb:001-01:${id}:22`;

@@ -12,8 +12,8 @@ import type {
   UEContextInfoHORequest,
   XnSetupResponse,
 } from '@xnplane/xnap';
-import { conclude } from './check.ts';
 import type { ProbeSettings } from './settings.ts';
+import { conclude } from './verdict.ts';
 
 type Identity = ProbeSettings['identity'];
 

@@ -1,8 +1,9 @@
 import { randomInt } from 'node:crypto';
-import { type Check, Conclusion, conclude, type Verdict } from './check.ts';
+import type { Check } from './check.ts';
 import { setup } from './checks/interface.ts';
 import { type Memory, Session } from './session.ts';
 import type { ProbeSettings } from './settings.ts';
+import { Conclusion, conclude, type Verdict } from './verdict.ts';
 import { Wire } from './wire.ts';
 
 export interface Result extends Pick<Check, 'id' | 'clause' | 'title'> {

@@ -2,7 +2,7 @@
 import type { Criticality, MessageKind, UnknownPdu } from '@xnplane/aper';
 import { messageTitle } from '@xnplane/display';
 import { type Cause, type CriticalityDiagnostics, type ErrorIndication, type Pdu, xnap } from '@xnplane/xnap';
-import { conclude, demand } from './check.ts';
+import { conclude, demand } from './verdict.ts';
 
 type Reaction = Pdu | 'silence' | 'closed';
 

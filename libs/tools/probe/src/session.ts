@@ -1,12 +1,12 @@
 import { CodecError, type UnknownPdu } from '@xnplane/aper';
 import { messageTitle, ueIds } from '@xnplane/display';
 import { type MessageName, type Messages, type Pdu, type XnSetupResponse, xnap } from '@xnplane/xnap';
-import { conclude, demand } from './check.ts';
 import { courtesyTo } from './courtesies.ts';
 import { iesOf } from './layout.ts';
 import { setupRequest } from './messages.ts';
 import { describe, isNotComprehended } from './reactions.ts';
 import type { ProbeSettings } from './settings.ts';
+import { conclude, demand } from './verdict.ts';
 import type { Wire } from './wire.ts';
 
 export type Stimulus = Pdu | UnknownPdu | Uint8Array;

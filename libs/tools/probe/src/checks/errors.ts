@@ -1,7 +1,7 @@
 /** Clause 10. Most faults are put into Xn Setup and Reset, which every node has and which need no UE. */
 import type { Criticality, UnknownPdu } from '@xnplane/aper';
 import { type Pdu, xnap } from '@xnplane/xnap';
-import { type Check, conclude, demand } from '../check.ts';
+import type { Check } from '../check.ts';
 import { cutShort, ieOf, inReverse, repeating, UNKNOWN_IE, without, withUnknownIes } from '../layout.ts';
 import { handoverCancel, handoverRequest, resetRequest, setupRequest } from '../messages.ts';
 import {
@@ -16,6 +16,7 @@ import {
   unlessLacking,
 } from '../reactions.ts';
 import type { Session } from '../session.ts';
+import { conclude, demand } from '../verdict.ts';
 import { handover, prepare, refused, unknownIds } from './handover.ts';
 import { fullReset, resetFully } from './interface.ts';
 

@@ -1,7 +1,7 @@
 /** The node as the target of a handover (8.2.1 to 8.2.3), and what a Reset does to one (8.4.4). */
 import { isDeepStrictEqual } from 'node:util';
 import type { HandoverPreparationFailure, HandoverRequestAcknowledge, Pdu } from '@xnplane/xnap';
-import { type Check, conclude, demand } from '../check.ts';
+import type { Check } from '../check.ts';
 import { ieOf } from '../layout.ts';
 import {
   capabilities,
@@ -18,6 +18,7 @@ import {
 } from '../messages.ts';
 import { demandSilence, demandSilenceOrIds, describe } from '../reactions.ts';
 import type { Session } from '../session.ts';
+import { conclude, demand } from '../verdict.ts';
 import { fullReset, partialReset, resetFully, resetPartly } from './interface.ts';
 
 type Request = Pdu<'HandoverRequest'>;

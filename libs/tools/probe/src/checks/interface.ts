@@ -1,10 +1,11 @@
 /** Xn Setup (8.4.1), NG-RAN node Configuration Update (8.4.2), and the Resets (8.4.4) that need no UE. */
 import { isDeepStrictEqual } from 'node:util';
 import type { Pdu, ResetRequestPartialReleaseList } from '@xnplane/xnap';
-import { type Check, conclude, demand } from '../check.ts';
+import type { Check } from '../check.ts';
 import { resetRequest, setupRequest } from '../messages.ts';
 import { demandProcedureNamed, describe } from '../reactions.ts';
 import type { Session } from '../session.ts';
+import { conclude, demand } from '../verdict.ts';
 import { XNAP_PPID } from '../wire.ts';
 
 export const setup: Check = {
