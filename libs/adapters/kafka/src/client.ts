@@ -1,3 +1,4 @@
+/// <reference path="./request-queue.d.ts" />
 import { connect as connectTcp, isIP } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import type { KafkaSettings } from '@xnplane/settings';
