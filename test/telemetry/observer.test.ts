@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { inspect } from 'node:util';
 import { type Definition, type HostEvent, Topology, traceIdOf } from '@xnplane/engine';
-import { aHandoverRequest, anAcknowledge, aStatusTransfer, idsOf, Lab } from '@xnplane/lab';
+import { aHandoverRequest, anAcknowledge, aStatusTransfer, idsOf, Lab, ScriptedAmf, WITH_NG } from '@xnplane/lab';
 import { handOver, statusTransferred } from '@xnplane/mobility';
 import { createApplication, LocalNode, procedures } from '@xnplane/node';
 import { ues } from '@xnplane/ran';
@@ -234,6 +234,17 @@ describe('metrics', () => {
 });
 
 describe('logs', () => {
+  it('warn of NG SETUP FAILURE with the AMF and the cause, and not of each in a flood', async () => {
+    const { lab, node, recording } = await observed(WITH_NG);
+    const amf = new ScriptedAmf(lab, node);
+    await amf.expect('NGSetupRequest');
+    for (let i = 0; i < 200; i++) amf.send('NGSetupFailure', { cause: { misc: 'unknown-PLMN-or-SNPN' } });
+    await lab.settle();
+    const lines = recording.logged('ngSetupFailed');
+    expect(lines[0]).toMatchObject({ level: 'warn', amf: 'amf:127.0.0.1:38412', cause: 'misc:unknown-PLMN-or-SNPN' });
+    expect(lines.length).toBeLessThan(200);
+  });
+
   it('give a protocol error with the ids of its message', async () => {
     const { lab, peer, recording, metrics } = await observed();
     peer.send('SNodeModificationRequest', {

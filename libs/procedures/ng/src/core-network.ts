@@ -15,7 +15,8 @@ import {
   type UeId,
   ues,
 } from '@xnplane/ran';
-import { amfFor } from './interface/amfs.ts';
+import { amfFor } from './interface/amf-selection.ts';
+import { announceAreas } from './interface/ran-configuration.ts';
 import { ngConnection } from './ue/connection.ts';
 import { describePathSwitch } from './ue/host-contract.ts';
 import { PATH_SWITCH_FAILED } from './ue/path-switch.ts';
@@ -28,6 +29,7 @@ export const coreNetwork: CoreNetwork = {
   isOnlyWayTo: (step, ue, cell) =>
     ngConnectionOf(step, ue) !== undefined && !step.get(neighbourCells, cell) && !ownCell(step, cell),
   handOver,
+  announceAreas,
   cancelHandover(step, ue, handover, cause, cells) {
     const connection = ngConnectionOf(step, ue);
     if (connection !== handover) return false;

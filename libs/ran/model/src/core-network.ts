@@ -44,6 +44,8 @@ export interface CoreNetwork {
   cancelHandover(step: Step, ue: UeId, handover: Ref, cause: Cause, cells: readonly CellName[] | undefined): boolean;
   /** The UE has entered or left RRC_INACTIVE, and its AMF has asked to hear of that. */
   rrcStateChanged(step: Step, ue: UeId): void;
+  /** Tells each AMF of the tracking areas that the node serves now, unless it knows them. */
+  announceAreas(step: Step): void;
   ueRemoved(step: Step, ue: UeId, reason: string): void;
 }
 

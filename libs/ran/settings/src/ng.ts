@@ -15,4 +15,14 @@ export const ng = section({
   forwardingMs: milliseconds.default(2000),
   /** How long a connection waits for the AMF's answer to INITIAL UE MESSAGE. */
   firstAnswerMs: milliseconds.default(30_000),
+  ranStatusMs: milliseconds
+    .default(1000)
+    .describe(
+      'How long the target of an NG handover waits for the RAN status before it tells the host that none has come. The simulated host then takes the UE as arrived.',
+    ),
+  guamiRemovalMs: milliseconds
+    .default(10_000)
+    .describe(
+      'How long an AMF that withdraws a GUAMI with the timer approach still gets its UEs, where no other AMF can take them.',
+    ),
 });

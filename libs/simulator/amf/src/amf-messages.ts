@@ -18,7 +18,12 @@ export function allowedNssai({ sessions }: UeRegistration): Ng.AllowedNSSAI {
   return slices.size > 0 ? [...slices.values()].slice(0, 8) : [{ sNSSAI: { sst: 1 } }];
 }
 
-function setupItem(session: Session, sourceAddressId: number | undefined): Ng.PDUSessionResourceSetupItemHOReq {
+/** An SMF knows each session's AMBR. Where the UE's context has none, the UE's own AMBR stands in. */
+function setupItem(
+  { ambr }: UeRegistration,
+  session: Session,
+  sourceAddressId: number | undefined,
+): Ng.PDUSessionResourceSetupItemHOReq {
   const AMBR = 'PDUSessionAggregateMaximumBitRate';
   const flows = toNgap('QoSFlowsToBeSetupList', 'QosFlowSetupRequestList', session.qosFlowsToBeSetupList) ?? [];
   const bytes = ngap.encodeType('TransportLayerAddress', transportAddress(UPF_ADDRESS));
@@ -26,7 +31,11 @@ function setupItem(session: Session, sourceAddressId: number | undefined): Ng.PD
     pduSessionID: session.pduSessionId,
     sNSSAI: session.sNSSAI,
     handoverRequestTransfer: {
-      pduSessionAggregateMaximumBitRate: toNgap(AMBR, AMBR, session.pduSessionAMBR),
+      pduSessionAggregateMaximumBitRate: toNgap(
+        AMBR,
+        AMBR,
+        session.pduSessionAMBR ?? { downlinkSessionAMBR: ambr.dlUEAMBR, uplinkSessionAMBR: ambr.ulUEAMBR },
+      ),
       ulNGUUPTNLInformation: upfTunnel(session.ulNGUTNLatUPF.gtpTunnel?.gtpTeid ?? 0),
       pduSessionType: toNgap('PDUSessionType', 'PDUSessionType', session.pduSessionType) ?? 'ipv4',
       securityIndication: session.securityIndication && ngapProtection(session.securityIndication),
@@ -53,7 +62,7 @@ export function ngHandoverRequest(
       ueAggregateMaximumBitRateUL: ue.ambr.ulUEAMBR,
     },
     ueSecurityCapabilities: ngapCapabilities(ue.security.capabilities),
-    pduSessionResourceSetupListHOReq: ue.sessions.map((session) => setupItem(session, sourceAddressId)),
+    pduSessionResourceSetupListHOReq: ue.sessions.map((session) => setupItem(ue, session, sourceAddressId)),
     allowedNSSAI: allowedNssai(ue),
     mobilityRestrictionList: toNgap(RESTRICTIONS, RESTRICTIONS, ue.stored?.mrl),
     guami: toNgap('GUAMI', 'GUAMI', ue.guami) as Ng.GUAMI,

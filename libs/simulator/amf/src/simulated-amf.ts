@@ -44,6 +44,8 @@ const IDENTITY_REQUEST = Uint8Array.of(0x7e, 0, 0x5b, 1);
 const GONE: Ng.Cause = { radioNetwork: 'unknown-local-UE-NGAP-ID' };
 
 export class SimulatedAmf {
+  /** Switch this off to play an AMF that drops UPLINK RAN STATUS TRANSFER, as some do. */
+  relaysRanStatus = true;
   private readonly nodes = new Map<string, AmfPeer>();
   private readonly awaited: Subscriber[] = [];
   private readonly connections = new Map<number, Connection>();
@@ -77,6 +79,7 @@ export class SimulatedAmf {
         plmnSupportList: [{ plmnIdentity: PLMN, sliceSupportList: served.taiSliceSupportList }],
       });
     },
+    RANConfigurationUpdate: (_, peer) => send(peer, 'RANConfigurationUpdateAcknowledge', {}),
     NGReset: (_, peer) => {
       this.forget(peer);
       send(peer, 'NGResetAcknowledge', {});
@@ -103,9 +106,10 @@ export class SimulatedAmf {
       this.connections.delete(target.amfUENGAPID);
       tell(part(target), 'HandoverPreparationFailure', { cause });
     }),
-    UplinkRANStatusTransfer: this.forUe((source, { ranStatusTransferTransparentContainer }) =>
-      tell(source.partner, 'DownlinkRANStatusTransfer', { ranStatusTransferTransparentContainer }),
-    ),
+    UplinkRANStatusTransfer: this.forUe((source, { ranStatusTransferTransparentContainer }) => {
+      if (this.relaysRanStatus)
+        tell(source.partner, 'DownlinkRANStatusTransfer', { ranStatusTransferTransparentContainer });
+    }),
     HandoverNotify: this.forUe((target) => release(part(target), { radioNetwork: 'successful-handover' })),
     HandoverCancel: this.forUe((source) => {
       release(part(source), { radioNetwork: 'handover-cancelled' });
@@ -192,7 +196,7 @@ function part(connection: Connection): Connection | undefined {
 }
 
 function send<Name extends Ng.MessageName>(peer: AmfPeer, type: Name, ies: Ng.Messages[Name]): void {
-  peer.send(ngap.encode({ type, ies } as Ng.Pdu), !type.startsWith('NG'));
+  peer.send(ngap.encode({ type, ies } as Ng.Pdu), !/^(NG|RANConfiguration)/.test(type));
 }
 
 function tell<Name extends Ng.MessageName>(

@@ -32,6 +32,12 @@ const NOTABLE: ReadonlyMap<string, Line> = new Map(
       fields: ({ cause, retryInMs }) => ({ cause: causeName(cause), retryInMs }),
     },
     ngSetupFailed: { level: 'warn', message: 'ngSetupFailed', fields: amfFailure },
+    ranConfigurationUpdateFailed: { level: 'warn', message: 'ranConfigurationUpdateFailed', fields: amfFailure },
+    amfStatusChanged: {
+      level: 'info',
+      message: 'amfStatusChanged',
+      fields: ({ amf, unavailableGuamis }) => ({ amf, unavailableGuamis: (unavailableGuamis as unknown[]).length }),
+    },
     errorDetected: {
       level: 'warn',
       message: 'found a protocol error',

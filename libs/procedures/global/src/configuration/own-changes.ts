@@ -16,6 +16,7 @@ const announceHere = internalMessage<null>('announce-here', (_, step) => {
 
 function announceEverywhere(step: Step): void {
   for (const partition of step.topology.all('global')) step.post(announceHere, partition, null);
+  step.ports.coreNetwork.announceAreas(step);
 }
 
 /** Stores our cells, unless they are as they were. */

@@ -1,7 +1,6 @@
 /** The AMFs with which NG is set up. */
 import { Rejection, type Step, sharedTable, type TnlAssociationId } from '@xnplane/engine';
-import type { NGSetupResponse } from '@xnplane/ngap';
-import type { GUAMI } from '@xnplane/xnap';
+import type { GUAMI, NGSetupResponse } from '@xnplane/ngap';
 import { z } from 'zod';
 
 /** `amf:address:port`. */
@@ -11,10 +10,24 @@ export const amfIdSchema: z.ZodType<AmfId, string> = z
   .string()
   .regex(/^amf:[\da-f.:]+:\d+$/, 'must be an AMF such as amf:127.0.0.1:38412');
 
+/** A GUAMI that its AMF has withdrawn with AMF STATUS INDICATION. */
+export interface UnavailableGuami {
+  readonly guami: GUAMI;
+  readonly backupAmfName?: string | undefined;
+  /** With the timer approach: when the timer ends, in milliseconds since 1970. */
+  readonly usableUntil?: number | undefined;
+}
+
 export interface Amf
-  extends Pick<NGSetupResponse, 'amfName' | 'servedGUAMIList' | 'relativeAMFCapacity' | 'plmnSupportList'> {
+  extends Pick<
+    NGSetupResponse,
+    'amfName' | 'extendedAMFName' | 'servedGUAMIList' | 'relativeAMFCapacity' | 'plmnSupportList'
+  > {
   readonly amf: AmfId;
   readonly link: TnlAssociationId;
+  readonly unavailableGuamis?: readonly UnavailableGuami[] | undefined;
+  /** The GUAMIs of AMFs that named this one as their backup, and whose associations are gone. */
+  readonly backupFor?: readonly GUAMI[] | undefined;
 }
 
 /** All AMFs are in one record, since every UE's procedures read them all and they seldom change. */
@@ -25,26 +38,19 @@ export function amfsUp(step: Step): readonly Amf[] {
   return step.get(amfs, ALL) ?? [];
 }
 
-/** Replaces what is known of a link's AMF, or forgets it. */
-export function storeAmf(step: Step, link: TnlAssociationId, amf: Amf | undefined): void {
-  const all = [...(amf ? [amf] : []), ...amfsUp(step).filter((other) => other.link !== link)];
+export function storeAmfs(step: Step, all: readonly Amf[]): void {
   if (all.length > 0) step.put(amfs, ALL, all);
   else step.remove(amfs, ALL);
 }
 
-/** The AMF that serves a GUAMI, or else another of its set (TS 23.501 6.3.5). */
-export function amfFor(step: Step, { plmnID, amfRegionId, amfSetId, amfPointer }: GUAMI): Amf | undefined {
-  const serving = (pointer: number | undefined): Amf | undefined =>
-    amfsUp(step).find(({ servedGUAMIList }) =>
-      servedGUAMIList.some(
-        ({ guami }) =>
-          guami.plmnIdentity === plmnID &&
-          guami.amfRegionID === amfRegionId &&
-          guami.amfSetID === amfSetId &&
-          guami.amfPointer === (pointer ?? guami.amfPointer),
-      ),
-    );
-  return serving(amfPointer) ?? serving(undefined);
+/** Adds an AMF, or replaces what is known of it. */
+export function storeAmf(step: Step, amf: Amf): void {
+  storeAmfs(step, [amf, ...amfsUp(step).filter((other) => other.link !== amf.link)]);
+}
+
+/** For a receiver, which runs only once NG is set up. */
+export function amfOn(step: Step, link: TnlAssociationId): Amf {
+  return amfsUp(step).find((amf) => amf.link === link) as Amf;
 }
 
 /** For commands: the AMF that is named, or the only one. */

@@ -16,7 +16,7 @@ export const listAmfs = command({
   partition: (_, topology) => partition({}, topology),
   run: (_, step): AmfList => ({
     result: 'done',
-    amfs: amfsUp(step).map(({ link, ...amf }) => amf),
+    amfs: amfsUp(step).map(({ link, backupFor, ...amf }) => amf),
     failed: setupFailures(step),
   }),
 });

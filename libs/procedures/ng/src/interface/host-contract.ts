@@ -4,12 +4,18 @@ import type { Cause, TimeToWait, UEAssociatedLogicalNGConnectionList } from '@xn
 import { causeSchema } from '@xnplane/ran';
 import { z } from 'zod';
 import { withNgapMessage } from '../pass-through/host-contract.ts';
-import { type Amf, type AmfId, amfIdSchema } from './amfs.ts';
+import { type Amf, type AmfId, amfIdSchema, type UnavailableGuami } from './amfs.ts';
 
-export type AmfDescription = Omit<Amf, 'link'>;
+export type AmfDescription = Omit<Amf, 'link' | 'backupFor'>;
 
 export const amfUp = indication<AmfDescription>('amfUp');
 export const amfDown = indication<{ readonly amf: AmfId }>('amfDown');
+
+/** An AMF has withdrawn GUAMIs, or made some available again. The list has all that are unavailable now. */
+export const amfStatusChanged = indication<{
+  readonly amf: AmfId;
+  readonly unavailableGuamis: readonly UnavailableGuami[];
+}>('amfStatusChanged');
 
 /** Why an AMF has not accepted a request of the node. */
 export interface AmfFailure {
@@ -25,6 +31,9 @@ export interface SetupFailure extends AmfFailure {
 }
 
 export const ngSetupFailed = indication<AmfFailure>('ngSetupFailed');
+
+/** An AMF has not taken the changed tracking areas, and goes on with those that it knew. */
+export const ranConfigurationUpdateFailed = indication<AmfFailure>('ranConfigurationUpdateFailed');
 
 export const ngResetReceived = indication<{
   readonly amf: AmfId;

@@ -15,16 +15,19 @@ import {
   type Step,
   type TnlAssociationId,
 } from '@xnplane/engine';
-import type { NGSetupRequest, NGSetupResponse } from '@xnplane/ngap';
-import { ownAreas, ownNodeName, plmnIdentity, slicesOf, timeToWaitMs } from '@xnplane/ran';
+import type { MessageName, NGSetupResponse, RANConfigurationUpdate, SupportedTAList } from '@xnplane/ngap';
+import { ownNodeName, timeToWaitMs } from '@xnplane/ran';
 import { onAssociationUp, operationalLinks } from '@xnplane/signalling';
 import { type NgapMessage, passedMessages } from '../pass-through/passed-messages.ts';
 import { answerForHost, passToAmf, passToHost, type RelayEvents } from '../pass-through/relay.ts';
 import { ngapNodeId } from '../values/values.ts';
+import { forgetAmf } from './amf-selection.ts';
 import { storeAmf } from './amfs.ts';
 import { type AmfFailure, amfDown, amfUp, ngSetupFailed } from './host-contract.ts';
 import { beginReset } from './ng-reset.ts';
+import { announcerOf } from './ran-configuration.ts';
 import { forgetSetupFailure, setupFailures, storeSetupFailure } from './setup-failures.ts';
+import { supportedAreas } from './supported-areas.ts';
 
 interface SettingUp {
   readonly name: 'setting-up';
@@ -32,6 +35,8 @@ interface SettingUp {
   readonly resync: boolean;
   /** Set while a request waits for its answer. */
   readonly asked?: boolean;
+  /** The tracking areas of the last request. */
+  readonly offered?: SupportedTAList | undefined;
 }
 
 type NgInterface = SettingUp | { readonly name: 'operational' };
@@ -48,16 +53,25 @@ const ngInterface = machine<NgInterface, Events>({
   name: 'ng-interface',
   states: {
     'setting-up': {
-      accepted({ resync }, { seq, response }, self) {
-        const { amfName, servedGUAMIList, relativeAMFCapacity, plmnSupportList } = response;
-        const amf = { amf: self.neighbour, amfName, servedGUAMIList, relativeAMFCapacity, plmnSupportList };
+      accepted({ resync, offered }, { seq, response }, self) {
+        const { amfName, extendedAMFName, servedGUAMIList, relativeAMFCapacity, plmnSupportList } = response;
+        const amf = {
+          amf: self.neighbour,
+          amfName,
+          extendedAMFName,
+          servedGUAMIList,
+          relativeAMFCapacity,
+          plmnSupportList,
+        };
         self.stop('retry');
         self.put(operationalLinks, self.link, { neighbour: amf.amf, since: seq });
-        storeAmf(self, self.link, { ...amf, link: self.link });
+        storeAmf(self, { ...amf, link: self.link });
         forgetSetupFailure(self, amf.amf);
         self.tell(amfUp, amf);
         // NG Setup has erased the UEs' connections already (8.7.1.1). The Reset is for an AMF that kept them.
         if (resync) beginReset(self, self.link, { misc: 'unspecified' });
+        // The tracking areas may have changed since the request.
+        self.signal(announcerOf(self, { ...amf, link: self.link }, offered), 'review', undefined);
         return { name: 'operational' };
       },
       'ngap:NGSetupFailure'({ resync }, { cause, timeToWait }, self) {
@@ -75,7 +89,10 @@ const ngInterface = machine<NgInterface, Events>({
         return state;
       },
       toAmf(state, message, self) {
-        passToAmf(self, message);
+        if (message.type === 'RANConfigurationUpdate') {
+          const announcer = announcerOf(self, { link: self.link, amf: self.neighbour });
+          self.forward(announcer, 'fromHost', message.ies as RANConfigurationUpdate);
+        } else passToAmf(self, message);
         return state;
       },
       hostAnswer(state, request, self) {
@@ -87,7 +104,7 @@ const ngInterface = machine<NgInterface, Events>({
   exit({ name }, _, self) {
     if (name !== 'operational') return;
     self.remove(operationalLinks, self.link);
-    storeAmf(self, self.link, undefined);
+    forgetAmf(self, self.link);
     self.tell(amfDown, { amf: self.neighbour });
   },
 });
@@ -100,9 +117,14 @@ function begin(resync: boolean, self: Self<Events>): SettingUp {
 }
 
 function request(resync: boolean, self: Self<Events>): SettingUp {
-  self.send('ngap:NGSetupRequest', setupRequest(self));
+  const offered = supportedAreas(self);
+  self.send('ngap:NGSetupRequest', {
+    globalRANNodeID: ngapNodeId(ownNodeName(self.config)),
+    supportedTAList: offered,
+    defaultPagingDRX: self.config.ng?.defaultPagingDrx,
+  });
   self.start('retry', self.config.timersMs.response);
-  return { name: 'setting-up', resync, asked: true };
+  return { name: 'setting-up', resync, asked: true, offered };
 }
 
 function wait(resync: boolean, ms: number, self: Self<Events>): SettingUp {
@@ -115,23 +137,17 @@ function failed(failure: AmfFailure, step: Step): void {
   step.tell(ngSetupFailed, failure);
 }
 
-function setupRequest(step: Step): NGSetupRequest {
-  const plmn = plmnIdentity(step.config.node.plmn);
-  return {
-    globalRANNodeID: ngapNodeId(ownNodeName(step.config)),
-    supportedTAList: ownAreas(step).trackingAreas.map(({ tac }) => ({
-      tac,
-      broadcastPLMNList: [
-        { plmnIdentity: plmn, taiSliceSupportList: slicesOf(step, tac).map((sNSSAI) => ({ sNSSAI })) },
-      ],
-    })),
-    defaultPagingDRX: step.config.ng?.defaultPagingDrx,
-  };
-}
-
 export function interfaceOf(step: Step, link: TnlAssociationId): Ref<Events> {
   return ngInterface.refAt(step, link, '', step.topology.byKey('global', link));
 }
+
+/** The node acts on these in receivers of their own, which also tell the host. */
+const TAKEN_ELSEWHERE: ReadonlySet<MessageName> = new Set([
+  'AMFConfigurationUpdate',
+  'AMFStatusIndication',
+  'RANConfigurationUpdateAcknowledge',
+  'RANConfigurationUpdateFailure',
+] as const);
 
 export const ngSetupDefinitions: readonly Definition[] = [
   ngInterface,
@@ -143,7 +159,7 @@ export const ngSetupDefinitions: readonly Definition[] = [
   ),
   answerTo('ngap:NGSetupFailure', ({ link }, step) => interfaceOf(step, link)),
   ...passedMessages(false)
-    .filter((type) => type !== 'AMFConfigurationUpdate')
+    .filter((type) => !TAKEN_ELSEWHERE.has(type))
     .map((type) =>
       receiver(`ngap:${type}`, ({ link, ies }, step) => step.signal(interfaceOf(step, link), 'fromAmf', { type, ies })),
     ),

@@ -1,6 +1,8 @@
 import { command, Rejection } from '@xnplane/engine';
+import type { InitialUEMessage } from '@xnplane/ngap';
 import { partitionOfUe, ues } from '@xnplane/ran';
-import { amfFor, requireAmf } from '../interface/amfs.ts';
+import { requireInitialAmf } from '../interface/amf-selection.ts';
+import { requireAmf } from '../interface/amfs.ts';
 import { passToAmf } from '../pass-through/relay.ts';
 import { ngapCause } from '../values/causes.ts';
 import { userLocation } from '../values/values.ts';
@@ -18,9 +20,11 @@ export const sendUeNgap = command({
     if (ngConnectionOf(step, ue)) throw new Rejection('already-exists', `${ue} has an NG connection`);
     const context = step.get(ues, ue);
     if (context?.mobility.length) throw new Rejection('wrong-state', `a mobility procedure of ${ue} is under way`);
-    const { link, amf } = (named === undefined && context && amfFor(step, context.guami)) || requireAmf(step, named);
+    const { fiveGSTMSI } = ies as Partial<InitialUEMessage>;
+    const { link, amf } =
+      named === undefined ? requireInitialAmf(step, context?.guami, fiveGSTMSI) : requireAmf(step, named);
     step.open(ngConnection, { link, neighbour: amf, ue }, (self): Connection => {
-      const userLocationInformation = context && userLocation(self, context.cell);
+      const userLocationInformation = context && userLocation(self, context.cell, context);
       self.put(ngConnections, ue, self.ref);
       passToAmf(self, { type, ies: { userLocationInformation, ...ies, ranUENGAPID: self.localId } });
       self.start('guard', self.config.ng?.firstAnswerMs ?? 0);

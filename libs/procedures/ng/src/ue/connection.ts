@@ -151,7 +151,7 @@ function release(
   self.send('ngap:UEContextReleaseComplete', {
     amfUENGAPID: asPeerId(ueNGAPIDs.ueNGAPIDPair?.amfUENGAPID ?? ueNGAPIDs.amfUENGAPID),
     ranUENGAPID: self.localId,
-    userLocationInformation: ue && ue.state !== 'expected' ? userLocation(self, ue.cell) : undefined,
+    userLocationInformation: ue && ue.state !== 'expected' ? userLocation(self, ue.cell, ue) : undefined,
     pduSessionResourceListCxtRelCpl: sessions?.length ? sessions : undefined,
   });
   if (connection.name === 'prepared' && cause?.radioNetwork === 'successful-handover') return end('completed');
@@ -196,7 +196,7 @@ function reportRrcState(connection: Connection, _: undefined, self: ConnectionSe
   if (ue === undefined || wanted === undefined || wanted === 'cancel-report' || self.peerIds.length === 0)
     return connection;
   const rrcState = ue.state === 'inactive' ? 'inactive' : 'connected';
-  const userLocationInformation = userLocation(self, ue.cell);
+  const userLocationInformation = userLocation(self, ue.cell, ue);
   self.send('ngap:RRCInactiveTransitionReport', { ...idsOf(self), rrcState, userLocationInformation });
   if (wanted === 'single-rrc-connected-state-report' && rrcState === 'connected')
     updateUe(self, ue.id, ({ fromAmf }) => ({

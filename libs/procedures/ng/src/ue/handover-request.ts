@@ -8,7 +8,9 @@ import {
   keyForTarget,
   measuredArfcn,
   ownCell,
+  isGbr,
   pick,
+  type Refusal,
   SEMANTIC_ERROR,
   STORED_OF_CONTEXT,
   STORED_OF_REQUEST,
@@ -89,6 +91,13 @@ export function readRequest(step: Step, amf: string, ng: Ng.HandoverRequest): Re
     sources: proposals.flatMap(({ sources }) => sources),
   };
   return { request, offered };
+}
+
+/** 8.2.1.4, to which 8.4.2.2 refers: a session with a non-GBR flow fails without its AMBR. XnAP has no such rule. */
+export function lackingAmbr({ ueContextInfoHORequest: info }: Xn.HandoverRequest): Refusal[] {
+  return info.pduSessionResourcesToBeSetupList
+    .filter(({ pduSessionAMBR, qosFlowsToBeSetupList: flows }) => !pduSessionAMBR && flows.some((flow) => !isGbr(flow.qosFlowLevelQoSParameters)))
+    .map(({ pduSessionId }) => ({ session: pduSessionId, cause: { radioNetwork: 'invalid-QoS-combination' } }));
 }
 
 function containerOf({ sourceToTargetTransparentContainer: bytes }: Ng.HandoverRequest): Container | undefined {

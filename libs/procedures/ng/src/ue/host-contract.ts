@@ -66,6 +66,9 @@ export const ngDisconnected = indication<{
   readonly cause?: Cause | undefined;
 }>('ngDisconnected');
 
+/** At the target of an NG handover: neither the UE nor its PDCP status has come. Some AMFs never relay the status. */
+export const ranStatusOverdue = indication<{ readonly ue: UeId; readonly amf: AmfId }>('ranStatusOverdue');
+
 export interface ForwardingSource {
   readonly session: number;
   readonly flow: number;

@@ -9,6 +9,7 @@ import {
   ngConnected,
   ngDisconnected,
   pathSwitched,
+  ranStatusOverdue,
 } from './host-contract.ts';
 import { ngHandoverRequested, releaseCommanded } from './receivers.ts';
 
@@ -20,6 +21,7 @@ export {
   ngConnected,
   ngDisconnected,
   pathSwitched,
+  ranStatusOverdue,
   requestUeRelease,
   sendUeNgap,
 };
@@ -33,6 +35,7 @@ export const ngUeDefinitions: readonly Definition[] = [
   describeNgHandover,
   describePathSwitch,
   pathSwitched,
+  ranStatusOverdue,
   ngConnected,
   ngDisconnected,
   forwardingAllowed,

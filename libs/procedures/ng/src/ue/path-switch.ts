@@ -57,7 +57,7 @@ function request(
   }));
   self.send('ngap:PathSwitchRequest', {
     sourceAMFUENGAPID: ue.amfUeNgapId,
-    userLocationInformation: userLocation(self, ue.cell),
+    userLocationInformation: userLocation(self, ue.cell, ue),
     ueSecurityCapabilities: ngapCapabilities(ue.security.capabilities),
     pduSessionResourceToBeSwitchedDLList: sessions.map(({ session, tunnel }) => ({
       pduSessionID: session.pduSessionId,

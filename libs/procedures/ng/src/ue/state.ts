@@ -82,6 +82,7 @@ export interface ConnectionEvents extends RelayEvents {
   transferStatus: Status;
   admitHandover: Answered<TargetDecision>;
   arrived: Arrival;
+  statusOverdue: Expiry;
   forwardingOver: Expiry;
 }
 

@@ -9,10 +9,10 @@ import {
 import { keyForTarget, plmnIdentity, transportAddress } from '@xnplane/ran';
 import type { ConfigInput } from '@xnplane/settings';
 import { ngHandoverRequest, UPF_ADDRESS } from '@xnplane/simulated-amf';
-import { sampleFlow, sampleSession, sampleUe, type UeRegistration } from '@xnplane/simulated-gnb';
+import { sampleConfig, sampleFlow, sampleSession, sampleUe, type UeRegistration } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import { ngapCgi } from '../values/values.ts';
-import { forwardingAllowed, forwardingWithdrawn } from './index.ts';
+import { forwardingAllowed, forwardingWithdrawn, ranStatusOverdue } from './index.ts';
 
 const amfUENGAPID = 2 ** 40 - 1;
 const NH = new Uint8Array(32).fill(3);
@@ -29,11 +29,22 @@ interface Case {
   readonly container?: Partial<Container>;
   readonly ies?: Partial<HandoverRequest>;
   readonly transfer?: object;
+  /** The one session that `transfer` changes. */
+  readonly transferOf?: number;
   readonly sourceAddressId?: number;
   readonly scripted?: { name: string }[];
 }
 
-async function requested({ config, ue, container, ies, transfer, sourceAddressId, scripted = [] }: Case = {}) {
+async function requested({
+  config,
+  ue,
+  container,
+  ies,
+  transfer,
+  transferOf,
+  sourceAddressId,
+  scripted = [],
+}: Case = {}) {
   const { lab, node, amf } = await withNgUp(config, { scripted });
   const ngranCell = {
     globalCellID: ngapCgi('nr:001-01:5'),
@@ -57,7 +68,10 @@ async function requested({ config, ue, container, ies, transfer, sourceAddressId
   const request = ngHandoverRequest(sampleUe(node.config, 'visitor', ue), rest, sourceAddressId);
   const pduSessionResourceSetupListHOReq = request.pduSessionResourceSetupListHOReq.map((item) => ({
     ...item,
-    handoverRequestTransfer: { ...item.handoverRequestTransfer, ...transfer },
+    handoverRequestTransfer: {
+      ...item.handoverRequestTransfer,
+      ...(item.pduSessionID === (transferOf ?? item.pduSessionID) && transfer),
+    },
   }));
   amf.send('HandoverRequest', { ...request, pduSessionResourceSetupListHOReq, ...ies });
   return { lab, node, amf };
@@ -262,11 +276,57 @@ describe('8.4.2 NG handover at the target', () => {
   });
 
   it('asks for release where the UE does not come', async () => {
-    const { lab, node, amf, ids } = await admitted();
+    const { lab, node, amf, ids } = await admitted({ scripted: [ranStatusOverdue] });
     await lab.advance(10_000);
     await amf.expect('UEContextReleaseRequest');
     await amf.release(ids);
     await node.expectNothingLeft();
+  });
+
+  it('8.4.3 notifies for the simulated host where the AMF relays no status', async () => {
+    const { lab, node, amf, ids, context } = await admitted();
+    await lab.advance(999);
+    await amf.expectSilence();
+    await lab.advance(1);
+    expect(await amf.expect('HandoverNotify')).toMatchObject(ids);
+    expect(await node.heard(ranStatusOverdue)).toMatchObject([{ ue: context.id }]);
+    expect(await node.ues()).toMatchObject([{ state: 'connected' }]);
+  });
+
+  it('8.4.3 notifies for an outside host without a status, and then misses none', async () => {
+    const { lab, node, amf, context } = await admitted({ scripted: [ranStatusOverdue] });
+    await node.run(reportArrival, { ue: context.id });
+    await amf.expect('HandoverNotify');
+    await lab.advance(1000);
+    expect(await node.heard(ranStatusOverdue)).toEqual([]);
+  });
+
+  it("8.4.3.2 gives the tracking area of the UE's serving PLMN in a shared cell", async () => {
+    const cells = sampleConfig(1).cells.map((cell) => ({ ...cell, plmns: ['001-01', '002-02'] }));
+    const { node, amf, context } = await admitted({
+      config: { cells },
+      ue: { stored: { mrl: { servingPLMN: otherPlmn } } },
+    });
+    await node.run(reportArrival, { ue: context.id });
+    const { userLocationInformation } = await amf.expect('HandoverNotify');
+    expect(userLocationInformation?.userLocationInformationNR?.tai).toEqual({ plmnIdentity: otherPlmn, tac: 1 });
+  });
+
+  it('8.2.1.4 fails a session with a non-GBR flow and no session AMBR', async () => {
+    const { amf } = await requested({ transfer: { pduSessionAggregateMaximumBitRate: undefined } });
+    expect((await amf.expect('HandoverFailure')).cause).toEqual({ radioNetwork: 'invalid-qos-combination' });
+  });
+
+  it('8.4.2.2 admits the other sessions where one lacks its AMBR', async () => {
+    const transfer = { pduSessionAggregateMaximumBitRate: undefined };
+    const cause = { radioNetwork: 'invalid-qos-combination' };
+    const ue = { sessions: [sampleSession(1), sampleSession(2)] };
+    const { acknowledge, context } = await admitted({ ue, transfer, transferOf: 2 });
+    expect(acknowledge.pduSessionResourceAdmittedList).toMatchObject([{ pduSessionID: 1 }]);
+    expect(acknowledge.pduSessionResourceFailedToSetupListHOAck).toEqual([
+      { pduSessionID: 2, handoverResourceAllocationUnsuccessfulTransfer: { cause } },
+    ]);
+    expect(context.sessions).toMatchObject([{ pduSessionId: 1 }]);
   });
 
   it('8.4.7.3 ignores a status without a prepared handover', async () => {

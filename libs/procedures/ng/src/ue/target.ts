@@ -28,13 +28,13 @@ import {
   statusTransferred,
 } from '@xnplane/mobility';
 import type * as Ng from '@xnplane/ngap';
-import { addUe, freeTunnels, fromAmf, HOST_LATE, TunnelAllocator, type UeContext, ues, updateUe } from '@xnplane/ran';
+import { addUe, freeTunnels, fromAmf, HOST_LATE, TunnelAllocator, type UeContext, ues, updateUe, withRefusals } from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
 import { ngapCause } from '../values/causes.ts';
 import { toXnap } from '../values/counterparts.ts';
 import { userLocation } from '../values/values.ts';
-import { readRequest } from './handover-request.ts';
-import { forwardingAllowed, forwardingWithdrawn } from './host-contract.ts';
+import { lackingAmbr, readRequest } from './handover-request.ts';
+import { forwardingAllowed, forwardingWithdrawn, ranStatusOverdue } from './host-contract.ts';
 import {
   askForRelease,
   bindAmfId,
@@ -56,8 +56,10 @@ export function beginAdmission(ng: Inbound<'ngap:HandoverRequest'>, self: Connec
   const { request, offered } = reading;
   const verdict = judgeRequest(self, request);
   if (verdict.cause) return refuse(ngapCause(verdict.cause), self);
-  const { algorithms, admission } = verdict;
-  const expected = expectedUe(self, request, algorithms, sessionsToKeep(admission));
+  const admission = withRefusals(verdict.admission, lackingAmbr(request));
+  const cause = nothingAdmitted(admission);
+  if (cause) return refuse(ngapCause(cause), self);
+  const expected = expectedUe(self, request, verdict.algorithms, sessionsToKeep(admission));
   const context: UeContext = { ...expected, origin: undefined, fromAmf: fromAmf(ng) };
   if (!addUe(self, context)) return refuse({ radioNetwork: 'no-radio-resources-available-in-target-cell' }, self);
   const { id: ue, cell } = context;
@@ -91,12 +93,16 @@ export const admitting: On<'admitting'> = {
 
 export const expecting: On<'expecting'> = {
   'ngap:DownlinkRANStatusTransfer': takeStatus,
+  statusOverdue(connection, _, self) {
+    self.tell(ranStatusOverdue, { ue: connection.ue, amf: self.neighbour });
+    return connection;
+  },
   arrived(connection, arrival, self) {
     markArrived(self, arrival);
     self.stop('guard');
     self.send('ngap:HandoverNotify', {
       ...idsOf(self),
-      userLocationInformation: userLocation(self, connection.cell),
+      userLocationInformation: userLocation(self, connection.cell, self.get(ues, connection.ue)),
       notifySourceNGRANNode: connection.daps.length > 0 ? 'notifySource' : undefined,
     });
     endIncoming(connection, { result: 'completed' }, self);
@@ -118,6 +124,7 @@ export function takeStatus<S extends Connection>(
   self: ConnectionSelf,
 ): S {
   if (connection.forwarding === undefined || connection.name === 'releasing') return connection;
+  self.stop('statusOverdue');
   const LIST = 'DRBsSubjectToStatusTransferList';
   const drbs = toXnap(LIST, LIST, message.ranStatusTransferTransparentContainer.drbsSubjectToStatusTransferList);
   const status = {
@@ -131,6 +138,7 @@ export function takeStatus<S extends Connection>(
 }
 
 export function endIncoming({ ue, cell }: In<'admitting' | 'expecting'>, outcome: Outcome, self: ConnectionSelf): void {
+  self.stop('statusOverdue');
   detach(self, ue);
   self.tell(handoverEnded, { ue, role: 'target', cell, neighbour: self.neighbour, outcome });
 }
@@ -161,6 +169,8 @@ function acknowledge(connection: In<'admitting'>, decision: Admitted, self: Conn
   if (allowed) self.tell(forwardingAllowed, { ue, sources });
   self.start('guard', self.config.ng?.relocOverallMs ?? 0);
   const daps = dapsAccepted(asked.daps, xn);
+  // With DAPS the status follows the UE.
+  if (daps.length === 0) self.start('statusOverdue', self.config.ng?.ranStatusMs ?? 0);
   return {
     name: 'expecting',
     ue,

@@ -3,7 +3,16 @@ import { bitString, CodecError } from '@xnplane/aper';
 import type { Step } from '@xnplane/engine';
 import type * as Ng from '@xnplane/ngap';
 import { ngap } from '@xnplane/ngap';
-import { type CellName, cellName, type NodeName, ownCell, plmnIdentity, targetCgi } from '@xnplane/ran';
+import {
+  type CellName,
+  cellName,
+  type NodeName,
+  networksOfOwnCell,
+  ownCell,
+  plmnIdentity,
+  targetCgi,
+  type UeContext,
+} from '@xnplane/ran';
 import { fromNgapBitmap, toNgapBitmap } from '@xnplane/signalling';
 import type * as Xn from '@xnplane/xnap';
 import ipaddr from 'ipaddr.js';
@@ -31,9 +40,14 @@ export function cellNameOfNgapCgi({ nrCGI, eutraCGI }: Ng.NGRANCGI): CellName {
   return eutraCGI ? cellName({ eUtra: { plmnId: eutraCGI.plmnIdentity, eUtraCI: eutraCGI.eutraCellIdentity } }) : '';
 }
 
-export function userLocation(step: Step, cell: CellName): Ng.UserLocationInformation {
+/** In a cell of several networks, the tracking area is that of the UE's serving PLMN. */
+export function userLocation(step: Step, cell: CellName, ue: UeContext | undefined): Ng.UserLocationInformation {
   const { nrCGI, eutraCGI } = ngapCgi(cell);
-  const tai = { plmnIdentity: plmnIdentity(step.config.node.plmn), tac: ownCell(step, cell)?.tac ?? 0 };
+  const own = ownCell(step, cell);
+  const networks = own ? networksOfOwnCell(own) : [];
+  const serving = ue?.stored.mrl?.servingPLMN ?? ue?.guami.plmnID;
+  const network = networks.find(({ plmn }) => plmn === serving) ?? networks[0];
+  const tai = { plmnIdentity: network?.plmn ?? plmnIdentity(step.config.node.plmn), tac: network?.tac ?? 0 };
   return nrCGI
     ? { userLocationInformationNR: { nrCGI, tai } }
     : { userLocationInformationEUTRA: { eutraCGI: eutraCGI as Ng.EUTRACGI, tai } };

@@ -1,9 +1,10 @@
-import { describeNgHandover, describePathSwitch } from '@xnplane/ng';
+import { reportArrival } from '@xnplane/mobility';
+import { describeNgHandover, describePathSwitch, ranStatusOverdue } from '@xnplane/ng';
 import type { InitialUEMessage } from '@xnplane/ngap';
 import { ues } from '@xnplane/ran';
 import { forwardingOffers } from '../mobility/bearers.ts';
 import { handoverPreparationInformation } from '../mobility/rrc-containers.ts';
-import { decider, type Reaction } from '../reactions.ts';
+import { decider, listener, type Reaction } from '../reactions.ts';
 
 /** A 5GMM Service Request with a made-up 5G-S-TMSI (TS 24.501 8.2.16). */
 export const sampleInitialUeMessage: Partial<InitialUEMessage> = {
@@ -19,5 +20,8 @@ export const ngHost: readonly Reaction[] = [
     directForwarding: true,
   })),
   decider(describePathSwitch, () => ({})),
+  // The status stands for the UE's arrival. Where the AMF relays none, the time that has passed does.
+  listener(ranStatusOverdue, ({ ue }, step) => step.command(reportArrival, { ue })),
 ];
+
 export * from './proposal-samples.ts';

@@ -68,6 +68,17 @@ export const ngScenarios: readonly Scenario[] = [
     },
   }),
   scenario({
+    name: 'ng-handover-no-status',
+    summary: 'The AMF relays no RAN status, and an NG handover completes without it',
+    nodes: { A: {}, B: {} },
+    links: [],
+    withAmf: true,
+    async play({ A, B }, amf) {
+      amf.relaysRanStatus = false;
+      await detachUe(B, await moveUe(await attachUe(A, amf, 'ue1'), A, B));
+    },
+  }),
+  scenario({
     name: 'ng-handover-refused',
     summary: 'The target of an NG handover lacks the slice',
     nodes: { A: {}, B: { trackingAreas: [{ tac: 1, slices: [{ sst: 1 }] }] } },
