@@ -37,7 +37,9 @@ async function setUp() {
   const lab = new Lab();
   const container = iesOf('HandoverRequest').sourceToTargetTransparentContainer;
   const { targetCellID } = ngap.decodeType('SourceNGRANNodeToTargetNGRANNodeTransparentContainer', container);
-  const cells = sampleConfig(0).cells.slice(0, 1).map((cell) => ({ ...cell, id: targetCellID.nrCGI?.nrCellIdentity as number }));
+  const cells = sampleConfig(0)
+    .cells.slice(0, 1)
+    .map((cell) => ({ ...cell, id: targetCellID.nrCGI?.nrCellIdentity as number }));
   const node = await lab.node(0, { ...WITH_NG, cells });
   const amf = new ScriptedAmf(lab, node);
   await amf.expect('NGSetupRequest');

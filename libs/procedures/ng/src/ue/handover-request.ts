@@ -5,10 +5,10 @@ import type * as Ng from '@xnplane/ngap';
 import { ngap } from '@xnplane/ngap';
 import {
   broadcastsPlmn,
+  isGbr,
   keyForTarget,
   measuredArfcn,
   ownCell,
-  isGbr,
   pick,
   type Refusal,
   SEMANTIC_ERROR,
@@ -96,7 +96,10 @@ export function readRequest(step: Step, amf: string, ng: Ng.HandoverRequest): Re
 /** 8.2.1.4, to which 8.4.2.2 refers: a session with a non-GBR flow fails without its AMBR. XnAP has no such rule. */
 export function lackingAmbr({ ueContextInfoHORequest: info }: Xn.HandoverRequest): Refusal[] {
   return info.pduSessionResourcesToBeSetupList
-    .filter(({ pduSessionAMBR, qosFlowsToBeSetupList: flows }) => !pduSessionAMBR && flows.some((flow) => !isGbr(flow.qosFlowLevelQoSParameters)))
+    .filter(
+      ({ pduSessionAMBR, qosFlowsToBeSetupList: flows }) =>
+        !pduSessionAMBR && flows.some((flow) => !isGbr(flow.qosFlowLevelQoSParameters)),
+    )
     .map(({ pduSessionId }) => ({ session: pduSessionId, cause: { radioNetwork: 'invalid-QoS-combination' } }));
 }
 

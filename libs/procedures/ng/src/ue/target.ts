@@ -28,7 +28,17 @@ import {
   statusTransferred,
 } from '@xnplane/mobility';
 import type * as Ng from '@xnplane/ngap';
-import { addUe, freeTunnels, fromAmf, HOST_LATE, TunnelAllocator, type UeContext, ues, updateUe, withRefusals } from '@xnplane/ran';
+import {
+  addUe,
+  freeTunnels,
+  fromAmf,
+  HOST_LATE,
+  TunnelAllocator,
+  type UeContext,
+  ues,
+  updateUe,
+  withRefusals,
+} from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
 import { ngapCause } from '../values/causes.ts';
 import { toXnap } from '../values/counterparts.ts';
