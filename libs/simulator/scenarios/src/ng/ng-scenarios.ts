@@ -1,3 +1,4 @@
+import { setServedCells } from '@xnplane/global';
 import { cancelHandover, handOver, handoverEnded, prepareHandover } from '@xnplane/mobility';
 import { ngConnected, ngDisconnected, pathSwitched, requestUeRelease, resetNg, sendUeNgap } from '@xnplane/ng';
 import type { UeId } from '@xnplane/ran';
@@ -76,6 +77,18 @@ export const ngScenarios: readonly Scenario[] = [
     async play({ A, B }, amf) {
       amf.relaysRanStatus = false;
       await detachUe(B, await moveUe(await attachUe(A, amf, 'ue1'), A, B));
+    },
+  }),
+  scenario({
+    name: 'ng-new-area',
+    summary: 'A gNB moves its cells to a new tracking area and tells the AMF. A UE then connects there',
+    nodes: { A: {} },
+    links: [],
+    withAmf: true,
+    async play({ A }, amf) {
+      const cells = A.config.cells.map((cell) => ({ ...cell, tac: 2 }));
+      await A.expect('changed', A.run(setServedCells, { cells, trackingAreas: [{ tac: 2, slices: [{ sst: 1 }] }] }));
+      await detachUe(A, await attachUe(A, amf, 'ue1'));
     },
   }),
   scenario({
