@@ -58,6 +58,11 @@ export function isGbr({
   return gbrQoSFlowInfo !== undefined || dynamic?.delayCritical === 'delay-critical';
 }
 
+/** NG refuses such a session (TS 38.413 8.2.1.4). Xn does not: 8.2.1.2 uses the AMBR only where it is included. */
+export function lacksAmbr({ pduSessionAMBR, qosFlowsToBeSetupList: flows }: SessionRequest): boolean {
+  return !pduSessionAMBR && flows.some((flow) => !isGbr(flow.qosFlowLevelQoSParameters));
+}
+
 export function admitSessions<Session extends SessionRequest>(
   step: Step,
   tac: number,
@@ -68,6 +73,7 @@ export function admitSessions<Session extends SessionRequest>(
   const repeated = repeats(sessions.map((session) => session.pduSessionId));
   const refusals = sessions.flatMap((session): Refusal[] => {
     const id = session.pduSessionId;
+    // TS 38.413 8.2.1.4. No answer could say which of two sessions with one id it means.
     if (repeated.has(id)) return [{ session: id, cause: { radioNetwork: 'multiple-PDU-session-ID-instances' } }];
     const cause = sessionFault(step, session, slices, algorithms);
     if (cause) return [{ session: id, cause }];
@@ -100,7 +106,10 @@ export function withRefusals<Session extends SessionRequest>(
   return { admitted, refused: [...refused.values()] };
 }
 
-/** The flows that cannot be set up, each with its cause. */
+/**
+ * The flows that cannot be served, each with its cause: a repeated QFI does not say which QoS its packets have, and no
+ * guarantee can be given to a GBR flow without its bit rates (9.2.3.5) or a delay-critical one without its burst (9.2.3.9).
+ */
 export function refuseFlows(flows: readonly FlowRequest[]): { qfi: number; cause: Cause }[] {
   const repeated = repeats(flows.map((flow) => flow.qfi));
   return flows.flatMap(({ qfi, qosFlowLevelQoSParameters: qos }): { qfi: number; cause: Cause }[] => {
@@ -113,7 +122,7 @@ export function refuseFlows(flows: readonly FlowRequest[]): { qfi: number; cause
   });
 }
 
-/** Protection that a session requires, and that these algorithms or this user plane cannot give. */
+/** 8.2.1.2: a session is refused if it requires protection that these algorithms or this user plane cannot give. */
 export function protectionFault(
   step: Step,
   indication: SecurityIndication | undefined,
@@ -134,11 +143,9 @@ function sessionFault(
   slices: readonly SNSSAI[],
   algorithms: Algorithms,
 ): Cause | undefined {
+  // 8.2.1.2
   if (!slices.some((slice) => sameSlice(slice, session.sNSSAI)))
     return { radioNetwork: 'slice-not-supported-by-NG-RAN' };
-  if (!session.pduSessionAMBR && session.qosFlowsToBeSetupList.some((flow) => !isGbr(flow.qosFlowLevelQoSParameters))) {
-    return { radioNetwork: 'invalid-QoS-combination' };
-  }
   return protectionFault(step, session.securityIndication, algorithms);
 }
 

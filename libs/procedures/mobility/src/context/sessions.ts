@@ -1,6 +1,6 @@
 /** A UE's sessions on their way to another node, in a handover or a retrieval. */
 import { Rejection, type Step } from '@xnplane/engine';
-import { type Admission, type Session, transportAddress, type UeContext } from '@xnplane/ran';
+import { type Admission, lacksAmbr, type Session, transportAddress, type UeContext } from '@xnplane/ran';
 import type {
   Cause,
   DataforwardingandOffloadingInfofromSource,
@@ -49,10 +49,20 @@ export function requireMovable(ue: UeContext): void {
 
 export function sessionsToSend(ue: UeContext, offers: readonly Offer[] = []): PDUSessionResourcesToBeSetupItem[] {
   if (ue.sessions.length === 0) return [IGNORED_SESSION];
-  return ue.sessions.map((session) => {
+  return ue.sessions.map((kept) => {
+    const session = withAmbr(kept, ue);
     const offer = offers.find((item) => item.session === session.pduSessionId)?.offer;
     return offer ? { ...session, dataforwardinginfofromSource: offer } : session;
   });
+}
+
+/**
+ * 9.2.1.1 wants an AMBR with every session that has a non-GBR flow. A session that came without one is bounded by the
+ * UE-AMBR alone, so that is what the next node is given.
+ */
+function withAmbr(session: Session, { ambr }: UeContext): Session {
+  if (!lacksAmbr(session)) return session;
+  return { ...session, pduSessionAMBR: { downlinkSessionAMBR: ambr.dlUEAMBR, uplinkSessionAMBR: ambr.ulUEAMBR } };
 }
 
 /** The admitted sessions, without what concerned only the node that they came from. */

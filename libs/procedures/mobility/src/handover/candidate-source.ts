@@ -38,6 +38,7 @@ import {
   cancel,
   candidateFor,
   drop,
+  giveUpRequest,
   prepare,
   sendRequests,
   takeAcknowledge,
@@ -75,15 +76,9 @@ const preparing: Phase = {
   describeHandover(state, { answer, tag: cell }, self) {
     const candidate = candidateFor(state, cell);
     if (candidate?.wish === undefined) return state;
-    if (answer) {
-      const requested = { ...candidate.wish, given: combined(answer, candidate.wish.given) };
-      return sendRequests(withCandidate(state, { ...candidate, stage: 'queued', wish: requested }), self);
-    }
-    if (candidate.targetId === undefined)
-      return sendRequests(drop(state, [candidate], { result: 'host-late' }, self), self);
-    // The preparation that was to be replaced still stands.
-    self.settle({ result: 'host-late' }, cell);
-    return withCandidate(state, { ...candidate, stage: 'prepared', wish: undefined });
+    if (!answer) return sendRequests(giveUpRequest(state, candidate, { result: 'host-late' }, self), self);
+    const requested = { ...candidate.wish, given: combined(answer, candidate.wish.given) };
+    return sendRequests(withCandidate(state, { ...candidate, stage: 'queued', wish: requested }), self);
   },
   HandoverRequestAcknowledge: (state, acknowledge, self) =>
     sendRequests(takeAcknowledge(state, acknowledge, self), self),

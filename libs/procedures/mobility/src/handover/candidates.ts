@@ -13,6 +13,8 @@ import {
 import { type CellName, cellName, type RadioIdentity, SEMANTIC_ERROR, targetCgi, type UeId, ues } from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
 import type { Cause } from '@xnplane/xnap';
+import { withHandoverCommand } from '../quirks/bare-container.ts';
+import { KEY_NOT_DERIVABLE } from '../quirks/underived-key.ts';
 import { type Destination, type Given, handoverRequest, type KindIes } from './context-transfer.ts';
 import { describeHandover, type Prepared, type SourceContribution } from './host-contract.ts';
 import { admittedSessions, tellEnded, usableTargetId } from './source-steps.ts';
@@ -100,11 +102,23 @@ export function prepare<S extends Candidates>(state: S, requested: CandidateRequ
  * no cell left. An LTM acknowledge names no cell, so LTM requests go one at a time.
  */
 export function sendRequests<S extends Candidates>(state: S, self: Self<CandidateWaits>): Next<S> {
-  if (state.candidates.length === 0) return end('cancelled');
-  return state.candidates.reduce((next, candidate) => {
+  const sent = state.candidates.reduce((next, candidate) => {
     const held = next.kind === 'ltm' && next.candidates.some(({ stage }) => stage === 'preparing');
     return candidate.stage === 'queued' && !held ? sendRequest(next, candidate, self) : next;
   }, state);
+  return sent.candidates.length > 0 ? sent : end('cancelled');
+}
+
+/** Ends a command whose HANDOVER REQUEST could not be sent. A preparation that it was to replace still stands. */
+export function giveUpRequest<S extends Candidates, O extends Outcome>(
+  state: S,
+  candidate: Candidate,
+  outcome: O,
+  self: Self<CandidateWaits>,
+): S {
+  if (candidate.targetId === undefined) return drop(state, [candidate], outcome, self);
+  self.settle(outcome, candidate.cell);
+  return withCandidate(state, { ...candidate, stage: 'prepared', wish: undefined });
 }
 
 function sendRequest<S extends Candidates>(state: S, candidate: Candidate, self: Self<CandidateWaits>): S {
@@ -115,6 +129,8 @@ function sendRequest<S extends Candidates>(state: S, candidate: Candidate, self:
   if (ue === undefined || requested === undefined || rrcContext === undefined) return state;
   const contribution = { ...requested.given, rrcContext };
   const message = handoverRequest(self, ue, requested, contribution, kindIes(state, candidate, requested));
+  if (message === undefined)
+    return giveUpRequest(state, candidate, { result: 'failed', reason: KEY_NOT_DERIVABLE }, self);
   self.send('HandoverRequest', message);
   self.start('relocPrep', self.config.timersMs.relocPrep, cell);
   const { mobilityInformation } = message;
@@ -169,7 +185,13 @@ export function takeAcknowledge<S extends Candidates>(
   const { cell } = candidate;
   self.bind(targetId);
   self.stop('relocPrep', cell);
-  const prepared: Prepared = { ue, cell, neighbour: self.neighbour, daps: [], acknowledge };
+  const prepared: Prepared = {
+    ue,
+    cell,
+    neighbour: self.neighbour,
+    daps: [],
+    acknowledge: withHandoverCommand(self, state.kind, cell, acknowledge),
+  };
   self.settle({ result: 'prepared', ...prepared }, cell);
   const cpac = cho?.choCPACInfo;
   const configurations = [

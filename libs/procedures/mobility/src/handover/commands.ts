@@ -119,8 +119,13 @@ export function prepareCandidate(
   const set = sets.find((other) => other.neighbour === neighbour && other.state.kind === kind);
   if (set === undefined) {
     step.open(candidateSource, { link: requireLink(step, neighbour), neighbour, ue }, (self) => {
-      attach(self, ue);
-      return sendRequests(prepare<CandidateSource>({ name: kind, kind, ue, candidates: [] }, requested, self), self);
+      const next = sendRequests(
+        prepare<CandidateSource>({ name: kind, kind, ue, candidates: [] }, requested, self),
+        self,
+      );
+      // A machine that ends as it begins has no `exit`.
+      if ('name' in next) attach(self, ue);
+      return next;
     });
     return;
   }

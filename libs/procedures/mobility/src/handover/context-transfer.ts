@@ -22,6 +22,7 @@ import type { Outbound } from '@xnplane/signalling';
 import type { Cause, HandoverRequest } from '@xnplane/xnap';
 import { withoutIgnoredMdt } from '../context/mdt.ts';
 import { sessionsToSend } from '../context/sessions.ts';
+import { withKeyToSend } from '../quirks/underived-key.ts';
 import type { SourceContribution } from './host-contract.ts';
 
 export interface Destination {
@@ -46,16 +47,16 @@ export function combined(answer: SourceContribution, given: Given): SourceContri
 /** The IEs that make a request conditional or LTM. The machine sets them, whatever the host's `ies` say. */
 export type KindIes = Pick<HandoverRequest, 'choinformationReq' | 'ltmHandoverInformationRequest'>;
 
-/** Builds every HANDOVER REQUEST. */
+/** Builds every HANDOVER REQUEST. There is none if the neighbour could not be given the host's key. */
 export function handoverRequest(
   self: Self,
   ue: UeContext,
   to: Destination,
   host: SourceContribution,
   kind: KindIes = {},
-): Outbound<'HandoverRequest'> {
+): Outbound<'HandoverRequest'> | undefined {
   const { mrl } = ue.stored;
-  return {
+  const request: Outbound<'HandoverRequest'> = {
     cause: to.cause,
     guami: ue.guami,
     ueContextInfoHORequest: {
@@ -78,6 +79,7 @@ export function handoverRequest(
     sourceNGRANnodeUEXnAPID: self.localId,
     targetCellGlobalID: targetCgi(to.cell),
   };
+  return withKeyToSend(self, request, ue.security, to.target);
 }
 
 export function expectedUe(

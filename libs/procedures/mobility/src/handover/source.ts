@@ -10,6 +10,7 @@
  *
  *   HANDOVER CANCEL ──▶                        at any time in between
  */
+
 import {
   type Answered,
   type Ending,
@@ -27,6 +28,7 @@ import { type LegToHandover, removeUe, SEMANTIC_ERROR, type UeId, ues } from '@x
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer } from '../context/associations.ts';
 import { type Status, sendStatus } from '../context/status.ts';
+import { KEY_NOT_DERIVABLE } from '../quirks/underived-key.ts';
 import { combined, type Destination, type Given, handoverRequest } from './context-transfer.ts';
 import { dapsAccepted, dapsRequested, withDaps } from './daps.ts';
 import { describeHandover, type Execution, executeHandover, type SourceContribution } from './host-contract.ts';
@@ -172,6 +174,7 @@ function request(handover: Handover, contribution: SourceContribution, self: Sel
   const forwarding = withDaps(contribution.forwarding ?? [], handover.daps);
   const ies = { ueContextRefAtSNHORequest: referenceAtSecondary(self, ue.id), ...contribution.ies };
   const message = handoverRequest(self, ue, handover, { ...contribution, forwarding, ies });
+  if (message === undefined) return end('failed', { reason: KEY_NOT_DERIVABLE });
   const daps = dapsRequested(message.ueContextInfoHORequest.pduSessionResourcesToBeSetupList);
   const unmapped = handover.daps.find((drb) => !daps.includes(drb));
   if (unmapped !== undefined) return end('failed', { reason: `no forwarding offer maps flows to DRB ${unmapped}` });

@@ -1,9 +1,11 @@
 /** What a target does between a HANDOVER REQUEST and its answer: it applies the rules, and then asks the host. */
+
 import type { Self } from '@xnplane/engine';
 import { addUe, type KeptSecondary, type UeContext, ues } from '@xnplane/ran';
 import type { Cause, HandoverRequest } from '@xnplane/xnap';
 import { allowsManagementMdt } from '../context/mdt.ts';
 import { nothingAdmitted, type SessionAdmission, sessionsToKeep } from '../context/sessions.ts';
+import { withDerivedKey } from '../quirks/underived-key.ts';
 import { type Admitted, type Asked, askedIn, finalAdmission } from './acknowledge.ts';
 import { expectedUe } from './context-transfer.ts';
 import { admitHandover } from './host-contract.ts';
@@ -15,7 +17,8 @@ import type { TargetEvents, Waiting } from './target-state.ts';
 type OrRefusal<Value> = { readonly cause: Cause } | (Value & { readonly cause?: undefined });
 
 /** Gives the cell with its new UE context, or the cause for which the rules refuse it. */
-export function beginAdmission(request: HandoverRequest, self: Self<TargetEvents>): OrRefusal<{ held: TargetCell }> {
+export function beginAdmission(received: HandoverRequest, self: Self<TargetEvents>): OrRefusal<{ held: TargetCell }> {
+  const request = withDerivedKey(self, received);
   const verdict = judgeRequest(self, request);
   if (verdict.cause) return verdict;
   // The path of a UE cannot be switched without a connection to its AMF.

@@ -24,7 +24,7 @@ export function kindOf(request: HandoverRequest): HandoverKind {
   return request.ltmHandoverInformationRequest ? 'ltm' : 'immediate';
 }
 
-/** 8.2.1.2: the indication counts for an IAB node only. */
+/** 8.2.1.2: No PDU Session Indication counts for an IAB node only. */
 export function hasNoSessions(request: HandoverRequest): boolean {
   return request.iabNodeIndication !== undefined && request.noPDUSessionIndication !== undefined;
 }
@@ -37,21 +37,25 @@ export function judgeRequest(step: Step, request: HandoverRequest): Verdict {
   const info = request.ueContextInfoHORequest;
   const sessions = hasNoSessions(request) ? [] : info.pduSessionResourcesToBeSetupList;
   const cell = ownCell(step, cellName(request.targetCellGlobalID));
+  // No UE can be served in a cell that is not on the air.
   if (cell === undefined || cell.dormant) return refused('cell-not-available');
   // An acknowledge could not answer both, and LTM has NR cells only.
   if (request.ltmHandoverInformationRequest && (request.choinformationReq || config.node.type !== 'gnb'))
     return { cause: { protocol: 'semantic-error' } };
   if (!isExempt(config, sessions)) {
-    // The serving PLMN of the restriction list is the one that the source selected for the target cell (TS 38.300 9.4).
+    // A cell can serve a UE only in a network that it broadcasts. The source has selected the UE's network and made it
+    // the serving one of the restriction list (TS 38.300 9.4). Without a list, it is the network of the UE's AMF.
     const plmns = info.mrl ? [info.mrl.servingPLMN, ...(info.mrl.equivalentPLMNs ?? [])] : [request.guami.plmnID];
     const snpns = info.mrl?.npnMobilityInformation?.snpnMobilityInformation?.equivalentSNPNs ?? [];
     const networks = networksOfOwnCell(cell).filter(
       ({ plmn }) => plmns.includes(plmn) || snpns.some(({ plmnID }) => plmnID === plmn),
     );
     if (networks.length === 0) return refused('handover-target-not-allowed');
+    // 8.2.1.2: the list applies at the target too, and without it a UE has no access to a non-public network.
     if (!networks.some((network) => npnAllows(info.mrl, network))) return refused('npn-access-denied');
   }
   const algorithms = chooseAlgorithms(config, info.ueSecurityCapabilities);
+  // 8.2.1.4
   if (algorithms === undefined) return refused('encryption-and-or-integrity-protection-algorithms-not-supported');
   if (sessions.length === 0) return { algorithms, admission: NO_SESSIONS };
   if (sessions.some(({ sNSSAI }) => isUnservedBackhaul(step, cell.tac, sNSSAI)))

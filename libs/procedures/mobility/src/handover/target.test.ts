@@ -163,7 +163,6 @@ describe('handover at the target', () => {
   it.each<[string, string, Partial<Session>[]]>([
     ['a slice that it lacks', 'slice-not-supported-by-NG-RAN', [{ sNSSAI: { sst: 2, sd: 2 } }]],
     ['a repeated id', 'multiple-PDU-session-ID-instances', [{}, {}]],
-    ['a non-GBR flow and no AMBR', 'invalid-QoS-combination', [{ pduSessionAMBR: undefined }]],
     ['no flow to admit', 'multiple-QoS-Flow-ID-instances', [{ qosFlowsToBeSetupList: [sampleFlow(1), sampleFlow(1)] }]],
     ['integrity that it cannot give', 'up-integrity-protection-not-possible', [protection('required', 'preferred')]],
     [

@@ -22,6 +22,7 @@ import { nrCgi } from '../context/nr-cgi.ts';
 import { sessionsToKeep } from '../context/sessions.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';
 import { failPendingRequests, ltmAtTarget } from '../ltm/target.ts';
+import { containerToSend, NO_HANDOVER_COMMAND } from '../quirks/bare-container.ts';
 import { handoverAcknowledge, preparationFailure } from './acknowledge.ts';
 import { dapsAccepted } from './daps.ts';
 import { earlyStatusTransferred } from './host-contract.ts';
@@ -42,6 +43,8 @@ import { TARGET_HANDOVER, type TargetEvents, type TargetHandover, targetsOf, typ
 
 type Target = Self<TargetEvents>;
 type Phase<From> = Handlers<From, TargetHandover, TargetEvents>;
+
+const UNSPECIFIED: Cause = { radioNetwork: 'unspecified' };
 
 export const handoverRequested = receiver('HandoverRequest', ({ link, neighbour, ies: request }, step) => {
   const [kind, sourceId] = [kindOf(request), request.sourceNGRANnodeUEXnAPID];
@@ -76,18 +79,17 @@ const admitting: Phase<Waiting> = {
     if (!answer?.admit) return refuse(handover, held, answer?.cause ?? HOST_LATE, self);
     const verdict = concludeAdmission(held.asked, answer);
     if (verdict.cause) return refuse(handover, held, verdict.cause, self);
+    const container = containerToSend(self, handover.kind, held.cell, answer);
+    if (container === undefined) return refuse(handover, held, UNSPECIFIED, self, { reason: NO_HANDOVER_COMMAND });
 
     const { admission } = verdict;
     if (admission !== held.asked.admission) updateUe(self, ue, () => ({ sessions: sessionsToKeep(admission) }));
     const tunnels = new TunnelAllocator(self);
+    const answering = { ...handover, cell: held.cell, asked: { ...held.asked, admission } };
     const acknowledge = {
       ...secondaryIes(self, handover.kind, held),
-      ...handoverAcknowledge(
-        self,
-        { ...handover, cell: held.cell, asked: { ...held.asked, admission } },
-        answer,
-        tunnels,
-      ),
+      ...handoverAcknowledge(self, answering, answer, tunnels),
+      target2SourceNGRANnodeTranspContainer: container,
       sourceNGRANnodeUEXnAPID: handover.sourceId,
       targetNGRANnodeUEXnAPID: self.localId,
     };
@@ -143,7 +145,7 @@ const prepared: Phase<Waiting> = {
     const going = handover.cells.filter(({ ue }) => reason !== 'ue-released' || self.get(ues, ue) === undefined);
     if (isKnownToPeer(reason) || reason === 'superseded')
       return endCells(handover, going, { result: 'aborted', reason }, self);
-    const cause: Cause = { radioNetwork: 'unspecified' };
+    const cause = UNSPECIFIED;
     sendCancel(handover, preparedCells({ ...handover, cells: going }), cause, self);
     for (const { cell, asked } of going)
       if (asked) self.send('HandoverPreparationFailure', preparationFailure(handover, cell, cause));
@@ -207,9 +209,15 @@ function takeRequest(handover: Waiting, request: HandoverRequest, self: Target):
   return handover.cells.length > 0 ? handover : end('refused', { cause });
 }
 
-function refuse(handover: Waiting, held: TargetCell, cause: Cause, self: Target): Next<Waiting> {
+function refuse(
+  handover: Waiting,
+  held: TargetCell,
+  cause: Cause,
+  self: Target,
+  details?: { reason: string },
+): Next<Waiting> {
   self.send('HandoverPreparationFailure', preparationFailure(handover, held.cell, cause));
-  return endCells(handover, [held], { result: 'refused', cause }, self);
+  return endCells(handover, [held], { result: 'refused', cause, ...details }, self);
 }
 
 /** 8.2.2.4: a cell that is not prepared ignores the status. */

@@ -26,7 +26,7 @@ import {
 
 type Retrieve = Partial<z.input<typeof retrieveUeContext.input>>;
 
-interface PartitionContext {
+interface Setting {
   readonly old?: Partial<ConfigInput>;
   readonly new?: Partial<ConfigInput>;
   readonly scripted?: readonly { readonly name: string }[];
@@ -44,7 +44,7 @@ const SMALL_DATA: Retrieve = {
 };
 
 /** The UE has C-RNTI 5 at the old node A, and unless `connected` I-RNTI 77. It turns up at B. */
-async function stage({ scripted, context, connected, ...configs }: PartitionContext = {}) {
+async function stage({ scripted, context, connected, ...configs }: Setting = {}) {
   const lab = new Lab();
   const [a, b] = [
     await lab.node(1, configs.old, { scripted: scripted ?? [] }),
@@ -150,7 +150,7 @@ describe('Retrieve UE Context', () => {
     await expectUnchanged();
   });
 
-  it.each<[string, PartitionContext, z.input<typeof decideRetrieval.answer> | undefined, object]>([
+  it.each<[string, Setting, z.input<typeof decideRetrieval.answer> | undefined, object]>([
     ['refuses', {}, { decision: 'refuse', cause }, cause],
     ['is late', {}, undefined, { misc: 'control-processing-overload' }],
     ['anchors small data that was not asked for', {}, { decision: 'small-data', srb1: '0000' }, NOT_RELOCATED],
@@ -235,7 +235,7 @@ describe('Retrieve UE Context', () => {
     },
   );
 
-  it.each<[string, PartitionContext, string]>([
+  it.each<[string, Setting, string]>([
     ['algorithm', { new: { security: { integrity: ['nia3'] } } }, 'not-admitted'],
     ['slice', { new: { trackingAreas: [{ tac: 1, slices: [{ sst: 3 }] }] } }, 'not-admitted'],
     ['capacity', { new: { capacity: { ues: 0 } } }, 'not-admitted'],
@@ -354,7 +354,7 @@ describe('small data without relocation', () => {
     await b.expectNothingLeft();
   });
 
-  it.each<[string, PartitionContext, object]>([
+  it.each<[string, Setting, object]>([
     [
       'does not relay',
       { new: { mobility: { relaySmallData: false } } },

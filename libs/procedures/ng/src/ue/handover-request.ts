@@ -5,8 +5,8 @@ import type * as Ng from '@xnplane/ngap';
 import { ngap } from '@xnplane/ngap';
 import {
   broadcastsPlmn,
-  isGbr,
   keyForTarget,
+  lacksAmbr,
   measuredArfcn,
   ownCell,
   pick,
@@ -96,10 +96,7 @@ export function readRequest(step: Step, amf: string, ng: Ng.HandoverRequest): Re
 /** 8.2.1.4, to which 8.4.2.2 refers: a session with a non-GBR flow fails without its AMBR. XnAP has no such rule. */
 export function lackingAmbr({ ueContextInfoHORequest: info }: Xn.HandoverRequest): Refusal[] {
   return info.pduSessionResourcesToBeSetupList
-    .filter(
-      ({ pduSessionAMBR, qosFlowsToBeSetupList: flows }) =>
-        !pduSessionAMBR && flows.some((flow) => !isGbr(flow.qosFlowLevelQoSParameters)),
-    )
+    .filter(lacksAmbr)
     .map(({ pduSessionId }) => ({ session: pduSessionId, cause: { radioNetwork: 'invalid-QoS-combination' } }));
 }
 
