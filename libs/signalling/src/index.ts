@@ -6,7 +6,16 @@ export { reportUnclaimed } from './errors/wrong-ids.ts';
 export { converted, ngapIes, octets, xnapIes, xnapValue } from './host-values.ts';
 export { type OperationalLink, operationalLinks } from './links.ts';
 export type { Inbound, Outbound } from './messages.ts';
-export { neighbourSettingsOf } from './neighbour-settings.ts';
+export {
+  entryOf,
+  type NeighbourEntry,
+  neighbourEntries,
+  neighbourEntry,
+  neighbourEntryNames,
+  neighbourSettingsOf,
+  prefetchNeighbourSettings,
+  storeNeighbourEntries,
+} from './neighbour-settings.ts';
 export { profileOf } from './profiles/link-profiles.ts';
 export { fromNgapBitmap, toNgapBitmap } from './profiles/security-bitmaps.ts';
 export { onAssociationUp, signalling } from './protocol.ts';

@@ -18,10 +18,11 @@ import { dataCollectionSubscriber } from './data-collection/subscriber.ts';
 import { indicateError } from './error-indication/commands.ts';
 import { changeMobilitySettings } from './mobility-settings/commands.ts';
 import { mobilitySettingsDefinitions } from './mobility-settings/mobility-change.ts';
+import { listNeighbourSettings, removeNeighbour, setNeighbour, setNeighbours } from './neighbour-settings/commands.ts';
 import { startOdSib1Provision, stopOdSib1Broadcast, stopOdSib1Provision } from './od-sib1/commands.ts';
 import { nesNodeDefinitions } from './od-sib1/nes-node.ts';
 import { providerDefinitions } from './od-sib1/provider.ts';
-import { removeInterface } from './removal/commands.ts';
+import { removeInterface, restoreInterface } from './removal/commands.ts';
 import { removalDefinitions } from './removal/xn-removal.ts';
 import {
   indicateAccessAndMobility,
@@ -61,9 +62,10 @@ export { indicateError } from './error-indication/commands.ts';
 export { measurementEnded } from './measurements/host-contract.ts';
 export { changeMobilitySettings } from './mobility-settings/commands.ts';
 export { decideMobilityChange } from './mobility-settings/host-contract.ts';
+export { listNeighbourSettings, removeNeighbour, setNeighbour, setNeighbours } from './neighbour-settings/commands.ts';
 export { startOdSib1Provision, stopOdSib1Broadcast, stopOdSib1Provision } from './od-sib1/commands.ts';
 export { broadcastOdSib1, odSib1BroadcastEnded, odSib1ProvisionStopped } from './od-sib1/host-contract.ts';
-export { removeInterface } from './removal/commands.ts';
+export { removeInterface, restoreInterface } from './removal/commands.ts';
 export { rateInterface } from './removal/host-contract.ts';
 export {
   indicateAccessAndMobility,
@@ -132,5 +134,10 @@ export const globalDefinitions: readonly Definition[] = [
   deactivateCells,
   activateCells,
   modifyCoverage,
+  setNeighbour,
+  removeNeighbour,
+  setNeighbours,
+  listNeighbourSettings,
+  restoreInterface,
   indicateError,
 ];

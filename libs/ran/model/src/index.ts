@@ -4,6 +4,7 @@ import { ueReleased } from './ue-context.ts';
 
 export * from './accesses.ts';
 export * from './admission.ts';
+export * from './barring.ts';
 export * from './causes.ts';
 export * from './core-network.ts';
 export * from './coverage-state.ts';
@@ -19,6 +20,7 @@ export * from './own-networks.ts';
 export * from './proposals/emergency-service-support.ts';
 export * from './pscell-history.ts';
 export * from './restrictions.ts';
+export * from './same.ts';
 export * from './secondary.ts';
 export * from './security.ts';
 export * from './served-cells.ts';

@@ -64,6 +64,13 @@ export function ownCellName({ node }: Pick<Config, 'node'>, id: number): CellNam
   return `${rat}:${node.plmn}:${node.id * 2 ** (bits - node.idBits) + id}`;
 }
 
+/** The name of a neighbour's cell that has this `id` in the configuration. */
+export function cellNameIn(node: NodeName, id: number): CellName {
+  const [type, plmn, nodeId, idBits] = node.split(':');
+  const [rat, bits] = type === 'gnb' ? ['nr', 36] : ['eutra', 28];
+  return `${rat}:${plmn}:${Number(nodeId) * 2 ** (bits - Number(idBits)) + id}`;
+}
+
 /** '' for a kind of cell that a later release adds, which names no cell. */
 export function cellName({ nr, eUtra }: TargetCGI): CellName {
   if (nr) return `nr:${plmnText(nr.plmnId)}:${nr.nrCI}`;

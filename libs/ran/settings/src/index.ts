@@ -2,7 +2,12 @@ export { type CellConfig, cell as cellSchema, type NeighbourOfCell, type Problem
 export { ConfigError } from './config-error.ts';
 export * from './environment.ts';
 export { withSuggestion } from './fields.ts';
-export type { NeighbourSettings } from './neighbours.ts';
+export {
+  type ConfiguredCell,
+  type NeighbourSettings,
+  neighbour as neighbourSchema,
+  neighbourList as neighbourListSchema,
+} from './neighbours.ts';
 export type { Profile } from './profile.ts';
 export {
   node as nodeSchema,

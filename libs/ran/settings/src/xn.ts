@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { address, listOf, network, oneOf, port, section, whole } from './fields.ts';
-import { neighbour } from './neighbours.ts';
+import { neighbourList } from './neighbours.ts';
 import { profile } from './profile.ts';
 
 /** One address, or several of a multi-homed neighbour. */
@@ -24,9 +24,7 @@ export const xn = section({
   /** Who may connect, besides the peers. */
   accept: listOf(network, 0, 4096).default([]),
   peers: listOf(peer, 0, 4096).default([]),
-  neighbours: listOf(neighbour, 0, 4096)
-    .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, { error: 'must name each node once' })
-    .default([]),
+  neighbours: neighbourList.default([]),
   /** How many of a link's errors are reported, in an ERROR INDICATION and to the host. */
   errorReports: section({
     perSecond: whole(1, 1_000_000).default(100),

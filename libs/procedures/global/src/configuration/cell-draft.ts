@@ -1,5 +1,6 @@
 import type { Step } from '@xnplane/engine';
 import {
+  announcedCellNamesOf,
   type CellName,
   cellName,
   cellNamesOf,
@@ -21,6 +22,9 @@ export class CellDraft {
   private readonly neighbour: NodeName;
   private readonly before: ReadonlySet<CellName>;
   private readonly names: Set<CellName>;
+  /** The cells among `names` that only the file or the host has given. */
+  private readonly configured: Set<CellName>;
+  private readonly deleted: CellName[] = [];
   private readonly changed = new Map<CellName, NeighbourCell>();
 
   constructor(step: Step, neighbour: NodeName) {
@@ -28,10 +32,12 @@ export class CellDraft {
     this.neighbour = neighbour;
     this.before = new Set(cellNamesOf(step, neighbour));
     this.names = new Set(this.before);
+    this.configured = new Set([...this.before].slice(announcedCellNamesOf(step, neighbour).length));
   }
 
+  /** How many cells the neighbour has announced. */
   get size(): number {
-    return this.names.size;
+    return this.names.size - this.configured.size;
   }
 
   has(name: CellName): boolean {
@@ -58,6 +64,7 @@ export class CellDraft {
     const name = nameOfServedCell(cell);
     const { dormant, coverage, planned, future } = state;
     this.names.add(name);
+    this.configured.delete(name);
     this.changed.set(name, { ...cell, neighbour: this.neighbour, dormant, coverage, planned, future });
   }
 
@@ -67,21 +74,27 @@ export class CellDraft {
   }
 
   delete(name: CellName): void {
-    this.names.delete(name);
-    this.changed.delete(name);
+    for (const cells of [this.names, this.configured, this.changed]) cells.delete(name);
+    this.deleted.push(name);
   }
 
+  /** For a complete list, which like that of an Xn Setup leaves the configured cells alone. */
   keepOnly(names: ReadonlySet<CellName>): void {
-    for (const name of this.before) if (!names.has(name)) this.delete(name);
+    for (const name of this.before) if (!names.has(name) && !this.configured.has(name)) this.names.delete(name);
   }
 
   store(neighbour: Neighbour): CellChanges {
-    updateNeighbour(this.step, neighbour, [...this.names], [...this.changed.values()]);
+    updateNeighbour(this.step, neighbour, {
+      announced: [...this.names].filter((name) => !this.configured.has(name)),
+      changed: [...this.changed.values()],
+      deleted: this.deleted,
+    });
+    const after = new Set(cellNamesOf(this.step, this.neighbour));
     const changed = [...this.changed.keys()];
     return {
       added: changed.filter((name) => !this.before.has(name)),
       modified: changed.filter((name) => this.before.has(name)),
-      deleted: [...this.before].filter((name) => !this.names.has(name)),
+      deleted: [...this.before].filter((name) => !after.has(name)),
     };
   }
 }

@@ -7,6 +7,7 @@ import {
   type OwnCell,
   ownAreas,
   ownCells,
+  same,
   servedEutraCell,
   servedNrCell,
 } from '@xnplane/ran';
@@ -17,7 +18,7 @@ import type {
   NGRANNodeConfigurationUpdate,
   ServedCellsNRItem,
 } from '@xnplane/xnap';
-import { anyCellId, eutraCgi, nrCgi, same, some } from '../interface/values.ts';
+import { anyCellId, eutraCgi, nrCgi, some } from '../interface/values.ts';
 import { amfRegionInformation, taiSupportList, within } from '../setup/own-configuration.ts';
 import { type Announced, asListed } from './announced.ts';
 

@@ -1,13 +1,12 @@
 /** What a neighbour says of itself in either direction of NG-RAN node Configuration Update (TS 38.423 8.4.2). */
 
 import type { Step } from '@xnplane/engine';
-import { type NeighbourDetails, nameOfServedCell, neighbours, type ServedCell } from '@xnplane/ran';
+import { type NeighbourDetails, nameOfServedCell, neighbours, type ServedCell, same } from '@xnplane/ran';
 import type {
   NGRANNodeConfigurationUpdateAcknowledge as Acknowledge,
   NGRANNodeConfigurationUpdate as Update,
 } from '@xnplane/xnap';
 import { type Interface, interfaceOf } from '../interface/instances.ts';
-import { same } from '../interface/values.ts';
 import { limitsAskedIn } from '../setup/own-configuration.ts';
 import { amendAnnounced } from './announced.ts';
 import { CellDraft } from './cell-draft.ts';

@@ -7,15 +7,14 @@
 
 import { type Definition, receiver, type Step } from '@xnplane/engine';
 import {
-  cellNamesOf,
+  announcedCellNamesOf,
+  isXnBarred,
   type Neighbour,
   type NeighbourDetails,
   type NodeName,
   neighbourCells,
   neighbours,
-  nodeName,
   ownCells,
-  ownNodeName,
   SEMANTIC_ERROR,
   servedEutraCell,
   servedNrCell,
@@ -30,6 +29,7 @@ import type {
 } from '@xnplane/xnap';
 import { echoing, type Interface, interfaceOf, interfacesOn } from '../interface/instances.ts';
 import { some } from '../interface/values.ts';
+import { BARRED, usableName } from '../setup/acceptance.ts';
 import { neighbourUp } from '../setup/host-contract.ts';
 import { leave, listInterfaces } from '../setup/interface-table.ts';
 import { cellsAskedFor, within } from '../setup/own-configuration.ts';
@@ -63,9 +63,10 @@ const updated = receiver('NGRANNodeConfigurationUpdate', ({ link, ies: update },
 function apply(step: Step, xn: Interface, update: Update): Failure | undefined {
   const neighbour = step.get(neighbours, xn.neighbour) as Neighbour;
   const id = update.globalNGRANNodeID ?? neighbour.id;
-  const name = nodeName(id);
-  if (name === undefined || name === ownNodeName(step.config)) return { cause: SEMANTIC_ERROR };
+  const name = usableName(step, id);
+  if (name === undefined) return { cause: SEMANTIC_ERROR };
   if (name !== xn.neighbour && step.get(neighbours, name)) return { cause: SEMANTIC_ERROR };
+  if (name !== xn.neighbour && isXnBarred(step, name)) return { cause: BARRED };
 
   const { partialListIndicatorNR, partialListIndicatorEUTRA } = neighbour.details;
   const draft = new CellDraft(step, xn.neighbour);
@@ -103,7 +104,7 @@ function amfRegionsAfter(
 
 /** A new Global NG-RAN Node ID. The host sees one neighbour go and another come; what is under way goes on. */
 function rename(step: Step, old: Interface, name: NodeName, id: GlobalNGRANNodeID, details: NeighbourDetails): void {
-  const names = cellNamesOf(step, old.neighbour);
+  const names = announcedCellNamesOf(step, old.neighbour);
   step.store.prefetch(neighbourCells, names);
   const cells = names.flatMap((cell) => step.get(neighbourCells, cell) ?? []);
   const renamed = interfacesOn(step, old.link).map((xn) =>
@@ -113,8 +114,8 @@ function rename(step: Step, old: Interface, name: NodeName, id: GlobalNGRANNodeI
   for (const xn of renamed) setAnnounced(step, xn, announcedOn(step, xn));
   leave(step, old, 'replaced');
   const own = cells.filter((cell) => cell.neighbour === old.neighbour);
-  storeNeighbour(step, old.link, { name, id, details }, own);
-  step.tell(neighbourUp, { neighbour: name, cells: own.length, interfaceInstance: old.instance });
+  const { cellCount } = storeNeighbour(step, old.link, { name, id, details }, own);
+  step.tell(neighbourUp, { neighbour: name, cells: cellCount, interfaceInstance: old.instance });
 }
 
 /** 8.4.2.2: Cell Assistance Information asks for our cells. */

@@ -1,8 +1,7 @@
 /** Changes of what this node serves. Each neighbour is then told its own difference. */
 
 import { type Definition, internalMessage, Rejection, type Step } from '@xnplane/engine';
-import { type CellName, type OwnAreas, type OwnCell, ownAreas, ownCells, storeOwnCells } from '@xnplane/ran';
-import { same } from '../interface/values.ts';
+import { type CellName, type OwnAreas, type OwnCell, ownAreas, ownCells, same, storeOwnCells } from '@xnplane/ran';
 import { reviewBroadcasts } from '../od-sib1/provider.ts';
 import { interfacesHere } from './announced.ts';
 import { announce } from './announcer.ts';

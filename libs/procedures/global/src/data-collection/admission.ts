@@ -1,7 +1,7 @@
 /** 8.4.13.2: which part of a DATA COLLECTION REQUEST is admitted, and how the response names the rest. */
 
 import type { Step } from '@xnplane/engine';
-import { type CellName, cellNameOfGlobalId, type OwnCell, ownCellsNamed } from '@xnplane/ran';
+import { type CellName, cellNameOfGlobalId, type OwnCell, ownCellsNamed, same } from '@xnplane/ran';
 import type {
   Cause,
   CellMeasurementInitiationResultItem,
@@ -10,7 +10,7 @@ import type {
   DataCollectionResponse,
   SNSSAI,
 } from '@xnplane/xnap';
-import { same, some } from '../interface/values.ts';
+import { some } from '../interface/values.ts';
 import { bitmapOf, CAUSES, namesIn, supportsSlice } from '../measurements/reporting.ts';
 import type { Collection, PredictedCell, Refusal } from './host-contract.ts';
 import { DATA_OBJECTS, type DataObject, OF_CELL, OF_NODE, OF_SLICE, PERFORMANCE, PREDICTIONS } from './objects.ts';

@@ -14,9 +14,9 @@ import {
   type Ref,
   type Self,
 } from '@xnplane/engine';
-import { type CellName, type CollectedUe, globalCellId, ues } from '@xnplane/ran';
+import { type CellName, type CollectedUe, globalCellId, same, ues } from '@xnplane/ran';
 import type { MeasuredUETrajectory, UEAssociatedInfoResultItem } from '@xnplane/xnap';
-import { same, some } from '../interface/values.ts';
+import { some } from '../interface/values.ts';
 import { admittedOf } from '../measurements/reporting.ts';
 import { measureUePerformance } from './host-contract.ts';
 import { type DataObject, OBJECT_OF_PERFORMANCE, OBJECT_OF_SLICE_PERFORMANCE } from './objects.ts';

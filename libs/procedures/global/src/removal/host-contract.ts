@@ -13,3 +13,6 @@ export const rateInterface = question<{ readonly neighbour: NodeName; readonly t
 );
 
 export const removeInterfaceSchema = z.strictObject({ ...addressShape, threshold: benefitSchema.optional() });
+
+/** Without `interfaceInstance`, all the neighbour's removed interfaces are meant. */
+export const restoreInterfaceSchema = z.strictObject(addressShape);

@@ -12,6 +12,7 @@ import {
   type Ending,
   type Expiry,
   end,
+  internalMessage,
   machine,
   type Ref,
   receiver,
@@ -19,7 +20,7 @@ import {
   type Step,
   type TnlAssociationId,
 } from '@xnplane/engine';
-import { HOST_LATE, nodeName, ownNodeId, SEMANTIC_ERROR, WRONG_STATE } from '@xnplane/ran';
+import { HOST_LATE, isXnBarred, nodeName, ownNodeId, SEMANTIC_ERROR, WRONG_STATE } from '@xnplane/ran';
 import type { Cause, XnRemovalRequest } from '@xnplane/xnap';
 import {
   answerOnInterface,
@@ -34,10 +35,13 @@ import { requireNoOpenRequest } from '../interface/interface-command.ts';
 import { takeDown } from '../setup/interface-table.ts';
 import { holdOffSetup } from '../setup/xn-setup.ts';
 import { rateInterface } from './host-contract.ts';
+import { restoreRemoved } from './restoration.ts';
 
 interface Requesting {
   readonly name: 'requesting';
   readonly xn: Interface;
+  /** The request was sent because Xn with the neighbour is barred. */
+  readonly forBar?: boolean | undefined;
 }
 
 interface RequesterEvents {
@@ -52,22 +56,39 @@ const requester = machine<Requesting, RequesterEvents>({
     requesting: {
       XnRemovalResponse: removed,
       crossed: removed,
-      XnRemovalFailure: (_, { cause }) => end('refused', { cause }),
-      unanswered: () => end('timed-out'),
+      XnRemovalFailure: (state, { cause }, self) => unlessBarred(state, end('refused', { cause }), self),
+      unanswered: (state, _, self) => unlessBarred(state, end('timed-out'), self),
+      aborted(state, reason, self) {
+        const ending = end('aborted', { reason });
+        return reason === 'reset' ? unlessBarred(state, ending, self) : ending;
+      },
     },
   },
 });
 
-function removed({ xn }: Requesting, _: unknown, self: Self): Ending {
-  remove(self, xn);
+function removed({ xn, forBar }: Requesting, _: unknown, self: Self): Ending {
+  const isBarred = isXnBarred(self, xn.neighbour);
+  holdOffSetup(self, xn, forBar ? 'bar' : 'this-node');
+  takeDown(self, xn.link, xn.instance, 'removed');
   if (interfacesOn(self, xn.link).length === 0) self.disconnect(xn.link);
+  // The bar was lifted while the request was on its way.
+  if (forBar && !isBarred) restoreRemoved(self, xn.neighbour, ({ status }) => status === 'bar');
   return end('completed');
+}
+
+/** A barred interface goes whether or not the neighbour agrees. */
+function unlessBarred(state: Requesting, ending: Ending, self: Self): Ending {
+  return isXnBarred(self, state.xn.neighbour) ? removed({ ...state, forBar: true }, undefined, self) : ending;
 }
 
 const requesterOf = (step: Step, xn: Interface): Ref<RequesterEvents> =>
   requester.refAt(step, xn.link, instanceKey(xn));
 
-export function requestRemoval(step: Step, xn: Interface, threshold: number | undefined): void {
+export function requestRemoval(
+  step: Step,
+  xn: Interface,
+  { threshold, forBar }: { threshold?: number | undefined; forBar?: true },
+): void {
   requireNoOpenRequest(step, requesterOf(step, xn));
   step.spawn(requester, xn, instanceKey(xn), (self) => {
     self.hold();
@@ -77,9 +98,20 @@ export function requestRemoval(step: Step, xn: Interface, threshold: number | un
       ...indicating(xn),
     });
     self.start('unanswered', self.config.timersMs.response);
-    return { name: 'requesting' as const, xn };
+    return { name: 'requesting' as const, xn, forBar };
   });
 }
+
+/** Runs in the partition of one of a barred neighbour's TNL associations. */
+export const removeBarred = internalMessage<Omit<Interface, 'instance'>>(
+  'remove-barred',
+  ({ link, neighbour }, step) => {
+    if (!isXnBarred(step, neighbour)) return;
+    for (const xn of interfacesOn(step, link))
+      if (xn.neighbour === neighbour && !step.instance(requesterOf(step, xn)))
+        requestRemoval(step, xn, { forBar: true });
+  },
+);
 
 const requested = receiver('XnRemovalRequest', ({ link, seq, ies: request }, step) => {
   const xn = interfaceOf(step, link, request.interfaceInstanceIndication);
@@ -119,22 +151,19 @@ function accept(step: Step, xn: Interface, request: XnRemovalRequest): void {
   step.sendOn(xn.link, 'XnRemovalResponse', { globalNGRANNodeID: ownNodeId(step.config), ...echoing(request) });
   // Where a request of ours has crossed this one, its response would find no interface. So it succeeds now.
   step.signal(requesterOf(step, xn), 'crossed', undefined);
-  remove(step, xn);
+  holdOffSetup(step, xn, 'neighbour');
+  takeDown(step, xn.link, xn.instance, 'removed');
 }
 
 function refuse(step: Step, link: TnlAssociationId, request: XnRemovalRequest, cause: Cause): void {
   step.sendOn(link, 'XnRemovalFailure', { cause, ...echoing(request) });
 }
 
-function remove(step: Step, xn: Interface): void {
-  holdOffSetup(step, xn);
-  takeDown(step, xn.link, xn.instance, 'removed');
-}
-
 export const removalDefinitions: readonly Definition[] = [
   requester,
   answerOnInterface('XnRemovalResponse', requesterOf),
   answerOnInterface('XnRemovalFailure', requesterOf),
+  removeBarred,
   requested,
   responder,
   rateInterface,

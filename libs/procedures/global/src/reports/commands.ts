@@ -5,10 +5,10 @@
  */
 
 import { Rejection } from '@xnplane/engine';
-import { globalCellId, requireUe } from '@xnplane/ran';
+import { globalCellId, requireUe, same } from '@xnplane/ran';
 import type { InitiatingConditionFailureIndication, UERLFReportContainer } from '@xnplane/xnap';
 import { interfaceCommand, requireOwnCell } from '../interface/interface-command.ts';
-import { anyCellId, same, some } from '../interface/values.ts';
+import { anyCellId, some } from '../interface/values.ts';
 import {
   indicateAccessAndMobilitySchema,
   indicateCliSchema,

@@ -7,6 +7,7 @@ import { forgetIds } from '../interface/ids.ts';
 import { type Interface, interfaces, interfacesOn } from '../interface/instances.ts';
 import { abortAll, extentOf, interfaceGone, neighbourGone, SETUP_MACHINE, uePartitions } from '../interface/release.ts';
 import { type DownReason, neighbourDown, neighbourUp } from './host-contract.ts';
+import { forgetRemoval } from './removed-interfaces.ts';
 
 export function servedCells({ listOfServedCellsNR = [], listOfServedCellsEUTRA = [] }: XnSetupResponse): ServedCell[] {
   return [...listOfServedCellsNR.map((nr) => ({ nr })), ...listOfServedCellsEUTRA.map((eutra) => ({ eutra }))];
@@ -28,9 +29,9 @@ export function bringUp(step: Step, xn: Interface, said: XnSetupResponse, seq: n
     takeDown(step, link, instance, 'replaced');
     listInterfaces(step, link, [...interfacesOn(step, link), xn], seq);
   }
-  const cells = servedCells(said);
-  storeNeighbour(step, link, { name: neighbour, id, details }, cells);
-  step.tell(neighbourUp, { neighbour, cells: cells.length, interfaceInstance: instance });
+  const { cellCount } = storeNeighbour(step, link, { name: neighbour, id, details }, servedCells(said));
+  forgetRemoval(step, xn);
+  step.tell(neighbourUp, { neighbour, cells: cellCount, interfaceInstance: instance });
 }
 
 /** Ends an interface, if it is operational. Only Xn Removal releases UEs here: the engine does so for a lost association. */

@@ -9,31 +9,36 @@ import {
   answerTo,
   type Definition,
   type Expiry,
+  internalMessage,
   machine,
   type Received,
   type Ref,
   receiver,
   type Self,
   type Step,
-  sharedTable,
   type TnlAssociationId,
 } from '@xnplane/engine';
-import { neighbourNames, neighbours, nodeName, ownNodeName, SEMANTIC_ERROR, timeToWaitMs } from '@xnplane/ran';
+import { isXnBarred, ownNodeId, SEMANTIC_ERROR } from '@xnplane/ran';
 import { onAssociationUp } from '@xnplane/signalling';
 import type { XnSetupFailure, XnSetupRequest } from '@xnplane/xnap';
 import type { Announced } from '../configuration/announced.ts';
 import { beginAnnouncing } from '../configuration/announcer.ts';
-import { type Interface, indicating, instanceKey } from '../interface/instances.ts';
+import { type Interface, indicating, instanceKey, interfaceOf, interfacesOn } from '../interface/instances.ts';
 import { interfaceGone, neighbourGone, SETUP_MACHINE } from '../interface/release.ts';
 import { resynchronise } from '../reset/requester.ts';
+import { BARRED, setupFailureFor, usableName } from './acceptance.ts';
 import { neighbourDown, neighbourUp, setupFailed } from './host-contract.ts';
-import { bringUp, servedCells, takeDown } from './interface-table.ts';
+import { bringUp, takeDown } from './interface-table.ts';
 import { limitsAskedIn, ownConfiguration } from './own-configuration.ts';
+import { beginPause, endPause, recordFailure, refusals } from './refusals.ts';
+import { meetAssociation, rememberRemoval } from './removed-interfaces.ts';
 
 interface Side {
   readonly instance: number | undefined;
   /** The key into `refusals`. It is set where this node starts the setup. */
   readonly peer?: string | undefined;
+  /** Where the TNL association comes from, as `removed-interfaces.ts` explains. The last release did not store it. */
+  readonly origin?: string | undefined;
   /** A full Reset must follow the next success. */
   readonly resync?: boolean | undefined;
 }
@@ -51,15 +56,6 @@ interface Requesting {
   readonly refusedPeer?: boolean;
 }
 
-interface Refusal {
-  readonly count: number;
-  readonly notBefore: number;
-  readonly mostCells?: number | undefined;
-}
-
-/** By the address that we dial, since a failure does not name its node. The record outlives the TNL association, as Time To Wait must. */
-const refusals = sharedTable<Refusal>('setup-refusal');
-
 interface Events {
   request: Received<'XnSetupRequest'>;
   /** The response with its number, from which on the interface is operational. `answerTo` would give its IEs only. */
@@ -67,6 +63,8 @@ interface Events {
   unanswered: Expiry;
   retry: Expiry;
   restart: Side;
+  /** The interface was removed or barred, and is wanted again. */
+  restore: undefined;
 }
 
 const xnSetup = machine<Setup, Events>({
@@ -77,18 +75,19 @@ const xnSetup = machine<Setup, Events>({
         answer(received, self);
         return state;
       },
+      restore: ({ side }, _, self) => restore(side, self),
     },
     requesting: {
       request: (state, received, self) => ({ ...state, refusedPeer: !answer(received, self) }),
       response(state, { ies, seq }, self) {
         // 8.4.1.4: after we refused the crossing request, the response is ignored.
         if (state.refusedPeer) return wait(state.side, {}, self);
-        const neighbour = nodeName(ies.globalNGRANNodeID);
-        if (neighbour === undefined || neighbour === ownNodeName(self.config))
-          return wait(state.side, { cause: SEMANTIC_ERROR }, self);
+        const neighbour = usableName(self, ies.globalNGRANNodeID);
+        if (neighbour === undefined) return wait(state.side, { cause: SEMANTIC_ERROR }, self);
         self.stop('unanswered');
         self.remove(refusals, state.side.peer ?? '');
         const xn = { link: self.link, neighbour, instance: state.side.instance };
+        if (isXnBarred(self, neighbour)) return withdraw(state.side, xn, self);
         bringUp(self, xn, ies, seq);
         const settled = settle(state.side, xn, self);
         const { most = state.announced.limits.most, only } = limitsAskedIn(self, ies);
@@ -111,6 +110,7 @@ const xnSetup = machine<Setup, Events>({
         return settle(state.side, xn, self);
       },
       retry: ({ side }, _, self) => requestWhenAllowed(side, self),
+      restore: ({ side }, _, self) => restore(side, self),
     },
   },
   always: {
@@ -144,44 +144,46 @@ function sendRequest(state: Requesting, self: Self<Events>): Requesting {
   return { ...state, refusedPeer: false };
 }
 
-/** 8.4.1.3: Time To Wait is the least that we wait. Without it we back off from 1 s to 60 s. */
-function wait(
-  side: Side,
-  { cause, timeToWait, messageOversizeNotification }: XnSetupFailure,
-  self: Self<Events>,
-): Setup {
-  const { count = 0, mostCells } = self.get(refusals, side.peer ?? '') ?? {};
-  const retryInMs = timeToWait ? timeToWaitMs(timeToWait) : Math.min(1000 * 2 ** count, 60_000);
-  self.put(refusals, side.peer ?? '', {
-    count: count + 1,
-    notBefore: self.now + retryInMs,
-    mostCells: messageOversizeNotification?.maximumCellListSize ?? mostCells,
-  });
+function wait(side: Side, failure: XnSetupFailure, self: Self<Events>): Setup {
+  const retryInMs = recordFailure(self, side.peer ?? '', failure);
   self.stop('unanswered');
-  self.tell(setupFailed, { cause, retryInMs });
+  self.tell(setupFailed, { cause: failure.cause, retryInMs });
   return requestWhenAllowed(side, self);
+}
+
+/** Only the response has shown that the peer is barred. It takes the interface for operational, so we remove it. */
+function withdraw(side: Side, xn: Interface, self: Self<Events>): Setup {
+  self.send('XnRemovalRequest', { globalNGRANNodeID: ownNodeId(self.config), ...indicating(xn) });
+  holdOffSetup(self, xn, 'bar');
+  takeDown(self, xn.link, xn.instance, 'removed');
+  self.tell(setupFailed, { cause: BARRED, retryInMs: self.config.setupAfterRemovalMs });
+  const isAwaited = (instance: number | undefined): boolean =>
+    instance !== xn.instance && setupState(self, xn.link, instance)?.name === 'requesting';
+  if (interfacesOn(self, xn.link).length === 0 && !instancesOn(self, xn.link).some(isAwaited)) self.disconnect(xn.link);
+  return requestWhenAllowed(side, self);
+}
+
+/** Here the side that was dialled starts the setup too, since the other may be pausing after the removal. */
+function restore(side: Side, self: Self<Events>): Setup {
+  const peer = side.peer ?? peerKey(originOf(self, self.link), side.instance);
+  endPause(self, peer);
+  self.stop('retry');
+  return requestWhenAllowed({ ...side, peer }, self);
 }
 
 /** Answers the neighbour's request, and gives the interface if it was accepted. */
 function answer({ link, ies, seq }: Received<'XnSetupRequest'>, self: Self<Events>): Interface | undefined {
   const instance = ies.interfaceInstanceIndication;
-  const refuse = (failure: XnSetupFailure): undefined => {
-    takeDown(self, link, instance, 'setup-failed');
+  const neighbour = usableName(self, ies.globalNGRANNodeID);
+  const xn = neighbour === undefined ? undefined : { link, neighbour, instance };
+  const failure = xn ? setupFailureFor(self, xn.neighbour, ies) : { cause: SEMANTIC_ERROR };
+  if (xn === undefined || failure) {
+    const isBarred = xn !== undefined && isXnBarred(self, xn.neighbour);
+    if (isBarred) holdOffSetup(self, xn, 'bar');
+    takeDown(self, link, instance, isBarred ? 'removed' : 'setup-failed');
     self.send('XnSetupFailure', { ...failure, ...indicating({ instance }) });
-  };
-  const neighbour = nodeName(ies.globalNGRANNodeID);
-  if (neighbour === undefined || neighbour === ownNodeName(self.config)) return refuse({ cause: SEMANTIC_ERROR });
-  const maximumCellListSize = self.config.xn.maxCellListSize;
-  if (maximumCellListSize !== undefined && servedCells(ies).length > maximumCellListSize) {
-    return refuse({
-      cause: { misc: 'control-processing-overload' },
-      messageOversizeNotification: { maximumCellListSize },
-    });
+    return undefined;
   }
-  if (!self.get(neighbours, neighbour) && neighbourNames(self).length >= self.config.capacity.neighbours) {
-    return refuse({ cause: { misc: 'control-processing-overload' }, timeToWait: 'v10s' });
-  }
-  const xn = { link, neighbour, instance };
   bringUp(self, xn, ies, seq);
   const own = ownConfiguration(self, limitsAskedIn(self, ies));
   self.send('XnSetupResponse', { ...own.ies, ...indicating(xn) });
@@ -192,26 +194,74 @@ function answer({ link, ies, seq }: Received<'XnSetupRequest'>, self: Self<Event
 const setupOf = (step: Step, link: TnlAssociationId, instance: number | undefined): Ref<Events> =>
   xnSetup.refAt(step, link, instanceKey({ instance }));
 
-function instancesOn(step: Step, link: TnlAssociationId): (number | undefined)[] {
-  return step
-    .refs(link)
-    .flatMap((ref) => xnSetup.stateAt(step, ref)?.side ?? [])
-    .map(({ instance }) => instance);
+function setupState(step: Step, link: TnlAssociationId, instance: number | undefined): Setup | undefined {
+  return xnSetup.stateAt(step, setupOf(step, link, instance));
 }
 
-/** After Xn Removal the gateway dials again. This keeps us from setting up on the new association what was just removed. */
-export function holdOffSetup(step: Step, { link, instance }: Interface): void {
-  const peer = xnSetup.stateAt(step, setupOf(step, link, instance))?.side.peer;
-  if (peer) step.put(refusals, peer, { count: 0, notBefore: step.now + step.config.setupAfterRemovalMs });
+function sidesOn(step: Step, link: TnlAssociationId): Side[] {
+  return step.refs(link).flatMap((ref) => xnSetup.stateAt(step, ref)?.side ?? []);
 }
+
+function instancesOn(step: Step, link: TnlAssociationId): (number | undefined)[] {
+  return sidesOn(step, link).map(({ instance }) => instance);
+}
+
+/** An association that the last release began has the address that we dialled in `peer`, or else no known origin. */
+function originOf(step: Step, link: TnlAssociationId): string {
+  const sides = sidesOn(step, link);
+  const dialled = sides
+    .find(({ peer }) => peer)
+    ?.peer?.split(' ', 2)
+    .join(' ');
+  return sides.find(({ origin }) => origin)?.origin ?? dialled ?? link;
+}
+
+function peerKey(origin: string, instance: number | undefined): string {
+  return `${origin} ${instanceKey({ instance })}`.trim();
+}
+
+/** The machine of an instance, begun if need be. */
+function ensureSetup(step: Step, link: TnlAssociationId, side: Side): Ref<Events> {
+  const ref = setupOf(step, link, side.instance);
+  if (step.instance(ref) === undefined)
+    step.spawn(xnSetup, { link }, instanceKey(side), () => ({ name: 'settled' as const, side }));
+  return ref;
+}
+
+/** Keeps a removed interface down, and remembers how to bring it back. */
+export function holdOffSetup(step: Step, xn: Interface, by: 'this-node' | 'neighbour' | 'bar'): void {
+  const peer = setupState(step, xn.link, xn.instance)?.side.peer;
+  if (peer) beginPause(step, peer);
+  // A neighbour that has removed the interface, and that starts the setups, brings it back by itself.
+  if (peer || by !== 'neighbour') rememberRemoval(step, xn, originOf(step, xn.link), by === 'bar' ? 'bar' : 'removed');
+}
+
+/** Starts the setup of an instance, unless the TNL association has ended or is in use for that instance. */
+export const restoreSetup = internalMessage<Omit<Interface, 'neighbour'>>(
+  'restore-setup',
+  ({ link, instance }, step) => {
+    if (sidesOn(step, link).length === 0 || interfaceOf(step, link, instance)) return;
+    step.signal(ensureSetup(step, link, { instance }), 'restore', undefined);
+  },
+);
 
 const linkUp = onAssociationUp('xnap', ({ link, dialled, resync, address, port }, step) => {
-  if (!dialled && !resync) return;
+  const origin = dialled ? `${address} ${port}` : `from ${address}`;
+  for (const instance of meetAssociation(step, origin, link))
+    step.post(restoreSetup, step.partition, { link, instance });
+  if (!dialled && !resync) {
+    ensureSetup(step, link, { instance: undefined, origin });
+    return;
+  }
   const shared = step.config.ranSharing.find((peer) => peer.address === address)?.interfaceInstances ?? [];
-  // A store that has gone back in time may still know the association.
-  const instances = new Set([...shared, ...instancesOn(step, link)]);
+  // A store that has gone back in time may still know the association. One of its machines may only hold the origin.
+  const known = sidesOn(step, link).filter(
+    ({ instance, peer }) =>
+      peer || instance !== undefined || interfacesOn(step, link).some((xn) => xn.instance === undefined),
+  );
+  const instances = new Set([...shared, ...known.map(({ instance }) => instance)]);
   for (const instance of instances.size > 0 ? instances : [undefined]) {
-    const side = { instance, resync, peer: `${address} ${port} ${instanceKey({ instance })}`.trim() };
+    const side = { instance, resync, origin, peer: peerKey(`${address} ${port}`, instance) };
     const ref = setupOf(step, link, instance);
     if (step.instance(ref)) step.signal(ref, 'restart', side);
     else step.spawn(xnSetup, { link }, instanceKey(side), (self) => requestWhenAllowed(side, self));
@@ -221,16 +271,13 @@ const linkUp = onAssociationUp('xnap', ({ link, dialled, resync, address, port }
 const requested = receiver('XnSetupRequest', (received, step) => {
   const { link } = received;
   const instance = received.ies.interfaceInstanceIndication;
-  // The IE can be extended, but each instance costs a machine.
+  // 10.3.1: a value beyond the range that this release defines is not comprehended.
   if (instance !== undefined && (instance < 0 || instance > 255)) {
     const cause = { radioNetwork: 'value-out-of-allowed-range' } as const;
     step.sendOn(link, 'XnSetupFailure', { cause, ...indicating({ instance }) });
     return;
   }
-  const ref = setupOf(step, link, instance);
-  if (step.instance(ref) === undefined)
-    step.spawn(xnSetup, { link }, instanceKey({ instance }), () => ({ name: 'settled' as const, side: { instance } }));
-  step.signal(ref, 'request', received);
+  step.signal(ensureSetup(step, link, { instance }), 'request', received);
 });
 
 /** A neighbour that knows nothing of RAN sharing answers without the indication. Ours is then the oldest request. */
@@ -250,6 +297,7 @@ export const setupDefinitions: readonly Definition[] = [
   setupFailed,
   interfaceGone,
   neighbourGone,
+  restoreSetup,
   linkUp,
   requested,
   // 10.4: an answer that nothing waits for is dropped.
