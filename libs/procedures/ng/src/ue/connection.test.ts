@@ -139,6 +139,21 @@ describe('8.4.4 Path Switch Request', () => {
     ...changes,
   });
 
+  it('8.4.4.2 switches a session that came over Xn without an AMBR, and 8.4.1.2 hands it on', async () => {
+    const { lab, node, amf } = await withNgUp();
+    const peer = await lab.peer(node).setUp();
+    const pduSessionResourcesToBeSetupList = [sampleSession(1, { pduSessionAMBR: undefined })];
+    peer.send('HandoverRequest', aHandoverRequest(node, {}, { pduSessionResourcesToBeSetupList }));
+    peer.send('SNStatusTransfer', aStatusTransfer(await peer.expect('HandoverRequestAcknowledge')));
+    const request = await amf.expect('PathSwitchRequest');
+    expect(request.pduSessionResourceToBeSwitchedDLList).toMatchObject([{ pduSessionID: 1 }]);
+    amf.send('PathSwitchRequestAcknowledge', acknowledge(request.ranUENGAPID));
+    await peer.expect('UEContextRelease');
+    const [context] = await node.ues();
+    void node.run(handOver, { ue: context.id, cell: `nr:001-01:${7 * 2 ** 14 + 1}` });
+    expect((await amf.expect('HandoverRequired')).pduSessionResourceListHORqd).toMatchObject([{ pduSessionID: 1 }]);
+  });
+
   it('8.4.4.2 gives all 40 bits, the shifted bitmaps, and the sessions admitted and not', async () => {
     const { amf, peer } = await arrived();
     expect(await amf.expect('PathSwitchRequest')).toMatchObject({
