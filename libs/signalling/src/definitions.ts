@@ -5,6 +5,7 @@ import { noticeOwed } from './errors/notices.ts';
 import { errorDetected, errorIndicated } from './errors/reports.ts';
 import { peerIdReleased } from './errors/wrong-ids.ts';
 import { peerFound } from './profiles/peer-profiles.ts';
+import { profileWarning } from './profiles/warnings.ts';
 
 /** What the signalling layer needs in every application. */
 export const signallingDefinitions: readonly Definition[] = [
@@ -15,4 +16,5 @@ export const signallingDefinitions: readonly Definition[] = [
   idErrorSent,
   pduDeadLettered,
   peerFound,
+  profileWarning,
 ];

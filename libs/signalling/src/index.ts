@@ -16,8 +16,11 @@ export {
   prefetchNeighbourSettings,
   storeNeighbourEntries,
 } from './neighbour-settings.ts';
+export { requireHandoverKind } from './profiles/adaptation.ts';
 export { profileOf } from './profiles/link-profiles.ts';
 export { fromNgapBitmap, toNgapBitmap } from './profiles/security-bitmaps.ts';
+export { cautiousSetupRequest, wasTooCautious } from './profiles/unnamed-peers.ts';
+export { profileWarning, profileWarningsOf, warnOfProfile, warnOn } from './profiles/warnings.ts';
 export { onAssociationUp, signalling } from './protocol.ts';
 export type { NgapMessages } from './routing/protocols.ts';
 export { type Routed, route } from './routing/router.ts';

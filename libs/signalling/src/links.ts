@@ -1,9 +1,9 @@
 import { sharedTable } from '@xnplane/engine';
 
-/** A link whose setup has succeeded. Until then it carries setup messages only. */
+/** A TNL association whose setup has succeeded. Until then it carries setup messages only. */
 export interface OperationalLink {
   readonly neighbour: string;
-  /** The number of the message that completed the setup. One that came before it is a logical error. */
+  /** The number of the message that completed the setup. A message with a lower number is a logical error. */
   readonly since: number;
 }
 

@@ -6,7 +6,7 @@ import type { Partition, PduTask, TaskStep, TnlAssociationId } from '@xnplane/en
 import { keyMaker } from '@xnplane/engine';
 import { operationalLinks } from './links.ts';
 
-/** For one link in one partition. Messages beyond it are judged at once, by what is known. */
+/** For one TNL association in one partition. Further messages are judged at once, without waiting for the setup. */
 const MAX_PARKED = 4096;
 
 const folderOf = keyMaker((link) => `parked/${link}`);
@@ -29,7 +29,7 @@ export function passBarrier(step: TaskStep, link: TnlAssociationId, from: Partit
     return;
   }
   const seqs = parkedSeqs(step, link);
-  // Each parked message has a barrier of its own, but once the link is up none needs to wait for it.
+  // Each parked message has a barrier of its own, but once the interface is operational all of them can go.
   const free = step.get(operationalLinks, link) ? seqs : seqs.slice(0, 1);
   for (const pdu of unpark(step, link, free)) step.run.followers.push({ kind: 'parked', pdu });
 }

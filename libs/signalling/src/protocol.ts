@@ -30,7 +30,7 @@ export const signalling: Protocol = {
   // OCUDU reads this UE XnAP ID as "no id".
   reservedId: 0x1fffffff,
   linkUp: (step, task) => step.application.find('internal-message', upName(task.protocol))?.run(task, step),
-  // Any partition may write these records. Each runs this, so the last to have written one also removes it.
+  // Any partition may write these records. Every partition runs `linkDown`, so none is left behind.
   linkDown(step, link) {
     forgetAllowance(step, link);
     forgetProfile(step, link);

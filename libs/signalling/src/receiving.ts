@@ -35,7 +35,7 @@ import { idsOf, routeOf, SETUP_MESSAGES, type UeRoute } from './routing/routes.t
 
 const OVERLOAD = { misc: 'control-processing-overload' } as const;
 
-/** Gives a PDU to its association or its receiver, or reports why it cannot. */
+/** Gives a PDU to its UE association or its receiver, or reports why it cannot. */
 export function receivePdu(step: TaskStep, task: PduTask, wasParked: boolean): void {
   const { link, seq, protocol } = task;
   const inspected = task.inspected ?? inspect(protocol, task.bytes);
@@ -49,7 +49,7 @@ export function receivePdu(step: TaskStep, task: PduTask, wasParked: boolean): v
   const message = judgeWithProposals(step.config, inspected.pdu, inspected.irregular);
   const route = routeOf(message.type);
 
-  // An association proves that its link was set up, so this needs no look at the link.
+  // A UE association proves that its interface was set up, so `operationalLinks` need not be read.
   const found = route && !route.opens ? associationsOf(step, link, message, route) : [];
   if (route && found.length > 0) {
     toAssociations(step, task, message, route, found);
@@ -65,7 +65,7 @@ export function receivePdu(step: TaskStep, task: PduTask, wasParked: boolean): v
   } else if ((state !== undefined && seq >= state.since) || SETUP_MESSAGES.has(message.type)) {
     toReceiver(step, task, message, route, state?.neighbour ?? '');
   } else if (!task.copy) {
-    // 8.4.1.4
+    // 8.4.1.4: any other message before Xn Setup is a logical error.
     refuse(step, link, message, WRONG_STATE);
   }
 }
@@ -92,7 +92,7 @@ function toAssociations(step: TaskStep, task: PduTask, message: Judged, route: U
   const ies = admit(step, task, message.refusal ? withOurId(step, message, route, found) : message);
   if (ies) for (const ref of found) deliver(step, ref, message.type, ies);
   else if (infoOf(message.type).kind !== 'initiatingMessage') {
-    // 10.3.4.2: the procedure has failed. Where nothing waits for this response, there is none to end.
+    // 10.3.4.2: the procedure has failed. A machine that does not wait for this response goes on.
     for (const [index, ref] of found.entries())
       if (handlers[index] && handlers[index] !== ignore) step.abort(ref, 'protocol-error');
   }
@@ -146,7 +146,7 @@ function unclaimed(step: TaskStep, link: TnlAssociationId, message: Judged, rout
   else reportMessage(step, link, message, { protocol: 'semantic-error' }, 'nothing');
 }
 
-/** The associations that a message's ids name. Without our id, that is each one with the peer's. */
+/** The associations that a message's ids name. Without our id, they are all those that have the peer's. */
 function associationsOf(step: TaskStep, link: TnlAssociationId, message: Judged, route: UeRoute): Ref[] {
   const { ours, theirs } = idsOf(message, route);
   const match = (localId: LocalId | undefined, peerId: PeerId | undefined): Ref[] => {

@@ -3,7 +3,6 @@ import { shapeOf } from './errors/dialects.ts';
 import { reportNotice, takeNotice, withNotice } from './errors/notices.ts';
 import { type Fields, partOf } from './errors/shapes.ts';
 import { adaptSent } from './profiles/adaptation.ts';
-import { withProposedIes } from './profiles/proposals.ts';
 import { type AnyMessageName, CODECS, plainName, protocolOf } from './routing/protocols.ts';
 import { summarise } from './summary.ts';
 
@@ -18,10 +17,8 @@ export function sendPdu(
   const notice = takeNotice(step, link, type, given);
   const fits = notice && partOf(shapeOf(type), 'criticalityDiagnostics');
   const ies = adaptSent(step, link, type, fits ? withNotice(given, notice) : given);
-  const bytes = CODECS[protocolOf(type)].encode({
-    type: plainName(type),
-    ies: withProposedIes(step.config, type, ies),
-  });
+  if (ies === undefined) return;
+  const bytes = CODECS[protocolOf(type)].encode({ type: plainName(type), ies });
   step.transaction.emit({ kind: 'send', link, bytes, lane: streamKey });
   if (notice) reportNotice(step, link, notice, ies.criticalityDiagnostics ? 'answer' : 'error-indication');
   step.run.recorder?.sent(summarise(link, type, given));

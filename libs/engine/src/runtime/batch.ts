@@ -103,7 +103,7 @@ export class Batch {
     const mark = this.transaction.mark();
     const command = commandOf(task);
     try {
-      const step = this.newStep(command, cause);
+      const step = this.newStep(command, cause, 'command' in task);
       runTask(step, task);
       return step.run;
     } catch (error) {
@@ -150,10 +150,10 @@ export class Batch {
     yield* this.attempt(this.context.application.protocol.afterDeadLetter(task), run);
   }
 
-  private newStep(command: CommandId | undefined, cause?: TaskRun): TaskStep {
+  private newStep(command: CommandId | undefined, cause?: TaskRun, rejectable = false): TaskStep {
     const { context, transaction, now, inputTrace } = this;
     const recorder = inputTrace && new TraceRecorder(inputTrace, cause?.recorder);
-    return new TaskStep({ context, transaction, now, followers: [], recorder, command });
+    return new TaskStep({ context, transaction, now, followers: [], recorder, command, rejectable });
   }
 }
 

@@ -44,6 +44,8 @@ export interface TaskRun {
   readonly recorder: TraceRecorder | undefined;
   /** The current command, until a step takes it. */
   command: CommandId | undefined;
+  /** Whether a `Rejection` refuses a command here. In any other task it would make a dead letter. */
+  readonly rejectable: boolean;
 }
 
 /** How many ids each pool has given. */

@@ -9,24 +9,41 @@ const switches = {
     'The neighbour drops an Xn Setup, Handover Preparation or SN STATUS TRANSFER message that holds an optional top-level IE, so those IEs are left out.',
   ),
   ngapSecurityBitmaps: quirk('The neighbour writes and reads UE Security Capabilities as NGAP does.'),
+  immediateHandoverOnly: quirk(
+    'The neighbour drops a HANDOVER REQUEST for a conditional handover, LTM or an IAB node, so a command that needs one is rejected.',
+  ),
   release18Only: quirk(
     'The neighbour cannot decode an IE or a value that is later than V18.7, so none is sent, and none of the proposals.',
   ),
-  noReset: quirk('The neighbour does not answer Reset.'),
-  noConfigurationUpdate: quirk('The neighbour does not answer NG-RAN node Configuration Update.'),
-  noRetrieval: quirk('The neighbour does not answer Retrieve UE Context.'),
+  noReset: quirk('The neighbour does not answer Reset, so a Reset releases our side only.'),
+  noConfigurationUpdate: quirk('The neighbour does not answer NG-RAN node Configuration Update, so none is sent.'),
+  noRetrieval: quirk('The neighbour does not answer Retrieve UE Context, so a retrieval from it is rejected.'),
   bareChoContainer: quirk(
     'In a conditional handover the neighbour expects a bare RRCReconfiguration in place of a HandoverCommand.',
   ),
   underivedKey: quirk(
     'As source the neighbour sends its own K_gNB, and as target it derives once more from the key that it gets. Matching that weakens security, so no named profile implies it.',
   ),
-  amfUeIds32Bits: quirk('The neighbour cuts the AMF UE NGAP ID to 32 bits.'),
-  gnbIds28Bits: quirk('The neighbour reads every gNB id as 28 bits.'),
-  oneAssociation: quirk('The neighbour refuses a second SCTP association.'),
-  standardPortOnly: quirk('The neighbour knows us by our address and the source port 38422.'),
-  oneSecondPreparation: quirk('The neighbour cancels a handover that is not acknowledged within 1 s.'),
-  neverRedials: quirk('The neighbour does not dial again once its association is lost.'),
+  derivesKeyAsTarget: quirk(
+    'The neighbour handles keys as `underivedKey` describes. Without that switch it earns a warning.',
+  ),
+  listsNoCells: quirk('The neighbour lists no cells in Xn Setup. It earns a warning unless its `cells` are given.'),
+  amfUeIds32Bits: quirk(
+    'The neighbour cuts the AMF UE NGAP ID to 32 bits. A handover with a larger one earns a warning.',
+  ),
+  gnbIds28Bits: quirk('The neighbour reads every gNB id as 28 bits. Another `node.idBits` earns a warning.'),
+  oneAssociation: quirk(
+    'The neighbour refuses a second SCTP association. A second entry for it in `xn.peers` earns a warning.',
+  ),
+  standardPortOnly: quirk(
+    'The neighbour knows us by our address and the source port 38422. Another `xn.port` earns a warning.',
+  ),
+  oneSecondPreparation: quirk(
+    'The neighbour cancels a handover that is not acknowledged within 1 s. A `timersMs.host` that allows more earns a warning.',
+  ),
+  neverRedials: quirk(
+    'The neighbour does not dial again once its association is lost. It earns a warning unless we dial it.',
+  ),
 };
 
 /** A missing switch is off. Stored profiles may lack any of them. */
@@ -40,12 +57,23 @@ const NAMED = {
     noConfigurationUpdate: true,
     noRetrieval: true,
     bareChoContainer: true,
+    derivesKeyAsTarget: true,
+    listsNoCells: true,
     amfUeIds32Bits: true,
     oneAssociation: true,
     standardPortOnly: true,
     oneSecondPreparation: true,
   },
-  oai: { mandatoryIesOnly: true, gnbIds28Bits: true, neverRedials: true },
+  oai: {
+    mandatoryIesOnly: true,
+    immediateHandoverOnly: true,
+    noReset: true,
+    noConfigurationUpdate: true,
+    noRetrieval: true,
+    listsNoCells: true,
+    gnbIds28Bits: true,
+    neverRedials: true,
+  },
 } as const satisfies Record<string, Profile>;
 
 const named = oneOf('ocudu', 'oai');

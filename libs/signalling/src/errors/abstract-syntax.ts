@@ -21,14 +21,14 @@ export interface Verdict {
   readonly refusal?: 'abstract-syntax-error-reject' | 'abstract-syntax-error-falsely-constructed-message' | undefined;
 }
 
-/** Holds a value of a later release, so the IE around it is not understood (10.3.2). */
+/** Stands for a value of a later release: the IE around it is not understood (10.3.2). */
 const UNKNOWN = Symbol('unknown');
-/** An IE that was ignored, or a choice that held nothing but such an IE. */
+/** Stands for an IE that was ignored, or a choice that held nothing but such an IE. */
 const EMPTY = Symbol('empty');
-/** Likewise, but rejected. It has been reported, so the IEs around it need not be. */
+/** Stands for an IE that was rejected. It has been reported, so the IEs around it need not be. */
 const REJECTED = Symbol('rejected');
 
-const UNKNOWN_VALUE = /^unknown-\d+$/;
+export const UNKNOWN_VALUE = /^unknown-\d+$/;
 
 /** Unless the decoder found it `irregular`, a message is visited only where it leads to a condition, and is not copied. */
 export function judge(message: Group, ies: Fields, irregular: boolean): Verdict {

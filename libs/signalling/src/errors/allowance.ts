@@ -2,7 +2,7 @@ import type { Step, TnlAssociationId } from '@xnplane/engine';
 import { sharedTable } from '@xnplane/engine';
 
 /**
- * When a link's allowance will be whole again. Every partition shares it, so the limit is the link's.
+ * The time at which a TNL association's allowance of error reports will be full again. All partitions share it.
  * Only a report writes it, so however hard a neighbour floods, partitions conflict no more often than the limit allows.
  */
 const wholeAt = sharedTable<number>('error-allowance');
@@ -10,7 +10,7 @@ const wholeAt = sharedTable<number>('error-allowance');
 /** Counts the errors that were handled without a report. */
 const UNREPORTED = 'unreportedErrors';
 
-/** Says whether one more error of a link may be reported, to the neighbour and to the host. */
+/** Says whether one more error on a TNL association may be reported, to the neighbour and to the host. */
 export function mayReport(step: Step, link: TnlAssociationId): boolean {
   const { perSecond, burst } = step.config.xn.errorReports;
   // Whole microseconds add up exactly.

@@ -15,7 +15,7 @@ export const pduDeadLettered = internalMessage<Task>('pdu-set-aside', (task, ste
   refuse(step, task.link, judgePdu(inspected.pdu, inspected.irregular), { misc: 'unspecified' });
 });
 
-/** The task to run once `task` has become a dead letter. It does nothing unless that came from a neighbour. */
+/** The task to run once `task` has become a dead letter. It does nothing unless `task` came from a neighbour. */
 export function afterDeadLetter(task: Task): Task {
   return { kind: 'note', name: pduDeadLettered.name, payload: task.kind === 'parked' ? task.pdu : task };
 }

@@ -1,4 +1,4 @@
-/** All in which clause 10 differs between XnAP and NGAP. */
+/** Where clause 10 differs between XnAP and NGAP. */
 
 import type { ProtocolName } from '@xnplane/engine';
 import type { Cause as NgapCause } from '@xnplane/ngap';

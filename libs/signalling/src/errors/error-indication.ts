@@ -3,8 +3,8 @@
  *
  *   ERROR INDICATION ──▶        with a cause of 10.6, both ends release the association that it names
  *
- * Which of Old and New is ours depends on our role, which the message does not give. So it goes to the partition of
- * each id, and an association is the one meant where it has both.
+ * Which of Old and New is ours depends on our role, which the message does not give. So the message goes to the
+ * partition of each id, and it concerns the UE association that has both ids.
  */
 
 import type { Ref, Step, TnlAssociationId } from '@xnplane/engine';
@@ -20,7 +20,7 @@ function isIdError({ cause }: ErrorIndication): boolean {
   return cause?.radioNetwork === UNKNOWN_LOCAL_ID || cause?.radioNetwork === INCONSISTENT_REMOTE_ID;
 }
 
-/** This partition's associations that it names, each with the peer's id. */
+/** This partition's UE associations that an ERROR INDICATION names, each with the peer's id. */
 function named(step: Step, link: TnlAssociationId, ies: ErrorIndication): { ref: Ref; peerId: PeerId | undefined }[] {
   const { oldNGRANnodeUEXnAPID: old, newNGRANnodeUEXnAPID: fresh } = ies;
   const readings =
@@ -55,7 +55,7 @@ export function takeErrorIndication(step: Step, link: TnlAssociationId, ies: Err
   const reported = !copy && mayReport(step, link);
   if (reported) step.tell(errorIndicated, { neighbour: step.get(operationalLinks, link)?.neighbour, ies });
   if (!isIdError(ies)) return named(step, link, ies).map(({ ref }) => ref);
-  // An id that stands alone is the sender's if that calls it local, and else ours.
+  // A single id is the sender's own if the cause is an unknown local id. Otherwise it is ours.
   const sendersOwn = ies.cause?.radioNetwork === UNKNOWN_LOCAL_ID;
   release(step, link, ies, !sendersOwn);
   const [id, another] = [ies.oldNGRANnodeUEXnAPID, ies.newNGRANnodeUEXnAPID].filter((one) => one !== undefined);
@@ -68,7 +68,7 @@ export const idErrorSent = internalMessage<{ readonly link: TnlAssociationId; re
   ({ link, ies }, step) => release(step, link, ies, ies.cause?.radioNetwork === UNKNOWN_LOCAL_ID),
 );
 
-/** Sends an ERROR INDICATION that no received PDU has earned, so the link's allowance does not apply. */
+/** Sends an ERROR INDICATION that the host or a procedure asked for. The allowance of error reports does not apply. */
 export function sendErrorIndication(step: Step, link: TnlAssociationId, ies: ErrorIndication): void {
   step.sendOn(link, 'ErrorIndication', ies, ies.oldNGRANnodeUEXnAPID ?? ies.newNGRANnodeUEXnAPID);
   if (isIdError(ies))

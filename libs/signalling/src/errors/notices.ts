@@ -1,6 +1,6 @@
 /**
  * IEs of criticality notify (10.3.4.2, 10.3.5). The procedure goes on without them, and its answer reports them.
- * That answer may follow a host's decision or a crash, so what it owes is stored, and added when it is sent.
+ * That answer may follow a host's decision or a crash, so the diagnostics are stored as a notice, and added when it is sent.
  */
 
 import { isDeepStrictEqual } from 'node:util';
@@ -20,12 +20,12 @@ export type Notice = Omit<Judged, 'received' | 'refusal'>;
 /** By `link/seq`. */
 const notices = ownedTable<Notice>('notice');
 
-/** For one link in one partition. Beyond it a request's IEs are reported at once, in an ERROR INDICATION. */
+/** For one TNL association in one partition. Beyond this limit a request's IEs are reported at once, in an ERROR INDICATION. */
 const MAX_OWED = 256;
 
 const IGNORED: Cause = { protocol: 'abstract-syntax-error-ignore-and-notify' };
 
-/** Sees that a notice does not stay where no answer comes, as after a cancel. */
+/** Reports a notice in an ERROR INDICATION if its request gets no answer, as after a cancel. */
 export const noticeOwed = machine<{ readonly name: 'owed'; readonly key: string }, { taken: undefined; due: Expiry }>({
   name: 'notice-owed',
   states: {
@@ -36,14 +36,14 @@ export const noticeOwed = machine<{ readonly name: 'owed'; readonly key: string 
         if (notice) reportNotice(self, self.link, notice, 'error-indication');
         return end('reported');
       },
-      // A Reset ends the machines of its link, and may itself be the request that is owed a notice.
+      // A Reset ends the machines of its interface, and may itself be the request that is owed a notice.
       aborted: (state, reason) => (reason === 'reset' ? state : end('aborted', { reason })),
     },
   },
   exit: ({ key }, _, self) => self.remove(notices, key),
 });
 
-/** Call it before the procedure gets the message. */
+/** Stores or reports a message's IEs of criticality notify. It must run before the procedure gets the message. */
 export function noteIgnoredIes(step: Step, link: TnlAssociationId, seq: number, message: Judged): void {
   const { type, criticality, faults } = message;
   const { kind, procedure } = infoOf(type);

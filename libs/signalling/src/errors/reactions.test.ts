@@ -153,7 +153,7 @@ describe('10.3.4.2 notify, where the answer waits for the host', () => {
     return { ...bench, asked, notices: () => bench.node.records().filter((key) => key.includes('notice')) };
   }
 
-  it('reports in the answer, which another owner of the place sends', async () => {
+  it('reports in the answer, which another owner of the partition sends', async () => {
     const { node, peer, asked, notices } = await waiting();
     expect(asked.payload.request).toEqual(aHandoverRequest(node));
     await restart(node, undefined, options);
@@ -453,7 +453,7 @@ describe('8.4.5 Error Indication', () => {
 describe('the allowance of reports', () => {
   const xn = { errorReports: { perSecond: 10, burst: 20 } };
 
-  it('holds for a link across all places, refills, and spares other links', async () => {
+  it('holds for a TNL association across all partitions, refills, and spares the others', async () => {
     const { lab, node, peer } = await withXnUp({ xn });
     const flood = async (): Promise<number> => {
       for (let id = 0; id < 100; id++) {

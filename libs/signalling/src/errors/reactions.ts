@@ -1,4 +1,4 @@
-/** What a faulty message earns (TS 38.413 10.2 to 10.5, which TS 38.423 clause 10 adopts). */
+/** The reactions to a faulty message (TS 38.413 10.2 to 10.5, which TS 38.423 clause 10 adopts). */
 
 import type { Criticality, PduOf, UnknownPdu } from '@xnplane/aper';
 import type { ProtocolName, Step, TnlAssociationId } from '@xnplane/engine';
@@ -34,7 +34,7 @@ export function judgePdu({ type, ies, criticality }: PduOf<AnyMessages>, irregul
   return { type, criticality, received, ies: understood, faults, refusal };
 }
 
-/** 10.2. By 10.5 an ERROR INDICATION earns none, and its first two octets tell it even where the rest is noise. */
+/** 10.2. By 10.5 a faulty ERROR INDICATION is not answered, and two octets are enough to recognise one. */
 export function reportUndecodable(
   step: Step,
   link: TnlAssociationId,
@@ -130,7 +130,7 @@ function criticalityOf({ type, criticality }: Pick<Judged, 'type' | 'criticality
   return criticality ?? infoOf(type).procedure.criticality;
 }
 
-/** 8.4.5.1: what a UE-associated message earns is UE-associated too. */
+/** 8.4.5.1: the reaction to a UE-associated message is UE-associated too. */
 export function streamKeyOf(message: Pick<Judged, 'type' | 'ies'>): number | undefined {
   const route = routeOf(message.type);
   if (route === undefined) return undefined;

@@ -29,7 +29,7 @@ export const errorIndicated = indication<{
 
 /**
  * Tells the host of an error, and sends the ERROR INDICATION if that is where it is reported.
- * Beyond the link's allowance it does neither, and gives false.
+ * Beyond the TNL association's allowance it does neither, and gives false.
  */
 export function report(
   step: Step,

@@ -12,7 +12,7 @@ import type { Fields } from './shapes.ts';
 export const UNKNOWN_LOCAL_ID = 'unknown-local-NG-RAN-node-UE-XnAP-ID';
 export const INCONSISTENT_REMOTE_ID = 'inconsistent-remote-NG-RAN-node-UE-XnAP-ID';
 
-/** An association that began after the error has the id anew, and stays. */
+/** Ends the UE associations with a peer's id. One that began after the error has been given the id again, and stays. */
 export const peerIdReleased = internalMessage<{
   readonly link: TnlAssociationId;
   readonly peerId: PeerId;

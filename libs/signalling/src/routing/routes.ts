@@ -8,7 +8,7 @@ import type { UeRoute, UeRoutes } from './route.ts';
 
 export { idsOf, type UeRoute } from './route.ts';
 
-/** A message that is not here belongs to its link, and goes to the link's global partition. */
+/** A message that is not here names no UE, and goes to the global partition of its TNL association. */
 export const UE_ROUTES = { ...MOBILITY_ROUTES, ...DUAL_CONNECTIVITY_ROUTES } as UeRoutes as Readonly<
   Partial<Record<MessageName, UeRoute>>
 >;
@@ -17,7 +17,7 @@ export function routeOf(type: AnyMessageName): UeRoute | undefined {
   return protocolOf(type) === 'xnap' ? UE_ROUTES[type as MessageName] : ngapRouteOf(type, plainName(type));
 }
 
-/** These go to every UE partition too, in line with the UE messages around them. */
+/** A Reset goes to every UE partition too, so that it keeps its order with the UE messages around it. */
 export const COPIED_TO_ALL: ReadonlySet<AnyMessageName> = new Set(['ResetRequest', 'ngap:NGReset']);
 
 /** Either id of an ERROR INDICATION may be ours. */
@@ -26,7 +26,7 @@ export function partitionsOfIndication(topology: Topology, ies: ErrorIndication)
   return [...new Set(ids.map((id) => topology.ownerOf(id)))];
 }
 
-/** The only messages that a link takes before it is operational. */
+/** The only messages that a TNL association takes before its setup has succeeded. */
 export const SETUP_MESSAGES: ReadonlySet<AnyMessageName> = new Set([
   'XnSetupRequest',
   'XnSetupResponse',

@@ -38,6 +38,7 @@ const NOTABLE: ReadonlyMap<string, Line> = new Map(
       message: 'amfStatusChanged',
       fields: ({ amf, unavailableGuamis }) => ({ amf, unavailableGuamis: (unavailableGuamis as unknown[]).length }),
     },
+    profileWarning: { level: 'warn', message: 'profileWarning', fields: ({ code, text }) => ({ code, text }) },
     errorDetected: {
       level: 'warn',
       message: 'found a protocol error',

@@ -17,7 +17,7 @@ import {
   type UeContext,
   ueIdSchema,
 } from '@xnplane/ran';
-import { xnapValue } from '@xnplane/signalling';
+import { requireHandoverKind, xnapValue } from '@xnplane/signalling';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { z } from 'zod';
 import { attach, incomingAssociation, running } from '../context/associations.ts';
@@ -115,6 +115,7 @@ export function prepareCandidate(
   const { context, sets } = requireSettled(step, ue);
   requireNoProcedure(ue, sets, kind);
   const [destination, neighbour] = requireDestination(step, context, cell, cause);
+  requireHandoverKind(step, requireLink(step, neighbour), kind);
   const requested = { ...destination, ...rest };
   const set = sets.find((other) => other.neighbour === neighbour && other.state.kind === kind);
   if (set === undefined) {

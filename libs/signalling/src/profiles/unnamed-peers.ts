@@ -1,0 +1,56 @@
+/**
+ * A profile may be given by name only, and a peer's name is not known when we send XN SETUP REQUEST. Where the peer
+ * may be a neighbour that would drop our request, the request goes in the form that such a neighbour takes.
+ */
+import type { Step, TnlAssociationId } from '@xnplane/engine';
+import type { Profile } from '@xnplane/settings';
+import { type XnSetupRequest, xnap } from '@xnplane/xnap';
+import type { Fields } from '../errors/shapes.ts';
+import { operationalLinks } from '../links.ts';
+import { neighbourEntries } from '../neighbour-settings.ts';
+import { inFormOf } from './adaptation.ts';
+import { profileOf } from './link-profiles.ts';
+
+type Entry = { readonly profile?: Profile | undefined };
+
+const dropsSetup = ({ profile }: Entry): boolean => Boolean(profile?.mandatoryIesOnly || profile?.release18Only);
+
+/**
+ * The request in its cautious form, if it should have one. A first request has it only where each peer without a
+ * profile could be such a neighbour. Otherwise the others are spared it, until one leaves a request unanswered.
+ */
+export function cautiousSetupRequest(
+  step: Step,
+  link: TnlAssociationId,
+  request: XnSetupRequest,
+  attempt: 'first' | 'repeat',
+): XnSetupRequest | undefined {
+  if (step.get(operationalLinks, link) || profileOf(step, link)) return undefined;
+  const { peers, neighbours } = step.config.xn;
+  // Each association has a first request, so that one does not read every neighbour from the store.
+  const entries: readonly Entry[] = attempt === 'first' ? neighbours : neighbourEntries(step);
+  const strict = entries.filter(dropsSetup);
+  const unaccounted = strict.length - peers.filter(dropsSetup).length;
+  if (unaccounted <= 0) return undefined;
+  if (attempt === 'first' && peers.filter(({ profile }) => !profile).length > unaccounted) return undefined;
+  return requestFor(request, {
+    mandatoryIesOnly: strict.some(({ profile }) => profile?.mandatoryIesOnly),
+    release18Only: strict.some(({ profile }) => profile?.release18Only),
+  });
+}
+
+/** Whether the neighbour that has answered would have been told more, had we known its name. */
+export function wasTooCautious(
+  step: Step,
+  link: TnlAssociationId,
+  request: XnSetupRequest,
+  cautious: XnSetupRequest,
+): boolean {
+  const sizeOf = (ies: XnSetupRequest): number => xnap.encode({ type: 'XnSetupRequest', ies }).length;
+  return sizeOf(requestFor(request, profileOf(step, link) ?? {})) > sizeOf(cautious);
+}
+
+function requestFor(request: XnSetupRequest, profile: Profile): XnSetupRequest {
+  const adapted = inFormOf(profile, 'XnSetupRequest', request as object as Fields);
+  return typeof adapted === 'string' ? request : (adapted as object as XnSetupRequest);
+}
