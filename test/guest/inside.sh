@@ -5,7 +5,7 @@ cd "$(dirname "$0")/../.."
 suite() { XNPLANE_TEST_TRANSPORT=$1 node node_modules/vitest/vitest.mjs run --config test/guest/vitest.config.mjs --configLoader native "${@:2}"; }
 
 if [ "$1" = without-sctp ]; then
-  suite raw endpoint failover
+  suite raw endpoint peers dscp failover
 else
   suite kernel
   node dist/xnplane.js demo

@@ -1,5 +1,6 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { Dialler } from './dialler.ts';
+import { NO_ANSWER } from './dial-failure.ts';
+import { Dialler, type Peer } from './dialler.ts';
 
 const PEER = { addresses: ['127.0.0.1'], port: 38422, udpPort: 9899 };
 
@@ -18,6 +19,21 @@ describe('a dialler', () => {
     new Dialler(PEER, () => void times.push(Date.now())).dial();
     vi.advanceTimersByTime(35_000);
     expect(times).toEqual([0, 200, 600, 1400, 3000, 6200, 12_600, 22_600, 32_600]);
+  });
+
+  it("takes a name's records in turn, of our family only, and keeps to the one that worked", async () => {
+    const dialled: string[] = [];
+    const resolver = async (): Promise<string[]> => ['127.0.0.3', '::1', '127.0.0.2'];
+    const connect = ({ addresses }: Peer): number => dialled.push(...addresses);
+    const dialler = new Dialler({ ...PEER, addresses: ['gnb.test'] }, connect, { resolver, families: [4] });
+    dialler.dial();
+    for (const works of [false, true, false]) {
+      await dialler.lookup;
+      if (works) dialler.connected();
+      dialler.failed(works ? undefined : NO_ANSWER);
+      await vi.advanceTimersToNextTimerAsync();
+    }
+    expect(dialled).toEqual(['127.0.0.2', '127.0.0.3', '127.0.0.3', '127.0.0.2']);
   });
 
   it('starts afresh only after an association that lasted', () => {

@@ -11,6 +11,7 @@ import {
   type Stack,
 } from './socket.ts';
 import * as c from './structs.ts';
+import { markSocket } from './system-sockets.ts';
 
 const OPTION = {
   rtoInfo: 0,
@@ -69,12 +70,14 @@ export function kernelStack(): Stack {
   const calls = new Calls();
   return {
     transport: 'kernel',
+    leavesSourceToSystem: () => false,
+    dscpScope: () => 'socket',
     open(ipv6, streams) {
       const fd = check(
         calls.socket(ipv6 ? c.AF_INET6 : c.AF_INET, c.SOCK_SEQPACKET | NONBLOCK_CLOEXEC, c.IPPROTO_SCTP),
         'open an SCTP socket',
       );
-      const socket = new KernelSocket(calls, fd);
+      const socket = new KernelSocket(calls, fd, ipv6);
       const heartbeat = Buffer.alloc(156);
       heartbeat.writeUInt32LE(c.TIMING.heartbeat, 132);
       heartbeat.writeUInt16LE(c.TIMING.pathRetries, 136);
@@ -97,10 +100,13 @@ export function kernelStack(): Stack {
 class KernelSocket implements Socket {
   private readonly calls: Calls;
   private readonly fd: number;
+  private readonly ipv6: boolean;
+  private dscp: number | undefined;
   private poll: ReturnType<typeof koffi.node.poll> | undefined;
 
-  constructor(calls: Calls, fd: number) {
+  constructor(calls: Calls, fd: number, ipv6: boolean) {
     this.calls = calls;
+    this.ipv6 = ipv6;
     this.fd = fd;
     // Without CAP_NET_ADMIN, net.core.wmem_max caps the buffer, and so the largest message.
     if (this.set(c.SOL_SOCKET, SO_SNDBUFFORCE, c.words(SEND_BUFFER)) < 0)
@@ -124,6 +130,13 @@ class KernelSocket implements Socket {
     check(this.calls.listen(this.fd, 1024), 'listen');
   }
 
+  /** An IPv6 socket carries IPv4 too. */
+  mark(dscp: number): void {
+    this.dscp = dscp;
+    markSocket(this.fd, 4, dscp);
+    if (this.ipv6) markSocket(this.fd, 6, dscp);
+  }
+
   connect(addresses: readonly SocketAddress[]): number | undefined {
     const association = this.set(c.IPPROTO_SCTP, OPTION.connect, c.packAddresses(addresses));
     return association < 0 ? undefined : association;
@@ -131,7 +144,10 @@ class KernelSocket implements Socket {
 
   peelOff(association: number): Socket | undefined {
     const result = this.get(OPTION.peelOff, c.words(association, 0, NONBLOCK_CLOEXEC));
-    return result && new KernelSocket(this.calls, result.readInt32LE(4));
+    const socket = result && new KernelSocket(this.calls, result.readInt32LE(4), this.ipv6);
+    // Not every kernel hands the mark down to the new socket.
+    if (this.dscp !== undefined) socket?.mark(this.dscp);
+    return socket;
   }
 
   primaryAddress(association: number): SocketAddress | undefined {

@@ -1,3 +1,5 @@
+import type { Family } from './addresses.ts';
+
 export interface SocketAddress {
   readonly address: string;
   readonly port: number;
@@ -22,6 +24,8 @@ export type SendResult = 'sent' | 'full' | 'too-large' | 'closed';
 export interface Socket {
   bind(addresses: readonly SocketAddress[]): void;
   listen(): void;
+  /** Sets the DSCP of the socket's packets, and of those of the associations that it will have. */
+  mark(dscp: number): void;
   /** Starts an association, and gives its id. Gives nothing if it cannot start, or exists already. */
   connect(addresses: readonly SocketAddress[], udpPort: number): number | undefined;
   /** Moves an association to a socket of its own. Gives nothing if it has already ended. */
@@ -51,6 +55,10 @@ export interface Stack {
   readonly transport: Transport;
   /** A one-to-many socket that reports association changes. */
   open(ipv6: boolean, streams: number): Socket;
+  /** Whether a packet's source address is the routing table's choice, which need not be one that its socket is bound to. */
+  leavesSourceToSystem(family: Family): boolean;
+  /** What one DSCP applies to. */
+  dscpScope(family: Family): 'socket' | 'process' | 'none';
 }
 
 export const MAX_MESSAGE = 4 * 1024 * 1024;

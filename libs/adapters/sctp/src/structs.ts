@@ -59,12 +59,15 @@ export function unpackAddress(packed: Buffer): SocketAddress {
 export const rtoInfo = (): Buffer => words(0, TIMING.rtoInitial, TIMING.rtoMax, TIMING.rtoMin);
 export const initMessage = (streams: number): Buffer => halfWords(streams, 1024, TIMING.initAttempts, TIMING.rtoMax);
 
+const ABORT_CHUNK = 6;
 const ASSOCIATION_STATES = ['up', 'lost', 'restarted', 'shut-down', 'cannot-start'] as const;
 
 export interface AssociationChange {
   readonly state: (typeof ASSOCIATION_STATES)[number] | undefined;
   readonly streams: number;
   readonly association: number;
+  /** The peer's ABORT chunk is attached. */
+  readonly withAbort: boolean;
 }
 
 /** Reads an `sctp_assoc_change`, the only notification that we ask for. The kernel numbers its states from 0, usrsctp from 1. */
@@ -74,6 +77,7 @@ export function associationChange(bytes: Buffer): AssociationChange {
     state: ASSOCIATION_STATES[bytes.readUInt16LE(8) - first],
     streams: bytes.readUInt16LE(12),
     association: bytes.readUInt32LE(16),
+    withAbort: bytes.readUInt32LE(4) > 20 && bytes[20] === ABORT_CHUNK,
   };
 }
 

@@ -12,7 +12,9 @@ import {
   type Stack,
 } from './socket.ts';
 import * as c from './structs.ts';
+import { Carriers } from './usrsctp-carriers.ts';
 import { loadUsrsctp } from './usrsctp-library.ts';
+import { addLoopbackAddress } from './usrsctp-loopback.ts';
 import { Wakeups } from './wakeups.ts';
 
 const OPTION = {
@@ -20,6 +22,7 @@ const OPTION = {
   initMessage: 3,
   noDelay: 4,
   primary: 7,
+  peerParameters: 10,
   event: 0x1e,
   receiveInfo: 0x1f,
   remoteUdpPort: 0x24,
@@ -28,6 +31,7 @@ const MSG_NOTIFICATION = 0x2000;
 const SCTP_ASSOC_CHANGE = 1;
 const SENDV_SNDINFO = 1;
 const BINDX_ADD = 0x8001;
+const SPP_DSCP = 0x200;
 /** usrsctp's UDP socket has a receive buffer of 128 KiB. A larger window would only overrun it. */
 const RECEIVE_BUFFER = 128 * 1024;
 
@@ -71,6 +75,15 @@ class Calls {
   readonly flags = c.words(0);
 }
 
+/** What the sockets of a process have in common. */
+interface Shared {
+  readonly calls: Calls;
+  readonly carriers: Carriers;
+  readonly overUdp: boolean;
+  /** The addresses of each endpoint's socket. */
+  readonly bound: Map<Socket, readonly string[]>;
+}
+
 /** With `udpPort` 0 it uses raw sockets. Call it once in a process. */
 export function usrsctpStack(udpPort: number): Stack {
   const calls = new Calls();
@@ -81,12 +94,19 @@ export function usrsctpStack(udpPort: number): Stack {
   const blackhole = udpPort !== 0 && withoutRawSockets(init) ? 0 : 2;
   for (const [name, value] of Object.entries({ blackhole, ...SYSCTLS }))
     calls.library.func(`int usrsctp_sysctl_set_sctp_${name}(uint32_t)`)(value);
+  const carriers = new Carriers(udpPort);
+  const shared: Shared = { calls, carriers, overUdp: udpPort !== 0, bound: new Map() };
   return {
     transport: udpPort === 0 ? 'raw' : 'udp',
+    leavesSourceToSystem: (family) => carriers.isUnbound(family),
+    dscpScope(family) {
+      if (!carriers.carries(family)) return 'socket';
+      return carriers.reaches(family) ? 'process' : 'none';
+    },
     open(ipv6, streams) {
       const handle = calls.socket(ipv6 ? c.AF_INET6 : c.AF_INET, c.SOCK_SEQPACKET, c.IPPROTO_SCTP, null, null, 0, null);
       if (!handle) throw new SctpError('cannot open an SCTP socket');
-      const socket = new UserSocket(calls, handle, udpPort !== 0);
+      const socket = new UserSocket(shared, handle);
       const options: [number, Buffer][] = [
         [OPTION.rtoInfo, c.rtoInfo()],
         [OPTION.initMessage, c.initMessage(streams)],
@@ -101,14 +121,15 @@ export function usrsctpStack(udpPort: number): Stack {
 class UserSocket implements Socket {
   private readonly calls: Calls;
   private readonly handle: unknown;
-  private readonly overUdp: boolean;
+  private readonly shared: Shared;
   private callback: (() => void) | undefined;
   private unwatch: (() => void) | undefined;
 
-  constructor(calls: Calls, handle: unknown, overUdp: boolean) {
+  constructor(shared: Shared, handle: unknown) {
+    const { calls } = shared;
     this.calls = calls;
     this.handle = handle;
-    this.overUdp = overUdp;
+    this.shared = shared;
     calls.nonBlocking(handle, 1);
     calls.setUpcall(handle, calls.wakeups.upcall, calls.wakeups.argument);
     this.set(c.SOL_SOCKET, c.SO_SNDBUF, c.words(SEND_BUFFER));
@@ -122,11 +143,27 @@ class UserSocket implements Socket {
   }
 
   bind(addresses: readonly SocketAddress[]): void {
-    for (const one of addresses)
+    for (const one of addresses) {
+      addLoopbackAddress(this.calls.library, one.address);
       check(
         this.calls.bindx(this.handle, c.packAddresses([one]), 1, BINDX_ADD),
         `listen on ${one.address} port ${one.port}`,
       );
+    }
+    const { bound, carriers } = this.shared;
+    bound.set(
+      this,
+      addresses.map(({ address }) => address),
+    );
+    carriers.serve([...bound.values()].flat());
+  }
+
+  mark(dscp: number): void {
+    const parameters = Buffer.alloc(c.SOCKADDR_STORAGE + 24);
+    parameters.writeUInt32LE(SPP_DSCP, c.SOCKADDR_STORAGE + 12);
+    parameters.writeUInt8(dscp << 2, c.SOCKADDR_STORAGE + 22);
+    check(this.set(c.IPPROTO_SCTP, OPTION.peerParameters, parameters), `set DSCP ${dscp}`);
+    this.shared.carriers.mark(dscp);
   }
 
   listen(): void {
@@ -134,7 +171,7 @@ class UserSocket implements Socket {
   }
 
   connect(addresses: readonly SocketAddress[], udpPort: number): number | undefined {
-    if (this.overUdp) {
+    if (this.shared.overUdp) {
       const encapsulation = Buffer.alloc(c.SOCKADDR_STORAGE + 8);
       encapsulation.writeUInt16BE(udpPort, c.SOCKADDR_STORAGE + 4);
       this.set(c.IPPROTO_SCTP, OPTION.remoteUdpPort, encapsulation);
@@ -147,7 +184,7 @@ class UserSocket implements Socket {
 
   peelOff(association: number): Socket | undefined {
     const handle = this.calls.peeloff(this.handle, association);
-    return handle ? new UserSocket(this.calls, handle, this.overUdp) : undefined;
+    return handle ? new UserSocket(this.shared, handle) : undefined;
   }
 
   primaryAddress(association: number): SocketAddress | undefined {
@@ -197,6 +234,7 @@ class UserSocket implements Socket {
   }
 
   close(): void {
+    this.shared.bound.delete(this);
     this.unwatch?.();
     this.set(c.SOL_SOCKET, c.SO_LINGER, c.words(1, 0));
     this.calls.close(this.handle);
