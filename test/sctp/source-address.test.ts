@@ -28,9 +28,17 @@ async function dial(from: string[], to: string[], inside?: readonly string[]): P
   return first.startsWith('heard') ? [first, await listener()] : [first];
 }
 
-/** A network of the test's own, whose loopback interface has these addresses too. The result runs a command there. */
+/**
+ * A network of the test's own, with these addresses. The result runs a command there. Its only interface is renamed,
+ * because usrsctp takes every address of one named `lo` for a loopback address.
+ */
 async function privateNetwork(...addresses: string[]): Promise<string[]> {
-  const setUp = ['ip link set lo up', ...addresses.map((one) => `ip address add ${one} dev lo`), 'echo', 'exec cat'];
+  const setUp = [
+    'ip link set lo name xn0 up',
+    ...addresses.map((one) => `ip address add ${one} dev xn0`),
+    'echo',
+    'exec cat',
+  ];
   const holder = spawn('unshare', ['-rn', 'sh', '-ec', setUp.join(';')]);
   onTestFinished(() => void holder.kill());
   await once(holder.stdout, 'data');
