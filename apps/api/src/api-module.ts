@@ -6,7 +6,8 @@ import { BusModule } from '@xnplane/services/bus';
 import { StoreModule } from '@xnplane/services/store';
 import { ApiService } from './api-service.ts';
 import { ClusterBackend } from './cluster-backend.ts';
-import { ConfiguredCells } from './configured-cells.ts';
+import { ConfigurationFile } from './configuration-file.ts';
+import { GatewayPeers } from './gateway-peers.ts';
 
 @Module({
   imports: [BusModule, StoreModule],
@@ -22,7 +23,8 @@ import { ConfiguredCells } from './configured-cells.ts';
       inject: [ClusterBackend, ServiceSettings],
       useFactory: (backend: ClusterBackend, { environment }: ServiceSettings) => new HostApi(backend, environment.api),
     },
-    ConfiguredCells,
+    ConfigurationFile,
+    GatewayPeers,
     ApiService,
   ],
 })

@@ -12,7 +12,7 @@ import { DEFAULT_PORTS } from '@xnplane/settings';
 import { Telemetry } from '@xnplane/telemetry';
 import { watchTotals } from '@xnplane/telemetry/engine';
 import { ClusterBackend } from './cluster-backend.ts';
-import { ConfiguredCells } from './configured-cells.ts';
+import { ConfigurationFile } from './configuration-file.ts';
 
 /** Serves the host's gRPC API and the console. */
 @Injectable()
@@ -25,7 +25,7 @@ export class ApiService implements OnModuleInit, OnApplicationBootstrap, BeforeA
     @Inject(Readiness) private readonly readiness: Readiness,
     @Inject(ClusterBackend) private readonly backend: ClusterBackend,
     @Inject(HostApi) private readonly api: HostApi,
-    @Inject(ConfiguredCells) private readonly cells: ConfiguredCells,
+    @Inject(ConfigurationFile) private readonly file: ConfigurationFile,
   ) {}
 
   onModuleInit(): void {
@@ -36,7 +36,7 @@ export class ApiService implements OnModuleInit, OnApplicationBootstrap, BeforeA
     await this.api.listen(DEFAULT_PORTS.api);
     this.web = await serveConsole(this.backend, this.settings.environment);
     if (this.web.url) this.telemetry.logger.info({ console: this.web.url }, 'serving the console');
-    this.cells.follow();
+    this.file.follow();
     this.readiness.follow(() => this.backend.ready);
   }
 

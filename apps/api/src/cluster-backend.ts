@@ -1,24 +1,26 @@
-import { status } from '@grpc/grpc-js';
+import { Metadata, status } from '@grpc/grpc-js';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { gateway as contract } from '@xnplane/contracts';
 import type { Application } from '@xnplane/engine';
-import { connect, RpcError } from '@xnplane/grpc';
+import { called, connect, RpcError } from '@xnplane/grpc';
 import type { Backend } from '@xnplane/host';
 import { KafkaBus } from '@xnplane/kafka';
 import { applicationFor } from '@xnplane/node';
+import { peerStatuses } from '@xnplane/node/api';
 import { Connection, RedisJournal, RedisStore } from '@xnplane/redis';
 import { ServiceSettings } from '@xnplane/services';
 import type { Config } from '@xnplane/settings';
 
 /** With this many commands waiting for Kafka, more are refused. */
 const MAX_BACKLOG = 10_000;
+export const GATEWAY_CALL_MS = 2000;
 
 /** Commands go to Kafka, and events come from the journal, so any replica serves any host. */
 @Injectable()
 export class ClusterBackend implements Backend, OnApplicationShutdown {
   readonly config: Config;
   readonly application: Application;
-  private readonly gateway: contract.GatewayServiceClient;
+  readonly gateway: contract.GatewayServiceClient;
 
   constructor(
     @Inject(ServiceSettings) { config, environment }: ServiceSettings,
@@ -43,6 +45,16 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
     const once = 'command' in task ? task.command : undefined;
     const input = { task, at: Date.now(), once, traceparent };
     return this.bus.publish(this.connection.generation, [{ partition, input }]);
+  };
+
+  readonly peers: Backend['peers'] = async () => {
+    const deadline = Date.now() + GATEWAY_CALL_MS;
+    const { dials } = await called<contract.ListDialsResponse>((done) =>
+      this.gateway.listDials({}, new Metadata(), { deadline }, done),
+    ).catch(() => {
+      throw new RpcError(status.UNAVAILABLE, 'the gateway does not answer');
+    });
+    return peerStatuses(dials, this.store);
   };
 
   readonly watch: Backend['watch'] = (onPdu, onEnd) => {

@@ -13,7 +13,8 @@ type RouteCall = ServerDuplexStream<contract.RouteRequest, contract.RouteRespons
 
 function linkEvent({ link, seq, at, up, aper, ...event }: contract.LinkEvent): LinkEvent {
   const protocol = event.protocol as ProtocolName;
-  if (up) return { kind: 'link-up', link, seq, at, protocol, ...up, resync: up.resync || undefined };
+  const profile = up?.profile === undefined ? undefined : JSON.parse(up.profile);
+  if (up) return { kind: 'link-up', link, seq, at, protocol, ...up, resync: up.resync || undefined, profile };
   return aper ? { kind: 'pdu', link, seq, at, protocol, bytes: aper } : { kind: 'link-down', link, seq, at };
 }
 

@@ -3,12 +3,16 @@ import { Metadata, type ServerDuplexStream } from '@grpc/grpc-js';
 import { type BeforeApplicationShutdown, Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { gateway as contract } from '@xnplane/contracts';
 import { Gateway, watchGateway } from '@xnplane/gateway';
-import { GrpcServer, offer } from '@xnplane/grpc';
+import { GrpcServer, offer, unary } from '@xnplane/grpc';
 import { Readiness, ServiceSettings } from '@xnplane/services';
 import { DEFAULT_PORTS } from '@xnplane/settings';
+import { Telemetry } from '@xnplane/telemetry';
+import { StoredPeers } from './stored-peers.ts';
 import { Uplink } from './uplink.ts';
 
 const FLUSH_MS = 2000;
+/** The store's peers may differ from the file's. The api service has this long to bring them before SCTP starts. */
+const PEERS_WAIT_MS = 3000;
 /** A procedure service that is being replaced is no reason to stop reading at once. */
 const STORE_GRACE_MS = 1000;
 
@@ -26,10 +30,14 @@ export class GatewayService implements OnApplicationBootstrap, BeforeApplication
     @Inject(Readiness) private readonly readiness: Readiness,
     @Inject(Gateway) private readonly gateway: Gateway,
     @Inject(Uplink) private readonly uplink: Uplink,
+    @Inject(StoredPeers) private readonly peers: StoredPeers,
+    @Inject(Telemetry) private readonly telemetry: Telemetry,
   ) {
     this.grpc = new GrpcServer(environment.grpc);
     const handlers: contract.GatewayServiceServer = {
       deliver: (call) => this.deliver(call),
+      setPeers: unary((request) => peers.take(request)),
+      listDials: unary(() => ({ dials: gateway.dialStatus() })),
       watch: (call) =>
         call
           .once(
@@ -43,6 +51,10 @@ export class GatewayService implements OnApplicationBootstrap, BeforeApplication
 
   async onApplicationBootstrap(): Promise<void> {
     await this.grpc.listen(DEFAULT_PORTS.gateway);
+    if (!(await this.peers.knownWithin(PEERS_WAIT_MS)))
+      this.telemetry.logger.info(
+        'starting with the peers of the file, until the api service brings those of the store',
+      );
     this.gateway.start();
     this.readiness.follow(() => true);
   }

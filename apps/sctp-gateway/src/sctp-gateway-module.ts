@@ -3,6 +3,7 @@ import { Gateway } from '@xnplane/gateway';
 import { ServiceSettings } from '@xnplane/services';
 import { Telemetry } from '@xnplane/telemetry';
 import { GatewayService } from './gateway-service.ts';
+import { StoredPeers } from './stored-peers.ts';
 import { Uplink } from './uplink.ts';
 
 async function openGateway({ config }: ServiceSettings, { logger, metrics }: Telemetry): Promise<Gateway> {
@@ -16,6 +17,7 @@ async function openGateway({ config }: ServiceSettings, { logger, metrics }: Tel
   providers: [
     { provide: Gateway, inject: [ServiceSettings, Telemetry], useFactory: openGateway },
     Uplink,
+    StoredPeers,
     GatewayService,
   ],
 })

@@ -6,9 +6,9 @@ import { AcknowledgedStream, connect } from '@xnplane/grpc';
 import { ServiceSettings } from '@xnplane/services';
 import { Telemetry } from '@xnplane/telemetry';
 
-/** A link keeps to one stream, and so to one codec replica at a time. */
+/** A TNL association keeps to one stream, and so to one codec replica at a time. */
 const STREAMS = 8;
-/** With this many bytes of a link not yet in Kafka, reading from it stops. Each event counts 512 more than its PDU. */
+/** With this many bytes of an association not yet in Kafka, reading from it stops. Each event counts 512 more than its PDU. */
 const MAX_PENDING = 1024 * 1024;
 
 const sizeOf = (event: contract.LinkEvent): number => 512 + (event.aper?.length ?? 0);
@@ -17,11 +17,11 @@ function message(event: LinkEvent): Omit<contract.LinkEvent, 'generation'> {
   const { link, seq, at } = event;
   if (event.kind === 'link-down') return { link, seq, at, protocol: '', down: true };
   if (event.kind === 'pdu') return { link, seq, at, protocol: event.protocol, aper: event.bytes };
-  const { protocol, dialled, address, port, resync = false } = event;
-  return { link, seq, at, protocol, up: { dialled, address, port, resync } };
+  const { protocol, dialled, address, port, resync = false, profile } = event;
+  return { link, seq, at, protocol, up: { dialled, address, port, resync, profile: JSON.stringify(profile) } };
 }
 
-/** Keeps what arrives at the gateway until Kafka has it, and stops reading from a link that gets too far ahead. */
+/** Keeps what arrives at the gateway until Kafka has it, and stops reading from an association that gets too far ahead. */
 @Injectable()
 export class Uplink {
   /** Of the store. 0 until a procedure service has told it. */

@@ -19,6 +19,8 @@ export interface LinkUp {
   readonly port: number;
   /** The association is old, but the store has lost all that it knew of it. Setup and a full Reset must follow. */
   readonly resync?: true | undefined;
+  /** The profile of the peer entry that the gateway has matched, or null. An older gateway leaves it out. */
+  readonly profile?: object | null | undefined;
 }
 
 export interface LinkPdu {

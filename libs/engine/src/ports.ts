@@ -75,6 +75,8 @@ export interface Store {
   acquire(partition: Partition): Promise<Lease>;
   /** A shared table's records, in the order of their keys. */
   list(table: string, limit: number, after?: string): Promise<Page>;
+  /** Shared records by their keys in the store, for a reader outside the partitions. */
+  read(keys: readonly string[]): Promise<unknown[]>;
   totals(): Promise<Record<string, number>>;
 }
 

@@ -2,6 +2,18 @@ import type { host } from '@xnplane/contracts';
 import type { Addressed, Application, Journal, Store, Traceparent } from '@xnplane/engine';
 import type { Config } from '@xnplane/settings';
 
+export interface PeerStatus extends host.Peer {
+  readonly state:
+    | 'up'
+    | 'connecting'
+    | 'dial-failed'
+    | 'setting-up'
+    | 'setup-refused'
+    | 'setup-unanswered'
+    | 'barred'
+    | 'removed';
+}
+
 /** What the host API needs of a node, however that is run. */
 export interface Backend {
   readonly config: Config;
@@ -10,6 +22,8 @@ export interface Backend {
   readonly store: Pick<Store, 'list' | 'totals'>;
   /** Settles once the task cannot be lost. `repeatable` says that the host may send this command again. */
   submit(addressed: Addressed, repeatable: boolean, traceparent?: Traceparent): void | Promise<void>;
+  /** Of every configured peer and AMF. */
+  peers(): Promise<PeerStatus[]>;
   /** The result ends the watch. */
   watch(onPdu: (pdu: host.WatchMessagesResponse) => void, onEnd: (error: Error) => void): () => void;
 }

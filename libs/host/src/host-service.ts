@@ -62,7 +62,7 @@ export class HostApi {
         outcome: outcomeMessage(await commands.run(command, fromJson(json), requestId, gone, span)),
       })),
       registerUe: traced(async (request, gone, span) => {
-        demandDone(
+        requireDone(
           await commands.run(
             registerUe.name,
             { ...registration(request), ...fromJson(request.json) },
@@ -74,7 +74,7 @@ export class HostApi {
         return {};
       }),
       releaseUe: traced(async ({ ue, requestId }, gone, span) => {
-        demandDone(await commands.run(releaseUe.name, { ue }, requestId, gone, span));
+        requireDone(await commands.run(releaseUe.name, { ue }, requestId, gone, span));
         return {};
       }),
       handOver: traced(async ({ ue, cell, rrcContext, json, requestId }, gone, span) => {
@@ -85,6 +85,7 @@ export class HostApi {
         const { values, nextPageToken } = await page(backend, neighbours, request);
         return { neighbours: values.map(neighbourMessage), nextPageToken };
       }),
+      listPeers: unary(async () => ({ peers: await backend.peers() })),
       listCells: unary(async (request) => {
         const { values, nextPageToken } = await page(backend, neighbourCells, request);
         return { cells: values.map(cellMessage), nextPageToken };
@@ -128,6 +129,6 @@ function traced<Request, Response>(
 }
 
 /** These responses have no outcome, so anything short of success must be an error. */
-function demandDone({ result }: { readonly result: string }): void {
+function requireDone({ result }: { readonly result: string }): void {
   if (result !== 'done') throw new RpcError(status.ABORTED, `the command ended with ${result}`);
 }

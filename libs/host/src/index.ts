@@ -1,4 +1,4 @@
-export type { Backend } from './backend.ts';
+export type { Backend, PeerStatus } from './backend.ts';
 export { addCodecService } from './codec-service.ts';
 export { HostClient } from './host-client.ts';
 export type { HostListener, HostPort } from './host-port.ts';

@@ -47,7 +47,7 @@ function valueIn(text: string, path: string): unknown {
   return /^([[{"]|(true|false|null|0|-?[1-9]\d{0,14})$)/.test(text) ? parsed(text, path) : text;
 }
 
-/** A step of digits is a place in a list. */
+/** A step of digits is an index into a list. */
 function withValue(into: unknown, [step, ...rest]: readonly string[], value: unknown): unknown {
   if (step === undefined) return value;
   if (/^\d+$/.test(step)) {

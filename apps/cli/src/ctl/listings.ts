@@ -4,16 +4,19 @@ import { jsonLine } from '@xnplane/display';
 import { z } from 'zod';
 import { table } from '../output/table.ts';
 import { type ApiOptions, type Connection, withApi } from './connection.ts';
+import { peerRow, peersDown } from './peers.ts';
 
 interface Listing<Item> {
   readonly noun: string;
   page(api: Connection, request: { pageSize: number; pageToken: string }): Promise<readonly [Item[], string]>;
   row(item: Item): Record<string, string | number>;
   json(item: Item): object;
+  /** Prints what follows the items. */
+  after?(api: Connection, belowTable: boolean): Promise<void>;
 }
 
 /** JSON is printed page by page. A table needs all of its rows for its widths. */
-function list<Item>(options: ApiOptions, { noun, page, row, json }: Listing<Item>): Promise<void> {
+function list<Item>(options: ApiOptions, { noun, page, row, json, after }: Listing<Item>): Promise<void> {
   return withApi(options, async (api) => {
     const rows: ReturnType<typeof row>[] = [];
     let pageToken = '';
@@ -26,6 +29,7 @@ function list<Item>(options: ApiOptions, { noun, page, row, json }: Listing<Item
     } while (pageToken);
     if (rows.length > 0) console.log(table(rows));
     else if (!options.json) console.error(`There are no ${noun}.`);
+    await after?.(api, rows.length > 0);
   });
 }
 
@@ -40,6 +44,23 @@ export function neighbours(options: ApiOptions): Promise<void> {
       api.call(api.grpc.listNeighbours, request).then((one) => [one.neighbours, one.nextPageToken]),
     row: ({ name, cells, links }) => ({ neighbour: name, cells, links }),
     json: withDetails,
+    async after(api, belowTable) {
+      const down = (await peersDown(api)).filter(({ protocol }) => protocol === 'xnap');
+      // Each has the keys of a neighbour's line too, so that a reader of those does not stumble.
+      if (options.json)
+        for (const peer of down)
+          console.log(jsonLine({ ...peer, name: peer.name || peer.peer, cells: 0, links: 0, details: {} }));
+      else if (down.length > 0) console.log(`${belowTable ? '\n' : ''}${table(down.map(peerRow))}`);
+    },
+  });
+}
+
+export function peers(options: ApiOptions): Promise<void> {
+  return list<host.Peer>(options, {
+    noun: 'peers or AMFs',
+    page: async (api) => [(await api.call(api.grpc.listPeers, {})).peers, ''],
+    row: peerRow,
+    json: (peer) => peer,
   });
 }
 
@@ -93,6 +114,10 @@ export function status(options: ApiOptions): Promise<void> {
   return withApi(options, async (api) => {
     const { node, counters } = await api.status();
     const rows = Object.entries({ ues: 0, ...counters }).map(([counter, value]) => ({ counter, value }));
-    console.log(options.json ? jsonLine({ node, counters }) : `${node} at ${api.target}\n\n${table(rows)}`);
+    const failing = await peersDown(api);
+    const tables = [rows, failing.map(peerRow)].filter((one) => one.length > 0).map(table);
+    console.log(
+      options.json ? jsonLine({ node, counters, failing }) : [`${node} at ${api.target}`, ...tables].join('\n\n'),
+    );
   });
 }

@@ -48,8 +48,9 @@ export function addCtl(program: Command): void {
       .option('--count <n>', 'stop after so many PDUs', whole(1, 2 ** 32))
       .option('--seconds <n>', 'stop after so long', whole(1, 24 * DAY_SECONDS));
 
-  listing('status', "the node's name and counters");
-  listing('neighbours', 'the nodes with which Xn is set up').alias('neighbors');
+  listing('status', "the node's name and counters, and the peers and AMFs that are down");
+  listing('neighbours', 'the nodes with which Xn is set up, and the peers that are down').alias('neighbors');
+  listing('peers', 'the peers and AMFs that the node dials, each with its status');
   listing('cells', "the neighbours' cells", 'cells --node gnb:001-01:2:22').option('--node <name>', 'of one neighbour');
   listing('ues', 'the UE contexts', 'ues --json | jq -r .ue');
   listing('commands', 'the commands that "run" takes, and the keys of their input');
@@ -72,6 +73,12 @@ export function addCtl(program: Command): void {
   shorthand('handover', 'handOver', ['ue', 'cell'], "hand a UE over to a neighbour's cell", 'ue1 nr:001-01:32769');
   shorthand('release', 'releaseUe', ['ue'], 'forget a UE, and end what is under way for it', 'ue1');
   shorthand('reset', 'resetInterface', ['neighbour'], 'reset the interface with a neighbour', 'gnb:001-01:2:22');
+  shorthand('set-peer', 'setPeer', ['address'], 'add or replace a peer to dial', 'gnb2.example.net profile=ocudu');
+  shorthand('remove-peer', 'removePeer', ['address'], 'stop dialling a peer, and end its association', '10.0.0.2');
+  shorthand('set-amf', 'setAmf', ['address'], 'add or replace an AMF', '10.0.0.5 port=38412');
+  shorthand('remove-amf', 'removeAmf', ['address'], 'stop dialling an AMF, and end its association', '10.0.0.5');
+  shorthand('add-accepted', 'addAccepted', ['network'], 'let an address or a network connect', '10.0.0.0/24');
+  shorthand('remove-accepted', 'removeAccepted', ['network'], 'take an entry off the accept list', '10.0.0.0/24');
 
   following(
     'watch',

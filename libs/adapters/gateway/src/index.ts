@@ -1,2 +1,3 @@
+export type { DialStatus } from './dialled-peer.ts';
 export { Gateway, type Passing } from './gateway.ts';
 export { watchGateway } from './watch.ts';

@@ -54,6 +54,10 @@ export class MemoryStore implements Store {
     return keys.length > limit ? { values, next: page.at(-1)?.slice(prefix.length) } : { values };
   }
 
+  async read(keys: readonly string[]): Promise<unknown[]> {
+    return keys.map((key) => this.shared.get(key)?.value);
+  }
+
   async totals(): Promise<Record<string, number>> {
     return Object.fromEntries(this.counters);
   }

@@ -42,6 +42,14 @@ export class RedisStore implements Store {
     return names.length > limit ? { values, next: page.at(-1) } : { values };
   }
 
+  async read(keys: readonly string[]): Promise<unknown[]> {
+    const { prefix, redis } = this.connection;
+    const stored = keys.length > 0 ? await redis.mgetBuffer(keys.map((key) => `${prefix}record:${key}`)) : [];
+    const values = stored.map((record) => (record ? decodeRecord(record).value : undefined));
+    for (const value of values) if (value instanceof Error) throw value;
+    return values;
+  }
+
   async totals(): Promise<Record<string, number>> {
     const counts = await this.connection.redis.hgetall(`${this.connection.prefix}counts`);
     return Object.fromEntries(Object.entries(counts).map(([counter, total]) => [counter, Number(total)]));

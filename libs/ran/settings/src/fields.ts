@@ -44,11 +44,23 @@ function isAddress(value: string): boolean {
   return ipaddr.IPv4.isValidFourPartDecimal(value) || ipaddr.IPv6.isValid(value);
 }
 
+/** RFC 1123. A last label that is a number would be a mistyped address, which a resolver might read in its own way. */
+function isHostName(value: string): boolean {
+  const labels = value.replace(/\.$/, '').split('.');
+  return (
+    value.length <= 253 &&
+    labels.every((label) => /^\w([\w-]{0,61}\w)?$/.test(label)) &&
+    !/^(\d+|0x[\da-f]*)$/i.test(labels.at(-1) ?? '')
+  );
+}
+
 export const flag = z.boolean({ error: 'must be true or false' });
 export const address = text('an IPv4 or IPv6 address', isAddress);
+export const host = text('an IP address or a host name', (value) => isAddress(value) || isHostName(value));
 export const network = text('an address, or a network such as 10.0.0.0/8', (value) => {
   return isAddress(value) || (ipaddr.isValidCIDR(value) && isAddress(value.split('/')[0] ?? ''));
 });
 export const port = whole(1, 65535);
+export const dscp = whole(0, 63);
 export const milliseconds = whole(1, 86_400_000);
 export const plmn = text('MCC-MNC, such as "001-01"', (value) => /^\d{3}-\d{2,3}$/.test(value));

@@ -8,6 +8,9 @@ export {
   neighbour as neighbourSchema,
   neighbourList as neighbourListSchema,
 } from './neighbours.ts';
+export { network as networkSchema, withSuggestion } from './fields.ts';
+export { amf as amfSchema } from './ng.ts';
+export { hostsOf, type PeerLists, type PeerSettings, peerListsOf, peerListsSchema, peerName } from './peer-lists.ts';
 export type { Profile } from './profile.ts';
 export {
   node as nodeSchema,
@@ -16,3 +19,4 @@ export {
 } from './radio.ts';
 export type { Config, ConfigInput } from './schema.ts';
 export { configSchema } from './schema.ts';
+export { peer as peerSchema } from './xn.ts';

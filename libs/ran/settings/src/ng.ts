@@ -1,20 +1,33 @@
-import { listOf, milliseconds, oneOf, port, section, whole } from './fields.ts';
-import { addresses } from './xn.ts';
+import { dscp, listOf, milliseconds, oneOf, port, section, whole } from './fields.ts';
+import { hosts, remoteUdpPort } from './xn.ts';
+
+export const MAX_AMFS = 64;
+
+export const amf = section({
+  address: hosts,
+  port: port.default(38412).describe('Its SCTP port.'),
+  udpPort: remoteUdpPort,
+});
 
 /** NG uses the transport, the local addresses and the UDP port of `xn`. */
 export const ng = section({
-  amfs: listOf(section({ address: addresses, port: port.default(38412), udpPort: port.default(9899) }), 1, 64),
-  /** The SCTP port that the node dials from. It differs from an AMF's, so that both can run on one machine. */
-  port: port.default(38413),
-  streams: whole(2, 1024).default(8),
-  defaultPagingDrx: oneOf('v32', 'v64', 'v128', 'v256').default('v128'),
-  /** TNGRELOCprep and TNGRELOCoverall. */
-  relocPrepMs: milliseconds.default(2000),
-  relocOverallMs: milliseconds.default(10_000),
-  /** How long a target goes on taking forwarded data once the UE has arrived. */
-  forwardingMs: milliseconds.default(2000),
-  /** How long a connection waits for the AMF's answer to INITIAL UE MESSAGE. */
-  firstAnswerMs: milliseconds.default(30_000),
+  amfs: listOf(amf, 0, MAX_AMFS).describe('The AMFs to dial. They can change at run time, so the list may be empty.'),
+  port: port
+    .default(38413)
+    .describe("The SCTP port that the node dials from. It differs from an AMF's, so that both can run on one machine."),
+  dscp: dscp.optional().describe('The DSCP of the SCTP packets of NG. Without it, `xn.dscp` applies.'),
+  streams: whole(2, 1024).default(8).describe('The outbound SCTP streams of an association.'),
+  defaultPagingDrx: oneOf('v32', 'v64', 'v128', 'v256')
+    .default('v128')
+    .describe('The Default Paging DRX of NG Setup, in radio frames.'),
+  relocPrepMs: milliseconds.default(2000).describe('TNGRELOCprep.'),
+  relocOverallMs: milliseconds.default(10_000).describe('TNGRELOCoverall.'),
+  forwardingMs: milliseconds
+    .default(2000)
+    .describe('How long a target goes on taking forwarded data once the UE has arrived.'),
+  firstAnswerMs: milliseconds
+    .default(30_000)
+    .describe("How long a UE's connection waits for the AMF's answer to INITIAL UE MESSAGE."),
   ranStatusMs: milliseconds
     .default(1000)
     .describe(

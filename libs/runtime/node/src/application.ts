@@ -7,6 +7,7 @@ import { ranDefinitions } from '@xnplane/ran';
 import type { Config } from '@xnplane/settings';
 import { signalling, signallingDefinitions } from '@xnplane/signalling';
 import { inStepHost, type Reaction, simulatedHost } from '@xnplane/simulated-gnb';
+import { peerDefinitions } from './peers/commands.ts';
 
 export const procedures: readonly Definition[] = [
   ...signallingDefinitions,
@@ -15,6 +16,7 @@ export const procedures: readonly Definition[] = [
   ...mobilityDefinitions,
   ...dualConnectivityDefinitions,
   ...ngDefinitions,
+  ...peerDefinitions,
 ];
 
 /** Joins definitions to XnAP and NGAP, and to whatever part of a simulated host is among them. */

@@ -119,6 +119,10 @@ export class LocalNode implements HostPort {
     return this.store.list(table, limit, after);
   }
 
+  read(keys: readonly string[]): Promise<unknown[]> {
+    return this.store.read(keys);
+  }
+
   totals(): Promise<Record<string, number>> {
     return this.store.totals();
   }

@@ -1,6 +1,8 @@
 import { Gateway } from '@xnplane/gateway';
 import type { Config } from '@xnplane/settings';
 import { LocalNode, type LocalNodeOptions } from './local-node.ts';
+import { peersChanged } from './peers/host-contract.ts';
+import { readLists } from './peers/stored-lists.ts';
 
 export interface SctpNode {
   readonly node: LocalNode;
@@ -20,6 +22,9 @@ export async function createSctpNode(
   const gateway = await Gateway.create(config);
   const node = await LocalNode.start({ config, wire: gateway, onDeadLetter, onHostEvent, observer });
   gateway.on('event', (event) => node.receive(event));
+  node.listen(({ name }) => {
+    if (name === peersChanged.name) void readLists(node).then((stored) => stored && gateway.setPeers(stored.current));
+  });
   return {
     node,
     gateway,

@@ -10,8 +10,8 @@ export interface Routed {
 }
 
 /**
- * The partitions that must see a link's event. It needs no state, so any codec replica can do it.
- * Whoever carries the result keeps the order of a link's events within each partition, and puts an event for the
+ * The partitions that must see an event of a TNL association. It needs no state, so any codec replica can do it.
+ * Whoever carries the result keeps the order of an association's events within each partition, and puts an event for the
  * global partition on the bus before any later one for a UE partition.
  */
 export function route(topology: Topology, event: LinkEvent): Routed[] {
@@ -21,7 +21,7 @@ export function route(topology: Topology, event: LinkEvent): Routed[] {
     return everywhere(topology, task.link).map((partition) => ({ partition, input: { task, at, origin } }));
   if (task.kind === 'link-up') {
     const partition = topology.byKey('global', task.link);
-    // The profile must be known before our first message. A link's events count from 1, which leaves 0 for this.
+    // The profile must be known before our first message. An association's events count from 1, which leaves 0 for this.
     const found: Input = {
       task: { kind: 'note', name: peerFound.name, payload: task },
       at,

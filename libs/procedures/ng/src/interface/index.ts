@@ -14,6 +14,7 @@ import { ngResetDefinitions } from './ng-reset.ts';
 import { ngSetupDefinitions } from './ng-setup.ts';
 import { ranConfigurationDefinitions } from './ran-configuration.ts';
 
+export { setupFailures } from './setup-failures.ts';
 export {
   amfDown,
   amfStatusChanged,

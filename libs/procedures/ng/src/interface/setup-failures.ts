@@ -8,7 +8,7 @@ const ALL = 'all';
 /** As many as can be configured. The oldest go first, which are those of AMFs that are no longer dialled. */
 const MAX_FAILURES = 64;
 
-export function setupFailures(step: Step): readonly SetupFailure[] {
+export function setupFailures(step: Pick<Step, 'get'>): readonly SetupFailure[] {
   return step.get(failures, ALL) ?? [];
 }
 

@@ -1,2 +1,5 @@
+export { peersChanged } from '../peers/host-contract.ts';
+export { peerStatuses } from '../peers/status.ts';
+export { readLists } from '../peers/stored-lists.ts';
 export { localBackend } from './local-backend.ts';
-export { reloadOnHangUp, serveCells, servedBy } from './reload.ts';
+export { FILE_PARTS, type FilePart, reloadOnHangUp, takeFilePart } from './reload.ts';

@@ -1,6 +1,7 @@
 import type { Journal } from '@xnplane/engine';
 import { watchGateway } from '@xnplane/gateway';
 import type { Backend } from '@xnplane/host';
+import { peerStatuses } from '../peers/status.ts';
 import type { SctpNode } from '../sctp-node.ts';
 
 /** A node in this process, whose host events go into `journal`. */
@@ -16,6 +17,7 @@ export function localBackend({ node, gateway }: SctpNode, journal: Journal): Bac
         repeatable && 'command' in addressed.task ? addressed.task.command : undefined,
         traceparent,
       ),
+    peers: () => peerStatuses(gateway.dialStatus(), node),
     watch: (onPdu) => watchGateway(gateway, onPdu),
   };
 }

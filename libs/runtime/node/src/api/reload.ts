@@ -1,42 +1,76 @@
 import { isDeepStrictEqual } from 'node:util';
 import { loadConfig } from '@xnplane/config';
+import { isSuccess } from '@xnplane/engine';
 import { setServedCells } from '@xnplane/global';
 import type { HostApi } from '@xnplane/host';
-import type { Config } from '@xnplane/settings';
+import { type Config, peerListsOf } from '@xnplane/settings';
 import { type Logger, reasonOf } from '@xnplane/telemetry';
+import { reloadPeers } from '../peers/commands.ts';
 
-/** What a running node can take from its file. */
-export function servedBy({ cells, trackingAreas, node }: Config): object {
-  return { cells, trackingAreas, amfRegions: node.amfRegions };
+const COMMAND_MS = 30_000;
+
+/** A part of the file that a running node can take, and the command that takes it. */
+export interface FilePart {
+  readonly name: 'cells' | 'neighbours' | 'peers';
+  readonly command: string;
+  inputOf(config: Config): object;
 }
 
-/** Makes the node serve what a configuration says. Each neighbour is told the difference. */
-export async function serveCells(api: HostApi, config: Config, logger: Logger): Promise<void> {
-  const { result } = await api.commands.run(setServedCells.name, servedBy(config), '', AbortSignal.timeout(30_000));
-  if (result !== 'changed' && result !== 'unchanged') throw new Error(`${setServedCells.name} ended with ${result}`);
-  logger.info({ result }, 'took the cells of the configuration');
+/** The peers come last, so that a new association meets the new cells, profiles and bars. */
+export const FILE_PARTS: readonly FilePart[] = [
+  {
+    name: 'cells',
+    command: setServedCells.name,
+    inputOf: ({ cells, trackingAreas, node }) => ({ cells, trackingAreas, amfRegions: node.amfRegions }),
+  },
+  { name: 'peers', command: reloadPeers.name, inputOf: peerListsOf },
+];
+
+export async function takeFilePart(api: HostApi, part: FilePart, config: Config, logger: Logger): Promise<void> {
+  const { result } = await api.commands.run(part.command, part.inputOf(config), '', AbortSignal.timeout(COMMAND_MS));
+  if (!isSuccess(result)) throw new Error(`${part.command} ended with ${result}`);
+  logger.info({ result }, `took the ${part.name} of the configuration`);
 }
 
-/** Reads the file again on each SIGHUP, until the result is called. A file with a mistake changes nothing. */
-export function reloadOnHangUp(api: HostApi, file: string, running: Config, logger: Logger): () => void {
+/** The top-level keys in which two configurations differ, apart from what a running node can take. */
+function keysNeedingRestart(running: Config, wanted: Config): string[] {
+  const fixed = ({ node, xn, ng, ...rest }: Config): Record<string, unknown> => ({
+    ...rest,
+    cells: 0,
+    trackingAreas: 0,
+    node: { ...node, amfRegions: 0 },
+    xn: { ...xn, peers: 0, accept: 0, neighbours: 0 },
+    ng: ng && { ...ng, amfs: 0 },
+  });
+  const [before, after] = [fixed(running), fixed(wanted)];
+  return Object.keys({ ...before, ...after }).filter((key) => !isDeepStrictEqual(before[key], after[key]));
+}
+
+/**
+ * Reads the file again on each SIGHUP, and gives each part to `take`, until the result is called. A file with a mistake
+ * changes nothing.
+ */
+export function reloadOnHangUp(
+  file: string,
+  running: Config,
+  logger: Logger,
+  take: (part: FilePart, config: Config) => Promise<void>,
+): () => void {
   const reload = async (): Promise<void> => {
     try {
       const config = loadConfig(file);
-      const rest = (one: Config): Record<string, unknown> => ({
-        ...one,
-        cells: 0,
-        trackingAreas: 0,
-        node: { ...one.node, amfRegions: 0 },
-      });
-      const keys = Object.entries(rest(config)).flatMap(([key, value]) =>
-        isDeepStrictEqual(value, rest(running)[key]) ? [] : [key],
-      );
+      const keys = keysNeedingRestart(running, config);
       if (keys.length > 0) logger.warn({ keys }, 'these changes need a restart');
-      await serveCells(api, config, logger);
+      for (const part of FILE_PARTS) await take(part, config);
     } catch (error) {
       logger.error({ reason: reasonOf(error) }, 'cannot reload the configuration');
     }
   };
-  process.on('SIGHUP', reload);
-  return () => process.off('SIGHUP', reload);
+  // One at a time, so that an earlier file cannot overtake a later one.
+  let reloading = Promise.resolve();
+  const onHangUp = (): void => {
+    reloading = reloading.then(reload);
+  };
+  process.on('SIGHUP', onHangUp);
+  return () => process.off('SIGHUP', onHangUp);
 }

@@ -1,0 +1,47 @@
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { scratchFolder } from '../cli.ts';
+import { aRemote, changesAtRunTime, listsCells, Operator, SOON, type Subject, withNg } from '../peers/suite.ts';
+import { Rig } from './rig.ts';
+
+const folder = scratchFolder();
+const rig = new Rig();
+const subject: Subject = {
+  file: join(folder, 'node.yaml'),
+  get api() {
+    return `127.0.0.1:${rig.apiPort}`;
+  },
+  logLines: () => rig.lines.map(({ text }) => text),
+  hangUp: () => rig.supervisor.of('api')[0]?.child?.kill('SIGHUP'),
+};
+const operator = new Operator(subject);
+
+beforeAll(async () => {
+  await rig.start(folder, { replicas: 1, edit: withNg });
+  await rig.neighbour.close();
+  await expect.poll(() => operator.logged('took the peers of the configuration'), SOON).toHaveLength(1);
+});
+afterAll(() => rig.stop());
+
+describe('the cluster', { timeout: 120_000 }, () => {
+  changesAtRunTime(subject);
+
+  it('keeps what ctl has changed when the api and the gateway start again, and takes what the file has changed', async () => {
+    const [removed, own, added] = [aRemote().open(), aRemote().open(), aRemote().open()] as const;
+    await operator.reload({ xn: { peers: [removed.entry] } });
+    await operator.sees(removed, { state: 'up' });
+    await operator.entry('remove-peer', removed);
+    await operator.entry('set-peer', own, 'localhost', 'profile=oai');
+    await operator.sees(own, { state: 'up' });
+
+    operator.edit({ xn: { peers: [removed.entry, added.entry] } });
+    await rig.kill('api');
+    await operator.sees(added, { state: 'up' });
+    expect(own.associations).toHaveLength(1);
+
+    await rig.kill('sctp-gateway');
+    await expect.poll(() => listsCells(own), SOON).toEqual([false, false]);
+    await operator.sees(own, { state: 'up' });
+    expect(removed.associations).toHaveLength(1);
+  });
+});
