@@ -34,9 +34,11 @@ describe('the cluster', { timeout: 120_000 }, () => {
     await operator.entry('set-peer', own, 'localhost', 'profile=oai');
     await operator.sees(own, { state: 'up' });
 
-    operator.edit({ xn: { peers: [removed.entry, added.entry] } });
+    const cells = [{ id: 1, pci: 78, tac: 1, ssbArfcn: 640_000 }];
+    operator.edit({ xn: { peers: [removed.entry, added.entry], neighbours: [{ name: own.name, cells }] } });
     await rig.kill('api');
     await operator.sees(added, { state: 'up' });
+    expect(await operator.json('cells', '--node', own.name)).toMatchObject([{ pci: 78 }]);
     expect(own.associations).toHaveLength(1);
 
     await rig.kill('sctp-gateway');

@@ -145,6 +145,35 @@ export function changesAtRunTime(subject: Subject): void {
     await operator.entry('remove-peer', remote);
   });
 
+  it('shows a peer that leaves Xn Setup unanswered, and one that refuses it', async () => {
+    const [silent, refusing] = [aRemote().open(), aRemote().open()] as const;
+    silent.manner = 'silent';
+    refusing.manner = 'refuses';
+    for (const remote of [silent, refusing]) await operator.entry('set-peer', remote);
+    await operator.sees(refusing, { state: 'setup-refused', cause: 'misc:o-and-M-intervention' });
+    await operator.sees(silent, { state: 'setup-unanswered' });
+    for (const remote of [silent, refusing]) await operator.entry('remove-peer', remote);
+  });
+
+  it("takes a neighbour's cells and bar on SIGHUP, and shows it as barred or removed until ctl undoes that", async () => {
+    const remote = aRemote().open();
+    const { name } = remote;
+    await operator.reload({ xn: { peers: [remote.entry] } });
+    await operator.sees(remote, { state: 'up' });
+    await operator.reload({ xn: { neighbours: [{ name, cells: [{ id: 1, pci: 77, tac: 1, ssbArfcn: 640_000 }] }] } });
+    expect(await operator.json('cells', '--node', name)).toMatchObject([{ pci: 77 }]);
+    await operator.reload({ xn: { neighbours: [{ name, barred: 'xn' }] } });
+    await operator.sees(remote, { state: 'barred', name });
+    await operator.ctl('set-neighbour', name, 'barred=none');
+    await operator.sees(remote, { state: 'up' });
+    await operator.ctl('remove-xn', name);
+    await operator.sees(remote, { state: 'removed', name });
+    await operator.ctl('restore-xn', name);
+    await operator.sees(remote, { state: 'up' });
+    await operator.reload({ xn: { peers: [], neighbours: [] } });
+    expect(operator.logged('these changes need a restart')).toEqual([]);
+  });
+
   it('shows an NG SETUP FAILURE in ctl status', async () => {
     const amf = aRemote().open();
     amf.manner = 'refuses';

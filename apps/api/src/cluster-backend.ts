@@ -54,7 +54,7 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
     ).catch(() => {
       throw new RpcError(status.UNAVAILABLE, 'the gateway does not answer');
     });
-    return peerStatuses(dials, this.store);
+    return peerStatuses(dials, this.store, this.config);
   };
 
   readonly watch: Backend['watch'] = (onPdu, onEnd) => {

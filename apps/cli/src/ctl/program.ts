@@ -73,6 +73,18 @@ export function addCtl(program: Command): void {
   shorthand('handover', 'handOver', ['ue', 'cell'], "hand a UE over to a neighbour's cell", 'ue1 nr:001-01:32769');
   shorthand('release', 'releaseUe', ['ue'], 'forget a UE, and end what is under way for it', 'ue1');
   shorthand('reset', 'resetInterface', ['neighbour'], 'reset the interface with a neighbour', 'gnb:001-01:2:22');
+  shorthand('remove-xn', 'removeInterface', ['neighbour'], 'remove the interface with a neighbour', 'gnb:001-01:2:22');
+  shorthand('restore-xn', 'restoreInterface', ['neighbour'], 'set a removed interface up again', 'gnb:001-01:2:22');
+  shorthand(
+    'set-neighbour',
+    'setNeighbour',
+    ['name'],
+    "set a neighbour's profile, cells or bar",
+    'gnb:001-01:2:22 barred=handover',
+  ).alias('set-neighbor');
+  shorthand('remove-neighbour', 'removeNeighbour', ['name'], "forget a neighbour's settings", 'gnb:001-01:2:22').alias(
+    'remove-neighbor',
+  );
   shorthand('set-peer', 'setPeer', ['address'], 'add or replace a peer to dial', 'gnb2.example.net profile=ocudu');
   shorthand('remove-peer', 'removePeer', ['address'], 'stop dialling a peer, and end its association', '10.0.0.2');
   shorthand('set-amf', 'setAmf', ['address'], 'add or replace an AMF', '10.0.0.5 port=38412');

@@ -33,7 +33,7 @@ describe('the log of a peer whose dials fail', () => {
     const { peer, notices } = aPeer();
     peer.failed(NO_ANSWER);
     peer.connected(REMOTE);
-    expect(peer.status('a-1')).toEqual({ ...FIELDS, link: 'a-1', remote: REMOTE, failures: 0 });
+    expect(peer.status('a-1')).toEqual({ ...FIELDS, link: 'a-1', upMs: 0, remote: REMOTE, failures: 0 });
     peer.failed(NO_ANSWER);
     expect(notices.map(([, message]) => message)).toEqual([
       'cannot reach a peer',

@@ -13,6 +13,8 @@ export interface DialStatus {
   readonly peer: string;
   /** The TNL association, while it is up. */
   readonly link?: TnlAssociationId | undefined;
+  /** For how long it has been up. */
+  readonly upMs: number;
   /** The other end of the latest association. */
   readonly remote: SocketAddress | undefined;
   /** Why the latest dial has failed, and how many have in a row. */
@@ -32,6 +34,7 @@ export class DialledPeer implements Peer {
   private readonly warnedAt = new Map<DialFailure['cause'], number>();
   private failure: DialFailure | undefined;
   private failures = 0;
+  private upSince = 0;
   private remote: SocketAddress | undefined;
 
   constructor(protocol: string, settings: PeerSettings, notify: (...notice: Notice) => void) {
@@ -54,6 +57,7 @@ export class DialledPeer implements Peer {
   /** A peer that ends each association at once completes the handshake too, so it must first be heard. */
   connected(remote: SocketAddress): void {
     this.remote = remote;
+    this.upSince = Date.now();
     if (!this.warnedAt.has('aborted')) this.recovered();
   }
 
@@ -65,6 +69,7 @@ export class DialledPeer implements Peer {
   }
 
   status(link: TnlAssociationId | undefined): DialStatus {
-    return { ...this.fields, link, remote: this.remote, ...this.failure, failures: this.failures };
+    const upMs = link === undefined ? 0 : Math.max(0, Date.now() - this.upSince);
+    return { ...this.fields, link, upMs, remote: this.remote, ...this.failure, failures: this.failures };
   }
 }

@@ -88,6 +88,7 @@ export { resetReceived } from './reset/host-contract.ts';
 export { addResourceStatusCells, startResourceStatus, stopResourceStatus } from './resource-status/commands.ts';
 export { admitResourceStatus, measureResourceStatus, resourceStatusReported } from './resource-status/host-contract.ts';
 export { neighbourDown, neighbourUp, setupFailed } from './setup/host-contract.ts';
+export { setupObstacle } from './setup/obstacle.ts';
 
 const interfaceCommands = [
   requestCellActivation,

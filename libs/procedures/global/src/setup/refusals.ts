@@ -8,6 +8,7 @@ interface Refusal {
   readonly count: number;
   readonly notBefore: number;
   readonly mostCells?: number | undefined;
+  readonly cause?: XnSetupFailure['cause'];
 }
 
 /** By the peer's address, since a failure names no node. A record outlives its association, as Time To Wait must. */
@@ -22,6 +23,7 @@ export function recordFailure(step: Step, peer: string, failure: XnSetupFailure)
     count: count + 1,
     notBefore: step.now + retryInMs,
     mostCells: messageOversizeNotification?.maximumCellListSize ?? mostCells,
+    cause: failure.cause,
   });
   return retryInMs;
 }

@@ -41,6 +41,17 @@ export function neighboursWithRemovals(step: Step): readonly NodeName[] {
   return names;
 }
 
+/** An interface from an origin that is still removed or barred. */
+export function removalAt(
+  step: Pick<Step, 'get'>,
+  origin: string,
+): (RemovedInterface & { readonly neighbour: NodeName }) | undefined {
+  return step
+    .get(origins, origin)
+    ?.neighbours.flatMap((neighbour) => (step.get(byNeighbour, neighbour) ?? []).map((one) => ({ ...one, neighbour })))
+    .findLast((one) => one.origin === origin && one.status !== 'restored');
+}
+
 export function linksFrom(step: Step, origin: string): readonly TnlAssociationId[] {
   return step.get(origins, origin)?.links ?? [];
 }

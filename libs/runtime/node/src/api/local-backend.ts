@@ -17,7 +17,7 @@ export function localBackend({ node, gateway }: SctpNode, journal: Journal): Bac
         repeatable && 'command' in addressed.task ? addressed.task.command : undefined,
         traceparent,
       ),
-    peers: () => peerStatuses(gateway.dialStatus(), node),
+    peers: () => peerStatuses(gateway.dialStatus(), node, node.config),
     watch: (onPdu) => watchGateway(gateway, onPdu),
   };
 }

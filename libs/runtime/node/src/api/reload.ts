@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { loadConfig } from '@xnplane/config';
 import { isSuccess } from '@xnplane/engine';
-import { setServedCells } from '@xnplane/global';
+import { setNeighbours, setServedCells } from '@xnplane/global';
 import type { HostApi } from '@xnplane/host';
 import { type Config, peerListsOf } from '@xnplane/settings';
 import { type Logger, reasonOf } from '@xnplane/telemetry';
@@ -23,6 +23,7 @@ export const FILE_PARTS: readonly FilePart[] = [
     command: setServedCells.name,
     inputOf: ({ cells, trackingAreas, node }) => ({ cells, trackingAreas, amfRegions: node.amfRegions }),
   },
+  { name: 'neighbours', command: setNeighbours.name, inputOf: ({ xn }) => ({ neighbours: xn.neighbours }) },
   { name: 'peers', command: reloadPeers.name, inputOf: peerListsOf },
 ];
 

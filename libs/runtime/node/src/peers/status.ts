@@ -1,16 +1,22 @@
 /** Joins what the gateway knows of each peer's dials with what the store knows of its setup. */
 import type { Step, Store, Table } from '@xnplane/engine';
 import type { DialStatus } from '@xnplane/gateway';
+import { setupObstacle } from '@xnplane/global';
 import type { PeerStatus } from '@xnplane/host';
 import { setupFailures } from '@xnplane/ng';
+import type { Config } from '@xnplane/settings';
 import { operationalLinks } from '@xnplane/signalling';
 import { causeName } from '@xnplane/telemetry/engine';
 
-type Records = Pick<Step, 'get'>;
+type Records = Pick<Step, 'get' | 'config'>;
 type Status = Pick<PeerStatus, 'state'> & Partial<Pick<PeerStatus, 'name' | 'cause' | 'detail'>>;
 
-export function peerStatuses(dials: readonly DialStatus[], store: Pick<Store, 'read'>): Promise<PeerStatus[]> {
-  return withRecords(store, (records) =>
+export function peerStatuses(
+  dials: readonly DialStatus[],
+  store: Pick<Store, 'read'>,
+  config: Config,
+): Promise<PeerStatus[]> {
+  return withRecords(store, (get) =>
     dials.map((dial) => ({
       protocol: dial.protocol,
       peer: dial.peer,
@@ -18,7 +24,7 @@ export function peerStatuses(dials: readonly DialStatus[], store: Pick<Store, 'r
       cause: '',
       detail: '',
       failedDials: dial.failures,
-      ...statusOf(dial, records),
+      ...statusOf(dial, { get, config }),
     })),
   );
 }
@@ -31,15 +37,26 @@ function statusOf(dial: DialStatus, records: Records): Status {
   // A peer may close the association after it has refused, so its refusal outlasts the association.
   const failure = dial.remote && (dial.protocol === 'ngap' ? ngFailure : xnFailure)(dial.remote, records);
   if (failure) return failure;
+  const request = dial.protocol === 'ngap' ? 'NG SETUP REQUEST' : 'XN SETUP REQUEST';
+  if (dial.link && dial.upMs > records.config.timersMs.response)
+    return { state: 'setup-unanswered', detail: `no answer to ${request}` };
   return dial.link
-    ? { state: 'setting-up', detail: 'the association is up, and the setup has had no answer yet' }
+    ? { state: 'setting-up', detail: `the association is up, and ${request} has had no answer yet` }
     : { state: 'connecting', detail: 'a dial is under way' };
 }
 
 type Remote = NonNullable<DialStatus['remote']>;
 
-function xnFailure(_: Remote, __: Records): Status | undefined {
-  return undefined;
+function xnFailure({ address, port }: Remote, records: Records): Status | undefined {
+  const obstacle = setupObstacle(records, address, port);
+  if (obstacle === undefined) return undefined;
+  if (obstacle.kind === 'refused') {
+    const cause = causeName(obstacle.cause);
+    return { state: 'setup-refused', cause, detail: `XN SETUP FAILURE, with the cause ${cause}` };
+  }
+  const detail =
+    obstacle.kind === 'barred' ? 'Xn with it is barred' : 'Xn was removed; restoreInterface brings it back';
+  return { state: obstacle.kind, name: obstacle.neighbour, detail };
 }
 
 function ngFailure({ address, port }: Remote, records: Records): Status | undefined {
@@ -53,15 +70,13 @@ function ngFailure({ address, port }: Remote, records: Records): Status | undefi
 }
 
 /** Runs `read` again and again, until every record that it asks for has been loaded. */
-async function withRecords<Value>(store: Pick<Store, 'read'>, read: (records: Records) => Value): Promise<Value> {
+async function withRecords<Value>(store: Pick<Store, 'read'>, read: (get: Step['get']) => Value): Promise<Value> {
   const loaded = new Map<string, unknown>();
   for (;;) {
     const missing = new Set<string>();
-    const value = read({
-      get<Record>(table: Table<Record>, key: string) {
-        if (!loaded.has(table.keyOf(key))) missing.add(table.keyOf(key));
-        return loaded.get(table.keyOf(key)) as Record | undefined;
-      },
+    const value = read(<Record>(table: Table<Record>, key: string) => {
+      if (!loaded.has(table.keyOf(key))) missing.add(table.keyOf(key));
+      return loaded.get(table.keyOf(key)) as Record | undefined;
     });
     if (missing.size === 0) return value;
     const values = await store.read([...missing]);
