@@ -2,7 +2,6 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
 import { PROTOCOLS, writeDeclarations } from './declarations.ts';
-import { fastSpreads } from './fast-spreads.ts';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const services = readdirSync('apps').filter((app) => app !== 'cli' && existsSync(`apps/${app}/src/main.ts`));
@@ -12,12 +11,11 @@ const common: BuildOptions = {
   platform: 'node',
   target: 'node20',
   logLevel: 'warning',
-  plugins: [fastSpreads],
 };
 
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
-  // The npm package takes its dependencies from node_modules. Those that only services use are devDependencies.
+  // The npm package takes its dependencies from node_modules. They are those of the root's package.json.
   build({
     ...common,
     entryPoints: {

@@ -339,7 +339,8 @@ export class MachineStep<Events = unknown> extends TaskStep implements MachineSe
       return;
     }
     const { peerIds, timers, held } = this;
-    const after = { ...this.scope, state: next, peerIds, timers, held };
+    // Node 20 is slow to add a field to a copy that begins with a spread, and a new machine's scope lacks `state`.
+    const after: Instance = Object.assign({}, this.scope, { state: next, peerIds, timers, held });
     const trace = this.run.recorder?.leave(before, after, undefined);
     writeInstance(this, this.ref, before, trace === after.trace ? after : { ...after, trace });
   }
