@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { expect, it } from 'vitest';
-import { type Workspace, workspaceProblems } from './workspace-rules.ts';
+import { testOnlyImports, type Workspace, workspaceProblems } from './workspace-rules.ts';
 
 const ROOT: Workspace = { folder: '.', name: 'xnplane', dependencies: { zod: '*' } };
 const isFolder = (text: string): boolean => /^(libs|apps)\//.test(text);
@@ -52,6 +52,12 @@ it.each([
 it('lets the tests of any layer use the lab', () => {
   const engine = { ...workspace('libs/engine'), devDependencies: { '@xnplane/lab': '*' } };
   expect(workspaceProblems(ROOT, [engine, workspace('libs/testing/lab', 'libs/engine')])).toEqual([]);
+});
+
+it('finds types that source takes from a devDependency', () => {
+  const engine = { ...workspace('libs/engine'), devDependencies: { '@xnplane/lab': '*', '@xnplane/ng': '*' } };
+  const source = "import type { Lab } from '@xnplane/lab';\nimport type { Pdu } from '@xnplane/ngap';";
+  expect(testOnlyImports(engine, source)).toEqual(['@xnplane/lab']);
 });
 
 it('refuses a cycle within a layer', () => {

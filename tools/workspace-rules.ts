@@ -1,6 +1,6 @@
 /**
  * What a workspace may depend on. Biome sees to it that each imports only what its package.json declares, so the
- * rules need to read nothing else.
+ * layers are checked on those declarations.
  */
 export interface Workspace {
   /** From the repository's root, which is itself `.`. */
@@ -74,6 +74,11 @@ function rangeProblems(workspaces: readonly Workspace[]): string[] {
       return known.range === range ? [] : [`${folder}: ${name} is ${range}, and ${known.range} in ${known.folder}`];
     }),
   );
+}
+
+/** Biome lets source take types from a devDependency, which would be a way round the layers. */
+export function testOnlyImports({ devDependencies = {} }: Workspace, source: string): string[] {
+  return Object.keys(devDependencies).filter((name) => new RegExp(`(from |import\\()'${name}['/]`).test(source));
 }
 
 export function workspaceProblems(root: Workspace, workspaces: readonly Workspace[]): string[] {
