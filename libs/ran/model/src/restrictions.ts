@@ -31,7 +31,18 @@ export function npnAllows(mrl: MobilityRestrictionList | undefined, { plmn, cags
   return entry?.pniNpnRestrictedInformation !== 'restriced';
 }
 
-const RULES: readonly (readonly [fault: string, bars: (mrl: MobilityRestrictionList, access: Access) => boolean])[] = [
+/** 9.2.3.99: the cells of a secondary node have a bitmap of their own. */
+type RatUse = 'primaryRATRestriction' | 'secondaryRATRestriction';
+
+function barsRat(mrl: MobilityRestrictionList, { plmn, rat }: Pick<Access, 'plmn' | 'rat'>, use: RatUse): boolean {
+  const item = ofPlmn(mrl.ratRestrictions, { plmn });
+  const bitmap = item?.extendedRATRestrictionInformation?.[use] ?? item?.ratRestrictionInformation;
+  return bitmap !== undefined && hasBit(bitmap, rat === 'nr' ? 1 : 0);
+}
+
+type Rule = readonly [fault: string, bars: (mrl: MobilityRestrictionList, access: Access, use: RatUse) => boolean];
+
+const RULES: readonly Rule[] = [
   [
     'its PLMN is neither the serving nor an equivalent one',
     (mrl, { plmn, nids }) => !nids && plmn !== mrl.servingPLMN && !mrl.equivalentPLMNs?.includes(plmn),
@@ -40,14 +51,7 @@ const RULES: readonly (readonly [fault: string, bars: (mrl: MobilityRestrictionL
     '5GC is forbidden in its PLMN',
     (mrl, access) => ofPlmn(mrl.cnTypeRestrictionsForEquivalent, access)?.cnType === 'fiveGC-forbidden',
   ],
-  [
-    'its RAT is restricted',
-    (mrl, access) => {
-      const item = ofPlmn(mrl.ratRestrictions, access);
-      const bitmap = item?.extendedRATRestrictionInformation?.primaryRATRestriction ?? item?.ratRestrictionInformation;
-      return bitmap !== undefined && hasBit(bitmap, access.rat === 'nr' ? 1 : 0);
-    },
-  ],
+  ['its RAT is restricted', barsRat],
   [
     'it is in a forbidden area',
     (mrl, access) => ofPlmn(mrl.forbiddenAreaInformation, access)?.forbiddenTACs.includes(access.tac) ?? false,
@@ -71,9 +75,25 @@ function ofPlmn<Item extends { readonly plmnIdentity: number }>(
   return list?.find((item) => item.plmnIdentity === plmn);
 }
 
-function faultOf(mrl: MobilityRestrictionList | undefined, access: Access): string | undefined {
+function faultOf(
+  mrl: MobilityRestrictionList | undefined,
+  access: Access,
+  use: RatUse = 'primaryRATRestriction',
+): string | undefined {
   if (!npnAllows(mrl, access)) return 'it is outside the public and non-public networks that the UE may use';
-  return mrl && RULES.find(([, bars]) => bars(mrl, access))?.[0];
+  return mrl && RULES.find(([, bars]) => bars(mrl, access, use))?.[0];
+}
+
+/** 8.2.1.2, 8.3.1.2: why a cell with these networks cannot be in a UE's SCG. No ARP value lifts the list for an SCG. */
+export function scgFault(mrl: MobilityRestrictionList | undefined, accesses: readonly Access[]): string | undefined {
+  const faults = accesses.map((access) => faultOf(mrl, access, 'secondaryRATRestriction'));
+  return faults.includes(undefined) ? undefined : faults[0];
+}
+
+/** Likewise for a node whose cells are not known. */
+export function barsScgRat(mrl: MobilityRestrictionList | undefined, rat: Access['rat']): boolean {
+  const plmns = mrl ? [mrl.servingPLMN, ...(mrl.equivalentPLMNs ?? [])] : [];
+  return mrl !== undefined && plmns.every((plmn) => barsRat(mrl, { plmn, rat }, 'secondaryRATRestriction'));
 }
 
 /** For commands: the network that is to serve a UE in a cell, by preference its present one, or a rejection. */
@@ -110,6 +130,7 @@ export function servedBy(mrl: MobilityRestrictionList, { plmn, nids }: Network):
 export function requireAccess(config: Config, ue: UeContext, cell: string, access: Access): void {
   // Whether the cell is of a non-public network is for its own node to say.
   const { mrl } = ue.stored;
-  const fault = mrl && !isExempt(config, ue.sessions) && RULES.find(([, bars]) => bars(mrl, access))?.[0];
+  const fault =
+    mrl && !isExempt(config, ue.sessions) && RULES.find(([, bars]) => bars(mrl, access, 'primaryRATRestriction'))?.[0];
   if (fault) throw new Rejection('not-allowed', `${ue.id} may not use ${cell}: ${fault}`);
 }

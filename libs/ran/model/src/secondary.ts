@@ -3,6 +3,7 @@ import type { InternalMessageId, PeerId, Ref, Step } from '@xnplane/engine';
 import type {
   DataForwardingInfoFromTargetNGRANnode,
   DRBsSubjectToStatusTransferItem,
+  PDUSessionListWithDataForwardingRequest,
   SNodeAdditionRequestAcknowledge,
 } from '@xnplane/xnap';
 import type { NodeName, UeId } from './names.ts';
@@ -54,12 +55,22 @@ export interface LegToHandover {
   secondaryKept: KeptSecondary | undefined;
 }
 
+/** What the source of a handover said, as far as the addition of the secondary needs it. */
+export interface HandoverSource {
+  readonly neighbour: NodeName;
+  /** The RRC HandoverPreparationInformation, from which the host builds the CG-ConfigInfo. */
+  readonly rrcContext: Uint8Array;
+  /** The sessions for which it offers to forward data. */
+  readonly offers: PDUSessionListWithDataForwardingRequest;
+}
+
 export interface KeepSecondary {
   readonly ue: UeId;
   readonly handover: Ref<Pick<LegToHandover, 'secondaryKept'>>;
   readonly neighbour: NodeName;
   /** The id under which the secondary knows the UE. */
   readonly secondaryId: number;
+  readonly source?: HandoverSource | undefined;
 }
 
 /** The dual-connectivity family takes this internal message. */

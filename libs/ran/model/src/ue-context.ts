@@ -6,6 +6,7 @@ import type {
   LTMUEAssociationInformationList,
   MobilityInformation,
   PDUSessionResourcesToBeSetupItem,
+  TraceActivation,
   UEAggregateMaximumBitRate,
   UEHistoryInformation,
 } from '@xnplane/xnap';
@@ -71,6 +72,8 @@ export interface UeContext {
   readonly mobility: readonly Ref[];
   /** More than one while the secondary node changes, or candidates are prepared. */
   readonly secondaries?: readonly SecondaryLeg[] | undefined;
+  /** The traces that the host has started at a secondary node. A later secondary gets them too. */
+  readonly secondaryTraces?: readonly TraceActivation[] | undefined;
   /** The next SN Counter (TS 33.501 6.10.3.1). It outlives every secondary node, so that no key is made twice. */
   readonly snCounter?: number | undefined;
 }

@@ -1,6 +1,11 @@
 /** The IEs that tie an answer, or an ERROR INDICATION, to the message that caused it. */
 
-import type { ErrorIndication, HandoverRequest, ODSIB1ConfigurationProvisionRequest } from '@xnplane/xnap';
+import type {
+  ErrorIndication,
+  HandoverRequest,
+  ODSIB1ConfigurationProvisionRequest,
+  SNodeAdditionRequest,
+} from '@xnplane/xnap';
 import type { AnyMessageName } from '../routing/protocols.ts';
 import { wasReceived } from './abstract-syntax.ts';
 import type { Fields } from './shapes.ts';
@@ -41,13 +46,16 @@ const REPEATED_IN_ANSWERS: ReadonlySet<string> = new Set([
 
 const PARALLEL = ['choinformationReq', 'ltmHandoverInformationRequest'];
 
-/** What an answer repeats under another name. `received` still has the IEs that were not understood. */
+/** What an answer repeats under another name, or only in some cases. `received` still has the IEs that were not understood. */
 const RENAMED: { readonly [Name in AnyMessageName]?: (ies: Fields, received: Fields) => Fields } = {
   // 8.2.1.3: preparations that run in parallel are told apart by their cell.
   HandoverRequest: (ies: Partial<HandoverRequest>, received) =>
     PARALLEL.some((key) => wasReceived(xnapShapes.ofMessage('HandoverRequest'), received, key))
       ? { requestedTargetCellGlobalID: ies.targetCellGlobalID }
       : {},
+  // 8.3.1.3: so are the additions for conditional handovers, by their PCell.
+  SNodeAdditionRequest: ({ pCellID }: Partial<SNodeAdditionRequest>, received) =>
+    wasReceived(xnapShapes.ofMessage('SNodeAdditionRequest'), received, 'choinformationAddReq') ? { pCellID } : {},
   ODSIB1ConfigurationProvisionRequest: ({ requestType }: Partial<ODSIB1ConfigurationProvisionRequest>) => ({
     nesCellID: requestType?.start?.nesCellID ?? requestType?.stop,
   }),

@@ -34,13 +34,13 @@ import { about, newLeg } from '../association/leg.ts';
 import { isCandidate, UNCONFIGURED } from '../state/configuration.ts';
 import { afterAddition, hasNoSessions } from '../state/exchanges.ts';
 import { union } from '../state/lists.ts';
-import { withTrace } from '../transfers/trace.ts';
 import { giveAddresses } from './addresses.ts';
 import { awaitUe, reportOf } from './completion.ts';
 import { describeAddition } from './host-contract.ts';
 import { candidateReady, modify } from './modification.ts';
 import { fail } from './release.ts';
 import { additionRequest } from './requests.ts';
+import { restrictionOn } from './restrictions.ts';
 import { KEYS_IN_ADVANCE, takeKeys } from './shares.ts';
 import {
   type In,
@@ -51,18 +51,19 @@ import {
   type On,
   type RequestedAddition,
 } from './state.ts';
+import { startTraces } from './traces.ts';
 import { publish } from './transitions.ts';
 
 type Ties = Pick<MasterSide, 'predecessor' | 'held' | 'keeping'>;
 
 /** Begins a leg, which holds the current command unless another machine has taken it. */
 export function openLeg(step: Step, addition: RequestedAddition, ties: Ties): Ref<MasterEvents> {
-  const { ue, neighbour, rrcConfig, trigger, sourceRrcConfig } = addition;
+  const { ue, neighbour, rrcConfig, trigger, sourceRrcConfig, source } = addition;
   return step.open(MASTER, { link: requireLink(step, neighbour), neighbour, ue }, (self) => {
     const leg: MasterSide = { ...newLeg('master', ue, UNCONFIGURED), forwarding: [], ...ties };
     self.hold();
     if (rrcConfig) return requestAddition(leg, { ...addition, rrcConfig }, self);
-    self.ask(describeAddition, { ...about(leg, self), trigger, sourceRrcConfig });
+    self.ask(describeAddition, { ...about(leg, self), trigger, sourceRrcConfig, source });
     return publish({ name: 'describing', leg, order: addition }, self);
   });
 }
@@ -134,7 +135,7 @@ function acknowledged(
     {
       ...state.leg,
       configuration: { ...agreed, skCounter: agreed.key && state.skCounter },
-      traces: withTrace([], request.traceActivation),
+      traces: startTraces(state.leg.ue, request.traceActivation, self),
       snMobilityInformation: acknowledge.snMobilityInformation,
       forwarding: forwardingOf(admitted).filter(({ session }) =>
         agreed.sessions.some((part) => part.session === session),
@@ -200,12 +201,12 @@ export const adding: On<'adding'> = {
 /** TS 37.340 10.7.2: the target of a handover adds the secondary that the UE has, by the id that it has there. */
 export const secondaryToKeep = internalMessage<KeepSecondary>(
   KEEP_SECONDARY.name,
-  ({ ue, neighbour, secondaryId, handover }, step) => {
-    if (!step.get(ues, ue) || !step.get(neighbours, neighbour)) {
+  ({ ue, neighbour, secondaryId, handover, source }, step) => {
+    if (!step.get(ues, ue) || !step.get(neighbours, neighbour) || restrictionOn(step, { ue, neighbour })) {
       step.signal(handover, 'secondaryKept', undefined);
       return;
     }
     const ies = { sNGRANnodeUEXnAPID: secondaryId };
-    openLeg(step, { ue, neighbour, trigger: 'handover', ies }, { held: true, keeping: handover });
+    openLeg(step, { ue, neighbour, trigger: 'handover', ies, source }, { held: true, keeping: handover });
   },
 );

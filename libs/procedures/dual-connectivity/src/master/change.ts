@@ -42,6 +42,7 @@ import { openLeg } from './addition.ts';
 import type { Addition, Change } from './host-contract.ts';
 import { modify } from './modification.ts';
 import { advance, enterReleased, release } from './release.ts';
+import { requireUnrestricted, restrictionOn } from './restrictions.ts';
 import { resolveSessions, sessionsLike } from './session-requests.ts';
 import { secondaryAmbr } from './shares.ts';
 import {
@@ -88,6 +89,7 @@ export function changeOnCommand({ leg }: In<'active'>, change: Change, self: Sel
   if (liveLegs(self, leg.ue).some(({ neighbour }) => neighbour === change.neighbour))
     throw new Rejection('already-exists', `${change.neighbour} is a candidate already`);
   requireLink(self, change.neighbour);
+  requireUnrestricted(self, change);
   const ue = requireUe(self, leg.ue);
   resolveSessions(self, ue, change.sessions ?? [], [], change.drbIds ?? []);
   secondaryAmbr(self.config, ue, change.ambr);
@@ -229,6 +231,7 @@ function prepareTarget(
   // The target must be a third node that we have Xn with, and a UE has only one leg to each.
   if (existing || [self.neighbour, ownNodeName(self.config)].includes(neighbour) || !self.get(neighbours, neighbour))
     return undefined;
+  if (restrictionOn(self, { ue: leg.ue, neighbour, conditional })) return undefined;
   const ies = present({ sourceSNToTargetSNQMCInfo: required.sourceSNToTargetSNQMCInfo });
   const request = likeServing(leg, { ue: leg.ue, neighbour, conditional, ies }, self, sessions);
   return openLeg(self, { ...request, trigger: 'change-required', sourceRrcConfig }, { predecessor: self.ref });

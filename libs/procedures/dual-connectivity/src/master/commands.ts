@@ -11,6 +11,7 @@ import {
   modificationInput,
   releaseInput,
 } from './host-contract.ts';
+import { requireUnrestricted } from './restrictions.ts';
 import { liveLegs, type MasterEvents, statusOf } from './state.ts';
 
 const legAt = (step: Step, address: Address): Ref<MasterEvents> =>
@@ -40,6 +41,7 @@ export const addSecondary = command({
     if (settled.length > 0 && !conditional) throw new Rejection('already-exists', `${ue} has a secondary: change it`);
     if (settled.length !== (serving ? 1 : 0))
       throw new Rejection('wrong-state', `another procedure for ${ue} is under way`);
+    requireUnrestricted(step, request);
     if (serving)
       openLeg(
         step,

@@ -1,6 +1,13 @@
 /** What a master asks its host, and what the host can ask of a master. */
 import { type AnswerOf, question } from '@xnplane/engine';
-import { causeSchema, drbIdSchema, nodeNameSchema, sessionIdSchema, ueIdSchema } from '@xnplane/ran';
+import {
+  causeSchema,
+  drbIdSchema,
+  type HandoverSource,
+  nodeNameSchema,
+  sessionIdSchema,
+  ueIdSchema,
+} from '@xnplane/ran';
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type {
   SNodeAdditionRequestAcknowledge,
@@ -30,6 +37,8 @@ export const describeAddition = question<
     readonly trigger: 'addition' | 'change' | 'change-required' | 'handover';
     /** The CG-Config of the secondary that is to be replaced. */
     readonly sourceRrcConfig?: Uint8Array | undefined;
+    /** At the target of a handover, for the secondary that the UE has. */
+    readonly source?: HandoverSource | undefined;
   }
 >()(
   'describeAddition',

@@ -10,10 +10,19 @@ import { isBarred, newIndicator, requireNotBarred } from '../proposals/emergency
 import { activation, drbIdsOf, partsAt, type SessionPart, srbTypes } from '../state/configuration.ts';
 import { psCellItems } from '../state/exchanges.ts';
 import { orNone, unlessEmpty, without } from '../state/lists.ts';
+import { requireMdtPart } from '../transfers/trace.ts';
 import type { Modification } from './host-contract.ts';
-import { modificationItems, type ResolvedSession, resolveSessions, setupItems } from './session-requests.ts';
+import { requireUnrestricted } from './restrictions.ts';
+import {
+  modificationItems,
+  type ResolvedSession,
+  resolveSessions,
+  setupItems,
+  withOffers,
+} from './session-requests.ts';
 import { idRange, KEYS_IN_ADVANCE, lendDrbIds, secondaryAmbr, takeKeys } from './shares.ts';
 import { liveLegs, type MasterEvents, type MasterSide, type RequestedAddition } from './state.ts';
+import { traceFor } from './traces.ts';
 
 export interface Built<Request> {
   readonly request: Request;
@@ -67,9 +76,7 @@ function fromContext({
   security,
 }: UeContext): Pick<SNodeAdditionRequest, 'ueSecurityCapabilities'> & Partial<SNodeAdditionRequest> {
   return {
-    // 8.3.1.2: a Trace Activation that was received for the UE is always passed on.
     ...pick(stored, [
-      'traceActivation',
       'maskedIMEISV',
       'ueRadioCapabilityID',
       'ueHistoryInformationFromTheUE',
@@ -92,12 +99,20 @@ export function additionRequest(
   self: Self<MasterEvents>,
 ): Built<Outbound<'SNodeAdditionRequest'>> {
   const ue = requireUe(self, addition.ue);
+  requireUnrestricted(self, addition);
+  requireMdtPart(self.neighbour, addition.ies?.traceActivation);
   const requests =
     addition.sessions ??
     ue.sessions
       .filter((session) => !isBarred(self, ue, session))
       .map(({ pduSessionId }) => ({ session: pduSessionId, terminated: 'secondary' as const }));
-  const wanted = resolveSessions(self, ue, requests, [], addition.drbIds ?? []);
+  const wanted = resolveSessions(
+    self,
+    ue,
+    withOffers(ue, requests, addition.source?.offers),
+    [],
+    addition.drbIds ?? [],
+  );
   requireNotBarred(self, ue, wanted);
   if (wanted.length === 0 && !ue.stored.iabNodeIndication)
     throw new Rejection('not-allowed', 'only an IAB-node can do without a session');
@@ -113,6 +128,9 @@ export function additionRequest(
   ) as [SCPACSecurityConfigItem];
   const request: Outbound<'SNodeAdditionRequest'> = {
     ...fromContext(ue),
+    // 8.3.1.2: a Trace Activation that was received for the UE is always passed on.
+    traceActivation: ue.stored.traceActivation && traceFor(self.neighbour, ue.stored.traceActivation),
+    sourceMNGRANnodeID: addition.source && self.get(neighbours, addition.source.neighbour)?.id,
     sNgRANnodeSecurityKey: key.sNgRANnodeSecurityKey,
     sNGRANnodeUEAMBR: ambr,
     // The list is mandatory, and is ignored beside No PDU Session Indication.

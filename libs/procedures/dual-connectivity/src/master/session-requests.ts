@@ -157,6 +157,29 @@ export function sessionsLike(
   });
 }
 
+/** Passes on what the source of a handover offers to forward, for the flows that the secondary is to terminate. */
+export function withOffers(
+  ue: UeContext,
+  requests: readonly SessionRequest[],
+  offers: PDUSessionListWithDataForwardingRequest | undefined,
+): SessionRequest[] {
+  return requests.map((request) => {
+    const offer = itemFor(offers, request.session)?.dataforwardingInfofromSource;
+    if (!offer || request.terminated === 'master' || typeof request.forwarding === 'object') return request;
+    const flows = request.flows ?? qfisOf(itemFor(ue.sessions, request.session)?.qosFlowsToBeSetupList);
+    const qosFlowsToBeForwarded = orNone(
+      offer.qosFlowsToBeForwarded.filter((flow) => flows.includes(flow.qosFlowIdentifier)),
+    );
+    // 8.3.1.2: a DRB is offloaded whole, and with its RLC mode.
+    const drbs = offer.sourceDRBtoQoSFlowMapping?.filter(
+      (drb) => drb.rlcMode && without(qfisOf(drb.qosFlowsList), flows).length === 0,
+    );
+    return qosFlowsToBeForwarded
+      ? { ...request, forwarding: { qosFlowsToBeForwarded, sourceDRBtoQoSFlowMapping: orNone(drbs ?? []) } }
+      : request;
+  });
+}
+
 function bySession(
   wanted: readonly ResolvedSession[],
 ): { session: Session; master?: ResolvedSession; secondary?: ResolvedSession }[] {

@@ -9,6 +9,7 @@ import {
   type Step,
 } from '@xnplane/engine';
 import {
+  type HandoverSource,
   type HandoverToLeg,
   type LegStatus,
   type LegToHandover,
@@ -71,6 +72,7 @@ export interface MasterSide extends Leg {
 export interface RequestedAddition extends Addition {
   readonly trigger: 'addition' | 'change' | 'change-required' | 'handover';
   readonly sourceRrcConfig?: Uint8Array | undefined;
+  readonly source?: HandoverSource | undefined;
 }
 
 /** The secondary's own procedure, and the configuration that holds again if it is refused. */

@@ -1,17 +1,44 @@
 /** Which of its cells a secondary node uses, or prepares, for a UE. */
 import { Rejection, type Step } from '@xnplane/engine';
-import { type CellName, type OwnCell, ownCells, plmnIdentity, sameSlice, slicesOf } from '@xnplane/ran';
-import type { CPAInformationAck, LTMPSCellInformationAddReq, LTMPSCellPreparedList, SNSSAI } from '@xnplane/xnap';
+import {
+  type CellName,
+  cellName,
+  cellNameOfGlobalId,
+  neighbourCells,
+  networksOfOwnCell,
+  type OwnCell,
+  ownCells,
+  sameSlice,
+  scgFault,
+  slicesOf,
+} from '@xnplane/ran';
+import type {
+  CPAInformationAck,
+  GlobalNGRANCellID,
+  LTMPSCellInformationAddReq,
+  LTMPSCellPreparedList,
+  SNSSAI,
+} from '@xnplane/xnap';
 import type { Stored } from '../state/configuration.ts';
 import { cellsOf, psCellItems } from '../state/exchanges.ts';
 import { orNone, without } from '../state/lists.ts';
 
-/** 8.3.1.2: the Mobility Restriction List has a say in the SCG. */
-export function allowedCells(step: Step, { mobilityRestrictionList: list }: Stored): OwnCell[] {
-  const plmn = plmnIdentity(step.config.node.plmn);
-  const forbidden =
-    list?.forbiddenAreaInformation?.flatMap((area) => (area.plmnIdentity === plmn ? area.forbiddenTACs : [])) ?? [];
-  return ownCells(step).filter(({ tac }) => !forbidden.includes(tac));
+/**
+ * 8.3.1.2, 8.3.3.2: the cells that the Mobility Restriction List leaves the UE, the neighbours of its PCell first.
+ * A dormant cell takes no UE, unless that is `present` there.
+ */
+export function allowedCells(step: Step, { mobilityRestrictionList, pCellID }: Stored, present?: CellName): OwnCell[] {
+  const allowed = ownCells(step).filter(
+    (cell) => (!cell.dormant || cell.name === present) && !scgFault(mobilityRestrictionList, networksOfOwnCell(cell)),
+  );
+  const near = allowed.length > 1 && pCellID ? neighboursOf(step, pCellID) : [];
+  return allowed.sort((a, b) => Number(near.includes(b.name)) - Number(near.includes(a.name)));
+}
+
+/** The NR neighbours that the master has announced for one of its cells. */
+function neighboursOf(step: Step, id: GlobalNGRANCellID): CellName[] {
+  const cell = step.get(neighbourCells, cellNameOfGlobalId(id));
+  return (cell?.nr ?? cell?.eutra)?.neighbourInfoNR?.map(({ nrCgi }) => cellName({ nr: nrCgi })) ?? [];
 }
 
 /** The cell that the host names, or else the first that has the most of the slices. */

@@ -8,12 +8,14 @@ import {
   secondaryServing,
   snTerminated,
 } from '@xnplane/lab';
+import { plmnIdentity } from '@xnplane/ran';
 import { sampleFlow } from '@xnplane/simulated-gnb';
 import type { SNodeModificationRequest, UEContextInfoSNModRequest } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { admitModification, requireSecondaryChange, requireSecondaryModification } from '../index.ts';
 
 const cause = { radioNetwork: 'action-desirable-for-radio-reasons' } as const;
+const servingPLMN = plmnIdentity('001-01');
 const key = new Uint8Array(32).fill(1);
 const expiry = { cause: { radioNetwork: 'tXnDCoverall-expiry' } };
 
@@ -49,7 +51,7 @@ describe('modification by the master, at the secondary', () => {
         additionalDRBIDs: [22],
         requestedSplitSRB: 'srb2',
         scgActivationRequest: 'deactivate-scg',
-        mobilityRestrictionList: { servingPLMN: 1 },
+        mobilityRestrictionList: { servingPLMN },
       },
     );
     const acknowledge = await peer.expect('SNodeModificationRequestAcknowledge');
@@ -63,7 +65,7 @@ describe('modification by the master, at the secondary', () => {
       scg: 'deactivated',
       drbIds: [20, 21, 22],
       splitSrbs: ['srb2'],
-      stored: { mobilityRestrictionList: { servingPLMN: 1 } },
+      stored: { mobilityRestrictionList: { servingPLMN } },
       sessions: [{ session: 2, drbs: [{ drb: 5 }], flows: [{ qfi: 5 }] }, { session: 3 }],
     });
     expect((await node.totals()).tunnels).toBe(2);

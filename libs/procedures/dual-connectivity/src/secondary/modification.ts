@@ -77,7 +77,7 @@ function judge(
     stored.ueSecurityCapabilities && chooseAlgorithms(self.config, stored.ueSecurityCapabilities, false);
   // 8.3.3.4: the UE has none of the algorithms that this node allows.
   if (algorithms === undefined) return { cause: NO_ALGORITHM };
-  const allowed = allowedCells(self, stored);
+  const allowed = allowedCells(self, stored, before.psCell);
   const cpa = request.cpaInformationModReq;
   const prepared = before.conditional?.cells ?? [];
   const unchanged = cpa?.maxNoOfPscells === undefined && prepared.length > 0 ? prepared : undefined;

@@ -138,7 +138,7 @@ function cellIes(
   self: Self<SecondaryEvents>,
 ): Partial<SNodeModificationRequired> {
   const { conditional, stored } = configuration;
-  const allowed = allowedCells(self, stored);
+  const allowed = allowedCells(self, stored, configuration.psCell);
   if (psCell) choosePsCell(self, allowed, [], psCell);
   const moved = psCell && {
     locationInformationSN: targetCgi(psCell),

@@ -7,7 +7,7 @@
  */
 
 import { Rejection } from '@xnplane/engine';
-import { updateUe } from '@xnplane/ran';
+import { type NodeName, type UeContext, updateUe } from '@xnplane/ran';
 import type { TraceActivation } from '@xnplane/xnap';
 import { about } from '../association/leg.ts';
 import { same } from '../state/lists.ts';
@@ -18,7 +18,7 @@ import { transfer } from './transfer.ts';
 const MAX_TRACES = 16;
 
 /** 9.2.3.97: the Trace Reference is the first six octets. The rest numbers the recording session. */
-const refersTo = (id: Uint8Array, trace: TraceActivation | undefined): boolean =>
+export const refersTo = (id: Uint8Array, trace: TraceActivation | undefined): boolean =>
   same(id.subarray(0, 6), trace?.ngRanTraceID.subarray(0, 6));
 
 /** Without the area scopes that 8.3.14.3 says to ignore. */
@@ -43,15 +43,35 @@ export function withTrace(
     : traces;
 }
 
+/** 8.3.1.2, 8.3.14.2: the part that an MDT configuration must have to go to this node. */
+export function mdtPartFor(secondary: NodeName): 'mdtConfigurationNR' | 'mdtConfigurationEUTRA' {
+  return secondary.startsWith('gnb') ? 'mdtConfigurationNR' : 'mdtConfigurationEUTRA';
+}
+
+export function requireMdtPart(secondary: NodeName, trace: TraceActivation | undefined): void {
+  const part = mdtPartFor(secondary);
+  if (trace?.mdtConfiguration && !trace.mdtConfiguration[part])
+    throw new Rejection('invalid', `an MDT configuration for ${secondary} needs ${part}`);
+}
+
+/** The UE's own Trace Activation is left alone. Where it has none, the latest trace of its secondary stands in. */
+function withSecondaryTraces(
+  { stored, secondaryTraces = [] }: UeContext,
+  traces: readonly TraceActivation[],
+): Partial<UeContext> {
+  const { traceActivation, ...others } = stored;
+  const isOwn = traceActivation && !same(traceActivation, secondaryTraces.at(-1));
+  const latest = traces.at(-1);
+  if (isOwn) return { secondaryTraces: traces.filter((trace) => !same(trace, heeded(traceActivation))) };
+  return { secondaryTraces: traces, stored: latest ? { ...others, traceActivation: latest } : others };
+}
+
 export const traceStart = transfer({
   message: 'TraceStart',
   sender: 'master',
   sending({ leg }, { traceActivation }, self) {
-    const mdt = traceActivation?.mdtConfiguration;
-    const rat = self.neighbour.startsWith('gnb') ? 'mdtConfigurationNR' : 'mdtConfigurationEUTRA';
-    if (mdt && !mdt[rat]) throw new Rejection('invalid', `an MDT configuration for ${self.neighbour} needs ${rat}`);
-    // 8.3.1.2: a later secondary gets the trace with its addition.
-    updateUe(self, leg.ue, ({ stored }) => ({ stored: { ...stored, traceActivation } }));
+    requireMdtPart(self.neighbour, traceActivation);
+    updateUe(self, leg.ue, (ue) => withSecondaryTraces(ue, withTrace(ue.secondaryTraces ?? [], traceActivation)));
     return { traces: withTrace(leg.traces, traceActivation) };
   },
   received(leg, { traceActivation }, self) {
@@ -73,8 +93,8 @@ export const traceDeactivation = transfer({
   sending({ leg }, { ngRANTraceID: id }, self) {
     if (!id || !leg.traces.some((trace) => refersTo(id, trace)))
       throw new Rejection('not-found', 'the secondary has no such trace');
-    updateUe(self, leg.ue, ({ stored: { traceActivation, ...stored } }) =>
-      refersTo(id, traceActivation) ? { stored } : {},
+    updateUe(self, leg.ue, (ue) =>
+      withSecondaryTraces(ue, ue.secondaryTraces?.filter((trace) => !refersTo(id, trace)) ?? []),
     );
     return { traces: leg.traces.filter((trace) => !refersTo(id, trace)) };
   },

@@ -106,13 +106,18 @@ export function withSecondaryStatus(status: Status, drbs: readonly DRBsSubjectTo
 /** At the target: begins to add the secondary that the request names, if that can be. Says whether it did. */
 export function tryToKeep(
   ue: UeId,
-  { ueContextRefAtSNHORequest: reference }: HandoverRequest,
+  { ueContextRefAtSNHORequest: reference, ueContextInfoHORequest: info }: HandoverRequest,
   self: Hears<'secondaryKept'>,
 ): boolean {
   const neighbour = reference && nodeName(reference.globalNGRANNodeID);
   if (!neighbour || !self.config.dualConnectivity.keepSecondaryAtHandover || !self.get(neighbours, neighbour))
     return false;
-  keepSecondary(self, { ue, neighbour, secondaryId: reference.snNGRANnodeUEXnAPID, handover: self.ref });
+  const offers = info.pduSessionResourcesToBeSetupList.flatMap(
+    ({ pduSessionId, dataforwardinginfofromSource: offer }) =>
+      offer ? [{ pduSessionId, dataforwardingInfofromSource: offer }] : [],
+  );
+  const source = { neighbour: self.neighbour, rrcContext: info.rrcContext, offers };
+  keepSecondary(self, { ue, neighbour, secondaryId: reference.snNGRANnodeUEXnAPID, handover: self.ref, source });
   // A silent secondary must not cost the handover, and the source's TXnRELOCprep is likely to be like ours.
   self.start('secondary', Math.ceil(self.config.timersMs.relocPrep / 2));
   return true;
