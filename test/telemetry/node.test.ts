@@ -109,6 +109,44 @@ handover-target @gnb-b
     expect(otlp.text).toContain('handover-target');
   });
 
+  it('warns of values that it does not support, and exports as if they were not set', async () => {
+    const [otlp, endpoint] = await receiver();
+    const unsupported = {
+      OTEL_TRACES_SAMPLER: 'parentbased_jaeger_remote',
+      OTEL_TRACES_SAMPLER_ARG: 'pollingIntervalMs=5000,initialSamplingRate=0.25',
+      OTEL_TRACES_EXPORTER: 'jaeger',
+      OTEL_METRICS_EXPORTER: 'OTLP,statsd',
+      OTEL_PROPAGATORS: 'xray',
+      OTEL_EXPORTER_OTLP_COMPRESSION: 'zstd',
+      OTEL_EXPORTER_OTLP_TIMEOUT: '-1',
+      OTEL_BSP_MAX_QUEUE_SIZE: 'many',
+      OTEL_LOG_LEVEL: 'loud',
+    };
+    const { lines } = await oneHandover({
+      ...unsupported,
+      OTEL_EXPORTER_OTLP_ENDPOINT: endpoint,
+      OTEL_EXPORTER_OTLP_PROTOCOL: 'HTTP/JSON',
+      OTEL_RESOURCE_ATTRIBUTES: 'a=%zz,,=b',
+    });
+    const warnings = lines.filter(({ message }) => message === 'ignoring an unsupported value');
+    expect(warnings.map(({ variable }) => variable)).toEqual(Object.keys(unsupported));
+    expect(otlp.text).toContain('process HandoverRequest');
+    expect(otlp.points('xnplane.procedure.attempts')).not.toEqual([]);
+  });
+
+  it.each(['http/protobuf', 'grpc'])('serves when %s has headers and keys that cannot be used', async (protocol) => {
+    const [, endpoint] = await receiver();
+    const { lines } = await oneHandover({
+      OTEL_EXPORTER_OTLP_ENDPOINT: endpoint.replace('http:', 'https:'),
+      OTEL_EXPORTER_OTLP_PROTOCOL: protocol,
+      OTEL_EXPORTER_OTLP_HEADERS: 'bad name=1,authorization=collector-token%0A',
+      OTEL_EXPORTER_OTLP_CLIENT_KEY: XNPLANE,
+      OTEL_EXPORTER_OTLP_TIMEOUT: '200',
+    });
+    expect(lines).toContainEqual(expect.objectContaining({ level: 'warn', message: 'cannot export' }));
+    expect(JSON.stringify(lines)).not.toContain('collector-token');
+  });
+
   it('serves and stops cleanly when its collector is gone', async () => {
     const [otlp, endpoint] = await receiver();
     otlp.close();

@@ -146,6 +146,9 @@ handover-source
   it('at a ratio, each handover is recorded whole or not at all', async () => {
     const random = vi.spyOn(Math, 'random');
     onTestFinished(() => random.mockRestore());
+    // The sampler compares the XOR of a trace id's four random words with the ratio, so three of them are made zero.
+    let calls = 0;
+    const draw = (value: number): void => void random.mockImplementation(() => (calls++ % 4 === 0 ? value : 0));
     const { node, peer, recording } = await observed(
       {},
       { OTEL_TRACES_SAMPLER: 'traceidratio', OTEL_TRACES_SAMPLER_ARG: '0.5' },
@@ -154,10 +157,10 @@ handover-source
       [0.9, 0.1, 0],
       [0.1, 0.9, 8],
     ] as const) {
-      random.mockReturnValue(first);
+      draw(first);
       peer.send('HandoverRequest', aHandoverRequest(node));
       const acknowledge = await peer.expect('HandoverRequestAcknowledge');
-      random.mockReturnValue(later);
+      draw(later);
       peer.send('SNStatusTransfer', aStatusTransfer(acknowledge));
       await peer.expect('UEContextRelease');
       expect(recording.spans).toHaveLength(spans);

@@ -2,8 +2,8 @@ import { FAMILIES } from '@xnplane/engine';
 import type { Variables } from '@xnplane/settings';
 import { type Logger, Telemetry } from '@xnplane/telemetry';
 import { EngineObserver } from '@xnplane/telemetry/engine';
+import { createSampler } from '../../libs/adapters/telemetry/src/sampler.ts';
 import type { FinishedSpan } from '../../libs/adapters/telemetry/src/span.ts';
-import { createSampler } from '../../libs/adapters/telemetry/src/trace-context.ts';
 
 /** An observer whose debug log, spans and metrics stay in memory. */
 export class Recording {

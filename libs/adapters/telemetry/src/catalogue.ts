@@ -1,6 +1,6 @@
 export interface MetricDefinition {
   readonly kind: 'counter' | 'gauge' | 'histogram';
-  /** In OTLP. Prometheus has the name that the OpenTelemetry Collector would give it. */
+  /** The name in OTLP. In Prometheus it is the one that the OpenTelemetry Collector would make of it. */
   readonly name: string;
   readonly unit?: 's' | 'By';
   readonly labels: readonly string[];
@@ -96,6 +96,8 @@ export const METRICS = {
   cpu: { kind: 'counter', name: 'process.cpu', unit: 's', labels: [], help: 'User and system CPU time' },
   memory: { kind: 'gauge', name: 'process.resident_memory', unit: 'By', labels: [], help: 'Resident memory' },
 } as const satisfies Record<string, MetricDefinition>;
+
+export type MetricKey = keyof typeof METRICS;
 
 const UNIT_SUFFIXES = { s: '_seconds', By: '_bytes' } as const;
 

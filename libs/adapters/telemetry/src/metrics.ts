@@ -1,21 +1,13 @@
-import { BUCKETS, METRICS, type MetricDefinition, prometheusName } from './catalogue.ts';
+import { BUCKETS, METRICS, type MetricKey } from './catalogue.ts';
+import type { Labels, MetricSource, Point } from './points.ts';
 
-export type MetricKey = keyof typeof METRICS;
 type KeyOfKind<Kind> = { [Key in MetricKey]: (typeof METRICS)[Key]['kind'] extends Kind ? Key : never }[MetricKey];
 type Strings<Names> = { readonly [Index in keyof Names]: string };
 /** In the order of the catalogue's labels. */
 type LabelValues<Key extends MetricKey> = Strings<(typeof METRICS)[Key]['labels']> & readonly string[];
 
-export type Labels = Readonly<Record<string, string>>;
-export interface Point {
-  readonly labels: Labels;
-  readonly value: number;
-}
-
-export interface Series extends Point {
-  /** Of a histogram, its sum. */
+interface Series extends Point {
   value: number;
-  /** Not cumulative. The last has no upper bound. */
   readonly buckets: number[];
 }
 
@@ -27,7 +19,7 @@ interface Branch {
 
 type Reading = number | readonly (readonly [labelValues: readonly string[], value: number])[];
 
-/** Label values come from closed sets. Should one not, further series of that metric share the value `other`. */
+/** Label values should come from closed sets. Past this many series, a metric's new series share the value `other`. */
 const MAX_SERIES = 1900;
 /** A store that does not answer must not cost a scrape its other metrics. */
 const READING_MS = 1000;
@@ -36,8 +28,11 @@ function labelled(key: MetricKey, values: readonly string[]): Labels {
   return Object.fromEntries(METRICS[key].labels.map((label, index) => [label, values[index] ?? '']));
 }
 
-/** A process's metrics. They are plain numbers, so `/metrics` needs no SDK, and counting is cheap. */
-export class Metrics {
+/**
+ * A process's metrics, which the exporters read through a `MetricProducer`. They are plain numbers and not the SDK's
+ * instruments, so that counting needs no SDK to be loaded.
+ */
+export class Metrics implements MetricSource {
   private readonly kept = new Map<MetricKey, { readonly root: Branch; readonly all: Series[] }>();
   private readonly watched = new Map<MetricKey, () => Reading | Promise<Reading>>();
 
@@ -70,15 +65,7 @@ export class Metrics {
 
   /** Prometheus' text format 0.0.4. */
   async text(): Promise<string> {
-    const parts = (Object.keys(METRICS) as MetricKey[]).map(async (key) => {
-      const metric: MetricDefinition = METRICS[key];
-      const name = prometheusName(metric);
-      const lines = (await this.points(key)).flatMap((point) =>
-        metric.kind === 'histogram' ? histogramLines(name, point as Series) : line(name, point.labels, point.value),
-      );
-      return lines.length > 0 ? `# HELP ${name} ${metric.help}\n# TYPE ${name} ${metric.kind}\n${lines.join('')}` : '';
-    });
-    return (await Promise.all(parts)).join('');
+    return (await import('./prometheus.ts')).prometheusText(this);
   }
 
   private series(key: MetricKey, values: readonly string[], always = false): Series {
@@ -113,18 +100,4 @@ export function within<Result>(ms: number, work: () => Promise<Result>): Promise
       .then(resolve, () => resolve(undefined))
       .finally(() => clearTimeout(timer));
   });
-}
-
-function line(name: string, labels: Labels, value: number): string {
-  const pairs = Object.entries(labels).map(([label, text]) => `${label}=${JSON.stringify(text)}`);
-  return `${name}${pairs.length > 0 ? `{${pairs.join(',')}}` : ''} ${value}\n`;
-}
-
-function histogramLines(name: string, { labels, value, buckets }: Series): string[] {
-  let count = 0;
-  const lines = buckets.map((inBucket, index) => {
-    count += inBucket;
-    return line(`${name}_bucket`, { ...labels, le: `${BUCKETS[index] ?? '+Inf'}` }, count);
-  });
-  return [...lines, line(`${name}_sum`, labels, value), line(`${name}_count`, labels, count)];
 }

@@ -1,63 +1,35 @@
-import { ValueType } from '@opentelemetry/api';
-import { getNumberFromEnv, getStringListFromEnv, millisToHrTime } from '@opentelemetry/core';
-import { emptyResource } from '@opentelemetry/resources';
+/** NodeSDK can make metric readers from the variables, but those take no `MetricProducer`. So they are made here. */
+import { getNumberFromEnv, getStringFromEnv, getStringListFromEnv } from '@opentelemetry/core';
+import { OTLPMetricExporter as GrpcExporter } from '@opentelemetry/exporter-metrics-otlp-grpc';
+import { OTLPMetricExporter as JsonExporter } from '@opentelemetry/exporter-metrics-otlp-http';
+import { OTLPMetricExporter as ProtobufExporter } from '@opentelemetry/exporter-metrics-otlp-proto';
 import {
-  AggregationTemporality,
   ConsoleMetricExporter,
-  DataPointType,
-  type MetricData,
-  type MetricProducer,
   PeriodicExportingMetricReader,
   type PushMetricExporter,
 } from '@opentelemetry/sdk-metrics';
-// NodeSDK takes no metric producer for the reader that it makes from the variables. Its version is pinned.
-import { getOtlpMetricExporterFromEnv } from '@opentelemetry/sdk-node/build/src/utils.js';
-import { BUCKETS, METRICS, type MetricDefinition } from './catalogue.ts';
-import type { MetricKey, Metrics, Series } from './metrics.ts';
+import { producerOf } from './metric-producer.ts';
+import type { MetricSource } from './points.ts';
+
+function otlpExporter(): PushMetricExporter {
+  const protocol =
+    getStringFromEnv('OTEL_EXPORTER_OTLP_METRICS_PROTOCOL') ?? getStringFromEnv('OTEL_EXPORTER_OTLP_PROTOCOL');
+  if (protocol === 'grpc') return new GrpcExporter();
+  return protocol === 'http/json' ? new JsonExporter() : new ProtobufExporter();
+}
 
 const EXPORTERS: ReadonlyMap<string, () => PushMetricExporter> = new Map([
-  ['otlp', getOtlpMetricExporterFromEnv],
+  ['otlp', otlpExporter],
   ['console', () => new ConsoleMetricExporter()],
 ]);
 
-async function dataOf(metrics: Metrics, key: MetricKey): Promise<MetricData> {
-  const { kind, name, unit, help }: MetricDefinition = METRICS[key];
-  const points = await metrics.points(key);
-  const times = { startTime: millisToHrTime(performance.timeOrigin), endTime: millisToHrTime(Date.now()) };
-  const head = {
-    descriptor: { name, description: help, unit: unit ?? '', valueType: ValueType.DOUBLE },
-    aggregationTemporality: AggregationTemporality.CUMULATIVE,
-  };
-  if (kind === 'histogram') {
-    const dataPoints = (points as readonly Series[]).map(({ labels, value: sum, buckets }) => {
-      const count = buckets.reduce((total, inBucket) => total + inBucket, 0);
-      const value = { sum, count, buckets: { boundaries: [...BUCKETS], counts: [...buckets] } };
-      return { ...times, attributes: labels, value };
-    });
-    return { ...head, dataPointType: DataPointType.HISTOGRAM, dataPoints };
-  }
-  const dataPoints = points.map(({ labels, value }) => ({ ...times, attributes: labels, value }));
-  return kind === 'gauge'
-    ? { ...head, dataPointType: DataPointType.GAUGE, dataPoints }
-    : { ...head, dataPointType: DataPointType.SUM, isMonotonic: true, dataPoints };
-}
-
-/** Exports the numbers that `/metrics` shows. Recording each into the SDK as well would cost a handover 6% more. */
-export function readersOf(metrics: Metrics): PeriodicExportingMetricReader[] {
-  const producer: MetricProducer = {
-    async collect() {
-      const all = await Promise.all((Object.keys(METRICS) as MetricKey[]).map((key) => dataOf(metrics, key)));
-      const scope = { scope: { name: 'xnplane' }, metrics: all.filter(({ dataPoints }) => dataPoints.length > 0) };
-      return { resourceMetrics: { resource: emptyResource(), scopeMetrics: [scope] }, errors: [] };
-    },
-  };
-  const milliseconds = (name: string, otherwise: number): number =>
-    Math.max(0, getNumberFromEnv(name) ?? 0) || otherwise;
-  const exportIntervalMillis = milliseconds('OTEL_METRIC_EXPORT_INTERVAL', 60_000);
-  const exportTimeoutMillis = Math.min(exportIntervalMillis, milliseconds('OTEL_METRIC_EXPORT_TIMEOUT', 30_000));
-  const options = { exportIntervalMillis, exportTimeoutMillis, metricProducers: [producer] };
+export function readersOf(source: MetricSource): PeriodicExportingMetricReader[] {
+  const exportIntervalMillis = getNumberFromEnv('OTEL_METRIC_EXPORT_INTERVAL') ?? 60_000;
+  // The reader refuses a timeout that is longer than its interval.
+  const exportTimeoutMillis = Math.min(exportIntervalMillis, getNumberFromEnv('OTEL_METRIC_EXPORT_TIMEOUT') ?? 30_000);
+  const options = { exportIntervalMillis, exportTimeoutMillis, metricProducers: [producerOf(source)] };
   return (getStringListFromEnv('OTEL_METRICS_EXPORTER') ?? ['otlp']).flatMap((name) => {
-    const exporter = EXPORTERS.get(name.toLowerCase())?.();
+    const exporter = EXPORTERS.get(name)?.();
     return exporter ? [new PeriodicExportingMetricReader({ ...options, exporter })] : [];
   });
 }

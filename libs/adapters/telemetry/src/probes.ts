@@ -5,6 +5,8 @@ import type { Metrics } from './metrics.ts';
 
 /** `/livez` answers as long as the event loop turns. `/readyz` answers 200 only while the process can do its job. */
 export async function serveProbes(address: Address, ready: () => boolean, metrics: Metrics): Promise<Server> {
+  // Loading the exporter at the first scrape would hold up the messages of that moment.
+  await import('./prometheus.ts');
   const server = createServer(async (request, response) => {
     const [path] = (request.url ?? '').split('?');
     if (path === '/metrics')
@@ -15,6 +17,6 @@ export async function serveProbes(address: Address, ready: () => boolean, metric
   await once(server.listen(address.port, address.host), 'listening').catch((error) => {
     throw new ConfigError(`cannot listen on ${formatAddress(address)}: ${error.code}`);
   });
-  // A process whose start fails later must still end.
+  // The server must not keep alive a process whose start fails later.
   return server.unref();
 }

@@ -1,11 +1,9 @@
-/** The OpenTelemetry SDK is reached only through this module, which is loaded only when something is exported. */
+/** OpenTelemetry's Node SDK. This module is loaded only when something is exported, to keep the start short. */
 import { hostname } from 'node:os';
 import {
   context,
   DiagLogLevel,
   diag,
-  ROOT_CONTEXT,
-  type SpanContext,
   SpanKind,
   SpanStatusCode,
   TraceFlags,
@@ -14,52 +12,85 @@ import {
 } from '@opentelemetry/api';
 import { diagLogLevelFromString, millisToHrTime, setGlobalErrorHandler } from '@opentelemetry/core';
 import { defaultResource, detectResources, envDetector, resourceFromAttributes } from '@opentelemetry/resources';
-import { NodeSDK, type NodeSDKConfiguration, tracing } from '@opentelemetry/sdk-node';
-import type { Traceparent } from '@xnplane/engine';
-import { reasonOf } from './logger.ts';
-import type { Metrics } from './metrics.ts';
+import { NodeSDK, type NodeSDKConfiguration } from '@opentelemetry/sdk-node';
+import { AlwaysOnSampler } from '@opentelemetry/sdk-trace';
+import type { Config, Variables } from '@xnplane/settings';
+import { type Logger, reasonOf } from './logger.ts';
 import { readersOf } from './otlp-metrics.ts';
-import type { FinishedSpan } from './span.ts';
-import type { TelemetryOptions } from './telemetry.ts';
+import type { MetricSource } from './points.ts';
+import { createSampler } from './sampler.ts';
+import type { FinishedSpan, Tracing } from './span.ts';
 import { ThrottledLog } from './throttled-log.ts';
-import { idsOf } from './trace-context.ts';
+import { contextOf, idsOf } from './trace-context.ts';
 
-const contextOf = (span: Traceparent): SpanContext => ({ ...idsOf(span), traceFlags: TraceFlags.SAMPLED });
+export interface SdkOptions {
+  readonly service: string;
+  readonly node: Config['node'];
+  readonly logger: Logger;
+  /** The other services that this process makes spans for. It is absent if the process makes no spans at all. */
+  readonly spansFor: readonly string[] | undefined;
+}
 
 export class Sdk {
-  private readonly options: TelemetryOptions;
+  private readonly options: SdkOptions;
+  private readonly variables: Variables;
   private readonly log: ThrottledLog;
   private readonly started: NodeSDK[] = [];
-  private readonly level = diagLogLevelFromString(process.env.OTEL_LOG_LEVEL) ?? DiagLogLevel.WARN;
 
-  constructor(options: TelemetryOptions) {
+  /** The variables must have passed `usableVariables`. */
+  constructor(options: SdkOptions, variables: Variables) {
     this.options = options;
+    this.variables = variables;
     this.log = new ThrottledLog(options.logger);
-    setGlobalErrorHandler((error) => this.log.write('warn', 'cannot export', () => ({ reason: reasonOf(error) })));
-    // With this variable, the SDK would put lines that are not JSON on the console.
-    delete process.env.OTEL_LOG_LEVEL;
+    // The SDK reads only the process's environment. If it saw a log level there, it would print lines that are not JSON.
+    const { OTEL_LOG_LEVEL: level, ...others } = variables;
+    for (const name of Object.keys(process.env)) if (name.startsWith('OTEL_')) delete process.env[name];
+    Object.assign(process.env, others);
+    setGlobalErrorHandler((error) => this.cannotExport(error));
     // Only the text is taken: the further arguments can hold an exporter's headers, and so a token.
     const at = (level: 'debug' | 'info' | 'warn') => (text: string) =>
       this.log.write(level, 'OpenTelemetry', () => ({ text: String(text) }));
     diag.setLogger(
       { error: at('warn'), warn: at('warn'), info: at('info'), debug: at('debug'), verbose: at('debug') },
-      this.level,
+      diagLogLevelFromString(level) ?? DiagLogLevel.WARN,
     );
   }
 
-  exportMetrics(metrics: Metrics): void {
-    this.start(undefined, { spanProcessors: [], metricReaders: readersOf(metrics) });
+  exportMetrics(metrics: MetricSource): void {
+    this.attempt(() => this.start(undefined, { spanProcessors: [], metricReaders: readersOf(metrics) }));
   }
 
-  /** The engine has sampled these spans, and has given out their ids, so the SDK is told both. */
-  exportSpans(): (span: FinishedSpan) => void {
+  exportTraces(): Tracing | undefined {
+    return this.attempt(() => ({ sampler: createSampler(this.variables), record: this.spanRecorder() }));
+  }
+
+  async shutdown(): Promise<void> {
+    await Promise.all(this.started.map((sdk) => sdk.shutdown().catch((error) => this.cannotExport(error))));
+  }
+
+  /** An exporter that cannot be set up, such as one with a bad certificate, must not stop the node. */
+  private attempt<Result>(setUp: () => Result): Result | undefined {
+    try {
+      return setUp();
+    } catch (error) {
+      this.cannotExport(error);
+      return undefined;
+    }
+  }
+
+  private cannotExport(error: unknown): void {
+    this.log.write('warn', 'cannot export', () => ({ reason: reasonOf(error) }));
+  }
+
+  /** A span reaches the SDK when it is over. It was sampled and given its id before, so the SDK decides neither. */
+  private spanRecorder(): (span: FinishedSpan) => void {
     let ids = { traceId: '', spanId: '' };
     const tracers = new Map<string | undefined, Tracer>();
     // A provider has one resource, so each service needs its own. NodeSDK gives it only by way of the global one.
     for (const service of [undefined, ...(this.options.spansFor ?? [])]) {
       this.start(service, {
         metricReaders: [],
-        sampler: new tracing.AlwaysOnSampler(),
+        sampler: new AlwaysOnSampler(),
         idGenerator: { generateTraceId: () => ids.traceId, generateSpanId: () => ids.spanId },
       });
       tracers.set(service, trace.getTracer('xnplane'));
@@ -73,19 +104,13 @@ export class Sdk {
           kind: SpanKind[kind],
           startTime: millisToHrTime(start),
           attributes: Object.fromEntries(Object.entries(attributes).filter(([, value]) => value !== undefined)),
-          links: link ? [{ context: contextOf(link) }] : [],
+          links: link ? [{ context: { ...idsOf(link), traceFlags: TraceFlags.SAMPLED } }] : [],
         },
-        parent ? trace.setSpanContext(ROOT_CONTEXT, contextOf(parent)) : ROOT_CONTEXT,
+        contextOf(parent),
       );
       if (failure) span?.setStatus({ code: SpanStatusCode.ERROR, message: failure });
       span?.end(millisToHrTime(Math.max(start, end)));
     };
-  }
-
-  async shutdown(): Promise<void> {
-    const results = await Promise.allSettled(this.started.map((sdk) => sdk.shutdown()));
-    for (const result of results)
-      if (result.status === 'rejected') this.options.logger.warn({ reason: reasonOf(result.reason) }, 'cannot export');
   }
 
   /** The resource comes from the variables alone. No detector asks the machine or a cloud. */

@@ -1,4 +1,4 @@
-import type { Traceparent } from '@xnplane/engine';
+import type { Sampler, Traceparent } from '@xnplane/engine';
 
 export type Attributes = Record<string, string | number | boolean | undefined>;
 
@@ -16,4 +16,9 @@ export interface FinishedSpan {
   readonly attributes: Attributes;
   /** Why its status is an error. */
   readonly failure?: string | undefined;
+}
+
+export interface Tracing {
+  readonly sampler: Sampler;
+  record(span: FinishedSpan): void;
 }

@@ -3,8 +3,9 @@ import { describe, expect, it } from 'vitest';
 import { METRICS, prometheusName } from './catalogue.ts';
 import { withoutMessage } from './logger.ts';
 import { Metrics } from './metrics.ts';
-import { isExported } from './telemetry.ts';
-import { createSampler, parseTraceparent } from './trace-context.ts';
+import { isExported, usableVariables } from './otel-variables.ts';
+import { createSampler } from './sampler.ts';
+import { parseTraceparent } from './trace-context.ts';
 
 const IDS = '0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331';
 
@@ -60,12 +61,48 @@ describe('trace context', () => {
     now = 1000;
     expect(taken(10)).toBe(10);
   });
+});
 
-  it('names the variable that is wrong', () => {
-    expect(() => createSampler({ OTEL_TRACES_SAMPLER: 'xray' })).toThrow('OTEL_TRACES_SAMPLER must be one of');
-    expect(() => createSampler({ OTEL_TRACES_SAMPLER: 'traceidratio', OTEL_TRACES_SAMPLER_ARG: '5%' })).toThrow(
-      'OTEL_TRACES_SAMPLER_ARG must be a number from 0 to 1',
-    );
+describe('an OTEL variable', () => {
+  function check(variables: Record<string, string>): { usable: object; warned: string[] } {
+    const warned: string[] = [];
+    return { usable: usableVariables(variables, (variable) => warned.push(variable)), warned };
+  }
+
+  it.each([
+    ['OTEL_TRACES_SAMPLER', 'parentbased_jaeger_remote'],
+    ['OTEL_TRACES_SAMPLER', 'jaeger_remote'],
+    ['OTEL_TRACES_SAMPLER', 'xray'],
+    ['OTEL_TRACES_SAMPLER_ARG', '5%'],
+    ['OTEL_TRACES_SAMPLER_ARG', '1.5'],
+    ['OTEL_TRACES_EXPORTER', 'jaeger'],
+    ['OTEL_METRICS_EXPORTER', 'otlp/stdout'],
+    ['OTEL_LOGS_EXPORTER', 'otlp'],
+    ['OTEL_PROPAGATORS', 'xray,b3'],
+    ['OTEL_EXPORTER_OTLP_TRACES_PROTOCOL', 'thrift'],
+    ['OTEL_EXPORTER_OTLP_ENDPOINT', 'collector:4318'],
+    ['OTEL_EXPORTER_OTLP_ENDPOINT', 'http://[::1'],
+    ['OTEL_METRIC_EXPORT_INTERVAL', '1e12'],
+    ['OTEL_BSP_SCHEDULE_DELAY', '5s'],
+    ['OTEL_SDK_DISABLED', 'yes'],
+    ['OTEL_CONFIG_FILE', 'otel.yaml'],
+  ])('%s=%s is named in a warning, and counts as not set', (name, value) => {
+    expect(check({ [name]: value })).toEqual({ usable: {}, warned: [name] });
+  });
+
+  it('keeps the names of a list that are supported', () => {
+    expect(check({ OTEL_TRACES_EXPORTER: 'jaeger, OTLP' })).toEqual({
+      usable: { OTEL_TRACES_EXPORTER: 'otlp' },
+      warned: ['OTEL_TRACES_EXPORTER'],
+    });
+  });
+
+  it('may be empty or in any case, and an endpoint of gRPC needs no scheme', () => {
+    const endpoint = { OTEL_EXPORTER_OTLP_ENDPOINT: 'Collector:4317' };
+    expect(check({ ...endpoint, OTEL_EXPORTER_OTLP_PROTOCOL: ' gRPC', OTEL_TRACES_SAMPLER: '' })).toEqual({
+      usable: { ...endpoint, OTEL_EXPORTER_OTLP_PROTOCOL: 'grpc' },
+      warned: [],
+    });
   });
 });
 

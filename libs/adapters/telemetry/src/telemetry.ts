@@ -1,38 +1,18 @@
 import type { Server } from 'node:http';
-import type { Sampler } from '@xnplane/engine';
-import type { Address, Config, Variables } from '@xnplane/settings';
+import type { Address } from '@xnplane/settings';
 import type { Logger } from './logger.ts';
 import { Metrics, within } from './metrics.ts';
+import { isExported, usableVariables } from './otel-variables.ts';
 import { serveProbes } from './probes.ts';
-import type { Sdk } from './sdk.ts';
-import type { FinishedSpan } from './span.ts';
-import { createSampler } from './trace-context.ts';
+import type { Sdk, SdkOptions } from './sdk.ts';
+import type { Tracing } from './span.ts';
 
 /** A collector that is gone must not hold up a shutdown. */
 const FLUSH_MS = 3000;
 
-export interface TelemetryOptions {
-  readonly service: string;
-  readonly node: Config['node'];
-  readonly logger: Logger;
+export interface TelemetryOptions extends SdkOptions {
   readonly health: Address | undefined;
   ready(): boolean;
-  /** The other services that it makes spans for. Absent in a process that makes none at all. */
-  readonly spansFor: readonly string[] | undefined;
-}
-
-export interface Tracing {
-  readonly sampler: Sampler;
-  record(span: FinishedSpan): void;
-}
-
-/** The SDK would export to localhost by default. Here a signal needs an exporter or an endpoint to be named. */
-export function isExported(signal: 'TRACES' | 'METRICS', variables: Variables): boolean {
-  const read = (name: string): string | undefined => variables[`OTEL_${name}`]?.trim().toLowerCase() || undefined;
-  if (read('SDK_DISABLED') === 'true') return false;
-  const exporters = read(`${signal}_EXPORTER`)?.split(/\s*,\s*/);
-  if (exporters) return !exporters.includes('none') && exporters.some((name) => name !== 'prometheus');
-  return (read(`EXPORTER_OTLP_${signal}_ENDPOINT`) ?? read('EXPORTER_OTLP_ENDPOINT')) !== undefined;
 }
 
 /** The logs, metrics and traces of one process. */
@@ -54,13 +34,16 @@ export class Telemetry {
       return (user + system) / 1e6;
     });
     if (options.health) telemetry.server = await serveProbes(options.health, options.ready, metrics);
-    const sampler = options.spansFor && isExported('TRACES', process.env) ? createSampler(process.env) : undefined;
-    const withMetrics = isExported('METRICS', process.env);
-    if (sampler === undefined && !withMetrics) return telemetry;
-    const sdk = new (await import('./sdk.ts')).Sdk(options);
+    const variables = usableVariables(process.env, (variable, expected) =>
+      options.logger.warn({ variable, expected }, 'ignoring an unsupported value'),
+    );
+    const withTraces = options.spansFor !== undefined && isExported('TRACES', variables);
+    const withMetrics = isExported('METRICS', variables);
+    if (!withTraces && !withMetrics) return telemetry;
+    const sdk = new (await import('./sdk.ts')).Sdk(options, variables);
     telemetry.sdk = sdk;
     if (withMetrics) sdk.exportMetrics(metrics);
-    if (sampler) telemetry.tracing = { sampler, record: sdk.exportSpans() };
+    if (withTraces) telemetry.tracing = sdk.exportTraces();
     return telemetry;
   }
 
@@ -68,7 +51,7 @@ export class Telemetry {
     this.logger = logger;
   }
 
-  /** Sends what is left. */
+  /** Exports the spans and metrics that are still held. */
   async close(): Promise<void> {
     this.server?.close().closeAllConnections();
     await within(FLUSH_MS, async () => this.sdk?.shutdown());

@@ -3,8 +3,9 @@ import type { InputReport, MessageSummary, Outcome, Subject } from '@xnplane/eng
 
 const NAME = /^[a-z][\w-]{0,79}$/i;
 const CAUSE_GROUPS = ['radioNetwork', 'transport', 'protocol', 'misc', 'nas'];
-/** This node could not carry the procedure through, and neither side had chosen to end it. */
+/** With these results, this node could not carry the procedure through, and neither side had chosen to end it. */
 const FAULTS: ReadonlySet<string> = new Set(['timed-out', 'expired', 'failed', 'host-late']);
+/** With these results, one side chose to end the procedure. */
 const SETBACKS: ReadonlySet<string> = new Set([
   'refused',
   'declined',
@@ -14,7 +15,7 @@ const SETBACKS: ReadonlySet<string> = new Set([
   'cancelled',
 ]);
 
-/** A peer can send any number of values of a later release, so they are all one. */
+/** Cause values of a later release are all named `unknown`, because a peer could send any number of them. */
 export function causeName(cause: unknown): string {
   if (typeof cause !== 'object' || cause === null) return 'none';
   for (const group of CAUSE_GROUPS) {
@@ -30,7 +31,7 @@ export function endingOf(outcome: Outcome): { result: string; cause: string } {
   return { result: NAME.test(result) ? result : 'unknown', cause: aborted ? reason : causeName(cause) };
 }
 
-export function gravityOf({ result, cause }: ReturnType<typeof endingOf>): 'debug' | 'info' | 'warn' {
+export function logLevelOf({ result, cause }: ReturnType<typeof endingOf>): 'debug' | 'info' | 'warn' {
   if (FAULTS.has(result)) return 'warn';
   return SETBACKS.has(result) || cause !== 'none' ? 'info' : 'debug';
 }
@@ -55,7 +56,7 @@ function text(holder: unknown, key: 'ue' | 'neighbour'): string | undefined {
   return typeof value === 'string' && /^[\w.:-]{1,64}$/.test(value) ? value : undefined;
 }
 
-/** Who something is about: by its machine, or else by its payload, its command or its message. */
+/** The ids for a log line or a span, taken from the state machine, the payload, the command or the message. */
 export function idsIn(
   { input: { task }, received }: InputReport,
   subject: Subject | undefined,
@@ -81,7 +82,7 @@ export function inputName({ input: { task }, received }: InputReport): string {
   return question || task.kind;
 }
 
-/** The cause of an error that the host is told of. */
+/** Who found the protocol error that this indication reports, and its cause. */
 export function protocolErrorIn(name: string, payload: unknown): { foundBy: string; cause: string } | undefined {
   if (name === 'errorDetected') return { foundBy: 'node', cause: causeName((payload as { cause: unknown }).cause) };
   if (name !== 'errorIndicated') return undefined;

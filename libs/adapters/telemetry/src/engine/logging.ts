@@ -2,7 +2,7 @@ import type { Activity, Committed, InputReport, Partition, Subject, Visit } from
 import { type Logger, withoutMessage } from '../logger.ts';
 import { ThrottledLog } from '../throttled-log.ts';
 import { idsOf } from '../trace-context.ts';
-import { causeName, endingOf, gravityOf, idsIn, inputName, protocolErrorIn } from './facets.ts';
+import { causeName, endingOf, idsIn, inputName, logLevelOf, protocolErrorIn } from './facets.ts';
 
 type Fields = Readonly<Record<string, unknown>>;
 
@@ -93,7 +93,7 @@ export class Logging {
       }));
     else if (activity.kind === 'concluded' && activity.outcome) {
       const ending = endingOf(activity.outcome);
-      this.log.write(gravityOf(ending), 'procedure ended', () => ({ ...about(activity.subject), ...ending }));
+      this.log.write(logLevelOf(ending), 'procedure ended', () => ({ ...about(activity.subject), ...ending }));
     } else if (activity.kind === 'indication' || activity.kind === 'question') {
       const { kind, name, subject, payload } = activity;
       const line = kind === 'indication' ? NOTABLE.get(name) : undefined;

@@ -12,13 +12,13 @@ export class EngineObserver implements Observer {
   readonly sampler: Sampler | undefined;
   private readonly metrics: Metrics;
   private readonly log: ThrottledLog;
-  private readonly takers: { take(committed: Committed): void }[];
+  private readonly sinks: { take(committed: Committed): void }[];
 
   constructor({ metrics, logger, tracing }: Telemetry, families: readonly Family[], store: StoreKind) {
     this.sampler = tracing?.sampler;
     this.metrics = metrics;
     this.log = new ThrottledLog(logger);
-    this.takers = [new Counting(metrics), new Logging(logger), ...(tracing ? [new Spans(tracing.record, store)] : [])];
+    this.sinks = [new Counting(metrics), new Logging(logger), ...(tracing ? [new Spans(tracing, store)] : [])];
     // An alert on an increase would miss the first count of a series that did not exist before.
     for (const family of families) {
       metrics.count('setAside', [family], 0);
@@ -27,9 +27,9 @@ export class EngineObserver implements Observer {
   }
 
   committed(committed: Committed): void {
-    for (const taker of this.takers) {
+    for (const sink of this.sinks) {
       try {
-        taker.take(committed);
+        sink.take(committed);
       } catch (error) {
         this.log.write('error', 'cannot observe a commit', () => ({
           error: withoutMessage(String((error as Error).stack)),

@@ -1,14 +1,6 @@
 /**
  * Turns commits into spans. The stages before the procedure service are drawn from the times in the input's envelope.
- *
- *   handover-target                              the machine, while it waits for something
- *   └ receive HandoverRequest                    sctp-gateway, or api for a command
- *     └ route HandoverRequest                    codec
- *       └ kafka mobility
- *         └ process HandoverRequest
- *           ├ redis commit
- *           ├ ask admitHandover                  the parent of the host's spans
- *           └ send HandoverRequestAcknowledge    sctp-gateway
+ * docs/observability.md shows the tree.
  */
 import {
   type Activity,
@@ -20,12 +12,19 @@ import {
   type Visit,
 } from '@xnplane/engine';
 import { withoutMessage } from '../logger.ts';
-import type { Attributes, FinishedSpan } from '../span.ts';
-import { childOf } from '../trace-context.ts';
-import { causeName, endingOf, gravityOf, type Ids, idsIn, inputName, messageNames, protocolErrorIn } from './facets.ts';
+import type { Attributes, FinishedSpan, Tracing } from '../span.ts';
+import {
+  causeName,
+  endingOf,
+  type Ids,
+  idsIn,
+  inputName,
+  logLevelOf,
+  messageNames,
+  protocolErrorIn,
+} from './facets.ts';
 
 export type StoreKind = 'redis' | 'memory';
-type Recorder = (span: FinishedSpan) => void;
 type Stage = Omit<FinishedSpan, 'id' | 'parent' | 'end'>;
 
 function attributesOf({ procedure, neighbour, link, ue, localId, peerId }: Ids): Attributes {
@@ -46,11 +45,13 @@ function messageAttributes(summary: NonNullable<InputReport['received']>): Attri
 }
 
 export class Spans {
-  private readonly record: Recorder;
+  private readonly record: Tracing['record'];
+  private readonly sampler: Tracing['sampler'];
   private readonly store: StoreKind;
 
-  constructor(record: Recorder, store: StoreKind) {
+  constructor({ record, sampler }: Tracing, store: StoreKind) {
     this.record = record;
+    this.sampler = sampler;
     this.store = store;
   }
 
@@ -58,13 +59,13 @@ export class Spans {
     for (const account of committed.accounts) {
       const [first] = account.visits;
       if (first === undefined) continue;
-      const deeds = new Map<Visit, Activity[]>(account.visits.map((visit) => [visit, []]));
+      const activities = new Map<Visit, Activity[]>(account.visits.map((visit) => [visit, []]));
       for (const { activity, visit = first } of account.facts) {
-        if (visit) deeds.get(visit)?.push(activity);
+        if (visit) activities.get(visit)?.push(activity);
         if (activity.kind === 'concluded') this.procedure(committed, account, activity);
       }
       const traces = new Set<string>();
-      for (const [visit, ofVisit] of deeds) {
+      for (const [visit, ofVisit] of activities) {
         const isFirstInTrace = !traces.has(traceIdOf(visit.span));
         traces.add(traceIdOf(visit.span));
         this.visit(committed, account, visit, ofVisit, isFirstInTrace);
@@ -76,7 +77,7 @@ export class Spans {
     const { trace, subject, outcome } = activity;
     if (trace === undefined) return;
     const ending = outcome && endingOf(outcome);
-    const failed = ending && (gravityOf(ending) === 'warn' || ending.result === 'refused');
+    const failed = ending && (logLevelOf(ending) === 'warn' || ending.result === 'refused');
     this.record({
       name: subject.machine,
       kind: 'INTERNAL',
@@ -94,7 +95,7 @@ export class Spans {
     });
   }
 
-  /** The way of an input to its partition. Each stage ends where the next begins. */
+  /** The path of an input to its partition. Each stage ends where the next begins. */
   private stages({ partition }: Committed, account: InputReport, ids: Attributes): Stage[] {
     const { task, at, origin, transit } = account.input;
     const name = inputName(account);
@@ -126,23 +127,25 @@ export class Spans {
     committed: Committed,
     account: InputReport,
     visit: Visit,
-    deeds: readonly Activity[],
+    activities: readonly Activity[],
     withStages: boolean,
   ): void {
     const { partition, accounts, committingAt, committedAt } = committed;
     const { input, received } = account;
-    const ids = attributesOf(idsIn(account, visit.subject, deeds.find((activity) => 'payload' in activity)?.payload));
+    const ids = attributesOf(
+      idsIn(account, visit.subject, activities.find((activity) => 'payload' in activity)?.payload),
+    );
     const about = { ...ids, ...(received && messageAttributes(received)) };
     const stages = withStages ? this.stages(committed, account, about) : [];
     const start = Math.max(input.transit?.fetchedAt ?? input.at, stages.at(-1)?.start ?? 0);
     let { parent } = visit;
     for (const [index, stage] of stages.entries()) {
-      const id = childOf(visit.span);
+      const id = this.sampler.child(visit.span);
       this.record({ ...stage, id, parent, end: stages[index + 1]?.start ?? start });
       parent = id;
     }
-    const error = deeds.find((activity) => activity.kind === 'set-aside')?.error;
-    const outcome = deeds.find((activity) => activity.kind === 'answered')?.outcome;
+    const error = activities.find((activity) => activity.kind === 'set-aside')?.error;
+    const outcome = activities.find((activity) => activity.kind === 'answered')?.outcome;
     const stack = error && withoutMessage(error);
     this.record({
       name: `process ${inputName(account)}`,
@@ -163,9 +166,9 @@ export class Spans {
     const below = { kind: 'CLIENT', parent: visit.span, start: committingAt, end: committedAt } as const;
     if (this.store === 'redis') {
       const attributes = { 'db.system.name': 'redis', 'xnplane.batch.size': accounts.length };
-      this.record({ ...below, name: 'redis commit', id: childOf(visit.span), attributes });
+      this.record({ ...below, name: 'redis commit', id: this.sampler.child(visit.span), attributes });
     }
-    for (const activity of deeds) this.effect(committed, account, visit, activity, ids);
+    for (const activity of activities) this.effect(committed, account, visit, activity, ids);
   }
 
   private effect(
@@ -181,7 +184,7 @@ export class Spans {
         ...base,
         name: `send ${messageNames(activity.message).message}`,
         service: 'sctp-gateway',
-        id: childOf(visit.span),
+        id: this.sampler.child(visit.span),
         attributes: { ...ids, 'xnplane.link': activity.message.link, ...messageAttributes(activity.message) },
       };
       const failed = (): void => this.record({ ...span, end: Date.now(), failure: 'not confirmed' });
