@@ -155,6 +155,8 @@ networkPolicy:
   hosts:
     - podSelector: { matchLabels: { xnplane/host: "true" } }
   # Besides the addresses in config.xn and config.ng. Some network plugins match no pod by its address.
+  # List here too where host names lead, and where peers and AMFs will be added at run time.
+  # While a list is empty, the gateway may dial the port of a peer or an AMF with a host name at any address.
   neighbours: []
   amfs: []
   monitoring:

@@ -62,8 +62,10 @@ metadata:
     {{- include "xnplane.selector" . | nindent 4 }}
     {{- with $pod.labels }}{{ toYaml . | nindent 4 }}{{ end }}
   annotations:
-    {{- /* A new gateway costs every association, so only what it reads replaces it. */}}
-    checksum/config: {{ ternary (pick $.Values.config "node" "xn" "ng") $.Values.config $isGateway | toJson | sha256sum | quote }}
+    {{- /* A new gateway costs every association, so only what it reads and cannot take at run time replaces it. */}}
+    {{- $fixed := dict "node" $.Values.config.node "xn" (omit $.Values.config.xn "peers" "accept" "neighbours") }}
+    {{- with $.Values.config.ng }}{{ $_ := set $fixed "ng" (omit . "amfs") }}{{ end }}
+    checksum/config: {{ ternary $fixed $.Values.config $isGateway | toJson | sha256sum | quote }}
     {{- with $pod.networks }}{{ include "xnplane.multus" . | nindent 4 }}{{ end }}
     {{- with $pod.annotations }}{{ toYaml . | nindent 4 }}{{ end }}
 spec:

@@ -24,14 +24,25 @@
   {{- end }}
 {{- end -}}
 
-{{- /* Takes a list of addresses, networks, and lists of them. */}}
+{{- /* Takes an entry of xn.peers or ng.amfs. Gives "true" if it has a host name, which no policy can match. */}}
+{{- define "xnplane.isNamed" -}}
+{{- $named := false -}}
+{{- range ternary .address (list .address) (kindIs "slice" .address) -}}
+  {{- $named = or $named (not (regexMatch "^[0-9./]+$|:" .)) -}}
+{{- end -}}
+{{- if $named }}true{{ end -}}
+{{- end -}}
+
+{{- /* Takes a list of addresses, networks, and lists of them. It leaves host names out. */}}
 {{- define "xnplane.ipBlocks" -}}
 {{- $blocks := list -}}
 {{- $flat := list -}}
 {{- range . }}{{ $flat = concat $flat (ternary . (list .) (kindIs "slice" .)) }}{{ end -}}
 {{- range $flat -}}
+{{- if not (include "xnplane.isNamed" (dict "address" .)) -}}
   {{- $cidr := ternary . (printf "%s/%d" . (ternary 128 32 (contains ":" .))) (contains "/" .) -}}
   {{- $blocks = append $blocks (dict "ipBlock" (dict "cidr" $cidr)) -}}
+{{- end -}}
 {{- end -}}
 {{- toJson $blocks -}}
 {{- end -}}
@@ -102,11 +113,25 @@ spec:
   {{- if eq $component "sctp-gateway" }}
   {{- $in = append $in (list (concat $neighbours (fromJsonArray $test)) $xnPorts) }}
   {{- if $neighbours }}{{ $out = append $out (list $neighbours $toNeighbours) }}{{ end }}
-  {{- range dig "ng" "amfs" list $.Values.config }}
+  {{- range $xn.peers }}
+  {{- if and (include "xnplane.isNamed" .) (not $policy.neighbours) }}
+  {{- $its := dict "SCTP" (.port | default 38422) "UDP" (.udpPort | default 9899) }}
+  {{- $toPeer := list }}
+  {{- range $xnPorts }}{{ $toPeer = append $toPeer (dict "protocol" .protocol "port" (get $its .protocol)) }}{{ end }}
+  {{- $out = append $out (list list $toPeer) }}
+  {{- end }}
+  {{- end }}
+  {{- $amfs := dig "ng" "amfs" list $.Values.config }}
+  {{- if and (not $amfs) $policy.amfs (hasKey $.Values.config "ng") }}
+  {{- /* For AMFs that are added at run time, on the usual ports. */}}
+  {{- $amfs = list (dict "address" list) }}
+  {{- end }}
+  {{- range $amfs }}
   {{- $its := dict "SCTP" (.port | default 38412) "UDP" (.udpPort | default 9899) }}
   {{- $toAmf := list }}
   {{- range $xnPorts }}{{ $toAmf = append $toAmf (dict "protocol" .protocol "port" (get $its .protocol)) }}{{ end }}
   {{- $blocks := include "xnplane.ipBlocks" (list .address) | fromJsonArray }}
+  {{- if and (include "xnplane.isNamed" .) (not $policy.amfs) }}{{ $blocks = list }}{{ end }}
   {{- $out = append $out (list (concat $blocks $policy.amfs) $toAmf) }}
   {{- end }}
   {{- else if eq $component "api" }}

@@ -86,6 +86,38 @@ describe.runIf(withHelm)('the network policies', () => {
     });
   });
 
+  it('let the gateway dial a host name on its port, and only where the values say if they do', async () => {
+    const xn = {
+      transport: 'kernel',
+      accept: [],
+      peers: [{ address: ['gnb2.example.net', '198.51.100.1'], port: 5000 }],
+    };
+    const config = { xn, ng: { amfs: [{ address: 'cafe' }] } };
+    const sctpRules = async (networkPolicy: object): Promise<Manifest[]> =>
+      find(await render({ config, networkPolicy }), 'NetworkPolicy', 'sctp-gateway').spec.egress.filter(
+        ({ ports }: Manifest) => ports[0].protocol === 'SCTP',
+      );
+    const [literal, listed] = ['198.51.100.1/32', '192.0.2.0/24'].map((cidr) => ({ ipBlock: { cidr } }));
+    expect(await sctpRules({})).toEqual([
+      { ports: [{ protocol: 'SCTP' }], to: [literal] },
+      { ports: [{ protocol: 'SCTP', port: 5000 }] },
+      { ports: [{ protocol: 'SCTP', port: 38412 }] },
+    ]);
+    expect(await sctpRules({ neighbours: [listed], amfs: [listed] })).toEqual([
+      { ports: [{ protocol: 'SCTP' }], to: [literal, listed] },
+      { ports: [{ protocol: 'SCTP', port: 38412 }], to: [listed] },
+    ]);
+  });
+
+  it('let the gateway reach the listed AMFs where the configuration has none yet', async () => {
+    const amfs = [{ ipBlock: { cidr: '192.0.2.0/24' } }];
+    const values = { config: { xn: { transport: 'kernel' }, ng: { amfs: [] } }, networkPolicy: { amfs } };
+    expect(find(await render(values), 'NetworkPolicy', 'sctp-gateway').spec.egress).toContainEqual({
+      ports: [{ protocol: 'SCTP', port: 38412 }],
+      to: amfs,
+    });
+  });
+
   it('keep the gateway in where no neighbour is configured', async () => {
     const { egress } = find(await render({ config: { xn: { accept: [] } } }), 'NetworkPolicy', 'sctp-gateway').spec;
     expect(JSON.stringify(egress)).not.toContain('SCTP');

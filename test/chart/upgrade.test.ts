@@ -71,6 +71,16 @@ describe.runIf(withHelm)('an upgrade', () => {
     expect(new Set([data, find(await render(), 'Secret', 'auth').data].flatMap(Object.values)).size).toBe(6);
   });
 
+  it('replaces the gateway for a new port, but not for new peers or AMFs', async () => {
+    const checksum = async (xn: object, amfs: object[] = []): Promise<string> =>
+      find(await render({ config: { xn, ng: { amfs } } }), 'StatefulSet', 'sctp-gateway').spec.template.metadata
+        .annotations['checksum/config'];
+    const before = await checksum({});
+    const peers = [{ address: 'gnb2.example.net' }];
+    expect(await checksum({ peers, accept: [], neighbours: [] }, peers)).toBe(before);
+    expect(await checksum({ port: 5000 })).not.toBe(before);
+  });
+
   it('refuses another number of partitions, unless the store is a new one', async () => {
     const config = { partitions: 12 };
     await expect(again({ config })).rejects.toThrow('config.partitions must stay 6');

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { scratchFolder } from '../cli.ts';
 import { aRemote, changesAtRunTime, listsCells, Operator, SOON, type Subject, withNg } from '../peers/suite.ts';
 import { Rig } from './rig.ts';
@@ -19,7 +19,7 @@ const operator = new Operator(subject);
 beforeAll(async () => {
   await rig.start(folder, { replicas: 1, edit: withNg });
   await rig.neighbour.close();
-  await expect.poll(() => operator.logged('took the peers of the configuration'), SOON).toHaveLength(1);
+  await vi.waitUntil(() => operator.logged('took the peers of the configuration').length > 0, SOON);
 });
 afterAll(() => rig.stop());
 

@@ -7,7 +7,8 @@ import { ServiceSettings } from '@xnplane/services';
 import type { Config } from '@xnplane/settings';
 import { reasonOf, Telemetry } from '@xnplane/telemetry';
 
-const RETRY_MS = 250;
+const FIRST_RETRY_MS = 250;
+const MAX_RETRY_MS = 2000;
 /** Where Redis has the digest of a part as it was last taken. The peers need none: their command knows the last file. */
 const DIGEST_KEYS: Readonly<Partial<Record<FilePart['name'], string>>> = {
   cells: 'file',
@@ -55,7 +56,7 @@ export class ConfigurationFile implements OnModuleDestroy {
     for (const retry of this.retries.values()) clearTimeout(retry);
   }
 
-  private async takeIfChanged(part: FilePart): Promise<void> {
+  private async takeIfChanged(part: FilePart, retryMs = FIRST_RETRY_MS): Promise<void> {
     clearTimeout(this.retries.get(part));
     try {
       await this.take(part, this.reloaded.get(part) ?? this.settings.config, false);
@@ -64,7 +65,7 @@ export class ConfigurationFile implements OnModuleDestroy {
       if (!this.stopped)
         this.retries.set(
           part,
-          setTimeout(() => this.takeIfChanged(part), RETRY_MS),
+          setTimeout(() => this.takeIfChanged(part, Math.min(2 * retryMs, MAX_RETRY_MS)), retryMs),
         );
     }
   }
