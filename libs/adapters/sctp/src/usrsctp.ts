@@ -155,7 +155,7 @@ class UserSocket implements Socket {
       this,
       addresses.map(({ address }) => address),
     );
-    carriers.serve([...bound.values()].flat());
+    carriers.serve([...new Set([...bound.values()].flat())]);
   }
 
   mark(dscp: number): void {
