@@ -24,6 +24,7 @@ export * from './same.ts';
 export * from './secondary.ts';
 export * from './security.ts';
 export * from './served-cells.ts';
+export * from './serving-network.ts';
 export * from './stored-ies.ts';
 export * from './time-to-wait.ts';
 export * from './tunnels.ts';

@@ -2,6 +2,7 @@ import { propertyTypes, resolve, type SequenceType } from '@xnplane/aper';
 import { xnapValue } from '@xnplane/signalling';
 import { type HandoverRequest, type Types, type UEContextInfoHORequest, xnap } from '@xnplane/xnap';
 import { z } from 'zod';
+import { same } from './same.ts';
 
 /** The IEs of UE Context Information that 8.2.1.2 says to store or use, beside those that every context has. */
 export const STORED_OF_CONTEXT = [
@@ -48,6 +49,14 @@ export const STORED_OF_REQUEST = [
 /** What a node keeps for a UE, and passes on at the next handover. */
 export type StoredIes = Pick<UEContextInfoHORequest, (typeof STORED_OF_CONTEXT)[number]> &
   Pick<HandoverRequest, (typeof STORED_OF_REQUEST)[number]>;
+
+/** The next node would prefer the container to the restriction list, so it goes with the list that it was a copy of. */
+export function withoutStaleContainer(before: StoredIes, after: StoredIes): StoredIes {
+  const { fiveGCMobilityRestrictionListContainer: container, ...rest } = after;
+  const stale =
+    container && container === before.fiveGCMobilityRestrictionListContainer && !same(before.mrl, after.mrl);
+  return stale ? rest : after;
+}
 
 /** The properties named that are present. */
 export function pick<Source, Key extends keyof Source>(source: Source, keys: readonly Key[]): Pick<Source, Key> {

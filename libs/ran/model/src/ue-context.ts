@@ -15,7 +15,7 @@ import type { FromAmf } from './from-amf.ts';
 import type { CellName, NodeName, UeId } from './names.ts';
 import type { SecondaryLeg } from './secondary.ts';
 import type { SecurityContext } from './security.ts';
-import type { StoredIes } from './stored-ies.ts';
+import { type StoredIes, withoutStaleContainer } from './stored-ies.ts';
 
 export const ueIdSchema: z.ZodType<UeId, string> = z
   .string()
@@ -42,6 +42,10 @@ export interface Origin {
   readonly neighbour: NodeName;
   readonly mobilityInformation?: MobilityInformation | undefined;
   readonly choConfiguration?: CHOConfiguration | undefined;
+  /** The flows that were admitted with one of their alternative QoS parameter sets. The path switch reports them. */
+  readonly alternatives?:
+    | readonly { readonly session: number; readonly flow: number; readonly index: number }[]
+    | undefined;
   /** The LTM candidates that the source left prepared at other nodes, until this node takes them over (8.6.1). */
   readonly ltmCandidates?: LTMUEAssociationInformationList | undefined;
 }
@@ -148,7 +152,10 @@ export function requireUe(step: Step, id: UeId): UeContext {
 /** Changes a context, if it is still there. */
 export function updateUe(step: Step, id: UeId, change: (ue: UeContext) => Partial<UeContext>): void {
   const ue = step.get(ues, id);
-  if (ue) writeUe(step, id, ue, { ...ue, ...change(ue) });
+  if (ue === undefined) return;
+  const next = { ...ue, ...change(ue) };
+  if (next.stored !== ue.stored) next.stored = withoutStaleContainer(ue.stored, next.stored);
+  writeUe(step, id, ue, next);
 }
 
 /** Removes a context, ends what is under way for it, and tells the host why. */

@@ -1,7 +1,7 @@
 /** The abnormal conditions of MDT (8.2.1.4, 8.2.4.4). */
 
-import { plmnIdentity, type StoredIes } from '@xnplane/ran';
-import type { Config } from '@xnplane/settings';
+import type { Step } from '@xnplane/engine';
+import { type StoredIes, servingAccess, type UeContext } from '@xnplane/ran';
 import type { TraceActivation } from '@xnplane/xnap';
 
 /** Takes out the area scopes that the receiver must ignore, so that neither the host nor the next node acts on them. */
@@ -28,6 +28,6 @@ function withoutIgnoredScopes(trace: TraceActivation): TraceActivation {
 }
 
 /** Only the PLMN that serves the UE here counts. The list is stored whole, because the next node may serve another. */
-export function allowsManagementMdt(config: Config, { mdtplmnList }: StoredIes): boolean {
-  return mdtplmnList?.includes(plmnIdentity(config.node.plmn)) ?? false;
+export function allowsManagementMdt(step: Step, ue: UeContext): boolean {
+  return ue.stored.mdtplmnList?.some((plmn) => plmn === servingAccess(step, ue)?.plmn) ?? false;
 }

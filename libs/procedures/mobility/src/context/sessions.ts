@@ -1,12 +1,20 @@
 /** A UE's sessions on their way to another node, in a handover or a retrieval. */
 import { Rejection, type Step } from '@xnplane/engine';
-import { type Admission, lacksAmbr, type Session, transportAddress, type UeContext } from '@xnplane/ran';
+import {
+  type Admission,
+  lacksAmbr,
+  type Session,
+  type StoredIes,
+  transportAddress,
+  type UeContext,
+} from '@xnplane/ran';
 import type {
   Cause,
   DataforwardingandOffloadingInfofromSource,
   PDUSessionResourcesToBeSetupItem,
   PDUSetbasedHandlingIndicator,
 } from '@xnplane/xnap';
+import { withoutLostAssociations } from './multicast.ts';
 
 export type SessionAdmission = Admission<PDUSessionResourcesToBeSetupItem>;
 
@@ -38,9 +46,14 @@ const IGNORED_SESSION: PDUSessionResourcesToBeSetupItem = {
   ],
 };
 
+/** A mobile IAB node is known by its authorization status (8.2.1.2). */
+export function isIabNode(ies: Pick<StoredIes, 'iabNodeIndication' | 'mobileIABAuthorizationStatus'>): boolean {
+  return (ies.iabNodeIndication ?? ies.mobileIABAuthorizationStatus) !== undefined;
+}
+
 /** Only an IAB node moves without a session. */
 export function canMove(ue: UeContext): boolean {
-  return ue.sessions.length > 0 || ue.stored.iabNodeIndication !== undefined;
+  return ue.sessions.length > 0 || isIabNode(ue.stored);
 }
 
 export function requireMovable(ue: UeContext): void {
@@ -67,7 +80,9 @@ function withAmbr(session: Session, { ambr }: UeContext): Session {
 
 /** The admitted sessions, without what concerned only the node that they came from. */
 export function sessionsToKeep({ admitted }: SessionAdmission): Session[] {
-  return admitted.map(({ session: { dataforwardinginfofromSource, sourceDLNGUTNLInformation, ...kept } }) => kept);
+  return admitted.map(({ session: { dataforwardinginfofromSource, sourceDLNGUTNLInformation, ...kept } }) =>
+    withoutLostAssociations(kept),
+  );
 }
 
 /** 8.2.1.3: where sessions were asked for and none is admitted, the first one's cause is that of the failure. */

@@ -20,7 +20,7 @@ import {
 } from '@xnplane/ran';
 import type { Outbound } from '@xnplane/signalling';
 import type { Cause, HandoverRequest } from '@xnplane/xnap';
-import { withoutIgnoredMdt } from '../context/mdt.ts';
+import { storedOnArrival } from '../context/arriving-ies.ts';
 import { sessionsToSend } from '../context/sessions.ts';
 import { withKeyToSend } from '../quirks/underived-key.ts';
 import type { SourceContribution } from './host-contract.ts';
@@ -70,7 +70,7 @@ export function handoverRequest(
       ...pick(ue.stored, STORED_OF_CONTEXT),
       mrl: mrl && servedBy(mrl, to.network),
     },
-    ueHistoryInformation: historyOnLeaving(ue, self.now),
+    ueHistoryInformation: historyOnLeaving(ue, self.now, to.cause),
     ...pick(ue.stored, STORED_OF_REQUEST),
     noPDUSessionIndication: ue.sessions.length === 0 ? 'true' : undefined,
     ...host.ies,
@@ -90,20 +90,26 @@ export function expectedUe(
 ): UeContext {
   const info = request.ueContextInfoHORequest;
   const { keyNGRANStar: key, ncc } = info.securityInformation;
+  const { guami } = request;
+  const cell = cellName(request.targetCellGlobalID);
   return {
     id: newIncomingUeId(self),
     state: 'expected',
-    cell: cellName(request.targetCellGlobalID),
+    cell,
     since: self.now,
     origin: { neighbour: self.neighbour, ...pick(request, ['mobilityInformation']) },
-    guami: request.guami,
+    guami,
     amfUeNgapId: info.ngCUEReference,
     amfAddress: info.cpTNLInfoSource,
     security: { capabilities: info.ueSecurityCapabilities, algorithms, key, ncc },
     ambr: info.ueAMBR,
     sessions,
     history: request.ueHistoryInformation ?? [],
-    stored: withoutIgnoredMdt({ ...pick(info, STORED_OF_CONTEXT), ...pick(request, STORED_OF_REQUEST) }),
+    stored: storedOnArrival(
+      self,
+      { cell, guami },
+      { ...pick(info, STORED_OF_CONTEXT), ...pick(request, STORED_OF_REQUEST) },
+    ),
     mobility: [self.ref],
   };
 }

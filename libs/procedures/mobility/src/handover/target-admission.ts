@@ -79,7 +79,7 @@ function askHost(
       context,
       refused: asked.admission.refused,
       daps: asked.daps,
-      managementMdt: allowsManagementMdt(self.config, context.stored),
+      managementMdt: allowsManagementMdt(self, context),
       request,
       ...(secondary && { secondary }),
     },

@@ -9,10 +9,12 @@ import {
   npnAllows,
   ownCell,
   sameSlice,
+  servingAccess,
   slicesOf,
 } from '@xnplane/ran';
 import type { Cause, CauseRadioNetworkLayer, HandoverRequest, SNSSAI } from '@xnplane/xnap';
-import { NO_SESSIONS, nothingAdmitted, type SessionAdmission } from '../context/sessions.ts';
+import { restrictionsIn } from '../context/restriction-container.ts';
+import { isIabNode, NO_SESSIONS, nothingAdmitted, type SessionAdmission } from '../context/sessions.ts';
 import type { HandoverKind } from './host-contract.ts';
 
 export type Verdict =
@@ -26,7 +28,7 @@ export function kindOf(request: HandoverRequest): HandoverKind {
 
 /** 8.2.1.2: No PDU Session Indication counts for an IAB node only. */
 export function hasNoSessions(request: HandoverRequest): boolean {
-  return request.iabNodeIndication !== undefined && request.noPDUSessionIndication !== undefined;
+  return isIabNode(request) && request.noPDUSessionIndication !== undefined;
 }
 
 const refused = (radioNetwork: CauseRadioNetworkLayer): Verdict => ({ cause: { radioNetwork } });
@@ -42,25 +44,29 @@ export function judgeRequest(step: Step, request: HandoverRequest): Verdict {
   // An acknowledge could not answer both, and LTM has NR cells only.
   if (request.ltmHandoverInformationRequest && (request.choinformationReq || config.node.type !== 'gnb'))
     return { cause: { protocol: 'semantic-error' } };
+  const mrl = restrictionsIn(info);
   if (!isExempt(config, sessions)) {
     // A cell can serve a UE only in a network that it broadcasts. The source has selected the UE's network and made it
     // the serving one of the restriction list (TS 38.300 9.4). Without a list, it is the network of the UE's AMF.
-    const plmns = info.mrl ? [info.mrl.servingPLMN, ...(info.mrl.equivalentPLMNs ?? [])] : [request.guami.plmnID];
-    const snpns = info.mrl?.npnMobilityInformation?.snpnMobilityInformation?.equivalentSNPNs ?? [];
+    const plmns = mrl ? [mrl.servingPLMN, ...(mrl.equivalentPLMNs ?? [])] : [request.guami.plmnID];
+    const snpns = mrl?.npnMobilityInformation?.snpnMobilityInformation?.equivalentSNPNs ?? [];
     const networks = networksOfOwnCell(cell).filter(
       ({ plmn }) => plmns.includes(plmn) || snpns.some(({ plmnID }) => plmnID === plmn),
     );
     if (networks.length === 0) return refused('handover-target-not-allowed');
     // 8.2.1.2: the list applies at the target too, and without it a UE has no access to a non-public network.
-    if (!networks.some((network) => npnAllows(info.mrl, network))) return refused('npn-access-denied');
+    if (!networks.some((network) => npnAllows(mrl, network))) return refused('npn-access-denied');
   }
   const algorithms = chooseAlgorithms(config, info.ueSecurityCapabilities);
   // 8.2.1.4
   if (algorithms === undefined) return refused('encryption-and-or-integrity-protection-algorithms-not-supported');
   if (sessions.length === 0) return { algorithms, admission: NO_SESSIONS };
-  if (sessions.some(({ sNSSAI }) => isUnservedBackhaul(step, cell.tac, sNSSAI)))
+  // A shared cell may be in another tracking area for each PLMN, and the slices are those of the UE's.
+  const access = servingAccess(step, { cell: cell.name, guami: request.guami, stored: { mrl } });
+  const tac = access && slicesOf(step, access.tac).length > 0 ? access.tac : cell.tac;
+  if (sessions.some(({ sNSSAI }) => isUnservedBackhaul(step, tac, sNSSAI)))
     return refused('slice-not-supported-by-NG-RAN');
-  const admission = admitSessions(step, cell.tac, algorithms, sessions);
+  const admission = admitSessions(step, tac, algorithms, sessions);
   const cause = nothingAdmitted(admission);
   return cause ? { cause } : { algorithms, admission };
 }

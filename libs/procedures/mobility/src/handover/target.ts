@@ -84,6 +84,8 @@ const admitting: Phase<Waiting> = {
 
     const { admission } = verdict;
     if (admission !== held.asked.admission) updateUe(self, ue, () => ({ sessions: sessionsToKeep(admission) }));
+    const { alternatives } = answer;
+    if (alternatives?.length) updateUe(self, ue, ({ origin }) => ({ origin: origin && { ...origin, alternatives } }));
     const tunnels = new TunnelAllocator(self);
     const answering = { ...handover, cell: held.cell, asked: { ...held.asked, admission } };
     const acknowledge = {

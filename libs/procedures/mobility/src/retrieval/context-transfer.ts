@@ -13,7 +13,7 @@ import {
 } from '@xnplane/ran';
 import type { Inbound, Outbound } from '@xnplane/signalling';
 import type { ASSecurityInformation, RetrieveUEContextResponse, UEContextInfoRetrUECtxtResp } from '@xnplane/xnap';
-import { withoutIgnoredMdt } from '../context/mdt.ts';
+import { storedOnArrival } from '../context/arriving-ies.ts';
 import { sessionsToSend } from '../context/sessions.ts';
 import type { FinalDecision } from './host-contract.ts';
 
@@ -108,11 +108,15 @@ export function retrievedUe(
     ambr: info.ueAMBR,
     sessions,
     history: response.ueHistoryInformation ?? [],
-    stored: withoutIgnoredMdt({
-      ...pick(info, OF_CONTEXT),
-      ...pick(response, OF_RESPONSE),
-      ...(info.mobilityRestrictionList && { mrl: info.mobilityRestrictionList }),
-    }),
+    stored: storedOnArrival(
+      self,
+      { cell, guami: response.guami },
+      {
+        ...pick(info, OF_CONTEXT),
+        ...pick(response, OF_RESPONSE),
+        ...(info.mobilityRestrictionList && { mrl: info.mobilityRestrictionList }),
+      },
+    ),
     mobility: [self.ref],
   };
 }

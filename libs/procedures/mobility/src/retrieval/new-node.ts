@@ -57,6 +57,7 @@ import type {
 import { type Arrival, detach, isKnownToPeer, markArrived } from '../context/associations.ts';
 import { forwardingFor } from '../context/forwarding.ts';
 import {
+  isIabNode,
   NO_SESSIONS,
   nothingAdmitted,
   pduSetHandling,
@@ -276,7 +277,7 @@ function takeResponse(
   if (algorithms === undefined)
     return notAdmitted({ radioNetwork: 'encryption-and-or-integrity-protection-algorithms-not-supported' });
   const admission =
-    response.iabNodeIndication && info.noPDUSessionIndication
+    isIabNode(response) && info.noPDUSessionIndication
       ? NO_SESSIONS
       : admitSessions(self, cell.tac, algorithms, info.pduSessionResourcesToBeSetupList);
   const cause = nothingAdmitted(admission);

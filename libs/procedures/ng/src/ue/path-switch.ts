@@ -67,7 +67,12 @@ function request(
           securityResult: securityResult(self, session.securityIndication, ue.security.algorithms),
           securityIndication: ngapProtection(session.securityIndication),
         },
-        qosFlowAcceptedList: session.qosFlowsToBeSetupList.map(({ qfi }) => ({ qosFlowIdentifier: qfi })),
+        qosFlowAcceptedList: session.qosFlowsToBeSetupList.map(({ qfi }) => ({
+          qosFlowIdentifier: qfi,
+          currentQoSParaSetIndex: ue.origin?.alternatives?.find(
+            (item) => item.session === session.pduSessionId && item.flow === qfi,
+          )?.index,
+        })),
         redundantDLNGUUPTNLInformation: session.redundantULNGUTNLatUPF && ngapTunnel(tunnels.allocate()),
         pduSetbasedHandlingIndicator: pduSetHandling(self, [session]),
       },

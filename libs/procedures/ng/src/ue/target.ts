@@ -84,7 +84,7 @@ export function beginAdmission(ng: Inbound<'ngap:HandoverRequest'>, self: Connec
     context,
     refused: admission.refused,
     daps: asked.daps,
-    managementMdt: allowsManagementMdt(self.config, context.stored),
+    managementMdt: allowsManagementMdt(self, context),
     request,
     ngRequest: ng,
   });
