@@ -8,7 +8,7 @@ async function conditional() {
   const pCellID = globalCellId(stage.peer.cell(2));
   const choinformationAddReq = {
     sourceMNGRANNodeID: stage.peer.configuration().globalNGRANNodeID,
-    sourceMNGRANnodeUEXnAPID: 3,
+    sourceMNGRANNodeUEXnAPID: 3,
   };
   return { ...stage, pCellID, request: anAdditionRequest(stage.node, { pCellID, choinformationAddReq }) };
 }
