@@ -1,8 +1,10 @@
 /** A neighbour's cell from the file or the host, in the form of an announced one, so that procedures take either. */
+import type { Step } from '@xnplane/engine';
 import type { ConfiguredCell } from '@xnplane/settings';
+import { neighbourEntry, prefetchNeighbourSettings } from '@xnplane/signalling';
 import type { EUTRACGI, NRCGI, ServedCellsEUTRAItem, ServedCellsNRItem, TAISupportList } from '@xnplane/xnap';
 import { measurementTiming } from './measurement-timing.ts';
-import { type CellName, targetCgi } from './names.ts';
+import { type CellName, cellNameIn, type NodeName, possibleNodesOf, targetCgi } from './names.ts';
 
 /**
  * The cell broadcasts the PLMNs that the neighbour has announced for its tracking area, or else the neighbour's own.
@@ -43,4 +45,12 @@ export function asServedCell(
       },
     },
   };
+}
+
+/** What the settings say of a cell, with or without Xn: the neighbour whose id it begins with, and its TAC if listed. */
+export function configuredOwnerOf(step: Step, cell: CellName): { node: NodeName; tac: number | undefined } | undefined {
+  const nodes = possibleNodesOf(cell);
+  prefetchNeighbourSettings(step, nodes);
+  const [entry] = nodes.flatMap((node) => neighbourEntry(step, node) ?? []);
+  return entry && { node: entry.name, tac: entry.cells?.find(({ id }) => cellNameIn(entry.name, id) === cell)?.tac };
 }

@@ -6,6 +6,7 @@ export * from './accesses.ts';
 export * from './admission.ts';
 export * from './barring.ts';
 export * from './causes.ts';
+export { configuredOwnerOf } from './configured-cells.ts';
 export * from './core-network.ts';
 export * from './coverage-state.ts';
 export * from './from-amf.ts';

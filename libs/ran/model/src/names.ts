@@ -71,6 +71,16 @@ export function cellNameIn(node: NodeName, id: number): CellName {
   return `${rat}:${plmn}:${Number(nodeId) * 2 ** (bits - Number(idBits)) + id}`;
 }
 
+const GNB_ID_BITS = [22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32];
+const NG_ENB_ID_BITS = [18, 20, 21];
+
+/** A cell's identity does not say how many of its bits name the node. These are the nodes for each possible width. */
+export function possibleNodesOf(cell: CellName): NodeName[] {
+  const [rat, plmn, identity] = cell.split(':');
+  const [type, length, widths] = rat === 'nr' ? ['gnb', 36, GNB_ID_BITS] : ['ng-enb', 28, NG_ENB_ID_BITS];
+  return widths.map((bits) => `${type}:${plmn}:${Math.floor(Number(identity) / 2 ** (length - bits))}:${bits}`);
+}
+
 /** '' for a kind of cell that a later release adds, which names no cell. */
 export function cellName({ nr, eUtra }: TargetCGI): CellName {
   if (nr) return `nr:${plmnText(nr.plmnId)}:${nr.nrCI}`;

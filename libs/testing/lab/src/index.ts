@@ -1,5 +1,5 @@
 export { AMF_CONFIGURATION, type NgIds, ScriptedAmf, WITH_NG, withNgUp } from './amf-peer.ts';
-export type { Cable } from './cable.ts';
+export { Cable } from './cable.ts';
 export { DistantStore } from './distant-store.ts';
 export * from './dual-connectivity.ts';
 export { FakeClock } from './fake-clock.ts';

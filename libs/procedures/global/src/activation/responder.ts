@@ -27,6 +27,7 @@ import { type Activation, decideCellActivation } from './host-contract.ts';
 const requested = receiver('CellActivationRequest', ({ link, seq, ies: request }, step) => {
   const xn = interfaceOf(step, link, request.interfaceInstanceIndication);
   const cells = stillOff(step, listedIn(request.servedCellsToActivate));
+  // 8.4.1.4 for an instance that is not set up; 8.4.3.3 where no cell or beam can be activated, as none is off.
   if (xn === undefined) refuse(step, link, request, WRONG_STATE);
   else if (cells.length === 0) refuse(step, link, request, nothingToActivate(request));
   else {

@@ -105,8 +105,8 @@ interface Modification {
   readonly dormant: boolean;
 }
 
-/** 8.4.2.2, Update of Served Cell Information. Says whether each cell to modify could be found. */
-export function applyCells(draft: CellDraft, update: NGRANNodeConfigurationUpdate, partialList: boolean): boolean {
+/** 8.4.2.2, Update of Served Cell Information. A modification describes its cell whole, so an unknown one is added. */
+export function applyCells(draft: CellDraft, update: NGRANNodeConfigurationUpdate): void {
   const nr = update.configurationUpdateInitiatingNodeChoice?.gnb?.servedCellsToUpdateNR ?? {};
   const eutra = update.configurationUpdateInitiatingNodeChoice?.ngENB?.servedCellsToUpdateEUTRA ?? {};
   const modifications: Modification[] = [
@@ -121,10 +121,6 @@ export function applyCells(draft: CellDraft, update: NGRANNodeConfigurationUpdat
       dormant: deactivationIndication === 'deactivated',
     })),
   ];
-  // A repeated update (8.4.2.4) finds a renumbered cell under its new id.
-  const found = ({ old, cell }: Modification): boolean => draft.has(old) || draft.has(nameOfServedCell(cell));
-  if (!partialList && !modifications.every(found)) return false;
-
   // All old ids go before any new one comes, so that cells can swap ids, or take that of a deleted cell.
   draft.prefetch(modifications.map(({ old }) => old));
   const states = modifications.map(({ old }) => draft.get(old));
@@ -134,7 +130,6 @@ export function applyCells(draft: CellDraft, update: NGRANNodeConfigurationUpdat
   for (const [index, { cell, dormant }] of modifications.entries()) draft.put(cell, { ...states[index], dormant });
   for (const item of nr.servedCellsToAddNR ?? []) draft.put({ nr: item });
   for (const item of eutra.servedCellsToAddEUTRA ?? []) draft.put({ eutra: item });
-  return true;
 }
 
 /** 8.4.2.2, Update of Cell Coverage and of Future Cell Coverage. A cell that we do not know is passed over. */

@@ -221,20 +221,42 @@ describe('Configuration Update as the receiver', () => {
     expect(await cellsAt(node)).toHaveProperty([other.cell()]);
   });
 
-  it.each([
-    ['a cell to modify that it does not know', 7, 2, { cause: { radioNetwork: 'cell-not-available' } }],
-    ['more cells than it takes', 1, 3, { cause: { misc: 'control-processing-overload' }, timeToWait: 'v60s' }],
-  ])('8.4.2.3 refuses %s, and keeps the old data', async (_, old, added, failure) => {
-    const { node, peer } = await withXnUp({ xn: { maxCellListSize: 2 } });
-    const before = [await cellsAt(node), await neighbourAt(node)];
-    sendUpdate(
-      peer,
-      { servedCellsToAddNR: [peer.servedCell(added)], servedCellsToModifyNR: [modified(peer, old, 9)] },
-      { amfRegionInformationToAdd: [{ plmnID, amfRegionId: 9 }] },
-    );
-    expect(await peer.expect(FAILURE)).toEqual(failure);
-    expect([await cellsAt(node), await neighbourAt(node)]).toEqual(before);
+  it('8.4.2.2 adds a cell to modify that it does not know', async () => {
+    const { node, peer } = await withXnUp();
+    sendUpdate(peer, { servedCellsToModifyNR: [modified(peer, 7, 7)] });
+    await peer.expect(ACKNOWLEDGE);
+    expect(await node.heard(neighbourUpdated)).toMatchObject([{ added: [peer.cell(7)], modified: [], deleted: [] }]);
   });
+
+  it('8.4.2.2 lets AMF regions add up beyond the 16 of one message, until there are 256', async () => {
+    const { node, peer } = await withXnUp();
+    const add = (plmn: number, first: number) => {
+      const regions = Array.from({ length: 16 }, (_, index) => ({ plmnID: plmn, amfRegionId: first + index }));
+      sendUpdate(peer, {}, { amfRegionInformationToAdd: regions });
+    };
+    for (let first = 0; first < 256; first += 16) {
+      add(plmnID, first);
+      await peer.expect(ACKNOWLEDGE);
+    }
+    add(0x00f120, 0);
+    expect(await peer.expect(FAILURE)).toEqual({ cause: { misc: 'control-processing-overload' } });
+    expect((await neighbourAt(node)).details.amfRegionInformation).toHaveLength(256);
+  });
+
+  it.each([['more cells than it takes', 1, 3, { cause: { misc: 'control-processing-overload' }, timeToWait: 'v60s' }]])(
+    '8.4.2.3 refuses %s, and keeps the old data',
+    async (_, old, added, failure) => {
+      const { node, peer } = await withXnUp({ xn: { maxCellListSize: 2 } });
+      const before = [await cellsAt(node), await neighbourAt(node)];
+      sendUpdate(
+        peer,
+        { servedCellsToAddNR: [peer.servedCell(added)], servedCellsToModifyNR: [modified(peer, old, 9)] },
+        { amfRegionInformationToAdd: [{ plmnID, amfRegionId: 9 }] },
+      );
+      expect(await peer.expect(FAILURE)).toEqual(failure);
+      expect([await cellsAt(node), await neighbourAt(node)]).toEqual(before);
+    },
+  );
 });
 
 describe('Configuration Update as the initiator', () => {

@@ -39,11 +39,12 @@ import { applyCells, applyCoverage, CellDraft } from './cell-draft.ts';
 import { neighbourUpdated } from './host-contract.ts';
 import { detailsAfter, maxNeighbourCells } from './neighbour-data.ts';
 
-/** maxnoofAMFRegions */
-const MAX_REGIONS = 16;
+/** One message lists 16 AMF regions, but updates add up. A PLMN has no more than this, and it bounds what we store. */
+const MAX_REGIONS = 256;
 
 const updated = receiver('NGRANNodeConfigurationUpdate', ({ link, ies: update }, step) => {
   const xn = interfaceOf(step, link, update.interfaceInstanceIndication);
+  // 8.4.1.4: nothing but a setup may come on an instance that is not set up.
   const failure = xn ? apply(step, xn, update) : { cause: WRONG_STATE };
   if (xn === undefined || failure) {
     step.sendOn(link, 'NGRANNodeConfigurationUpdateFailure', { ...failure, ...echoing(update) });
@@ -65,18 +66,18 @@ function apply(step: Step, xn: Interface, update: Update): Failure | undefined {
   const id = update.globalNGRANNodeID ?? neighbour.id;
   const name = usableName(step, id);
   if (name === undefined) return { cause: SEMANTIC_ERROR };
+  // Two neighbours cannot share the id by which each is known.
   if (name !== xn.neighbour && step.get(neighbours, name)) return { cause: SEMANTIC_ERROR };
   if (name !== xn.neighbour && isXnBarred(step, name)) return { cause: BARRED };
 
-  const { partialListIndicatorNR, partialListIndicatorEUTRA } = neighbour.details;
   const draft = new CellDraft(step, xn.neighbour);
   const sizeBefore = draft.size;
-  if (!applyCells(draft, update, (partialListIndicatorNR ?? partialListIndicatorEUTRA) !== undefined))
-    return { cause: { radioNetwork: 'cell-not-available' } };
+  applyCells(draft, update);
+  // 8.4.2.3: the operator's limit, or the most cells that a node can have.
   if (draft.size > Math.max(sizeBefore, maxNeighbourCells(step)))
     return { cause: { misc: 'control-processing-overload' }, timeToWait: 'v60s' };
   const regions = amfRegionsAfter(neighbour.details, update);
-  if (regions.length > MAX_REGIONS) return { cause: SEMANTIC_ERROR };
+  if (regions.length > MAX_REGIONS) return { cause: { misc: 'control-processing-overload' } };
   applyCoverage(draft, update, step.now);
 
   const details = {

@@ -11,7 +11,7 @@ import type {
   SNSSAI,
 } from '@xnplane/xnap';
 import { some } from '../interface/values.ts';
-import { bitmapOf, CAUSES, namesIn, supportsSlice } from '../measurements/reporting.ts';
+import { allCellsToReport, bitmapOf, CAUSES, namesIn, supportsSlice } from '../measurements/reporting.ts';
 import type { Collection, PredictedCell, Refusal } from './host-contract.ts';
 import { DATA_OBJECTS, type DataObject, OF_CELL, OF_NODE, OF_SLICE, PERFORMANCE, PREDICTIONS } from './objects.ts';
 
@@ -49,8 +49,9 @@ function judged(
 export function admitData(step: Step, request: DataCollectionRequest, refusals: readonly Refusal[]): DataAdmission {
   const wanted = namesIn(DATA_OBJECTS, request.reportCharacteristicsForDataCollection);
   const predicts = wanted.some((object) => PREDICTIONS.includes(object));
-  const list = predicts ? request.cellToReportForDataCollectionList : [];
-  if (list === undefined) return { objects: [], cells: [], failed: {}, cause: CAUSES.incomplete };
+  const list: readonly CellToReportForDataCollectionItem[] = predicts
+    ? (request.cellToReportForDataCollectionList ?? allCellsToReport(step))
+    : [];
 
   let firstCause: Cause | undefined;
   const judge = (object: DataObject, cell?: CellName, rule?: Cause): Cause | undefined => {
@@ -85,6 +86,7 @@ function againstObject(step: Step, request: DataCollectionRequest, object: DataO
   const predicted = PREDICTIONS.includes(object);
   // 9.1.3.26, 9.2.3.183: the cells of predictions and trajectories are NR cells.
   if ((predicted || object === 'ueTrajectory') && step.config.node.type !== 'gnb') return CAUSES.unsupported;
+  // 8.4.13.2: each of these needs a time that only the request can give. The other objects are admitted without them.
   if (predicted && request.requestedPredictionTime === undefined) return CAUSES.incomplete;
   if (object === 'ueTrajectory' && !request.ueTrajectoryCollectionConfiguration) return CAUSES.incomplete;
   return PERFORMANCE.includes(object) && !request.uePerformanceCollectionConfiguration ? CAUSES.incomplete : undefined;

@@ -151,7 +151,6 @@ describe('Data Collection of cells and of the node', () => {
         reportCharacteristicsForDataCollection: undefined,
       },
     ],
-    ['8.4.13.2 predictions without cells', 'semantic-error', { cellToReportForDataCollectionList: undefined }],
     [
       '8.4.13.2 predictions without their time',
       'semantic-error',
@@ -168,6 +167,22 @@ describe('Data Collection of cells and of the node', () => {
     await peer.expect('DataCollectionResponse');
     start(node, peer, { ngranNode1MeasurementID: 6, ...changes });
     expect(Object.values((await peer.expect('DataCollectionFailure')).cause ?? {})).toEqual([cause]);
+  });
+
+  it('8.4.13.2 predicts for all its cells where the request lists none', async () => {
+    const { node, peer } = await withXnUp();
+    start(node, peer, { cellToReportForDataCollectionList: undefined });
+    await peer.expect('DataCollectionResponse');
+    expect(await peer.expect('DataCollectionUpdate')).toMatchObject({
+      cellMeasurementResultForDataCollectionList: [cell(node, 1), cell(node, 2)],
+    });
+  });
+
+  it('8.4.13.4 answers a start once that is repeated while the host decides', async () => {
+    const { node, peer } = await withXnUp({}, { scripted: [admitDataCollection] });
+    for (const _ of [1, 2]) start(node, peer, { reportingPeriodicityForDataCollection: 'ten-thousand-ms' });
+    await (await node.asked(admitDataCollection)).answer({});
+    expect(await peer.drain()).toMatchObject([{ type: 'DataCollectionResponse' }]);
   });
 
   it('8.4.13.3 fails where the host is late', async () => {

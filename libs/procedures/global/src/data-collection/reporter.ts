@@ -18,7 +18,7 @@ import {
   type Self,
   type Step,
 } from '@xnplane/engine';
-import { type CollectedUe, DATA_REPORTER, globalCellId, type NodeName } from '@xnplane/ran';
+import { type CollectedUe, DATA_REPORTER, globalCellId, type NodeName, same } from '@xnplane/ran';
 import type { Cause, DataCollectionRequest, DataCollectionUpdate, UEAssociatedInfoResultItem } from '@xnplane/xnap';
 import { some } from '../interface/values.ts';
 import { idsAgree, idsFor, idsInFailure } from '../measurements/measurement-ids.ts';
@@ -207,10 +207,13 @@ function takeRequest(
   const ref = reporter.refAt(step, link, String(measurement));
   const state = reporter.stateAt(step, ref);
   if (request.registrationRequestForDataCollection === 'stop') {
+    // 8.4.13.4: our Measurement ID is not in use.
     if (state?.name !== 'reporting' || !idsAgree(request)) return CAUSES.unknown;
     step.signal(ref, 'stop', undefined);
     return undefined;
   }
+  // 8.4.13.4: an unanswered request may be repeated. The answer to the first is on its way.
+  if (state?.name === 'admitting' && same(state.request, request)) return undefined;
   const wanted = namesIn(DATA_OBJECTS, request.reportCharacteristicsForDataCollection);
   const admission = admitData(step, request, []);
   const cause = causeAgainstStart(measurement, state !== undefined, wanted) ?? admission.cause;

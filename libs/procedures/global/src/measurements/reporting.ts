@@ -4,14 +4,16 @@ import type { Expiry, Self, Step } from '@xnplane/engine';
 import {
   broadcastsPlmn,
   type CellName,
+  globalCellId,
   type OwnCell,
+  ownCells,
   ownCellsNamed,
   plmnIdentity,
   SEMANTIC_ERROR,
   sameSlice,
   slicesOf,
 } from '@xnplane/ran';
-import type { Cause, ReportingPeriodicity, SliceToReportList, SNSSAI } from '@xnplane/xnap';
+import type { Cause, GlobalNGRANCellID, ReportingPeriodicity, SliceToReportList, SNSSAI } from '@xnplane/xnap';
 import { namesOf } from '../interface/values.ts';
 import { isMeasurementId } from './measurement-ids.ts';
 
@@ -59,6 +61,11 @@ export function admittedOf<Figures extends object>(
   return Object.fromEntries(admitted) as Partial<Figures>;
 }
 
+/** A start should list its cells (8.4.10.2, 8.4.13.2), but no clause refuses one that does not. It then covers all. */
+export function allCellsToReport(step: Step): { cellID: GlobalNGRANCellID }[] {
+  return ownCells(step).map(({ name }) => ({ cellID: globalCellId(name) }));
+}
+
 /** The host is not asked about a cell that was deleted while it was measured. */
 export function stillServed<Item extends { readonly cell: CellName }>(step: Step, items: readonly Item[]): Item[] {
   const served = ownCellsNamed(step, namesOf(items));
@@ -90,5 +97,6 @@ export const CAUSES = {
 export function causeAgainstStart(node1: number, running: boolean, objects: readonly string[]): Cause | undefined {
   if (running) return CAUSES.existing;
   if (objects.length === 0) return CAUSES.empty;
+  // 10.3.1: an id beyond the range that this release defines is not comprehended.
   return isMeasurementId(node1) ? undefined : CAUSES.outOfRange;
 }

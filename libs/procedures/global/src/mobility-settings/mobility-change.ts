@@ -85,6 +85,7 @@ const requested = receiver('MobilityChangeRequest', ({ link, seq, ies }, step) =
   const cell = cellNameOfGlobalId(cells.ngRANnode2CellID);
   const neighbourCell = cellNameOfGlobalId(cells.ngRANnode1CellID);
   const xn = interfaceServing(step, link, neighbourCell);
+  // 8.4.9.3: only a trigger of one of our own cells can be changed. The neighbour's cell need not be known.
   if (xn === undefined || ownCell(step, cell) === undefined) {
     step.sendOn(link, 'MobilityChangeFailure', { ...cells, cause: { radioNetwork: 'cell-not-available' } });
     return;

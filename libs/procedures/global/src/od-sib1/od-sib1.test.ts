@@ -66,15 +66,15 @@ describe('OD-SIB1 Configuration Provision', () => {
   });
 
   it.each([
-    ['a partial list', { partialListIndicatorNR: 'partial' }, RESPONSE],
-    ['no list', { listOfServedCellsNR: undefined }, RESPONSE],
-    ['its complete list', {}, FAILURE],
-  ] as const)('8.4.17.2 judges an unknown NES cell of a neighbour that gave %s', async (_, setup, answer) => {
+    ['a partial list', { partialListIndicatorNR: 'partial' }],
+    ['no list', { listOfServedCellsNR: undefined }],
+    ['its complete list', {}],
+  ] as const)('8.4.17.2 takes an unknown NES cell of a neighbour that gave %s', async (_, setup) => {
     const { peer } = await withXnUp();
     await peer.setUp(setup);
     const start = { nesCellID: nrCgi(peer.cell(7)), odsib1Configuration: Uint8Array.of(1) };
     peer.send(REQUEST, { requestType: { start } });
-    await peer.expect(answer);
+    expect(await peer.expect(RESPONSE)).toEqual({ nesCellID: start.nesCellID });
   });
 
   it('8.4.17.3 fails for an unlisted NES cell once the link has 256 broadcasts', async () => {

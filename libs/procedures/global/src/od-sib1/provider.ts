@@ -21,17 +21,7 @@ import {
   type Step,
   type TnlAssociationId,
 } from '@xnplane/engine';
-import {
-  type CellName,
-  cellName,
-  cellNamesOf,
-  HOST_LATE,
-  neighbourCells,
-  neighbours,
-  ownCell,
-  ownCells,
-  WRONG_STATE,
-} from '@xnplane/ran';
+import { type CellName, cellName, HOST_LATE, neighbourCells, ownCell, ownCells, WRONG_STATE } from '@xnplane/ran';
 import type { ODSIB1ConfigurationProvisionResponse as Echo } from '@xnplane/xnap';
 import type { Ended } from '../interface/host-contract.ts';
 import { echoing, type Interface, indicating, interfaceOf } from '../interface/instances.ts';
@@ -153,13 +143,10 @@ export function reviewBroadcasts(step: Step, link: TnlAssociationId): void {
   }
 }
 
-/** 8.4.1.2: a neighbour that gave a partial list of cells, or none, has cells that we do not know. */
+/** 8.4.17 does not ask that the neighbour has listed the NES cell. Unlisted cells are only bounded in number. */
 function takesNesCell(step: Step, { link, neighbour }: Interface, nesCell: CellName): boolean {
-  const listed = step.get(neighbourCells, nesCell);
-  if (listed) return listed.neighbour === neighbour;
+  if (step.get(neighbourCells, nesCell)?.neighbour === neighbour) return true;
   if (step.instance(providerOf(step, link, nesCell))) return true;
-  const partial = step.get(neighbours, neighbour)?.details.partialListIndicatorNR !== undefined;
-  if (ownCell(step, nesCell) || (!partial && cellNamesOf(step, neighbour).length > 0)) return false;
   return step.refs(link).filter((ref) => provider.stateAt(step, ref)).length < MAX_NES_CELLS;
 }
 
@@ -167,6 +154,7 @@ const requested = receiver('ODSIB1ConfigurationProvisionRequest', ({ link, seq, 
   const { start, stop } = ies.requestType;
   const nesCellID = start?.nesCellID ?? stop;
   const xn = interfaceOf(step, link, ies.interfaceInstanceIndication);
+  // 8.4.1.4 for an instance that is not set up. A type of request that a later release adds names no cell.
   if (xn === undefined || nesCellID === undefined) {
     const failure = { nesCellID, cellAID: start?.cellAID, cause: WRONG_STATE, ...echoing(ies) };
     step.sendOn(link, 'ODSIB1ConfigurationProvisionFailure', failure);
@@ -182,6 +170,7 @@ const requested = receiver('ODSIB1ConfigurationProvisionRequest', ({ link, seq, 
     return;
   }
   const cellA = start.cellAID && cellName({ nr: start.cellAID });
+  // 8.4.17.3: the configuration can be transmitted only in an NR cell of ours that is on the air.
   if (!takesNesCell(step, xn, nesCell) || !canBroadcast(step, cellA)) {
     step.sendOn(link, 'ODSIB1ConfigurationProvisionFailure', {
       ...echo,

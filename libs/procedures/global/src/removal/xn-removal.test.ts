@@ -31,14 +31,31 @@ describe('Xn Removal as the candidate', () => {
     expect(await node.heard(neighbourDown)).toHaveLength(answer === 'XnRemovalResponse' ? 1 : 0);
   });
 
-  it('8.4.6.3 refuses where the host is late, and for the id of another node', async () => {
+  it('8.4.6.3 refuses where the host is late', async () => {
     const { lab, node, peer } = await withXnUp({}, { scripted: [rateInterface] });
     peer.send('XnRemovalRequest', { ...idOf(peer), xnRemovalThreshold: 8 });
     await lab.advance(node.config.timersMs.host);
     expect(await peer.expect('XnRemovalFailure')).toEqual({ cause: { misc: 'control-processing-overload' } });
-    peer.send('XnRemovalRequest', { globalNGRANNodeID: ownNodeId(node.config) });
-    expect(await peer.expect('XnRemovalFailure')).toEqual({ cause: { protocol: 'semantic-error' } });
     expect(await node.heard(neighbourDown)).toEqual([]);
+  });
+
+  it('8.4.6.2 removes the interface that a request came on, whichever node id it has', async () => {
+    const { lab, node, peer } = await withXnUp();
+    const other = await lab.peer(node, 8).setUp();
+    peer.send('XnRemovalRequest', idOf(other));
+    await peer.expect('XnRemovalResponse');
+    expect(await node.heard(neighbourDown)).toEqual([{ neighbour: peer.name, reason: 'removed' }]);
+  });
+
+  it('8.4.6.2 tells instances apart by the node id where a request names none', async () => {
+    const lab = new Lab();
+    const node = await lab.node(1);
+    const [peer, other] = [lab.peer(node, 9), lab.peer(node, 8)];
+    await peer.setUp({ interfaceInstanceIndication: 1 });
+    await peer.setUp({ ...other.configuration(), interfaceInstanceIndication: 2 });
+    peer.send('XnRemovalRequest', idOf(other));
+    await peer.expect('XnRemovalResponse');
+    expect(await node.heard(neighbourDown)).toEqual([{ neighbour: other.name, reason: 'removed' }]);
   });
 });
 

@@ -20,7 +20,7 @@ import {
   type Step,
   type TnlAssociationId,
 } from '@xnplane/engine';
-import { HOST_LATE, isXnBarred, nodeName, ownNodeId, SEMANTIC_ERROR, WRONG_STATE } from '@xnplane/ran';
+import { HOST_LATE, isXnBarred, nodeName, ownNodeId, WRONG_STATE } from '@xnplane/ran';
 import type { Cause, XnRemovalRequest } from '@xnplane/xnap';
 import {
   answerOnInterface,
@@ -113,11 +113,22 @@ export const removeBarred = internalMessage<Omit<Interface, 'instance'>>(
   },
 );
 
+/** 8.4.6.2 orders no check of the request's node id. It only tells the instances apart, where the request names none. */
+function interfaceToRemove(step: Step, link: TnlAssociationId, request: XnRemovalRequest): Interface | undefined {
+  const instance = request.interfaceInstanceIndication;
+  const name = nodeName(request.globalNGRANNodeID);
+  const [found, named] = [
+    interfaceOf(step, link, instance),
+    interfacesOn(step, link).find((xn) => xn.neighbour === name),
+  ];
+  return instance === undefined && found?.neighbour !== name ? (named ?? found) : found;
+}
+
 const requested = receiver('XnRemovalRequest', ({ link, seq, ies: request }, step) => {
-  const xn = interfaceOf(step, link, request.interfaceInstanceIndication);
+  const xn = interfaceToRemove(step, link, request);
   const threshold = request.xnRemovalThreshold;
+  // 8.4.1.4: an instance that is not set up.
   if (xn === undefined) refuse(step, link, request, WRONG_STATE);
-  else if (nodeName(request.globalNGRANNodeID) !== xn.neighbour) refuse(step, link, request, SEMANTIC_ERROR);
   else if (threshold === undefined) accept(step, xn, request);
   else {
     step.spawn(responder, xn, String(seq), (self) => {
@@ -138,6 +149,7 @@ const responder = machine<Asking, { rateInterface: Answered<AnswerOf<typeof rate
   states: {
     asking: {
       rateInterface({ xn, context: request }, { answer }, self) {
+        // 8.4.6.2: with a threshold, the interface goes only if its benefit is known to be lower.
         if (answer === undefined) refuse(self, xn.link, request, HOST_LATE);
         else if (answer.benefit < (request.xnRemovalThreshold ?? 0)) accept(self, xn, request);
         else refuse(self, xn.link, request, answer.cause ?? { radioNetwork: 'unspecified' });

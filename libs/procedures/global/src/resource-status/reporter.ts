@@ -19,12 +19,13 @@ import {
   type Self,
   type Step,
 } from '@xnplane/engine';
-import { cellNameOfGlobalId, globalCellId, ownCellsNamed } from '@xnplane/ran';
+import { cellNameOfGlobalId, globalCellId, ownCellsNamed, same } from '@xnplane/ran';
 import type { Cause, CellToReport } from '@xnplane/xnap';
 import { namesOf, some } from '../interface/values.ts';
 import { idsAgree, idsFor, idsInFailure } from '../measurements/measurement-ids.ts';
 import {
   admittedOf,
+  allCellsToReport,
   CAUSES,
   causeAgainstStart,
   namesIn,
@@ -169,6 +170,7 @@ function sendUpdate(
 
 /** 8.4.10.3: one cell, beam or slice that we lack fails the whole request. */
 function judgeCells(step: Step, list: CellToReport | undefined): ReportedCell[] | Cause {
+  // An add without cells, or a start at a node that has none, leaves nothing to measure.
   if (list === undefined) return CAUSES.incomplete;
   const items = new Map(list.map((item) => [cellNameOfGlobalId(item.cellID), item]));
   const served = ownCellsNamed(step, [...items.keys()]);
@@ -194,15 +196,20 @@ function takeRequest({ link, neighbour, seq, ies }: Received<'ResourceStatusRequ
   const state = reporter.stateAt(step, ref);
   if (type === 'start') {
     const objects = namesIn(RESOURCE_OBJECTS, ies.reportCharacteristics);
-    const cells = causeAgainstStart(measurement, state !== undefined, objects) ?? judgeCells(step, ies.cellToReport);
-    if (!Array.isArray(cells)) return cells;
+    const cells = judgeCells(step, ies.cellToReport ?? some(allCellsToReport(step)));
+    const cause = causeAgainstStart(measurement, state !== undefined, objects);
+    if (!Array.isArray(cells)) return cause ?? cells;
     const subject = { neighbour, measurement, objects, cells, periodMs: periodMsOf(ies.reportingPeriodicity) };
+    // 8.4.10.4: an unanswered request may be repeated. The answer to the first is on its way.
+    if (state?.name === 'admitting' && same(state.subject, subject)) return undefined;
+    if (cause) return cause;
     step.spawn(reporter, { link, neighbour }, String(measurement), (self) => {
       self.ask(admitResourceStatus, subject);
       return { name: 'admitting' as const, subject };
     });
     return undefined;
   }
+  // 8.4.10.4: our Measurement ID is not in use.
   if (state?.name !== 'reporting' || !idsAgree(ies)) return CAUSES.unknown;
   if (type === 'stop') {
     step.signal(ref, 'stop', undefined);

@@ -130,7 +130,6 @@ describe('Resource Status at the node that measures', () => {
     ['8.4.10.4 an empty bitmap', 'report-characteristics-empty', () => ({ reportCharacteristics: 0 })],
     ['8.4.10.4 a bitmap of unknown bits', 'report-characteristics-empty', () => ({ reportCharacteristics: 1 })],
     ['8.4.10.4 an id in use', 'existing-measurement-ID', () => ({ ngranNode1MeasurementID: 5 })],
-    ['8.4.10.2 no cells', 'semantic-error', () => ({ cellToReport: undefined })],
     ['8.4.10.3 one unknown cell', 'cell-not-available', (node) => ({ cellToReport: cells(node, 1, 9) })],
     [
       '8.4.10.3 an object that the host lacks',
@@ -162,6 +161,21 @@ describe('Resource Status at the node that measures', () => {
       });
     },
   );
+
+  it('8.4.10.2 measures all its cells for a start that lists none', async () => {
+    const { node, peer } = await withXnUp();
+    start(node, peer, { cellToReport: undefined, reportingPeriodicity: undefined });
+    await peer.expect('ResourceStatusResponse');
+    expect(await results(peer)).toMatchObject(cells(node, 1, 2));
+  });
+
+  it('8.4.10.4 answers a start once that is repeated while the host decides, and refuses a different one', async () => {
+    const { node, peer } = await withXnUp({}, { scripted: [admitResourceStatus] });
+    for (const reportCharacteristics of [PRB, PRB, RRC]) start(node, peer, { reportCharacteristics });
+    expect(await causeOf(peer)).toBe('existing-measurement-ID');
+    await (await node.asked(admitResourceStatus)).answer({ admit: true });
+    expect(await peer.drain()).toMatchObject([{ type: 'ResourceStatusResponse' }]);
+  });
 
   it('8.4.10.3 fails where the host is late, and goes on without the cells of a refused add', async () => {
     const { lab, node, peer } = await withXnUp({}, { scripted: [admitResourceStatus] });

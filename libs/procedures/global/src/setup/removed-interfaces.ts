@@ -25,6 +25,8 @@ interface Origin {
 const MAX_LINKS = 32;
 /** As many as there are interface instances. */
 const MAX_INTERFACES = 256;
+/** A peer that keeps coming back under new ids must not fill the store. The oldest removal is forgotten. */
+const MAX_NEIGHBOURS = 4096;
 
 const byNeighbour = sharedTable<readonly RemovedInterface[]>('removed-interfaces');
 const origins = sharedTable<Origin>('removed-origin');
@@ -60,6 +62,7 @@ export function rememberRemoval(step: Step, xn: Interface, origin: string, statu
   const { neighbour, instance, link } = xn;
   const others = removedInterfaces(step, neighbour).filter((one) => one.instance !== instance || one.origin !== origin);
   storeRemovals(step, neighbour, [...others, { instance, origin, status, at: step.now }].slice(-MAX_INTERFACES));
+  for (const oldest of (step.get(directory, ALL) ?? []).slice(0, -MAX_NEIGHBOURS)) storeRemovals(step, oldest, []);
   const known = step.get(origins, origin);
   step.put(origins, origin, { neighbours: including(known?.neighbours, neighbour), links: withLink(known, link) });
 }

@@ -107,6 +107,7 @@ const xnSetup = machine<Setup, Events>({
         const xn = answer(received, self);
         if (xn === undefined) return state;
         self.stop('retry');
+        endPause(self, state.side.peer ?? '');
         return settle(state.side, xn, self);
       },
       retry: ({ side }, _, self) => requestWhenAllowed(side, self),

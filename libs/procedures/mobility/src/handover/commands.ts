@@ -10,6 +10,7 @@ import {
   nrCellSchema,
   partitionOfUe,
   radioIdentityOf,
+  requireHandoverAllowed,
   requireLink,
   requireNeighbourCell,
   requireNetwork,
@@ -51,6 +52,7 @@ export const preparationShape = {
 function requireDestination(step: Step, ue: UeContext, cell: CellName, cause: Cause): [Destination, NodeName] {
   requireMovable(ue);
   const served = requireNeighbourCell(step, cell);
+  requireHandoverAllowed(step, served.neighbour, 'xn');
   const network = requireNetwork(step.config, ue, served);
   return [{ cell, cause, network, target: radioIdentityOf(served) }, served.neighbour];
 }

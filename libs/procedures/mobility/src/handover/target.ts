@@ -15,7 +15,17 @@
  */
 
 import { end, type Handlers, ignore, machine, type Next, Rejection, receiver, type Self } from '@xnplane/engine';
-import { cellName, collectUeData, HOST_LATE, TunnelAllocator, targetCgi, type UeId, ues, updateUe } from '@xnplane/ran';
+import {
+  cellName,
+  collectUeData,
+  HOST_LATE,
+  isXnHandoverBarred,
+  TunnelAllocator,
+  targetCgi,
+  type UeId,
+  ues,
+  updateUe,
+} from '@xnplane/ran';
 import type { Cause, HandoverRequest, SNStatusTransfer } from '@xnplane/xnap';
 import { type Arrival, isKnownToPeer, markArrived } from '../context/associations.ts';
 import { nrCgi } from '../context/nr-cgi.ts';
@@ -44,12 +54,13 @@ import { TARGET_HANDOVER, type TargetEvents, type TargetHandover, targetsOf, typ
 type Target = Self<TargetEvents>;
 type Phase<From> = Handlers<From, TargetHandover, TargetEvents>;
 
+const BARRED: Cause = { radioNetwork: 'handover-target-not-allowed' };
 const UNSPECIFIED: Cause = { radioNetwork: 'unspecified' };
 
 export const handoverRequested = receiver('HandoverRequest', ({ link, neighbour, ies: request }, step) => {
   const [kind, sourceId] = [kindOf(request), request.sourceNGRANnodeUEXnAPID];
   const cell = cellName(request.targetCellGlobalID);
-  const relation = relationOf(step, link, request);
+  const relation = isXnHandoverBarred(step, neighbour) ? { cause: BARRED } : relationOf(step, link, request);
   if (relation.cause) {
     const failure = preparationFailure({ kind, sourceId }, cell, relation.cause);
     return step.sendOn(link, 'HandoverPreparationFailure', failure, sourceId);

@@ -82,14 +82,12 @@ export function neighboursIn(step: Step, area: RANPagingArea): NodeName[] {
 }
 
 /** A neighbour's tracking areas decide. Its cells are read only for a RAN area code, and only if it has listed them all. */
-function serves(step: Step, { name, cellCount, details }: Neighbour, plmn: number, all: readonly RANAreaID[]): boolean {
-  const areas = all.filter((area) =>
-    details.taiSupportList?.some(
-      ({ tac, broadcastPLMNs }) => tac === area.tac && broadcastPLMNs.some(({ plmnId }) => plmnId === plmn),
-    ),
-  );
+function serves(step: Step, neighbour: Neighbour, plmn: number, all: readonly RANAreaID[]): boolean {
+  const { name, cellCount, configuredTacs, details } = neighbour;
+  const areas = all.filter((area) => plmnsIn(neighbour, area.tac).includes(plmn));
   if (areas.length === 0) return false;
-  const partial = cellCount === 0 || details.partialListIndicatorNR || details.partialListIndicatorEUTRA;
+  const partial =
+    cellCount === 0 || configuredTacs || details.partialListIndicatorNR || details.partialListIndicatorEUTRA;
   if (partial || areas.some(({ ranac }) => ranac === undefined)) return true;
   const cells = cellNamesOf(step, name);
   step.store.prefetch(neighbourCells, cells);
@@ -98,4 +96,11 @@ function serves(step: Step, { name, cellCount, details }: Neighbour, plmn: numbe
     const info = cell?.nr?.servedCellInfoNR ?? cell?.eutra?.servedCellInfoEUTRA;
     return info !== undefined && isIn(areas, info);
   });
+}
+
+/** A tracking area that only a configured cell has is taken to be of the neighbour's own PLMN. */
+function plmnsIn({ name, configuredTacs, details }: Neighbour, tac: number): number[] {
+  const announced = details.taiSupportList?.filter((area) => area.tac === tac) ?? [];
+  if (announced.length === 0 && configuredTacs?.includes(tac)) return [plmnIdentity(name.split(':')[1] ?? '')];
+  return announced.flatMap(({ broadcastPLMNs }) => broadcastPLMNs.map(({ plmnId }) => plmnId));
 }

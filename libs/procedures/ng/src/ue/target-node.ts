@@ -1,8 +1,17 @@
 /** Finds the node and the tracking area that HANDOVER REQUIRED names as its target. */
 import { Rejection, type Step } from '@xnplane/engine';
-import { type CellName, type NgTarget, type NodeName, neighbourCells, ownCell, type UeContext } from '@xnplane/ran';
+import {
+  type CellName,
+  configuredOwnerOf,
+  type NgTarget,
+  type NodeName,
+  neighbourCells,
+  ownCell,
+  requireHandoverAllowed,
+  type UeContext,
+} from '@xnplane/ran';
 
-/** What the host says comes first, then what a neighbour has announced, and last a guess from this node. */
+/** What the host says comes first, then what a neighbour has announced, then its settings, and last a guess from this node. */
 export function requireTarget(
   step: Step,
   ue: UeContext,
@@ -11,14 +20,16 @@ export function requireTarget(
 ): { node: NodeName; tac: number } {
   const served = step.get(neighbourCells, cell);
   const [rat, , identity] = cell.split(':');
-  const node = target.node ?? served?.neighbour ?? likelyNode(step, cell);
+  const configured = served ? undefined : configuredOwnerOf(step, cell);
+  const node = target.node ?? served?.neighbour ?? configured?.node ?? likelyNode(step, cell);
   const [type, , id, bits] = node.split(':');
   const cellBits = (rat === 'nr' ? 36 : 28) - Number(bits);
   const validBits = rat === 'nr' ? cellBits >= 4 && cellBits <= 14 : [7, 8, 10].includes(cellBits);
   if ((type === 'gnb') !== (rat === 'nr') || !validBits || Math.floor(Number(identity) / 2 ** cellBits) !== Number(id))
     throw new Rejection('invalid', `${cell} cannot be a cell of ${node}`);
+  requireHandoverAllowed(step, served?.neighbour ?? configured?.node ?? node, 'ng');
   const told = served?.nr?.servedCellInfoNR.tac ?? served?.eutra?.servedCellInfoEUTRA.tac;
-  const tac = target.tac ?? told ?? ownCell(step, ue.cell)?.tac ?? 0;
+  const tac = target.tac ?? told ?? configured?.tac ?? ownCell(step, ue.cell)?.tac ?? 0;
   return { node, tac };
 }
 

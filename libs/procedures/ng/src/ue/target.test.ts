@@ -367,3 +367,14 @@ describe('the proposal Source Transport Layer Address', () => {
     expect(await node.heard(forwardingAllowed)).toEqual([]);
   });
 });
+
+describe('a bar on the source of an NG handover', () => {
+  it.each([
+    ['gnb:001-01:0:22', 'handover', 'HandoverFailure'],
+    ['gnb:001-01:0:22', 'xn', 'HandoverRequestAcknowledge'],
+    ['gnb:001-01:9:22', 'handover', 'HandoverRequestAcknowledge'],
+  ] as const)('8.4.2.3 with %s barred for %s, a UE from nr:001-01:5 gets %s', async (name, barred, answer) => {
+    const { amf } = await requested({ config: { xn: { neighbours: [{ name, barred }] } } });
+    expect(await amf.expect(answer)).toMatchObject({ amfUENGAPID });
+  });
+});

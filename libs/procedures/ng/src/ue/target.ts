@@ -30,6 +30,7 @@ import {
 import type * as Ng from '@xnplane/ngap';
 import {
   addUe,
+  comesFromBarredNode,
   freeTunnels,
   fromAmf,
   HOST_LATE,
@@ -64,6 +65,8 @@ export function beginAdmission(ng: Inbound<'ngap:HandoverRequest'>, self: Connec
   const reading = readRequest(self, self.neighbour, ng);
   if (reading.cause) return refuse(reading.cause, self);
   const { request, offered } = reading;
+  if (comesFromBarredNode(self, request.ueHistoryInformation))
+    return refuse({ radioNetwork: 'ho-target-not-allowed' }, self);
   const verdict = judgeRequest(self, request);
   if (verdict.cause) return refuse(ngapCause(verdict.cause), self);
   const admission = withRefusals(verdict.admission, lackingAmbr(request));
