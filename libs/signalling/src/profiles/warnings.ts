@@ -20,7 +20,7 @@ export interface ProfileWarning {
   readonly text: string;
 }
 
-/** `neighbour` is absent before Xn Setup. */
+/** `neighbour` is absent for a peer whose name is not known yet. */
 export const profileWarning = indication<ProfileWarning & { readonly neighbour: string | undefined }>('profileWarning');
 
 const XN_PORT = 38422;
@@ -106,7 +106,12 @@ function shareAddress(one: Peer, other: Peer): boolean {
 }
 
 /** Call it when a profile is set at run time, and when Xn Setup puts one into effect. */
-export function warnOfProfile(step: Step, neighbour: string, profile: Profile | undefined, cells: number): void {
+export function warnOfProfile(
+  step: Step,
+  neighbour: string | undefined,
+  profile: Profile | undefined,
+  cells?: number,
+): void {
   if (profile === undefined) return;
   for (const warning of warningsOf(step.config, profile, cells)) step.tell(profileWarning, { neighbour, ...warning });
 }

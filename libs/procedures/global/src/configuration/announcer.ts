@@ -19,6 +19,7 @@ import {
   type Step,
 } from '@xnplane/engine';
 import { timeToWaitMs } from '@xnplane/ran';
+import { profileOf, warnOn } from '@xnplane/signalling';
 import type { NGRANNodeConfigurationUpdate } from '@xnplane/xnap';
 import { answerOnInterface, type Interface, indicating, instanceKey, interfaceOf } from '../interface/instances.ts';
 import { type Announced, amendAnnounced, announcedOn, setAnnounced } from './announced.ts';
@@ -27,6 +28,10 @@ import { configurationAnnounced, type UpdateConclusion } from './host-contract.t
 import { takeAcknowledge } from './neighbour-data.ts';
 
 const MAX_SENDS = 3;
+const NOT_ANNOUNCED = {
+  code: 'message-withheld',
+  text: 'the neighbour takes no Configuration Update (noConfigurationUpdate), so its own configuration must say what has changed here',
+} as const;
 const MAX_QUEUED = 16;
 /** Lets the answer to an update that a Reset aborted go by, so that it is not taken for the next one's. */
 const PAUSE_AFTER_RESET_MS = 1000;
@@ -120,7 +125,8 @@ function nextUpdate(before: Work, self: Self<Events>): Next<Announcer> {
   if (announced === undefined) return end('aborted', { reason: 'link-lost' });
   const work = { ...before, stale: false };
   const own = before.stale ? difference(self, announced) : undefined;
-  if (own) return sendUpdate({ name: 'updating', work, sends: 0, ...own }, self);
+  if (own && profileOf(self, self.link)?.noConfigurationUpdate) warnOn(self, self.link, NOT_ANNOUNCED);
+  else if (own) return sendUpdate({ name: 'updating', work, sends: 0, ...own }, self);
   const [next, ...queue] = work.queue;
   return next ? sendUpdate({ name: 'updating', work: { ...work, queue }, sends: 0, ...next }, self) : end('completed');
 }

@@ -3,7 +3,13 @@
 import type { Step } from '@xnplane/engine';
 import { isXnBarred, type NodeName, neighbours, refreshConfiguredCells, same } from '@xnplane/ran';
 import type { NeighbourSettings } from '@xnplane/settings';
-import { entryOf, type NeighbourEntry, prefetchNeighbourSettings, storeNeighbourEntries } from '@xnplane/signalling';
+import {
+  entryOf,
+  type NeighbourEntry,
+  prefetchNeighbourSettings,
+  storeNeighbourEntries,
+  warnOfProfile,
+} from '@xnplane/signalling';
 import { restoreRemoved } from '../removal/restoration.ts';
 import { removeBarred } from '../removal/xn-removal.ts';
 import { neighboursWithRemovals } from '../setup/removed-interfaces.ts';
@@ -48,6 +54,9 @@ export function storeChanges(
 ): NeighboursChanged {
   const changes = new Map([...after].filter(([name, entry]) => !same(entry, before.get(name))));
   storeNeighbourEntries(step, changes);
+  for (const [name, entry] of changes)
+    if (entry?.profile && !same(entry.profile, before.get(name)?.profile))
+      warnOfProfile(step, name, entry.profile, entry.cells?.length ?? step.get(neighbours, name)?.cellCount ?? 0);
   const names = [...changes.keys()];
   return {
     result: names.length > 0 ? 'changed' : 'unchanged',

@@ -33,4 +33,6 @@ export const resetInterfaceSchema = z.strictObject({
 /** The associations that a partial Reset named. */
 export interface ResetAssociations {
   readonly associations: readonly AssociationIds[];
+  /** Set where the neighbour was sent nothing, because of `noReset` in its profile. */
+  readonly localOnly?: boolean;
 }

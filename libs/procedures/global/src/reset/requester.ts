@@ -18,6 +18,7 @@ import {
   type Step,
 } from '@xnplane/engine';
 import type { UeId } from '@xnplane/ran';
+import { profileOf } from '@xnplane/signalling';
 import type { Cause } from '@xnplane/xnap';
 import { answerOnInterface, type Interface, indicating, instanceKey } from '../interface/instances.ts';
 import { abortAll, type Extent, extentOf, uePartitions } from '../interface/release.ts';
@@ -35,6 +36,8 @@ interface OwnReset {
   readonly associations?: readonly AssociationIds[] | undefined;
   /** The request is repeated until it is answered. */
   readonly insistent?: boolean | undefined;
+  /** The neighbour's profile says that it answers no Reset, so it is sent none. */
+  readonly localOnly?: boolean | undefined;
 }
 
 /** `missing` counts the confirmations of our own partitions that are still to come. */
@@ -66,7 +69,8 @@ const requester = machine<Requesting, RequesterEvents>({
         const associations = [...(state.associations ?? []), ...found].slice(0, MAX_ITEMS);
         if (state.missing > 1) return { ...state, associations, missing: state.missing - 1 };
         if (associations.length === 0) return end('completed', { associations });
-        return sendRequest({ ...state, associations, missing: 0 }, self);
+        const next = sendRequest({ ...state, associations, missing: 0 }, self);
+        return next.localOnly ? finish(next) : next;
       },
     },
     requesting: {
@@ -84,7 +88,8 @@ const requester = machine<Requesting, RequesterEvents>({
 });
 
 function finish(state: Requesting): Next<Requesting> {
-  return state.missing > 0 ? state : end('completed', { associations: state.associations });
+  const { missing, associations, localOnly } = state;
+  return missing > 0 ? state : end('completed', { associations, ...(localOnly && { localOnly }) });
 }
 
 /**
@@ -104,6 +109,7 @@ function begin(reset: OwnReset, missingBefore: number, self: Self<RequesterEvent
 }
 
 function sendRequest(state: Requesting, self: Self<RequesterEvents>): Requesting {
+  if (profileOf(self, self.link)?.noReset) return { ...state, name: 'answered', localOnly: true };
   const items = state.associations?.map((ids) => ({ ngRanNode1UEXnAPID: ids.localId, ngRanNode2UEXnAPID: ids.peerId }));
   self.send('ResetRequest', {
     resetRequestTypeInfo: items ? { partialReset: { ueContextsToBeReleasedList: items } } : { fullReset: {} },

@@ -1,6 +1,6 @@
 import type { Step, TnlAssociationId } from '@xnplane/engine';
 import { dropNeighbourLink, type ServedCell, storeNeighbour } from '@xnplane/ran';
-import { operationalLinks } from '@xnplane/signalling';
+import { operationalLinks, profileOf, warnOfProfile } from '@xnplane/signalling';
 import type { XnSetupResponse } from '@xnplane/xnap';
 import { setAnnounced } from '../configuration/announced.ts';
 import { forgetIds } from '../interface/ids.ts';
@@ -32,6 +32,7 @@ export function bringUp(step: Step, xn: Interface, said: XnSetupResponse, seq: n
   const { cellCount } = storeNeighbour(step, link, { name: neighbour, id, details }, servedCells(said));
   forgetRemoval(step, xn);
   step.tell(neighbourUp, { neighbour, cells: cellCount, interfaceInstance: instance });
+  warnOfProfile(step, neighbour, profileOf(step, link), cellCount);
 }
 
 /** Ends an interface, if it is operational. Only Xn Removal releases UEs here: the engine does so for a lost association. */

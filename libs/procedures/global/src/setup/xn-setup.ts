@@ -19,7 +19,7 @@ import {
   type TnlAssociationId,
 } from '@xnplane/engine';
 import { isXnBarred, ownNodeId, SEMANTIC_ERROR } from '@xnplane/ran';
-import { onAssociationUp } from '@xnplane/signalling';
+import { cautiousSetupRequest, onAssociationUp, wasTooCautious } from '@xnplane/signalling';
 import type { XnSetupFailure, XnSetupRequest } from '@xnplane/xnap';
 import type { Announced } from '../configuration/announced.ts';
 import { beginAnnouncing } from '../configuration/announcer.ts';
@@ -54,6 +54,8 @@ interface Requesting {
   readonly announced: Announced;
   /** Set once we have refused a request that crossed ours. */
   readonly refusedPeer?: boolean;
+  /** What was sent in place of `request`, since the peer may be a neighbour whose profile we know by name only. */
+  readonly cautious?: XnSetupRequest | undefined;
 }
 
 interface Events {
@@ -92,7 +94,8 @@ const xnSetup = machine<Setup, Events>({
         const settled = settle(state.side, xn, self);
         const { most = state.announced.limits.most, only } = limitsAskedIn(self, ies);
         beginAnnouncing(self, xn, { ...state.announced, limits: { most, only } });
-        return settled;
+        if (!state.cautious || !wasTooCautious(self, self.link, state.request, state.cautious)) return settled;
+        return sendRequest({ ...state, side: settled.side, cautious: undefined }, 'first', self);
       },
       XnSetupFailure({ side }, failure, self) {
         // 8.4.1.4: this holds even where we accepted a crossing request.
@@ -100,7 +103,7 @@ const xnSetup = machine<Setup, Events>({
         return wait(side, failure, self);
       },
       // 8.4.1.4: a retry must be identical, so it is the stored request that goes again.
-      unanswered: (state, _, self) => sendRequest(state, self),
+      unanswered: (state, _, self) => sendRequest(state, 'repeat', self),
     },
     waiting: {
       request(state, received, self) {
@@ -133,16 +136,21 @@ function requestWhenAllowed(side: Side, self: Self<Events>): Setup {
   const refusal = self.get(refusals, side.peer ?? '');
   if (refusal === undefined || refusal.notBefore <= self.now) {
     const { ies, announced } = ownConfiguration(self, { most: refusal?.mostCells });
-    return sendRequest({ name: 'requesting', side, announced, request: { ...ies, ...indicating(side) } }, self);
+    return sendRequest(
+      { name: 'requesting', side, announced, request: { ...ies, ...indicating(side) } },
+      'first',
+      self,
+    );
   }
   self.start('retry', refusal.notBefore - self.now);
   return { name: 'waiting', side };
 }
 
-function sendRequest(state: Requesting, self: Self<Events>): Requesting {
-  self.send('XnSetupRequest', state.request);
+function sendRequest(state: Requesting, attempt: 'first' | 'repeat', self: Self<Events>): Requesting {
+  const cautious = state.cautious ?? cautiousSetupRequest(self, self.link, state.request, attempt);
+  self.send('XnSetupRequest', cautious ?? state.request);
   self.start('unanswered', self.config.timersMs.response);
-  return { ...state, refusedPeer: false };
+  return { ...state, cautious, refusedPeer: false };
 }
 
 function wait(side: Side, failure: XnSetupFailure, self: Self<Events>): Setup {

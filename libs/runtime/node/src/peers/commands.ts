@@ -1,6 +1,7 @@
 /** The commands that change whom the node dials and accepts. They change the store, and the gateway follows it. */
 import { type Command, command, type Definition, Rejection, type Step } from '@xnplane/engine';
 import { amfSchema, type PeerLists, type PeerSettings, peerListsSchema, peerName, peerSchema } from '@xnplane/settings';
+import { warnOfProfile } from '@xnplane/signalling';
 import { z } from 'zod';
 import { withEntry, withFileChanges, without } from './entries.ts';
 import {
@@ -34,7 +35,11 @@ export const setPeer = command({
   name: 'setPeer',
   input: peerSchema,
   partition,
-  run: (peer, step) => change(step, { peers: withEntry(storedLists(step).current.peers, peer) }),
+  run(peer, step) {
+    // We dial this peer, so it need not redial.
+    warnOfProfile(step, undefined, peer.profile && { ...peer.profile, neverRedials: false });
+    return change(step, { peers: withEntry(storedLists(step).current.peers, peer) });
+  },
 });
 
 export const removePeer = command({
