@@ -43,7 +43,7 @@ export class Input {
   /** Writes what was printed, and waits for a slow reader. */
   async flush(): Promise<void> {
     this.write();
-    if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
+    for (const stream of [process.stdout, process.stderr]) if (stream.writableNeedDrain) await once(stream, 'drain');
   }
 
   note(message: string, place?: string): void {

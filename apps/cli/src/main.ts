@@ -97,7 +97,7 @@ program
       .choices(['tree', 'ladder', 'jer'])
       .default('tree'),
   )
-  .addOption(protocolOption('what hex is (default: xnap), and which PDUs to take from a capture'))
+  .addOption(protocolOption('what hex is (default: told from each PDU), and which PDUs to take from a capture'))
   .option('--ue <ids>', 'only PDUs with one of these UE XnAP IDs or UE NGAP IDs', list)
   .option('--procedure <names>', 'only these procedures or messages, by name or procedure code', list)
   .option('--show-secrets', 'do not mask keys and subscriber identities in the tree (jer never does)')

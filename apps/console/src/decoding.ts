@@ -1,6 +1,6 @@
 import { type AnyProtocol, CodecError } from '@xnplane/aper';
-import { readHex } from '@xnplane/capture';
-import { type AnyPdu, messageTitle, pduTree } from '@xnplane/display';
+import { type FoundPdu, readHex } from '@xnplane/capture';
+import { type AnyPdu, messageTitle, PROTOCOL_TITLES, ProtocolGuesser, pduTree } from '@xnplane/display';
 import { ngap } from '@xnplane/ngap';
 import { xnap } from '@xnplane/xnap';
 import type { Decoded } from './views.ts';
@@ -31,12 +31,23 @@ export function decoded(protocolName: string, bytes: Uint8Array, mostNodes = MAX
   return { heading, tree: pduTree(protocol, pdu, { mostNodes }) };
 }
 
-export function decodePasted(text: string, protocolName: string): Decoded[] {
-  const findings = readHex(text, (bytes) => 'ies' in inspected(protocolNamed(protocolName), bytes));
+/** Unless `chosen` names a protocol, each PDU is read as the one that it fits. */
+export function decodePasted(text: string, chosen: string): Decoded[] {
+  const guesser = new ProtocolGuesser({ xnap: xnap.untyped, ngap: ngap.untyped });
+  const findings = readHex(text, guesser.isPdu);
   const shown = findings.slice(0, MAX_PASTED_PDUS);
-  const results = shown.map((found): Decoded => {
-    if (found.kind === 'pdu') return decoded(found.protocol ?? protocolName, found.bytes, MAX_NODES / shown.length);
-    return { problem: [found.kind === 'problem' && found.place, found.message].filter(Boolean).join(': ') };
+  const given = chosen === 'xnap' || chosen === 'ngap' ? chosen : undefined;
+  const pasted = ({ protocol, place, bytes }: FoundPdu): Decoded[] => {
+    const mostNodes = MAX_NODES / shown.length;
+    if (protocol) return [decoded(protocol, bytes, mostNodes)];
+    const { name, doubt } = guesser.guess(bytes, given);
+    const result = decoded(given ?? name, bytes, mostNodes);
+    const remark = given ? name !== given && `looks like ${PROTOCOL_TITLES[name]}` : 'tree' in result && doubt;
+    return remark ? [{ problem: `${place}: ${remark}` }, result] : [result];
+  };
+  const results = shown.flatMap((found): Decoded[] => {
+    if (found.kind === 'pdu') return pasted(found);
+    return [{ problem: [found.kind === 'problem' && found.place, found.message].filter(Boolean).join(': ') }];
   });
   if (findings.length > shown.length)
     results.push({ problem: `${findings.length - shown.length} more are not shown.` });

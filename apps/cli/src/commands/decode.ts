@@ -1,10 +1,10 @@
-import type { AnyProtocol } from '@xnplane/aper';
 import { type FoundPdu, readPdus } from '@xnplane/capture';
+import { PROTOCOL_TITLES, ProtocolGuesser } from '@xnplane/display';
 import type { ProtocolName } from '@xnplane/engine';
 import { Input } from '../input.ts';
 import { FORMATS } from '../output/formats.ts';
 import { type FilterOptions, pduFilter } from '../pdu-filter.ts';
-import { inspect, loadProtocol, orCodecError } from '../protocols.ts';
+import { loadProtocol, orCodecError } from '../protocols.ts';
 
 interface Options extends FilterOptions {
   readonly format: keyof typeof FORMATS;
@@ -13,42 +13,51 @@ interface Options extends FilterOptions {
 }
 
 export async function decode(file: string, options: Options): Promise<void> {
-  const assumed = options.protocol ?? 'xnap';
+  const protocols = { xnap: await loadProtocol('xnap'), ngap: await loadProtocol('ngap') };
   // A line of JER does not name its protocol, so a file of them holds only one.
-  const names: ProtocolName[] = options.protocol || options.format === 'jer' ? [assumed] : ['xnap', 'ngap'];
-  const protocols = new Map<ProtocolName, AnyProtocol>();
-  for (const name of names) protocols.set(name, await loadProtocol(name));
-  const wanted = pduFilter(options, [...protocols.values()]);
+  const only = options.protocol ?? (options.format === 'jer' ? 'xnap' : undefined);
+  const wanted = pduFilter(options, only ? [protocols[only]] : Object.values(protocols));
   const format = FORMATS[options.format](options);
+  const guesser = new ProtocolGuesser(protocols);
   const input = new Input(file);
   const count = { decoded: 0, shown: 0, otherProtocol: 0 };
 
-  const isPdu = (bytes: Uint8Array): boolean => {
-    const pdu = inspect(protocols.get(assumed) as AnyProtocol, bytes);
-    return 'ies' in pdu;
-  };
-  const show = (protocol: AnyProtocol, found: FoundPdu): void => {
-    const { pdu } = protocol.inspect(found.bytes);
-    count.decoded++;
-    if (!wanted(protocol, pdu)) return;
-    input.print(format(protocol, pdu, found));
-    count.shown++;
+  const show = (name: ProtocolName, found: FoundPdu, remark?: string): void => {
+    const protocol = protocols[name];
+    const fault = orCodecError(() => {
+      const { pdu } = protocol.inspect(found.bytes);
+      count.decoded++;
+      if (!wanted(protocol, pdu)) return;
+      if (remark) input.note(remark, found.place);
+      input.print(format(protocol, pdu, found));
+      count.shown++;
+    });
+    if (fault) input.problem(fault.message, found.place);
   };
 
-  for await (const findings of readPdus(input.chunks(), isPdu)) {
+  const take = (found: FoundPdu): void => {
+    const { name, doubt } = found.protocol
+      ? { name: found.protocol, doubt: undefined }
+      : guesser.guess(found.bytes, found.likely ?? options.protocol);
+    const title = PROTOCOL_TITLES[name];
+    if (only === undefined || name === only)
+      show(name, found, doubt && !options.protocol ? `${doubt}; --protocol chooses` : undefined);
+    else if (found.protocol || found.likely) count.otherProtocol++;
+    else if (options.protocol) show(only, found, `looks like ${title}, but is read as --protocol says`);
+    else input.problem(`${doubt ? 'may be' : 'is'} ${title}, which --protocol ${name} decodes`, found.place);
+  };
+
+  for await (const findings of readPdus(input.chunks(), guesser.isPdu)) {
     for (const found of findings) {
-      const protocol = found.kind === 'note' ? undefined : protocols.get(found.protocol ?? assumed);
-      if (found.kind === 'note') input.note(found.message);
-      else if (protocol === undefined) count.otherProtocol++;
-      else {
-        const fault = found.kind === 'problem' ? found : orCodecError(() => show(protocol, found));
-        if (fault) input.problem(fault.message, found.place);
-      }
+      if (found.kind === 'pdu') take(found);
+      else if (found.kind === 'note') input.note(found.message);
+      else if (only && found.protocol && found.protocol !== only) count.otherProtocol++;
+      else input.problem(found.message, found.place);
     }
     await input.flush();
   }
   if (count.otherProtocol > 0 && (options.protocol === undefined || count.decoded === 0)) {
-    const other = assumed === 'xnap' ? 'ngap' : 'xnap';
+    const other = only === 'xnap' ? 'ngap' : 'xnap';
     input.note(`PDUs passed over, which --protocol ${other} decodes: ${count.otherProtocol}`);
   }
   if (count.shown === 0 && count.decoded > 0) input.note(`PDUs, none of which passes the filter: ${count.decoded}`);

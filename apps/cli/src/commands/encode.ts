@@ -1,5 +1,5 @@
 import { toHex } from '@xnplane/aper';
-import { readLines } from '@xnplane/capture';
+import { JunkLimit, readLines } from '@xnplane/capture';
 import type { ProtocolName } from '@xnplane/engine';
 import type { Line } from '@xnplane/text';
 import { Input } from '../input.ts';
@@ -10,6 +10,7 @@ export async function encode(file: string, options: { protocol?: ProtocolName })
   const protocol = await loadProtocol(options.protocol ?? 'xnap');
   const input = new Input(file);
   const values = new JsonValues();
+  const limit = new JunkLimit();
   const hexOf = (json: string | undefined): string | { message: string } => {
     if (json === undefined) return { message: 'is too long' };
     if (/^\s*\[\s*{/.test(json)) return { message: 'is a JSON array; give one PDU a line, without the brackets' };
@@ -17,10 +18,11 @@ export async function encode(file: string, options: { protocol?: ProtocolName })
   };
   const convert = ({ number, text }: Line): void => {
     const hex = hexOf(text);
+    limit.count(typeof hex === 'string');
     if (typeof hex === 'string') input.print(hex);
     else input.problem(hex.message, `line ${number}`);
   };
-  for await (const lines of readLines(input.chunks())) {
+  for await (const lines of readLines(input.chunks(), limit)) {
     if (typeof lines === 'string') input.problem(lines);
     else lines.flatMap((line) => values.push(line)).forEach(convert);
     await input.flush();

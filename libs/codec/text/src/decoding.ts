@@ -18,7 +18,7 @@ function plain(text: string): string {
     .replace(/[\ufeff\u200b\u200e\u200f\u2060]/g, '')
     .replaceAll('\x1a', '')
     .replace(/[\u00a0\u2007\u202f]/g, ' ')
-    .replace(/\r+\n|\r/g, '\n');
+    .replace(/\r+\n?/g, (run) => (run.endsWith('\n') ? '\n' : '\n'.repeat(run.length)));
 }
 
 /** A whole file as text, with `\n` at the end of each line. */
@@ -36,6 +36,8 @@ const LONGEST_LINE = 2 ** 25;
 
 /** `decodeText` for a stream. The first chunk must hold `HEAD_BYTES`, or else the whole file. */
 export class LineSplitter {
+  /** How many characters have come since the last line end. */
+  unendedLength = 0;
   private decoder: TextDecoder | undefined;
   private partial: string | undefined = '';
   private afterReturn = false;
@@ -49,6 +51,7 @@ export class LineSplitter {
     this.afterReturn = text.endsWith('\r');
     return pieces.flatMap((piece, index) => {
       const ended = index > 0 ? [this.take()] : [];
+      this.unendedLength += piece.length;
       if (this.partial !== undefined)
         this.partial = this.partial.length + piece.length > LONGEST_LINE ? undefined : this.partial + piece;
       return ended;
@@ -62,6 +65,7 @@ export class LineSplitter {
   private take(): Line {
     const line = { number: ++this.number, text: this.partial };
     this.partial = '';
+    this.unendedLength = 0;
     return line;
   }
 }

@@ -1,6 +1,8 @@
 import { type ChunkReader, type Report, Unreadable } from './findings.ts';
 
 export const LARGEST_PDU = 2 ** 24;
+/** The header, and a message of at least one byte. */
+const SMALLEST_PDU = 5;
 
 /**
  * The length of the PDU that the bytes begin with, or a lower bound beyond them if they stop short of saying.
@@ -19,11 +21,21 @@ export function pduLength(bytes: Uint8Array): number | undefined {
   return undefined;
 }
 
+/** A stricter test than `pduLength`, for hex among other text: the message must begin with a count of a few IEs. */
+export function beginsLikePdu(bytes: Uint8Array): boolean {
+  const at = (bytes[3] ?? 0) >> 6 === 2 ? 5 : 4;
+  return (pduLength(bytes) ?? 0) >= at + 3 && bytes[at] === 0 && bytes[at + 1] === 0;
+}
+
 /** The whole PDUs that stand back to back at the start of the bytes, and what follows them. */
 export function splitPdus(bytes: Buffer): { pdus: Buffer[]; rest: Buffer } {
   const pdus: Buffer[] = [];
   let rest = bytes;
-  for (let length = pduLength(rest); length !== undefined && length <= rest.length; length = pduLength(rest)) {
+  for (
+    let length = pduLength(rest) ?? 0;
+    length >= SMALLEST_PDU && length <= rest.length;
+    length = pduLength(rest) ?? 0
+  ) {
     pdus.push(rest.subarray(0, length));
     rest = rest.subarray(length);
   }
@@ -47,7 +59,8 @@ export class BinaryPdus implements ChunkReader {
       this.offset += bytes.length;
     }
     this.rest = rest;
-    if (pduLength(rest) === undefined && !this.atLineEnd())
+    // A run of zeros would otherwise read as empty PDUs of four bytes.
+    if ((pduLength(rest) ?? 0) <= rest.length && !this.atLineEnd())
       throw new Unreadable('no PDU starts here, so the rest is not read', `byte ${this.offset}`);
   }
 

@@ -35,6 +35,9 @@ const SHORTEST_BLOCK = new Map([
 const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
 const OPTION = { timeResolution: 9, timeOffset: 14 };
 const LARGEST_RECORD = 2 ** 24;
+/** Zeros in a pcap read as an endless run of empty frames. */
+const MAX_EMPTY_FRAMES = 1000;
+const MAX_INTERFACES = 2 ** 16;
 
 /** A reader for the file that begins so, if it is a capture. */
 export function captureReader(head: Buffer, frames: FrameReader): ChunkReader | undefined {
@@ -47,6 +50,10 @@ abstract class Records implements ChunkReader {
   private readonly frames: FrameReader;
   private count = 0;
   private offset = 0;
+  private emptyInARow = 0;
+  /** The chunks of a large record are joined once, when the last has come. */
+  private pending: Buffer[] = [];
+  private lacking = 0;
   protected bytes: Buffer = Buffer.alloc(0);
   protected start = 0;
   protected littleEndian = true;
@@ -60,12 +67,16 @@ abstract class Records implements ChunkReader {
   protected abstract read(length: number): void;
 
   push(chunk: Buffer): void {
-    this.bytes = Buffer.concat([this.bytes.subarray(this.start), chunk]);
+    this.pending.push(chunk);
+    this.lacking -= chunk.length;
+    if (this.lacking > 0) return;
+    this.bytes = Buffer.concat([this.bytes.subarray(this.start), ...this.pending.splice(0)]);
     this.start = 0;
     while (this.start + 12 <= this.bytes.length) {
       const length = this.measure();
       if (length > LARGEST_RECORD) throw this.damaged(`a record claims ${length} bytes`);
-      if (this.start + length > this.bytes.length) return;
+      this.lacking = this.start + length - this.bytes.length;
+      if (this.lacking > 0) return;
       this.read(length);
       this.start += length;
       this.offset += length;
@@ -73,7 +84,7 @@ abstract class Records implements ChunkReader {
   }
 
   end(): void {
-    const left = this.bytes.length - this.start;
+    const left = this.pending.reduce((sum, chunk) => sum + chunk.length, this.bytes.length - this.start);
     if (left > 0) throw new Unreadable(`the capture is cut off, ${this.after()}`, `byte ${this.offset + left}`);
   }
 
@@ -86,6 +97,8 @@ abstract class Records implements ChunkReader {
   }
 
   protected emit(linkType: number, time: number | undefined, at: number, length: number): void {
+    this.emptyInARow = length === 0 ? this.emptyInARow + 1 : 0;
+    if (this.emptyInARow > MAX_EMPTY_FRAMES) throw this.damaged(`${MAX_EMPTY_FRAMES} frames in a row are empty`);
     const bytes = this.bytes.subarray(this.start + at, this.start + at + length);
     // Unlike a template, toFixed keeps millions of frame numbers out of V8's cache of number strings.
     this.frames.frame({ place: `frame ${(++this.count).toFixed(0)}`, time, linkType, bytes });
@@ -138,6 +151,7 @@ class Pcapng extends Records {
 
   protected read(length: number): void {
     if (this.u32(length - 4) !== length) throw this.damaged('the two lengths of a block differ');
+    if (this.interfaces.length > MAX_INTERFACES) throw this.damaged(`it has over ${MAX_INTERFACES} interfaces`);
     const type = this.u32(0);
     if (type === BLOCK.section) this.interfaces = [];
     else if (type === BLOCK.interface) this.interfaces.push(this.describeInterface(length));

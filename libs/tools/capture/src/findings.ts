@@ -14,6 +14,8 @@ export interface FoundPdu {
   readonly bytes: Uint8Array;
   /** Absent where the input does not say. */
   readonly protocol?: CapturedProtocol;
+  /** What the link type is commonly used for. The bytes themselves may show otherwise. */
+  readonly likely?: CapturedProtocol;
   /** Milliseconds since 1970. */
   readonly time?: number;
   readonly path?: { readonly from: Endpoint; readonly to: Endpoint; readonly stream: number };
@@ -39,6 +41,8 @@ export type IsPdu = (bytes: Uint8Array) => boolean;
 export interface ChunkReader {
   push(chunk: Buffer): void;
   end(): void;
+  /** Reports what is still incomplete or was passed over. It is called even if the file could not be read to its end. */
+  sumUp?(): void;
 }
 
 /** Nothing after this place can be read. */

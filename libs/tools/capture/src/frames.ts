@@ -13,6 +13,7 @@ export class Frames implements FrameReader {
   private readonly ip = new IpPackets();
   private readonly sctp: SctpMessages;
   private readonly strangeLinks = new Set<number>();
+  private readonly foreign = new Map<string, number>();
   private count = 0;
   private cut = 0;
   private found = false;
@@ -33,9 +34,10 @@ export class Frames implements FrameReader {
       this.strangeLinks.add(linkType);
       this.report({ kind: 'problem', place, message: `frames of link type ${linkType} cannot be read` });
     }
-    const { layer, bytes, protocol } = link?.(frame.bytes) ?? {};
+    const { layer, bytes, protocol, likely, name = '' } = link?.(frame.bytes) ?? {};
     if (bytes === undefined) return;
-    if (layer === 'pdu') this.report({ kind: 'pdu', place, time, protocol, bytes });
+    if (layer === 'pdu') this.report({ kind: 'pdu', place, time, protocol, likely, bytes });
+    else if (layer === 'foreign') this.foreign.set(name, (this.foreign.get(name) ?? 0) + 1);
     else if (layer === 'sctp') this.sctp.read({ bytes, cut: false }, frame);
     else {
       const ip = this.ip.read(bytes, time ?? 0);
@@ -49,6 +51,7 @@ export class Frames implements FrameReader {
     this.ip.end();
     this.sctp.end();
     const notes: [count: number, what: string][] = [
+      ...[...this.foreign].map(([name, count]): [number, string] => [count, `frames passed over, of ${name}`]),
       [this.found ? 0 : this.count, 'frames, none with XnAP or NGAP'],
       [this.cut, 'SCTP packets cut short by the snapshot length'],
       [this.ip.incomplete, 'SCTP packets that lack an IP fragment'],

@@ -1,5 +1,5 @@
 /** Dumps with an offset on each line, as Wireshark, tcpdump, xxd, hexdump and od write them. */
-import { LARGEST_PDU } from './binary-pdus.ts';
+import { LARGEST_PDU, pduLength } from './binary-pdus.ts';
 
 export interface Row {
   readonly offset: string;
@@ -14,8 +14,9 @@ const letters = (text: string): string => [...text.replace(/[^0-9a-z]/gi, '')].s
 
 /** Reads a line as a row. One with no groups gives the length, at the end of a dump. */
 export function dumpRow(line: string): Row | undefined {
+  if (line.length > 2080) return undefined;
   const [, offset, gap = '', rest = ''] = ROW.exec(line) ?? [];
-  if (offset === undefined || rest.length > 2048) return undefined;
+  if (offset === undefined) return undefined;
   const groups: string[] = [];
   for (const match of rest.matchAll(/(\s*)((?:[0-9a-f]{2})+)(?=\s|$)/giy)) {
     const [, space = '', group = ''] = match;
@@ -27,6 +28,10 @@ export function dumpRow(line: string): Row | undefined {
   return groups.length === 0 && rest !== '' ? undefined : { offset, groups, apart: gap.length > 1 || gap === '\t' };
 }
 
+export function isFirstRow({ offset }: Row): boolean {
+  return isZero(offset);
+}
+
 /** Whether the first word is an offset, rather than the first of several groups of hex. */
 export function startsDump({ offset, groups: [group], apart }: Row): boolean {
   if (group === undefined) return false;
@@ -34,17 +39,43 @@ export function startsDump({ offset, groups: [group], apart }: Row): boolean {
   return isZero(offset) ? apart || unlike : (apart || offset.length === 7) && unlike;
 }
 
+const RADIXES = [16, 8, 10];
+const bytesIn = ({ groups }: Row): number => groups.reduce((sum, group) => sum + group.length / 2, 0);
+
 export class Dump {
   readonly line: number;
+  /** About how much memory its rows take. */
+  size = 0;
   private readonly rows: (Row | 'repeat')[];
   private readonly first: Row;
-  private size = 0;
+  /** The length of the PDU that the first row begins, if it begins one. */
+  private readonly announced: number | undefined;
+  private last: Row;
+  private length: number;
   private closed = false;
 
   constructor(line: number, first: Row) {
     this.line = line;
     this.first = first;
     this.rows = [first];
+    this.last = first;
+    this.length = bytesIn(first);
+    this.announced = pduLength(Buffer.from(first.groups.join(''), 'hex'));
+  }
+
+  /** Whether it holds exactly one PDU, and a short last row shows that no other follows. */
+  get isOver(): boolean {
+    return this.length === this.announced && bytesIn(this.last) < bytesIn(this.first);
+  }
+
+  get lacksRows(): boolean {
+    return !this.closed && this.length < (this.announced ?? 0) && bytesIn(this.last) === bytesIn(this.first);
+  }
+
+  /** Whether the row's offset follows from the last row's. */
+  expects({ offset }: Row): boolean {
+    const step = (radix: number): number => Number.parseInt(offset, radix) - Number.parseInt(this.last.offset, radix);
+    return !this.closed && RADIXES.some((radix) => step(radix) === bytesIn(this.last));
   }
 
   /** Takes the line, if it is the dump's next. */
@@ -56,18 +87,19 @@ export class Dump {
       if (Number.parseInt(row.offset, 16) <= Number.parseInt(this.first.offset, 16)) return false;
       if (Math.abs(row.offset.length - this.first.offset.length) > 1) return false;
       this.closed = row.groups.length === 0;
+      this.last = row;
+      this.length += bytesIn(row);
     }
-    this.size += line.length;
-    if (this.size <= LARGEST_PDU) this.rows.push(row);
+    this.size += line.length + 128;
+    this.rows.push(row);
     return true;
   }
 
   /**
    * The bytes that it may stand for, the likeliest first, or else what is wrong with it. A dump says neither the base
-   * of its offsets nor the byte order of its words.
+   * of its offsets nor the byte order of its words. `unfold` is told of the bytes that a `*` line adds, and may throw.
    */
-  readings(): Buffer[] | string {
-    if (this.size > LARGEST_PDU) return 'this dump is too large; give the file itself';
+  readings(unfold: (bytes: number) => void): Buffer[] | string {
     const width = this.first.groups[0]?.length ?? 0;
     const fromOd = this.first.offset.length === 7;
     const bigEndian = (group: string): Buffer => Buffer.from(group, 'hex');
@@ -76,11 +108,11 @@ export class Dump {
     const words = fromOd ? [width === 6 ? octal : littleEndian, bigEndian] : [bigEndian, littleEndian];
     const readings = words
       .slice(0, width === 2 ? 1 : 2)
-      .flatMap((word) => [16, 8, 10].flatMap((radix) => this.read(radix, word) ?? []));
+      .flatMap((word) => RADIXES.flatMap((radix) => this.read(radix, word, unfold) ?? []));
     return readings.length > 0 ? readings : 'the offsets of this dump do not add up; a line may be missing';
   }
 
-  private read(radix: number, word: (group: string) => Buffer): Buffer | undefined {
+  private read(radix: number, word: (group: string) => Buffer, unfold: (bytes: number) => void): Buffer | undefined {
     const base = Number.parseInt(this.first.offset, radix);
     const parts: Buffer[] = [];
     let length = 0;
@@ -91,7 +123,8 @@ export class Dump {
         continue;
       }
       const offset = Number.parseInt(row.offset, radix) - base;
-      if (repeat && offset > length && offset <= LARGEST_PDU) {
+      if (repeat && parts.at(-1)?.length && offset > length && offset <= LARGEST_PDU) {
+        unfold(offset - length);
         parts.push(Buffer.alloc(offset - length, parts.at(-1)));
         length = offset;
       }

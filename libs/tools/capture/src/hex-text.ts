@@ -1,151 +1,187 @@
 import type { Line } from '@xnplane/text';
-import { LARGEST_PDU, pduLength, splitPdus } from './binary-pdus.ts';
+import { beginsLikePdu } from './binary-pdus.ts';
 import type { FrameReader } from './capture-file.ts';
+import { embeddedPdus, embeddedRows } from './embedded-hex.ts';
 import { type IsPdu, type Report, Unreadable } from './findings.ts';
-import { Dump, dumpRow, startsDump } from './hex-dump.ts';
-import { hexLine, withoutComments } from './hex-line.ts';
+import { type BlockOwner, HexBlocks } from './hex-blocks.ts';
+import { dumpRow, isFirstRow, type Row } from './hex-dump.ts';
+import { hexLine } from './hex-line.ts';
 import { guessLinkType } from './link-layers.ts';
-import { WrappedLines } from './wrapped-lines.ts';
+import { type LogLine, withoutPrefix, writerOf } from './log-prefix.ts';
 
-/** Wireshark's heading for a frame, and for each piece of it that it dumps again. */
-const DATA_SOURCE = /^(.{1,200}) \(\d+ bytes?\):$/;
-const ARRAY_START = /^[^{"]{0,200}= ?[{[]|^[{[]$/;
-const ARRAY_LENGTH = /^unsigned int \w+ = \d+;$/;
-const MAX_PROSE = 10_000;
+/** After this many lines without a PDU, the file is taken for a log. */
+const MAX_DOUBTFUL = 10_000;
+const MAX_WRITERS = 64;
+/** A writer's open block is ended once this many lines of other writers have passed. */
+const MAX_PAUSE = 10_000;
+/** Of all open blocks together, and of all that the `*` lines of dumps stand for beyond the file's own size. */
+const MAX_BYTES = 2 ** 24;
 
-/** Reads text that holds hex in any form: a PDU a line, wrapped lines, dumps and arrays. Each may be a whole frame. */
-export class HexText {
+/**
+ * Reads text that holds hex in any form: a PDU a line, wrapped lines, dumps and arrays. Each may be a whole frame.
+ * The text is either a list, in which every line should be a PDU, or a log, in which other lines are passed over.
+ */
+export class HexText implements BlockOwner {
+  readonly isPdu: IsPdu;
   private readonly report: Report;
   private readonly frames: FrameReader;
-  private readonly isPdu: IsPdu;
-  private readonly wrapped: WrappedLines;
-  private dump: Dump | undefined;
-  private array: { line: number; parts: Buffer[]; size: number } | undefined;
-  /** Lines that are not hex are bad PDUs in a list, and commentary between dumps. They wait until that is known. */
-  private form: 'unknown' | 'list' | 'dumps' = 'unknown';
-  private prose: { line: number; message: string }[] = [];
+  private form: 'unknown' | 'list' | 'log' = 'unknown';
+  /** The doubtful lines that wait until the form is known. */
+  private undecided: { report: () => void; isHex: boolean }[] = [];
   private unprintable = false;
-  private source: 'none' | 'frame' | 'piece' = 'none';
+  private isEmpty = true;
+  private current: LogLine = { writer: '', text: '', isLogged: false };
+  private readonly writers = new Map<string, HexBlocks>();
+  /** Findings that wait for a block which began on an earlier line, so that all come out in the file's order. */
+  private waiting: { line: number; size: number; report: () => void }[] = [];
+  private waitingSize = 0;
+  private unfoldable = MAX_BYTES;
 
   constructor(report: Report, frames: FrameReader, isPdu: IsPdu) {
     this.report = report;
     this.frames = frames;
     this.isPdu = isPdu;
-    this.wrapped = new WrappedLines(isPdu, (line, bytes) => this.one(line, bytes));
+    this.writers.set('', new HexBlocks(this));
   }
 
   line({ number, text }: Line): void {
+    if (text === '') return;
     if (text === undefined) {
       this.flush();
       this.problem(number, 'is too long');
-      return;
+    } else {
+      this.unfoldable += text.length;
+      const line = this.routed(withoutPrefix(text));
+      if (line.writer !== this.current.writer) this.writers.get(this.current.writer)?.pause();
+      this.current = line;
+      if (line.isLogged && this.form === 'unknown') this.becomeLog();
+      const blocks = this.writers.get(line.writer) ?? new HexBlocks(this);
+      this.writers.set(line.writer, blocks);
+      if (line.text !== '') blocks.line(number, line.text);
     }
-    const line = text.trim();
-    if (line === '' || this.dump?.take(line)) return;
-    this.endDump();
-    if (this.array && this.continueArray(withoutComments(line))) return;
-    const row = dumpRow(line);
-    const content = withoutComments(line);
-    const bytes = hexLine(content);
-    if (row && startsDump(row) && (typeof bytes === 'string' || !this.isPdu(bytes))) {
-      this.flush();
-      if (this.form === 'unknown') this.form = 'dumps';
-      this.prose = [];
-      this.dump = new Dump(number, row);
-    } else if (typeof bytes !== 'string') {
-      this.reportProse();
-      this.wrapped.add(number, bytes);
-    } else if (ARRAY_START.test(content)) {
-      this.flush();
-      this.reportProse();
-      this.array = { line: number, parts: [], size: 0 };
-      if (!this.continueArray(content.replace(ARRAY_START, ''))) this.problem(number, bytes);
-    } else if (content !== '' && !ARRAY_LENGTH.test(content)) this.notHex(number, content, bytes);
+    this.release(number);
   }
 
   end(): void {
     this.flush();
-    this.reportProse(true);
+    if (this.form === 'unknown') this.settleWithoutPdu('list');
+    this.flush();
+    this.release(0);
+    if (this.form === 'log' && this.isEmpty) this.report({ kind: 'problem', message: 'has no hex and no dump' });
   }
 
-  private notHex(number: number, line: string, message: string): void {
-    this.wrapped.flush();
-    const source = DATA_SOURCE.exec(line)?.[1];
-    if (source === 'Frame' || source === 'Packet') this.source = 'frame';
-    else if (source && this.source !== 'none') this.source = 'piece';
-    if (this.form === 'unknown') {
-      this.unprintable ||= line.includes('\0') || line.includes('\ufffd');
-      if (this.prose.push({ line: number, message }) >= MAX_PROSE) this.reportProse(true);
-    } else if (this.form === 'list' || /^[0-9a-f]{17}/i.test(line)) this.problem(number, message);
+  begins(what: 'dump' | 'hex'): void {
+    if (what === 'dump' || (this.form === 'unknown' && this.current.writer !== '')) this.becomeLog();
+    else if (this.form === 'unknown') this.becomeList();
   }
 
-  private reportProse(withoutHex = false): void {
-    if (this.form !== 'unknown') return;
-    if (withoutHex && this.unprintable) throw new Unreadable('is not hex, a raw PDU, a pcap or a pcapng');
-    this.form = 'list';
-    for (const { line, message } of this.prose) this.problem(line, message);
-    this.prose = [];
+  found(line: number, bytes: Buffer): void {
+    this.enqueue(line, bytes.length, () => {
+      const place = `line ${line}`;
+      const linkType = guessLinkType(bytes);
+      if (linkType === undefined || this.isPdu(bytes)) this.report({ kind: 'pdu', place, bytes });
+      else this.frames.frame({ place, linkType, bytes });
+    });
   }
 
-  private continueArray(line: string): boolean {
-    const array = this.array;
-    if (array === undefined) return false;
-    const content = line.replace(/[}\]];?$/, '');
-    const bytes = content.trim() === '' ? Buffer.alloc(0) : hexLine(content);
-    // A stray bracket in a list must not swallow the PDUs after it.
-    const belongs = typeof bytes !== 'string' && array.size < LARGEST_PDU && (content !== line || !this.isPdu(bytes));
-    if (belongs) {
-      array.parts.push(bytes);
-      array.size += bytes.length;
+  problem(line: number, message: string): void {
+    this.enqueue(line, 0, () => this.report({ kind: 'problem', place: `line ${line}`, message }));
+  }
+
+  doubtful(line: number, text: string, report: () => void, isHex: boolean): void {
+    const isInLog = this.form === 'log' || this.current.isLogged;
+    const beginsWithHex = /^[0-9a-f]{17}/i.test(text);
+    const pdus = isHex || (beginsWithHex && !isInLog) ? [] : embeddedPdus(text);
+    if (pdus.length > 0) {
+      if (this.form === 'unknown') this.becomeLog();
+      for (const bytes of pdus) this.found(line, bytes);
+    } else if (isInLog) {
+      if (beginsWithHex && !/\s/.test(text)) report();
+    } else if (this.form === 'list') report();
+    else {
+      this.unprintable ||= text.includes('\0') || text.includes('\ufffd');
+      if (this.undecided.push({ report, isHex }) < MAX_DOUBTFUL) return;
+      this.settleWithoutPdu(this.undecided.filter((held) => held.isHex).length > MAX_DOUBTFUL / 2 ? 'list' : 'log');
     }
-    if (!belongs || content !== line) this.endArray();
-    return belongs;
   }
 
-  private endArray(): void {
-    const array = this.array;
-    this.array = undefined;
-    if (array?.size === 0) this.problem(array.line, 'is not hex');
-    else if (array) this.block(array.line, [Buffer.concat(array.parts)]);
+  unfolds(line: number, bytes: number): void {
+    this.unfoldable -= bytes;
+    if (this.unfoldable < 0)
+      throw new Unreadable('the * lines of the dumps stand for too much, so the rest is not read', `line ${line}`);
   }
 
-  private endDump(): void {
-    const dump = this.dump;
-    this.dump = undefined;
-    if (dump === undefined) return;
-    // A frame without pieces has no heading, so a heading holds for one dump only.
-    const isPiece = this.source === 'piece';
-    if (isPiece) this.source = 'frame';
-    const readings = isPiece ? [] : dump.readings();
-    if (typeof readings === 'string') this.problem(dump.line, readings);
-    else this.block(dump.line, readings);
+  /** Finds a row of a dump behind a prefix of an unknown form, and the dump that a row continues. */
+  private routed(line: LogLine): LogLine {
+    const whole = dumpRow(line.text);
+    if (whole?.groups.length) return { ...line, writer: this.writerFor(whole, line.writer) ?? line.writer };
+    for (const { index, row } of embeddedRows(line.text)) {
+      const own = line.writer + writerOf(line.text.slice(0, index));
+      const writer = isFirstRow(row) ? this.starting(row, line.text, own) : this.writerFor(row, own);
+      if (writer !== undefined) return { writer, text: line.text.slice(index), isLogged: true };
+    }
+    return line;
+  }
+
+  /** Zeros within a line of hex, and numbers in a sentence, do not start a dump. */
+  private starting({ groups }: Row, text: string, writer: string): string | undefined {
+    const bytes = Buffer.from(groups.join(''), 'hex');
+    const asHex = hexLine(text);
+    if (typeof asHex !== 'string' && !/:\s/.test(text)) return undefined;
+    return beginsLikePdu(bytes) || bytes.length === 16 ? writer : undefined;
+  }
+
+  /** A prefix may hold a counter, or stand only before the first row. Then the row's offset says whose it is. */
+  private writerFor(row: Row, own: string): string | undefined {
+    if (isFirstRow(row) || this.writers.get(own)?.isInDump) return own;
+    return [...this.writers].findLast(([, blocks]) => blocks.expects(row))?.[0];
+  }
+
+  private settleWithoutPdu(form: 'list' | 'log'): void {
+    if (this.unprintable) throw new Unreadable('is not hex, a raw PDU, a pcap or a pcapng');
+    if (form === 'list') this.becomeList();
+    else this.becomeLog();
+  }
+
+  private becomeList(): void {
+    this.form = 'list';
+    for (const { report } of this.undecided.splice(0)) report();
+  }
+
+  private becomeLog(): void {
+    this.form = 'log';
+    this.undecided = [];
   }
 
   private flush(): void {
-    this.endDump();
-    this.endArray();
-    this.wrapped.flush();
+    for (const blocks of this.writers.values()) blocks.flush();
   }
 
-  /** A dump or an array is a frame, or PDUs back to back. */
-  private block(line: number, readings: readonly Buffer[]): void {
-    const makesSense = (bytes: Buffer): boolean =>
-      this.isPdu(bytes.subarray(0, pduLength(bytes))) || guessLinkType(bytes) !== undefined;
-    const bytes = readings.length > 1 ? (readings.find(makesSense) ?? readings[0]) : readings[0];
-    if (bytes === undefined) return;
-    const { pdus, rest } = splitPdus(bytes);
-    const several = pdus[0] !== undefined && pdus[0].length < bytes.length && this.isPdu(pdus[0]);
-    for (const part of several ? [...pdus, rest] : [bytes]) if (part.length > 0) this.one(line, part);
+  private enqueue(line: number, size: number, report: () => void): void {
+    this.isEmpty = false;
+    this.waitingSize += size;
+    this.waiting.splice(this.waiting.findLastIndex((held) => held.line <= line) + 1, 0, { line, size, report });
   }
 
-  private one(line: number, bytes: Buffer): void {
-    const place = `line ${line}`;
-    const linkType = guessLinkType(bytes);
-    if (linkType === undefined || this.isPdu(bytes)) this.report({ kind: 'pdu', place, bytes });
-    else this.frames.frame({ place, linkType, bytes });
-  }
-
-  private problem(line: number, message: string): void {
-    this.report({ kind: 'problem', place: `line ${line}`, message });
+  /** Keeps what is held within its bounds, and reports the findings that no open block comes before. */
+  private release(now: number): void {
+    let oldest = Number.POSITIVE_INFINITY;
+    let size = 0;
+    const isCrowded = this.waitingSize > MAX_BYTES || this.waiting.length > MAX_PAUSE;
+    for (const [writer, blocks] of this.writers) {
+      const mustGo =
+        writer !== this.current.writer && (this.writers.size > MAX_WRITERS || now - blocks.lastLine > MAX_PAUSE);
+      if (mustGo) blocks.flush();
+      if (writer !== '' && (mustGo || blocks.isIdle)) this.writers.delete(writer);
+      oldest = Math.min(oldest, blocks.openSince ?? oldest);
+      size += blocks.size;
+    }
+    const later = isCrowded ? -1 : this.waiting.findIndex((held) => held.line > oldest);
+    for (const held of this.waiting.splice(0, later < 0 ? this.waiting.length : later)) {
+      this.waitingSize -= held.size;
+      held.report();
+    }
+    if (size > MAX_BYTES)
+      throw new Unreadable('this hex is too large, so the rest is not read; give the file itself', `line ${oldest}`);
   }
 }

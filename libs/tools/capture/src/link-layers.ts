@@ -1,9 +1,13 @@
+import { pduLength } from './binary-pdus.ts';
 import type { CapturedProtocol } from './findings.ts';
 
 export interface Payload {
-  readonly layer: 'ip' | 'sctp' | 'pdu';
+  readonly layer: 'ip' | 'sctp' | 'pdu' | 'foreign';
   readonly bytes: Buffer;
   readonly protocol?: CapturedProtocol;
+  readonly likely?: CapturedProtocol;
+  /** What a foreign payload is, for the note that counts those passed over. */
+  readonly name?: string;
 }
 
 /** Undefined is other traffic. */
@@ -26,6 +30,13 @@ const bare =
   (layer: Payload['layer'], headerLength = 0): LinkLayer =>
   (frame) => ({ layer, bytes: frame.subarray(headerLength) });
 
+/** A note names only these, so that it never quotes the file. */
+const DISSECTORS: ReadonlyMap<string, string> = new Map([
+  ...['E1AP', 'E2AP', 'F1AP', 'S1AP', 'X2AP', 'UDP'].map((name) => [name.toLowerCase(), name] as const),
+  ['gtp', 'GTP-U'],
+  ['mac-nr-framed', 'MAC'],
+]);
+
 /** Wireshark's exported PDUs: tags, of which number 12 names the dissector, and then the PDU. */
 const exported: LinkLayer = (frame) => {
   let name = '';
@@ -36,7 +47,7 @@ const exported: LinkLayer = (frame) => {
     if (tag === 0)
       return name === 'xnap' || name === 'ngap'
         ? { layer: 'pdu', bytes: frame.subarray(end), protocol: name }
-        : undefined;
+        : { layer: 'foreign', bytes: frame, name: `${DISSECTORS.get(name) ?? 'other protocols'} (exported PDUs)` };
     at = end;
   }
   return undefined;
@@ -45,6 +56,25 @@ const exported: LinkLayer = (frame) => {
 const LINK = { null: 0, ethernet: 1, raw: 101, loop: 108, cooked: 113, sctp: 248, exported: 252, cooked2: 276 };
 const OTHER_RAW_IP = [12, 14, 228, 229];
 const USER_DEFINED = Array.from({ length: 16 }, (_, index) => 147 + index);
+
+/** srsRAN gives each protocol a user-defined type. It has none for XnAP, which OCUDU writes as exported PDUs. */
+const SRSRAN = {
+  ngap: 152,
+  /** Most of these are framed as XnAP is, and would decode as a wrong message. */
+  others: { 150: 'S1AP', 153: 'E1AP', 154: 'F1AP', 155: 'E2AP', 156: 'GTP-U' },
+  /** These never look like a PDU, so a frame that does is taken as one. */
+  distinct: { 148: 'NAS', 149: 'MAC or RLC', 151: 'NAS', 157: 'MAC' },
+};
+
+function userDefined(type: number): LinkLayer {
+  if (type === SRSRAN.ngap) return (bytes) => ({ layer: 'pdu', bytes, likely: 'ngap' });
+  const names: Readonly<Record<number, string>> = { ...SRSRAN.others, ...SRSRAN.distinct };
+  const name = `${names[type]} (link type ${type}, as srsRAN uses it)`;
+  return (bytes) => {
+    const isForeign = type in SRSRAN.others || (type in SRSRAN.distinct && pduLength(bytes) !== bytes.length);
+    return isForeign ? { layer: 'foreign', bytes, name } : { layer: 'pdu', bytes };
+  };
+}
 
 export const LINK_LAYERS: ReadonlyMap<number, LinkLayer> = new Map([
   [LINK.ethernet, typed(12, 14)],
@@ -55,7 +85,7 @@ export const LINK_LAYERS: ReadonlyMap<number, LinkLayer> = new Map([
   [LINK.sctp, bare('sctp')],
   [LINK.exported, exported],
   ...[LINK.raw, ...OTHER_RAW_IP].map((type) => [type, bare('ip')] as const),
-  ...USER_DEFINED.map((type) => [type, bare('pdu')] as const),
+  ...USER_DEFINED.map((type) => [type, userDefined(type)] as const),
 ]);
 
 /** A dump does not name its link type. This is the one under which the frame holds an IP packet of just its size. */

@@ -1,6 +1,7 @@
 import { createGunzip } from 'node:zlib';
 import { HEAD_BYTES } from '@xnplane/text';
 import { Unreadable } from './findings.ts';
+import type { JunkLimit } from './junk-limit.ts';
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
@@ -10,7 +11,7 @@ const OTHER_PACKINGS = { zip: '504b0304', zstd: '28b52ffd', xz: 'fd377a585a00', 
 const GZIP_STEP = 8192;
 
 /** A file's content, gunzipped if need be. Its first chunk is long enough to tell its form. */
-export async function* unpack(chunks: Chunks): AsyncGenerator<Buffer> {
+export async function* unpack(chunks: Chunks, limit: JunkLimit): AsyncGenerator<Buffer> {
   const file = withHead(chunks);
   const { value: head } = await file.next();
   if (!head) return;
@@ -20,12 +21,23 @@ export async function* unpack(chunks: Chunks): AsyncGenerator<Buffer> {
     yield* file;
   }
   try {
-    for (const [name, start] of Object.entries(OTHER_PACKINGS))
-      if (magic.startsWith(start)) throw new Unreadable(`is packed with ${name}; unpack it first`);
-    yield* magic.startsWith(GZIP) ? withHead(gunzip(whole())) : whole();
+    refusePacked(head, OTHER_PACKINGS);
+    if (!magic.startsWith(GZIP)) return yield* whole();
+    let isFirst = true;
+    for await (const chunk of withHead(gunzip(whole(), limit))) {
+      // Each further layer could multiply the size by a thousand.
+      if (isFirst) refusePacked(chunk, { ...OTHER_PACKINGS, 'gzip more than once': GZIP });
+      isFirst = false;
+      yield chunk;
+    }
   } finally {
     await file.return();
   }
+}
+
+function refusePacked(head: Buffer, packings: Readonly<Record<string, string>>): void {
+  for (const [name, magic] of Object.entries(packings))
+    if (head.toString('hex', 0, 6).startsWith(magic)) throw new Unreadable(`is packed with ${name}; unpack it first`);
 }
 
 async function* withHead(chunks: Chunks): AsyncGenerator<Buffer, void> {
@@ -42,7 +54,7 @@ async function* withHead(chunks: Chunks): AsyncGenerator<Buffer, void> {
 }
 
 /** Steps zlib by hand, because a pipeline drops what it has buffered when a cut-off file fails it. */
-async function* gunzip(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* gunzip(chunks: AsyncIterable<Buffer>, limit: JunkLimit): AsyncGenerator<Buffer> {
   const zlib = createGunzip({ chunkSize: 65_536 });
   const output: Buffer[] = [];
   let failure: NodeJS.ErrnoException | undefined;
@@ -53,12 +65,13 @@ async function* gunzip(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     failure = error;
   });
   zlib.on('close', () => wake());
-  async function* step(start: (done: () => void) => void): AsyncGenerator<Buffer> {
+  async function* step(packed: number, start: (done: () => void) => void): AsyncGenerator<Buffer> {
     await new Promise<void>((resolve) => {
       wake = resolve;
       if (zlib.closed) resolve();
       else start(resolve);
     });
+    if (packed > 0) limit.expansion = output.reduce((sum, chunk) => sum + chunk.length, 0) / packed;
     yield* output.splice(0);
     if (failure?.code === 'Z_BUF_ERROR') throw new Unreadable(`the gzip data is cut off after ${offset} bytes`);
     if (failure) throw new Unreadable(`the gzip data is damaged within its first ${offset} bytes`);
@@ -68,10 +81,10 @@ async function* gunzip(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
       for (let at = 0; at < chunk.length; at += GZIP_STEP) {
         const slice = chunk.subarray(at, at + GZIP_STEP);
         offset += slice.length;
-        yield* step((done) => zlib.write(slice, done));
+        yield* step(slice.length, (done) => zlib.write(slice, done));
       }
     }
-    yield* step(() => zlib.end());
+    yield* step(0, () => zlib.end());
   } finally {
     zlib.destroy();
   }

@@ -1,6 +1,9 @@
 import { pduLength } from './binary-pdus.ts';
 import type { IsPdu } from './findings.ts';
 
+/** Of one PDU, so that an endless run of short lines is not held. */
+export const MAX_LINES = 2 ** 17;
+
 /**
  * Tells a PDU that is wrapped over lines (`xxd -p`) from a PDU that is cut short, which must not swallow the next.
  * Lines are joined only if all but the last have one width, no earlier PDU had a longer line, none is a PDU alone,
@@ -19,6 +22,15 @@ export class WrappedLines {
     this.emit = emit;
   }
 
+  get firstLine(): number | undefined {
+    return this.held[0]?.line;
+  }
+
+  /** About how much the held lines take. */
+  get memory(): number {
+    return this.size + this.held.length * 64;
+  }
+
   add(line: number, bytes: Buffer): void {
     const length = pduLength(bytes) ?? 0;
     const width = this.held[0]?.bytes.length ?? 0;
@@ -34,7 +46,7 @@ export class WrappedLines {
     this.held.push({ line, bytes });
     this.size += bytes.length;
     if (this.size >= this.needed) this.join();
-    if (this.size >= this.needed || bytes.length < width) this.flush();
+    if (this.size >= this.needed || bytes.length < width || this.held.length >= MAX_LINES) this.flush();
   }
 
   /** What is held turns out to be one bad PDU a line. */
