@@ -21,7 +21,7 @@ export const ng = section({
     .default('v128')
     .describe('The Default Paging DRX of NG Setup, in radio frames.'),
   relocPrepMs: milliseconds.default(2000).describe('TNGRELOCprep.'),
-  relocOverallMs: milliseconds.default(10_000).describe('TNGRELOCoverall.'),
+  relocOverallMs: milliseconds.default(10_000).describe('TNGRELOCoverall. A target also waits this long for its UE.'),
   forwardingMs: milliseconds
     .default(2000)
     .describe('How long a target goes on taking forwarded data once the UE has arrived.'),

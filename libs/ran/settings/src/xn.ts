@@ -20,7 +20,7 @@ export const peer = section({
   profile: profile
     .optional()
     .describe(
-      "How it departs from the standard, as in `xn.neighbours`. This one applies from the first message, before the neighbour's name is known.",
+      "How it departs from the standard: `ocudu`, `oai`, or switches. Unlike a profile in `xn.neighbours`, it applies from the first message, before the neighbour's name is known.",
     ),
 });
 
