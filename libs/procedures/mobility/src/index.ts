@@ -23,6 +23,7 @@ export {
   type Offer,
   pduSetHandling,
   requireMovable,
+  securityResults,
   sessionsToKeep,
   sessionsToSend,
 } from './context/sessions.ts';

@@ -7,6 +7,7 @@ import type {
   QoSFlowLevelQoSParameters,
   QoSFlowwithCauseItem,
   SecurityIndication,
+  SecurityResult,
   SNSSAI,
 } from '@xnplane/xnap';
 import { sameSlice, slicesOf } from './own-cells.ts';
@@ -135,6 +136,22 @@ export function protectionFault(
     return { radioNetwork: 'up-confidentiality-protection-not-possible' };
   }
   return undefined;
+}
+
+/** 8.2.1.2: protection is performed wherever it is wanted and can be given. NGAP's IE has the same form. */
+export function securityResult(step: Step, asked: SecurityIndication, algorithms: Algorithms): SecurityResult {
+  const none = {
+    integrityProtectionIndication: 'not-needed',
+    confidentialityProtectionIndication: 'not-needed',
+  } as const;
+  const result = (key: keyof typeof none): 'performed' | 'not-performed' =>
+    asked[key] === 'not-needed' || protectionFault(step, { ...none, [key]: 'required' }, algorithms)
+      ? 'not-performed'
+      : 'performed';
+  return {
+    integrityProtectionResult: result('integrityProtectionIndication'),
+    confidentialityProtectionResult: result('confidentialityProtectionIndication'),
+  };
 }
 
 function sessionFault(

@@ -4,6 +4,7 @@ import type {
   DataForwardingInfoFromTargetNGRANnode,
   DRBsSubjectToStatusTransferItem,
   PDUSessionListWithDataForwardingRequest,
+  ProcedureStageChoice,
   SNodeAdditionRequestAcknowledge,
 } from '@xnplane/xnap';
 import type { NodeName, UeId } from './names.ts';
@@ -53,6 +54,8 @@ export interface LegToHandover {
   /** The PDCP status of the bearers that leave the secondary. */
   secondaryStopped: readonly DRBsSubjectToStatusTransferItem[];
   secondaryKept: KeptSecondary | undefined;
+  /** The serving secondary's EARLY STATUS TRANSFER, at any time before the handover. */
+  secondaryEarlyStatus: ProcedureStageChoice;
 }
 
 /** What the source of a handover said, as far as the addition of the secondary needs it. */

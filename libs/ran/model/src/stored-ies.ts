@@ -65,15 +65,27 @@ export function pick<Source, Key extends keyof Source>(source: Source, keys: rea
   return picked;
 }
 
-export const storedIesSchema: z.ZodType<StoredIes, StoredIes> = z.lazy(() => {
+/** The schemas of optional members of a type, by their names. */
+function optionals(holder: keyof Types, keys: readonly string[]): [string, z.ZodType][] {
   const proposed: Record<string, z.ZodType> = {
     emergencyServiceSupport: xnapValue('RATRestrictionsList'),
     enhancedTraceActivation: z.array(xnapValue('TraceActivation')).max(16),
   };
-  const optionals = (holder: keyof Types, keys: readonly string[]): [string, z.ZodType][] => {
-    const types = propertyTypes(xnap.schema, resolve(xnap.schema, holder) as SequenceType);
-    return keys.map((key) => [key, (proposed[key] ?? xnapValue(types.get(key) as keyof Types)).optional()]);
-  };
+  const types = propertyTypes(xnap.schema, resolve(xnap.schema, holder) as SequenceType);
+  return keys.map((key) => [key, (proposed[key] ?? xnapValue(types.get(key) as keyof Types)).optional()]);
+}
+
+/** For the host: any of these IEs of a part of a message. Each must have a named type. */
+export function someIesOf<Holder extends keyof Types, Key extends keyof Types[Holder] & string>(
+  holder: Holder,
+  keys: readonly Key[],
+): z.ZodType<Pick<Types[Holder], Key>, Pick<Types[Holder], Key>> {
+  type Some = Pick<Types[Holder], Key>;
+  // The shape comes from the ASN.1 schema, so the compiler cannot follow it.
+  return z.lazy(() => z.strictObject(Object.fromEntries(optionals(holder, keys)))) as unknown as z.ZodType<Some, Some>;
+}
+
+export const storedIesSchema: z.ZodType<StoredIes, StoredIes> = z.lazy(() => {
   const shape = [
     ...optionals('UEContextInfoHORequest', STORED_OF_CONTEXT),
     ...optionals('HandoverRequest', STORED_OF_REQUEST),

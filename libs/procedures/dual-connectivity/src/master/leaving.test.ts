@@ -42,7 +42,9 @@ describe('a UE that leaves its master without its secondary', () => {
     expect(await N.run(reportArrival, { ue: await atN() })).toMatchObject({ result: 'done' });
     await expectReleased();
     expect(MS.sent[0]?.pdu.ies).not.toHaveProperty('ueContextKeptIndicator');
-    expect([MS.ladder(), NS.ladder()]).toEqual([RELEASE, []]);
+    // 8.2.8.2: the secondary forwards its data to the cell that the UE has gone to.
+    const withAddresses = [...RELEASE.slice(0, 2), 'XnUAddressIndication', ...RELEASE.slice(2)];
+    expect([MS.ladder(), NS.ladder()]).toEqual([withAddresses, []]);
   });
 
   it.each(['resume', 'reestablishment'])('8.3.6.2 loses it in a retrieval for a %s, unless refused', async (kind) => {

@@ -1,12 +1,12 @@
 /** What the serving secondary sends for the candidates, through the master (8.2.10, 8.6.3). */
 
-import type { Self } from '@xnplane/engine';
-import { cellName } from '@xnplane/ran';
+import type { Ref, Self } from '@xnplane/engine';
+import { cellName, type LegToHandover, ues } from '@xnplane/ran';
 import type { CellSwitchNotification, EarlyStatusTransfer } from '@xnplane/xnap';
 import { about } from '../association/leg.ts';
 import { isCandidate } from '../state/configuration.ts';
 import { earlyDrbStatusTransferred, psCellSwitchNotified } from '../transfers/host-contract.ts';
-import { liveLegs, type Master, type MasterEvents } from './state.ts';
+import { liveLegs, type Master, type MasterEvents, statusOf } from './state.ts';
 
 export function relayEarlyStatus(state: Master, status: EarlyStatusTransfer, self: Self<MasterEvents>): Master {
   self.tell(earlyDrbStatusTransferred, { ...about(state.leg, self), status });
@@ -14,6 +14,10 @@ export function relayEarlyStatus(state: Master, status: EarlyStatusTransfer, sel
     if (isCandidate(other.state.leg.configuration))
       self.signal(other.ref, 'transfer', { message: 'EarlyStatusTransfer', ies: status, relayed: true });
   }
+  // 8.2.10.2: the targets of a conditional handover get it too. Any other mobility association drops the signal.
+  const mobility = statusOf(state) === 'serving' ? self.get(ues, state.leg.ue)?.mobility : undefined;
+  for (const ref of mobility ?? [])
+    self.signal(ref as Ref<Pick<LegToHandover, 'secondaryEarlyStatus'>>, 'secondaryEarlyStatus', status.procedureStage);
   return state;
 }
 

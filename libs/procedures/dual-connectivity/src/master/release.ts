@@ -117,7 +117,7 @@ export function enterReleased(
   self.tell(secondaryStopping, { ...about(leg, self), cause, kept, statusDrbs, required });
   // Xn does not show the master the DRBs that stay within the secondary, so it goes by the sessions.
   const expected =
-    leg.handover?.statusExpected && !kept && leg.configuration.sessions.some((part) => part.terminated === 'secondary');
+    leg.handover?.statusExpected && leg.configuration.sessions.some((part) => part.terminated === 'secondary');
   const statusDue = statusDrbs.length > 0 || expected === true;
   if (statusDue) self.start('status', self.config.dualConnectivity.statusWaitMs);
   if (leg.successor) self.signal(leg.successor.ref, 'proceed', undefined);

@@ -5,6 +5,7 @@ import {
   lacksAmbr,
   type Session,
   type StoredIes,
+  securityResult,
   transportAddress,
   type UeContext,
 } from '@xnplane/ran';
@@ -13,6 +14,7 @@ import type {
   DataforwardingandOffloadingInfofromSource,
   PDUSessionResourcesToBeSetupItem,
   PDUSetbasedHandlingIndicator,
+  SecurityResult,
 } from '@xnplane/xnap';
 import { withoutLostAssociations } from './multicast.ts';
 
@@ -88,6 +90,15 @@ export function sessionsToKeep({ admitted }: SessionAdmission): Session[] {
 /** 8.2.1.3: where sessions were asked for and none is admitted, the first one's cause is that of the failure. */
 export function nothingAdmitted({ admitted, refused }: SessionAdmission): Cause | undefined {
   return admitted.length > 0 ? undefined : refused[0]?.cause;
+}
+
+export function securityResults(
+  step: Step,
+  { sessions, security }: UeContext,
+): { session: number; result: SecurityResult }[] {
+  return sessions.flatMap(({ pduSessionId: session, securityIndication: asked }) =>
+    asked ? [{ session, result: securityResult(step, asked, security.algorithms) }] : [],
+  );
 }
 
 /** 8.2.1.2, 8.2.6.2: PDU Set based handling is reported only where a flow asks for it. */

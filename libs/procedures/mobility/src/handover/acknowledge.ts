@@ -68,6 +68,38 @@ export interface Answering {
   readonly asked: Asked;
 }
 
+function admittedItem(
+  { session, refusedFlows }: SessionAdmission['admitted'][number],
+  decision: Admitted,
+  tunnels: TunnelAllocator,
+): PDUSessionResourcesAdmittedItem {
+  const { pduSessionId } = session;
+  const { directForwardingPathAvailability, ...ies } =
+    decision.sessionIes?.find((item) => item.session === pduSessionId)?.ies ?? {};
+  const forwarding = forwardingFor(session, decision.forwarding, tunnels);
+  return {
+    pduSessionId,
+    pduSessionResourceAdmittedInfo: {
+      qosFlowsAdmittedList: session.qosFlowsToBeSetupList.map(({ qfi }) => ({
+        qfi,
+        currentQoSParaSetIndex: decision.alternatives?.find(
+          (item) => item.session === pduSessionId && item.flow === qfi,
+        )?.index,
+      })),
+      qosFlowsNotAdmittedList: refusedFlows.length > 0 ? refusedFlows : undefined,
+      dataForwardingInfoFromTarget: forwarding && {
+        ...forwarding,
+        dataForwardingResponseDRBItemList: forwarding.dataForwardingResponseDRBItemList?.map((item) => ({
+          ...item,
+          ...decision.drbIes?.find(({ drb }) => drb === item.drbID)?.ies,
+        })),
+        ...(directForwardingPathAvailability && { directForwardingPathAvailability }),
+      },
+      ...ies,
+    },
+  };
+}
+
 /** NG handover reads its own acknowledge from this one, and has no id of the source to give. */
 export function handoverAcknowledge(
   self: Self,
@@ -76,19 +108,7 @@ export function handoverAcknowledge(
   tunnels: TunnelAllocator,
 ): HandoverRequestAcknowledge {
   const { admission } = asked;
-  const admitted = admission.admitted.map(({ session, refusedFlows }) => ({
-    pduSessionId: session.pduSessionId,
-    pduSessionResourceAdmittedInfo: {
-      qosFlowsAdmittedList: session.qosFlowsToBeSetupList.map(({ qfi }) => ({
-        qfi,
-        currentQoSParaSetIndex: decision.alternatives?.find(
-          (item) => item.session === session.pduSessionId && item.flow === qfi,
-        )?.index,
-      })),
-      qosFlowsNotAdmittedList: refusedFlows.length > 0 ? refusedFlows : undefined,
-      dataForwardingInfoFromTarget: forwardingFor(session, decision.forwarding, tunnels),
-    },
-  }));
+  const admitted = admission.admitted.map((item) => admittedItem(item, decision, tunnels));
   return {
     pduSessionResourcesAdmittedList: admitted.length > 0 ? admitted : [IGNORED_SESSION],
     pduSessionResourcesNotAdmittedList: admission.refused.length > 0 ? admission.refused : undefined,

@@ -6,7 +6,7 @@
  *   ◀── ACKNOWLEDGE | PREPARATION FAILURE          no TXnRELOCoverall follows
  *   EARLY STATUS TRANSFER ──▶                      CHO
  *   ◀── HANDOVER SUCCESS                           the other candidates are cancelled, at every neighbour
- *   SN STATUS TRANSFER ──▶
+ *   SN STATUS TRANSFER ──▶                         with the DRBs of the UE's secondary node, once that is released
  *   ◀── UE CONTEXT RELEASE
  *
  *   HANDOVER CANCEL ──▶
@@ -24,20 +24,20 @@ import {
   Rejection,
   type Self,
 } from '@xnplane/engine';
-import { type CellName, cellName, removeUe } from '@xnplane/ran';
+import { type CellName, cellName, type LegToHandover, removeUe } from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { detach, isKnownToPeer, otherAssociations } from '../context/associations.ts';
-import { type Status, sendStatus } from '../context/status.ts';
+import type { Status } from '../context/status.ts';
 import { type LtmCandidates, type LtmSourceEvents, ltmAtSource, ltmWhenLeft } from '../ltm/source.ts';
 import {
-  answeredCandidate,
   type Candidate,
   type CandidateRequest,
   type Candidates,
   cancel,
   candidateFor,
   drop,
+  executedWith,
   giveUpRequest,
   prepare,
   sendRequests,
@@ -46,6 +46,15 @@ import {
 } from './candidates.ts';
 import { combined } from './context-transfer.ts';
 import { candidateCancelled } from './host-contract.ts';
+import { CANCELLED, matchUnnamedFailures, takeFailure } from './refusals.ts';
+import {
+  endParting,
+  type Parting,
+  partingOf,
+  releaseSecondary,
+  sendStatusOrWait,
+  sendWaitingStatus,
+} from './secondary-node.ts';
 import { sendEarlyStatus, tellSuccess } from './source-steps.ts';
 
 /**
@@ -54,12 +63,15 @@ import { sendEarlyStatus, tellSuccess } from './source-steps.ts';
  */
 type Waiting = (Candidates & { readonly name: 'conditional' }) | LtmCandidates;
 /** The UE has gone to the one candidate that remains. */
-type Left = Candidates & { readonly name: 'left'; readonly targetId: PeerId };
+type Left = Candidates & { readonly name: 'left'; readonly targetId: PeerId; readonly secondary?: Parting | undefined };
 export type CandidateSource = Waiting | Left;
 
-export interface CandidateEvents extends LtmSourceEvents {
+export interface CandidateEvents
+  extends LtmSourceEvents,
+    Pick<LegToHandover, 'secondaryStopped' | 'secondaryEarlyStatus'> {
   prepare: CandidateRequest;
   release: Expiry;
+  secondary: Expiry;
   cancel: { readonly cause: Cause; readonly cells?: readonly CellName[] | undefined };
   transferStatus: Status;
   transferEarlyStatus: { readonly cell: CellName; readonly stage: ProcedureStageChoice };
@@ -67,8 +79,6 @@ export interface CandidateEvents extends LtmSourceEvents {
 
 type Source = Self<CandidateEvents>;
 type Phase = Handlers<Waiting, CandidateSource, CandidateEvents>;
-
-const CANCELLED: Cause = { radioNetwork: 'procedure-cancelled' };
 
 /** 8.2.1: from the command for a cell to the answer to its HANDOVER REQUEST. */
 const preparing: Phase = {
@@ -81,16 +91,8 @@ const preparing: Phase = {
     return sendRequests(withCandidate(state, { ...candidate, stage: 'queued', wish: requested }), self);
   },
   HandoverRequestAcknowledge: (state, acknowledge, self) =>
-    sendRequests(takeAcknowledge(state, acknowledge, self), self),
-  HandoverPreparationFailure(state, { cause, requestedTargetCellGlobalID: named }, self) {
-    const candidate = answeredCandidate(state, named && cellName(named));
-    if (candidate === undefined) return state;
-    if (candidate.targetId === undefined)
-      return sendRequests(drop(state, [candidate], { result: 'refused', cause }, self), self);
-    // The standard leaves open whether a refused replacement has removed the preparation before it.
-    self.settle({ result: 'refused', cause }, candidate.cell);
-    return sendRequests(cancel(state, [candidate], 'refused', CANCELLED, self), self);
-  },
+    sendRequests(matchUnnamedFailures(takeAcknowledge(state, acknowledge, self), self), self),
+  HandoverPreparationFailure: (state, failure, self) => sendRequests(takeFailure(state, failure, self), self),
   relocPrep(state, name, self) {
     const going = state.candidates.filter(({ cell }) => cell === name);
     return sendRequests(cancel(state, going, 'timed-out', { radioNetwork: 'tXnRELOCprep-expiry' }, self), self);
@@ -134,6 +136,14 @@ export const candidateSource = machine<CandidateSource, CandidateEvents>({
         sendEarlyStatus(self, candidate.targetId, stage);
         return state;
       },
+      // 8.2.10.2: the source's master passes on what its secondary node has sent.
+      secondaryEarlyStatus(state, stage, self) {
+        const ids = state.candidates.map((candidate) =>
+          candidate.stage === 'withdrawn' ? undefined : candidate.targetId,
+        );
+        for (const id of new Set(ids)) if (id !== undefined) sendEarlyStatus(self, id, stage);
+        return state;
+      },
       ConditionalHandoverCancel: takeConditionalCancel,
     },
     ltm: {
@@ -148,12 +158,15 @@ export const candidateSource = machine<CandidateSource, CandidateEvents>({
     },
     left: {
       transferStatus(state, status, self) {
-        sendStatus(self, state.targetId, status);
+        const next = { ...state, secondary: sendStatusOrWait(state.secondary, state.targetId, status, self) };
         const mobilityInformation = status.ies?.mobilityInformation;
         return mobilityInformation === undefined
-          ? state
-          : { ...state, candidates: state.candidates.map((candidate) => ({ ...candidate, mobilityInformation })) };
+          ? next
+          : { ...next, candidates: state.candidates.map((candidate) => ({ ...candidate, mobilityInformation })) };
       },
+      secondaryStopped,
+      // A secondary that does not stop in time must not hold up the status of the other bearers.
+      secondary: (state, _, self) => secondaryStopped(state, [], self),
       UEContextRelease: (state, _, self) => complete(state, self),
       // The UE is known to be at the target, so nothing here is worth keeping, and the AMF must not release it.
       release: (state, _, self) => complete(state, self),
@@ -178,9 +191,11 @@ function succeed(state: CandidateSource, success: Inbound<'HandoverSuccess'>, se
   const id = success.targetNGRANnodeUEXnAPID;
   const candidate = candidateFor(state, cellName(success.requestedTargetCellGlobalID));
   if (candidate?.targetId !== id) return state;
-  const left = leave(state, candidate, id, self);
+  const { accessedPSCellID: nr } = success;
+  const executed = executedWith(candidate, nr && cellName({ nr }));
+  const left = leave(withCandidate(state, executed), executed, id, self);
   self.start('release', self.config.timersMs.relocOverall);
-  tellSuccess(self, { ...candidate, ue: state.ue, daps: [] }, success);
+  tellSuccess(self, { ...executed, ue: state.ue, daps: [] }, success);
   return left;
 }
 
@@ -200,10 +215,25 @@ function leave(state: CandidateSource, chosen: Candidate, targetId: PeerId, self
   }
   for (const event of ['relocPrep', 'lateSuccess', 'describeHandover'] as const) self.stop(event, chosen.cell);
   for (const slot of [chosen.cell, undefined]) self.settle({ result: 'cancelled' }, slot);
-  return { name: 'left', kind, ue, targetId, candidates: [{ ...chosen, stage: 'prepared', wish: undefined }] };
+  const parting = partingOf(self, ue, chosen.namedLeg, chosen.terms ?? { kept: false, forwarding: [] });
+  const secondary = parting && releaseSecondary(parting, self);
+  return {
+    name: 'left',
+    kind,
+    ue,
+    targetId,
+    secondary,
+    candidates: [{ ...chosen, stage: 'prepared', wish: undefined }],
+  };
 }
 
+function secondaryStopped(state: Left, drbs: LegToHandover['secondaryStopped'], self: Source): Left {
+  return { ...state, secondary: sendWaitingStatus(state.secondary, state.targetId, drbs, self) };
+}
+
+/** `exit` would not see the secondary where UE CONTEXT RELEASE both begins and ends this phase. */
 function complete(state: Left, self: Source): Next<CandidateSource> {
+  if (state.secondary) endParting(state.secondary, true, self);
   drop(state, state.candidates, { result: 'completed' }, self);
   return end('completed');
 }

@@ -7,16 +7,28 @@ import {
   type Next,
   type Outcome,
   type PeerId,
+  type Ref,
   type Result,
   type Self,
 } from '@xnplane/engine';
-import { type CellName, cellName, type RadioIdentity, SEMANTIC_ERROR, targetCgi, type UeId, ues } from '@xnplane/ran';
+import {
+  type CellName,
+  cellName,
+  type RadioIdentity,
+  requireUe,
+  SEMANTIC_ERROR,
+  type SessionForwarding,
+  targetCgi,
+  type UeId,
+  ues,
+} from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
 import type { Cause } from '@xnplane/xnap';
+import { reportSent } from '../context/sent-messages.ts';
 import { withHandoverCommand } from '../quirks/bare-container.ts';
-import { KEY_NOT_DERIVABLE } from '../quirks/underived-key.ts';
-import { type Destination, type Given, handoverRequest, type KindIes } from './context-transfer.ts';
+import { type Destination, draftRequest, type Given, handoverRequest, type KindIes } from './context-transfer.ts';
 import { describeHandover, type Prepared, type SourceContribution } from './host-contract.ts';
+import { forwardingIn, servingLeg, type Terms, termsOf } from './secondary-node.ts';
 import { admittedSessions, tellEnded, usableTargetId } from './source-steps.ts';
 
 /** How many target ids without a candidate stay bound. */
@@ -43,6 +55,23 @@ export interface Candidate {
   /** The PSCell of each conditional reconfiguration, and '' for the one without a candidate PSCell. */
   readonly configurations: readonly string[];
   readonly mobilityInformation?: number | undefined;
+  /** The UE's secondary node, if the request named it. */
+  readonly namedLeg?: Ref | undefined;
+  readonly terms?: Terms | undefined;
+  /** 9.2.3.202: each candidate secondary node of the target has an admission of its own. */
+  readonly withPsCells?: readonly PsCellAdmission[] | undefined;
+}
+
+interface PsCellAdmission {
+  readonly psCells: readonly CellName[];
+  readonly sessions: readonly number[];
+  readonly forwarding: readonly SessionForwarding[];
+}
+
+/** A HANDOVER PREPARATION FAILURE that named no cell, and the unanswered requests that it may be for. */
+export interface UnnamedFailure {
+  readonly cause: Cause | undefined;
+  readonly among: readonly CellName[];
 }
 
 export interface Candidates {
@@ -51,8 +80,10 @@ export interface Candidates {
   readonly candidates: readonly Candidate[];
   /** The target's Maximum Number of CHO Preparations. */
   readonly most?: number | undefined;
-  /** The PCIs of the LTM requests that were cancelled unanswered. */
+  /** The PCIs of the requests that were cancelled unanswered. */
   readonly abandoned?: readonly number[];
+  /** The oldest first. */
+  readonly unnamed?: readonly UnnamedFailure[] | undefined;
 }
 
 /** What each candidate waits for. The tag is its cell. */
@@ -84,7 +115,12 @@ export function prepare<S extends Candidates>(state: S, requested: CandidateRequ
   const old = candidateFor(state, cell);
   const rest = old?.stage === 'withdrawn' ? drop(state, [old], { result: 'withdrawn' }, self) : state;
   self.hold(cell);
-  if (!requested.given.rrcContext) self.ask(describeHandover, { ue: state.ue, kind: state.kind, cell, target }, cell);
+  if (!requested.given.rrcContext) {
+    const { ue, kind } = state;
+    const ies = kindIes(rest, candidateFor(rest, cell)?.targetId, requested);
+    const draft = draftRequest(self, requireUe(self, ue), requested, requested.given, ies);
+    self.ask(describeHandover, { ue, kind, cell, target, draft }, cell);
+  }
   const stage = requested.given.rrcContext ? 'queued' : 'describing';
   return withCandidate(rest, {
     sessions: [],
@@ -128,18 +164,19 @@ function sendRequest<S extends Candidates>(state: S, candidate: Candidate, self:
   // A released UE's associations are aborted next.
   if (ue === undefined || requested === undefined || rrcContext === undefined) return state;
   const contribution = { ...requested.given, rrcContext };
-  const message = handoverRequest(self, ue, requested, contribution, kindIes(state, candidate, requested));
-  if (message === undefined)
-    return giveUpRequest(state, candidate, { result: 'failed', reason: KEY_NOT_DERIVABLE }, self);
+  const message = handoverRequest(self, ue, requested, contribution, kindIes(state, candidate.targetId, requested));
+  if (typeof message === 'string') return giveUpRequest(state, candidate, { result: 'failed', reason: message }, self);
   self.send('HandoverRequest', message);
+  if (contribution.report) reportSent(self, ue.id, { request: message });
   self.start('relocPrep', self.config.timersMs.relocPrep, cell);
   const { mobilityInformation } = message;
-  return withCandidate(state, { ...candidate, stage: 'preparing', wish: undefined, mobilityInformation });
+  const namedLeg = message.ueContextRefAtSNHORequest && servingLeg(self, ue.id);
+  return withCandidate(state, { ...candidate, stage: 'preparing', wish: undefined, mobilityInformation, namedLeg });
 }
 
 function kindIes(
   state: Candidates,
-  { targetId }: Candidate,
+  targetId: PeerId | undefined,
   { given: { ies }, arrivalProbability }: CandidateRequest,
 ): KindIes {
   if (state.kind === 'ltm') {
@@ -194,17 +231,28 @@ export function takeAcknowledge<S extends Candidates>(
   };
   self.settle({ result: 'prepared', ...prepared }, cell);
   const cpac = cho?.choCPACInfo;
+  const withPsCells = cpac?.choTargetSNNodeList.map((node) => ({
+    psCells: node.choCandidatePSCellsList.map(({ pscellId }) => cellName({ nr: pscellId })),
+    sessions: admittedSessions(self, ue, node),
+    forwarding: forwardingIn(node.pduSessionResourcesAdmittedList),
+  }));
   const configurations = [
     ...(cpac?.choCPACConfigIndicator ? [] : ['']),
-    ...(cpac?.choTargetSNNodeList ?? []).flatMap((node) =>
-      node.choCandidatePSCellsList.map(({ pscellId }) => cellName({ nr: pscellId })),
-    ),
+    ...(withPsCells ?? []).flatMap(({ psCells }) => psCells),
   ];
   const sessions = admittedSessions(self, ue, acknowledge);
   return withCandidate(
     { ...state, most: cho?.maxCHOoperations ?? state.most },
-    { ...candidate, stage: 'prepared', targetId, sessions, configurations },
+    { ...candidate, stage: 'prepared', targetId, sessions, configurations, terms: termsOf(acknowledge), withPsCells },
   );
+}
+
+/** 8.2.8.2: the candidate as the UE has executed it, with what the target admitted for the PSCell that it accessed. */
+export function executedWith(candidate: Candidate, psCell: CellName | undefined): Candidate {
+  const admission = candidate.withPsCells?.find(({ psCells }) => psCells.some((other) => other === psCell));
+  if (admission === undefined) return candidate;
+  const { sessions, forwarding } = admission;
+  return { ...candidate, sessions, terms: { kept: false, ...candidate.terms, forwarding } };
 }
 
 /** 8.2.3: one HANDOVER CANCEL for each id of the target. It lists the cells, as others may stay under the same ids. */
@@ -231,7 +279,13 @@ export function cancel<S extends Candidates>(
   }
   const unanswered = going.flatMap(({ stage, target }) => (stage === 'preparing' ? [target.pci] : []));
   const abandoned = [...new Set([...(state.abandoned ?? []), ...unanswered])];
-  return drop(state.kind === 'ltm' ? { ...state, abandoned } : state, going, { result, cause }, self);
+  // A failure that named no cell may have been for a request that is cancelled here.
+  return drop(
+    unanswered.length > 0 ? { ...state, abandoned, unnamed: undefined } : state,
+    going,
+    { result, cause },
+    self,
+  );
 }
 
 /**

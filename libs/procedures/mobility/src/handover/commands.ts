@@ -78,6 +78,8 @@ function handoverCommand(name: string, prepareOnly: boolean): HandoverCommand {
       if (ng || step.ports.coreNetwork.isOnlyWayTo(step, ue, cell)) {
         if (daps.length > 0 || given.key || given.ies)
           throw new Rejection('invalid', 'a handover through the AMF takes no daps, key or ies');
+        if (given.contextIes || given.sessionIes || given.report)
+          throw new Rejection('invalid', 'a handover through the AMF takes no contextIes, sessionIes or report');
         if (sets.length > 0) throw new Rejection('wrong-state', `the candidates of ${ue} must be cancelled first`);
         const { rrcContext, forwarding } = given;
         return step.ports.coreNetwork.handOver(
@@ -159,9 +161,13 @@ function requireLeaving(step: Step, ue: string): Ref<SourceEvents> {
 
 export const transferStatus = command({
   name: 'transferStatus',
-  input: z.strictObject({ ue: ueIdSchema, ...statusShape, drbs: statusShape.drbs.unwrap() }),
+  input: z.strictObject({ ue: ueIdSchema, ...statusShape }),
   partition: partitionOfUe,
-  run: ({ ue, ...status }, step) => step.forward(requireLeaving(step, ue), 'transferStatus', status),
+  run({ ue, ...status }, step) {
+    if (status.drbs === undefined && !requireUe(step, ue).secondaries?.length)
+      throw new Rejection('invalid', 'drbs may be left out only for a UE with a secondary node');
+    step.forward(requireLeaving(step, ue), 'transferStatus', status);
+  },
 });
 
 /** To a conditional candidate `cell`, or without one to the target of a DAPS handover. */

@@ -1,6 +1,6 @@
 /** The UE context on its way through HANDOVER REQUEST: written at the source, read at the target. */
 
-import type { Self } from '@xnplane/engine';
+import type { LocalId, Self } from '@xnplane/engine';
 import {
   type Algorithms,
   type CellName,
@@ -19,11 +19,11 @@ import {
   type UeContext,
 } from '@xnplane/ran';
 import type { Outbound } from '@xnplane/signalling';
-import type { Cause, HandoverRequest } from '@xnplane/xnap';
+import type { Cause, HandoverRequest, PDUSessionResourcesToBeSetupItem } from '@xnplane/xnap';
 import { storedOnArrival } from '../context/arriving-ies.ts';
 import { sessionsToSend } from '../context/sessions.ts';
-import { withKeyToSend } from '../quirks/underived-key.ts';
-import type { SourceContribution } from './host-contract.ts';
+import { KEY_NOT_DERIVABLE, withKeyToSend } from '../quirks/underived-key.ts';
+import type { DraftRequest, SourceContribution } from './host-contract.ts';
 
 export interface Destination {
   readonly cell: CellName;
@@ -41,34 +41,58 @@ export function combined(answer: SourceContribution, given: Given): SourceContri
     key: given.key ?? answer.key,
     forwarding: given.forwarding ?? answer.forwarding,
     ies: { ...answer.ies, ...given.ies },
+    contextIes: { ...answer.contextIes, ...given.contextIes },
+    sessionIes: [...(answer.sessionIes ?? []), ...(given.sessionIes ?? [])],
+    report: given.report ?? answer.report,
   };
 }
 
 /** The IEs that make a request conditional or LTM. The machine sets them, whatever the host's `ies` say. */
 export type KindIes = Pick<HandoverRequest, 'choinformationReq' | 'ltmHandoverInformationRequest'>;
 
-/** Builds every HANDOVER REQUEST. There is none if the neighbour could not be given the host's key. */
+/** Builds every HANDOVER REQUEST, or gives the reason why there can be none. */
 export function handoverRequest(
   self: Self,
   ue: UeContext,
   to: Destination,
   host: SourceContribution,
   kind: KindIes = {},
-): Outbound<'HandoverRequest'> | undefined {
+): Outbound<'HandoverRequest'> | string {
+  const stray = host.sessionIes?.find(({ session }) => !ue.sessions.some((own) => own.pduSessionId === session));
+  if (stray) return `sessionIes names session ${stray.session}, which the UE does not have`;
+  const draft = draftRequest(self, ue, to, host, kind);
+  const ueContextInfoHORequest = host.ies?.ueContextInfoHORequest ?? {
+    ...draft.ueContextInfoHORequest,
+    securityInformation: host.key ?? keyForTarget(ue.security, to.target),
+    rrcContext: host.rrcContext,
+  };
+  return withKeyToSend(self, { ...draft, ueContextInfoHORequest }, ue.security, to.target) ?? KEY_NOT_DERIVABLE;
+}
+
+export function draftRequest(
+  self: Self,
+  ue: UeContext,
+  to: Destination,
+  host: Given,
+  kind: KindIes = {},
+): DraftRequest & { readonly sourceNGRANnodeUEXnAPID: LocalId } {
   const { mrl } = ue.stored;
-  const request: Outbound<'HandoverRequest'> = {
+  const sessions = sessionsToSend(ue, host.forwarding).map((item): PDUSessionResourcesToBeSetupItem => {
+    const own = host.sessionIes?.filter(({ session }) => session === item.pduSessionId) ?? [];
+    return own.length > 0 ? Object.assign({}, item, ...own.map(({ ies }) => ies)) : item;
+  });
+  return {
     cause: to.cause,
     guami: ue.guami,
     ueContextInfoHORequest: {
       ngCUEReference: ue.amfUeNgapId,
       cpTNLInfoSource: ue.amfAddress,
       ueSecurityCapabilities: ue.security.capabilities,
-      securityInformation: host.key ?? keyForTarget(ue.security, to.target),
       ueAMBR: ue.ambr,
-      pduSessionResourcesToBeSetupList: sessionsToSend(ue, host.forwarding),
-      rrcContext: host.rrcContext,
+      pduSessionResourcesToBeSetupList: sessions,
       ...pick(ue.stored, STORED_OF_CONTEXT),
       mrl: mrl && servedBy(mrl, to.network),
+      ...host.contextIes,
     },
     ueHistoryInformation: historyOnLeaving(ue, self.now, to.cause),
     ...pick(ue.stored, STORED_OF_REQUEST),
@@ -79,7 +103,6 @@ export function handoverRequest(
     sourceNGRANnodeUEXnAPID: self.localId,
     targetCellGlobalID: targetCgi(to.cell),
   };
-  return withKeyToSend(self, request, ue.security, to.target);
 }
 
 export function expectedUe(

@@ -3,7 +3,7 @@
 import { type AnswerOf, indication, type Outcome, question } from '@xnplane/engine';
 import type { HandoverCommand, HandoverRequest as NgHandoverRequest } from '@xnplane/ngap';
 import type { CellName, KeptSecondary, NodeName, RadioIdentity, UeContext, UeId } from '@xnplane/ran';
-import { drbIdSchema, flowIdSchema, sessionIdSchema } from '@xnplane/ran';
+import { drbIdSchema, flowIdSchema, STORED_OF_CONTEXT, sessionIdSchema, someIesOf } from '@xnplane/ran';
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type {
   Cause,
@@ -11,16 +11,53 @@ import type {
   HandoverRequestAcknowledge,
   PDUSessionResourcesNotAdmittedItem,
   ProcedureStageChoice,
+  SecurityResult,
+  UEContextInfoHORequest,
 } from '@xnplane/xnap';
 import { z } from 'zod';
 import { admissionShape, departureShape, downlinksSchema, refusal } from '../context/host-fields.ts';
+import { reportSchema } from '../context/sent-messages.ts';
 import { statusShape } from '../context/status.ts';
 import { ltmCandidateSchema } from '../ltm/host-contract.ts';
 
 /** A DAPS handover is an immediate one in which the target has accepted DAPS for a DRB. */
 export type HandoverKind = 'immediate' | 'conditional' | 'ltm';
 
-export const sourceContributionShape = { ...departureShape, ies: xnapIes('HandoverRequest').optional() };
+const OPTIONAL_IN_SESSION = [
+  'pduSessionAMBR',
+  'sourceDLNGUTNLInformation',
+  'securityIndication',
+  'pduSessionNetworkInstance',
+  'additionalULNGUTNLatUPFList',
+  'pduSessionCommonNetworkInstance',
+  'redundantULNGUTNLatUPF',
+  'additionalRedundantULNGUTNLatUPFList',
+  'redundantCommonNetworkInstance',
+  'redundantPDUSessionInformation',
+  'mbsSessionAssociatedInformation',
+] as const;
+
+export const sourceContributionShape = {
+  ...departureShape,
+  ies: xnapIes('HandoverRequest').optional(),
+  /** For UE Context Information, in this request only: the MRBs and their progress go here. */
+  contextIes: someIesOf('UEContextInfoHORequest', STORED_OF_CONTEXT).optional(),
+  /** For single sessions, in this request only. A DRB's IEs are in the session's forwarding offer. */
+  sessionIes: z
+    .array(
+      z.strictObject({
+        session: sessionIdSchema,
+        ies: someIesOf('PDUSessionResourcesToBeSetupItem', OPTIONAL_IN_SESSION),
+      }),
+    )
+    .optional(),
+  report: reportSchema,
+};
+
+/** HANDOVER REQUEST without its RRC context and its key. */
+export type DraftRequest = Omit<HandoverRequest, 'ueContextInfoHORequest'> & {
+  readonly ueContextInfoHORequest: Omit<UEContextInfoHORequest, 'rrcContext' | 'securityInformation'>;
+};
 
 /** At the source, before HANDOVER REQUEST. */
 export const describeHandover = question<{
@@ -28,6 +65,8 @@ export const describeHandover = question<{
   readonly kind: HandoverKind;
   readonly cell: CellName;
   readonly target: RadioIdentity;
+  /** What the node will send, before the answer is added. */
+  readonly draft: DraftRequest;
 }>()('describeHandover', z.strictObject(sourceContributionShape));
 export type SourceContribution = AnswerOf<typeof describeHandover>;
 
@@ -63,6 +102,8 @@ export const admitHandover = question<{
   readonly daps: readonly number[];
   /** Whether the UE may be selected for management based MDT here. */
   readonly managementMdt: boolean;
+  /** For each admitted session with a Security Indication: what the core will be told, and so what the host must do. */
+  readonly securityResults: readonly { readonly session: number; readonly result: SecurityResult }[];
   readonly request: HandoverRequest;
   /** In an NG handover: the message that `request` was made from. */
   readonly ngRequest?: NgHandoverRequest;
@@ -88,6 +129,32 @@ export const admitHandover = question<{
       /** Without it, an LTM candidate is refused. */
       ltm: ltmCandidateSchema.optional(),
       ies: xnapIes('HandoverRequestAcknowledge').optional(),
+      /** For single admitted sessions. */
+      sessionIes: z
+        .array(
+          z.strictObject({
+            session: sessionIdSchema,
+            ies: z.strictObject({
+              dlNGUTNLInformationUnchanged: z.literal('true').optional(),
+              secondarydataForwardingInfoFromTargetList: xnapValue(
+                'SecondarydataForwardingInfoFromTargetList',
+              ).optional(),
+              /** It goes into the session's forwarding information, if there is any. */
+              directForwardingPathAvailability: xnapValue('DirectForwardingPathAvailability').optional(),
+            }),
+          }),
+        )
+        .optional(),
+      /** For single DRBs whose data is forwarded. */
+      drbIes: z
+        .array(
+          z.strictObject({
+            drb: drbIdSchema,
+            ies: someIesOf('DataForwardingResponseDRBItem', ['dlForwardingUPTNL', 'ulForwardingUPTNL']),
+          }),
+        )
+        .optional(),
+      report: reportSchema,
     }),
   ]),
 );

@@ -1,4 +1,5 @@
 import type { Definition } from '@xnplane/engine';
+import { handoverMessageSent } from '../context/sent-messages.ts';
 import { statusTransferred } from '../context/status.ts';
 import { candidateSource } from './candidate-source.ts';
 import {
@@ -34,6 +35,7 @@ export {
   executeHandover,
   handOver,
   handoverEnded,
+  handoverMessageSent,
   handoverSucceeded,
   prepareConditionalHandover,
   prepareHandover,
@@ -65,4 +67,5 @@ export const handoverDefinitions: readonly Definition[] = [
   handoverSucceeded,
   candidateCancelled,
   handoverEnded,
+  handoverMessageSent,
 ];

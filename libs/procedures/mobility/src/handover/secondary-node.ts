@@ -1,5 +1,5 @@
 /**
- * The UE's secondary node in an immediate handover (TS 37.340 10.7.2, 10.8.2). Its associations are the
+ * The UE's secondary node in a handover (TS 37.340 10.7.2, 10.8.2). Its associations are the
  * dual-connectivity family's, and may be in another process, so each step here is a signal.
  *
  *   source                         target                        secondary
@@ -10,9 +10,11 @@
  *   SN STATUS TRANSFER ──▶         RECONFIGURATION COMPLETE ──▶
  *   ◀── UE CONTEXT RELEASE
  *   UE CONTEXT RELEASE ────────────────────────────────────────▶
+ *
+ * In a conditional handover or LTM the release begins at HANDOVER SUCCESS, and our target adds no secondary by itself.
  */
 
-import type { Expiry, Ref, Self, Step } from '@xnplane/engine';
+import type { Expiry, PeerId, Ref, Self, Step } from '@xnplane/engine';
 import {
   type HandoverToLeg,
   keepSecondary,
@@ -20,11 +22,17 @@ import {
   neighbours,
   nodeName,
   type SecondaryLeg,
+  type SessionForwarding,
   type UeId,
   ues,
 } from '@xnplane/ran';
-import type { DRBsSubjectToStatusTransferItem, HandoverRequest, HandoverRequestAcknowledge } from '@xnplane/xnap';
-import type { Status } from '../context/status.ts';
+import type {
+  DRBsSubjectToStatusTransferItem,
+  HandoverRequest,
+  HandoverRequestAcknowledge,
+  PDUSessionResourcesAdmittedList,
+} from '@xnplane/xnap';
+import { type Status, sendStatus } from '../context/status.ts';
 import type { HandoverKind } from './host-contract.ts';
 
 const MAX_DRBS = 32;
@@ -48,11 +56,14 @@ export function referenceAtSecondary(step: Step, ue: UeId): HandoverRequest['ueC
     : undefined;
 }
 
-/** At the source: the release of the UE's secondary node, from the acknowledge on. */
+/** What the target's acknowledge means for the UE's secondary node. */
+export type Terms = Omit<HandoverToLeg['handingOver'], 'handover'>;
+
+/** At the source: the release of the UE's secondary node, from the acknowledge or from HANDOVER SUCCESS on. */
 export interface Parting {
   readonly ue: UeId;
   readonly leg: Ref<HandoverToLeg>;
-  readonly terms: Omit<HandoverToLeg['handingOver'], 'handover'>;
+  readonly terms: Terms;
   /** Set once the secondary's association has been told of the handover. */
   readonly told?: true;
   /** Set once the secondary has stopped. These DRBs go into the next SN STATUS TRANSFER. */
@@ -65,25 +76,26 @@ export function servingLeg(step: Step, ue: UeId): Ref | undefined {
   return legOf(step, ue, 'serving')?.ref;
 }
 
-/** 8.2.1.2: the target can have kept only the secondary that the request `named`. A change may have replaced it since. */
-export function partingOf(
-  step: Step,
-  ue: UeId,
-  named: Ref | undefined,
-  acknowledge: HandoverRequestAcknowledge,
-): Parting | undefined {
-  const leg = legOf(step, ue, 'serving');
-  const forwarding = (acknowledge.pduSessionResourcesAdmittedList ?? []).flatMap(
+export function forwardingIn(admitted: PDUSessionResourcesAdmittedList = []): SessionForwarding[] {
+  return admitted.flatMap(
     ({ pduSessionId: session, pduSessionResourceAdmittedInfo: { dataForwardingInfoFromTarget: accepted } }) =>
       accepted ? [{ session, accepted }] : [],
   );
-  const terms = {
-    kept: acknowledge.ueContextKeptIndicator === 'true' && leg?.ref === named,
+}
+
+export function termsOf(acknowledge: HandoverRequestAcknowledge): Terms {
+  return {
+    kept: acknowledge.ueContextKeptIndicator === 'true',
     statusExpected: acknowledge.snStatusFromSn !== undefined,
     drbsTransferredToMN: acknowledge.drbsTransferredToMN,
-    forwarding,
+    forwarding: forwardingIn(acknowledge.pduSessionResourcesAdmittedList),
   };
-  return leg && { ue, leg: leg.ref, terms, waiting: [] };
+}
+
+/** 8.2.1.2: the target can have kept only the secondary that the request `named`. A change may have replaced it since. */
+export function partingOf(step: Step, ue: UeId, named: Ref | undefined, terms: Terms): Parting | undefined {
+  const leg = legOf(step, ue, 'serving');
+  return leg && { ue, leg: leg.ref, terms: { ...terms, kept: terms.kept && leg.ref === named }, waiting: [] };
 }
 
 /** Has the secondary released. A handover that is only prepared leaves it alone, so that a cancel costs nothing. */
@@ -96,11 +108,47 @@ export function releaseSecondary(parting: Parting, self: Hears<'secondaryStopped
   return { ...parting, told: true };
 }
 
+/** 8.2.2: SN STATUS TRANSFER, at once if the UE has no secondary node, and otherwise when that has stopped. */
+export function sendStatusOrWait(
+  parting: Parting | undefined,
+  targetId: PeerId,
+  status: Status,
+  self: Hears<'secondaryStopped'>,
+): Parting | undefined {
+  const secondary = parting && releaseSecondary(parting, self);
+  if (secondary && !secondary.drbs) return { ...secondary, waiting: [...secondary.waiting, status] };
+  sendStatus(self, targetId, withSecondaryStatus(status, secondary?.drbs ?? []));
+  return secondary && { ...secondary, drbs: [] };
+}
+
+/** The secondary has stopped, or has not done so in time. The statuses that have waited for it go now. */
+export function sendWaitingStatus(
+  parting: Parting | undefined,
+  targetId: PeerId,
+  drbs: LegToHandover['secondaryStopped'],
+  self: Hears<'secondaryStopped'>,
+): Parting | undefined {
+  if (parting === undefined || parting.drbs) return parting;
+  self.stop('secondary');
+  return parting.waiting.reduce<Parting | undefined>((next, status) => sendStatusOrWait(next, targetId, status, self), {
+    ...parting,
+    drbs,
+    waiting: [],
+  });
+}
+
+/** 8.2.7.2: the secondary's context can go once the handover is over. */
+export function endParting(parting: Parting, completed: boolean, self: Hears<'secondaryStopped'>): void {
+  const { told, leg } = completed ? releaseSecondary(parting, self) : parting;
+  if (told) self.signal(leg, 'handoverOver', undefined);
+}
+
 /** 8.2.1.2: for a DRB that host and secondary both name, the secondary's status holds, as the PDCP was there. */
-export function withSecondaryStatus(status: Status, drbs: readonly DRBsSubjectToStatusTransferItem[]): Status {
+function withSecondaryStatus(status: Status, drbs: readonly DRBsSubjectToStatusTransferItem[]): Status {
   if (drbs.length === 0) return status;
-  const own = status.drbs?.filter(({ drbID }) => !drbs.some((other) => other.drbID === drbID)) ?? [];
-  return { ...status, drbs: [...drbs, ...own].slice(0, MAX_DRBS).sort((a, b) => a.drbID - b.drbID) };
+  const { drbsSubjectToStatusTransferList: given = status.drbs, ...ies } = status.ies ?? {};
+  const own = given?.filter(({ drbID }) => !drbs.some((other) => other.drbID === drbID)) ?? [];
+  return { ...status, ies, drbs: [...drbs, ...own].slice(0, MAX_DRBS).sort((a, b) => a.drbID - b.drbID) };
 }
 
 /** At the target: begins to add the secondary that the request names, if that can be. Says whether it did. */

@@ -17,7 +17,11 @@ export function usableTargetId(acknowledge: Inbound<'HandoverRequestAcknowledge'
 }
 
 /** 8.2.1.2: the list of admitted sessions is ignored for a UE without sessions, and so is any session in it that the UE does not have. */
-export function admittedSessions(self: Self, ue: UeId, acknowledge: HandoverRequestAcknowledge): number[] {
+export function admittedSessions(
+  self: Self,
+  ue: UeId,
+  acknowledge: Pick<HandoverRequestAcknowledge, 'pduSessionResourcesAdmittedList'>,
+): number[] {
   const admitted = new Set(acknowledge.pduSessionResourcesAdmittedList?.map(({ pduSessionId }) => pduSessionId));
   return (self.get(ues, ue)?.sessions ?? []).map(({ pduSessionId }) => pduSessionId).filter((id) => admitted.has(id));
 }

@@ -24,21 +24,24 @@ import {
   type Result,
   type Self,
 } from '@xnplane/engine';
-import { type LegToHandover, removeUe, SEMANTIC_ERROR, type UeId, ues } from '@xnplane/ran';
+import { type LegToHandover, removeUe, requireUe, SEMANTIC_ERROR, type UeId, ues } from '@xnplane/ran';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer } from '../context/associations.ts';
-import { type Status, sendStatus } from '../context/status.ts';
-import { KEY_NOT_DERIVABLE } from '../quirks/underived-key.ts';
-import { combined, type Destination, type Given, handoverRequest } from './context-transfer.ts';
+import { reportSent } from '../context/sent-messages.ts';
+import type { Status } from '../context/status.ts';
+import { combined, type Destination, draftRequest, type Given, handoverRequest } from './context-transfer.ts';
 import { dapsAccepted, dapsRequested, withDaps } from './daps.ts';
 import { describeHandover, type Execution, executeHandover, type SourceContribution } from './host-contract.ts';
 import {
+  endParting,
   type Parting,
   partingOf,
   referenceAtSecondary,
   releaseSecondary,
+  sendStatusOrWait,
+  sendWaitingStatus,
   servingLeg,
-  withSecondaryStatus,
+  termsOf,
 } from './secondary-node.ts';
 import { admittedSessions, sendEarlyStatus, tellEnded, tellSuccess, usableTargetId } from './source-steps.ts';
 
@@ -93,7 +96,7 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
         const prepared = { ue, cell, neighbour: self.neighbour, daps, acknowledge };
         if (handover.prepareOnly) self.settle({ result: 'prepared', ...prepared });
         else self.ask(executeHandover, prepared);
-        const parting = partingOf(self, ue, handover.namedLeg, acknowledge);
+        const parting = partingOf(self, ue, handover.namedLeg, termsOf(acknowledge));
         const secondary = parting && !handover.prepareOnly ? releaseSecondary(parting, self) : parting;
         const sessions = admittedSessions(self, ue, acknowledge);
         return { ...handover, name: 'prepared', targetId, daps, sessions, secondary };
@@ -146,10 +149,8 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
   exit(handover, outcome, self) {
     const { ue } = handover;
     detach(self, ue);
-    if (handover.name === 'prepared' && handover.secondary) {
-      const parting = outcome.result === 'completed' ? releaseSecondary(handover.secondary, self) : handover.secondary;
-      if (parting.told) self.signal(parting.leg, 'handoverOver', undefined);
-    }
+    if (handover.name === 'prepared' && handover.secondary)
+      endParting(handover.secondary, outcome.result === 'completed', self);
     tellEnded(self, handover, handover.name === 'prepared', outcome);
     if (outcome.result === 'completed') removeUe(self, ue, 'handed-over');
     if (outcome.result === 'expired') removeUe(self, ue, 'tXnRELOCoverall-expiry');
@@ -160,7 +161,10 @@ export function beginHandover(handover: Handover, given: Given, self: Self<Sourc
   const { ue, cell, target } = handover;
   const { rrcContext } = given;
   self.hold();
-  if (!rrcContext) self.ask(describeHandover, { ue, kind: 'immediate', cell, target });
+  if (!rrcContext) {
+    const draft = draftRequest(self, requireUe(self, ue), handover, withSecondaryIes(self, ue, given));
+    self.ask(describeHandover, { ue, kind: 'immediate', cell, target, draft });
+  }
   const next: Next<SourceHandover> = rrcContext
     ? request(handover, { ...given, rrcContext }, self)
     : { ...handover, name: 'describing', given };
@@ -172,13 +176,13 @@ function request(handover: Handover, contribution: SourceContribution, self: Sel
   const ue = self.get(ues, handover.ue);
   if (ue === undefined) return end('aborted', { reason: 'ue-released' });
   const forwarding = withDaps(contribution.forwarding ?? [], handover.daps);
-  const ies = { ueContextRefAtSNHORequest: referenceAtSecondary(self, ue.id), ...contribution.ies };
-  const message = handoverRequest(self, ue, handover, { ...contribution, forwarding, ies });
-  if (message === undefined) return end('failed', { reason: KEY_NOT_DERIVABLE });
+  const message = handoverRequest(self, ue, handover, withSecondaryIes(self, ue.id, { ...contribution, forwarding }));
+  if (typeof message === 'string') return end('failed', { reason: message });
   const daps = dapsRequested(message.ueContextInfoHORequest.pduSessionResourcesToBeSetupList);
   const unmapped = handover.daps.find((drb) => !daps.includes(drb));
   if (unmapped !== undefined) return end('failed', { reason: `no forwarding offer maps flows to DRB ${unmapped}` });
   self.send('HandoverRequest', message);
+  if (contribution.report) reportSent(self, ue.id, { request: message });
   self.start('relocPrep', self.config.timersMs.relocPrep);
   return {
     ...handover,
@@ -189,14 +193,17 @@ function request(handover: Handover, contribution: SourceContribution, self: Sel
   };
 }
 
+function withSecondaryIes<Contribution extends Given>(self: Self, ue: UeId, given: Contribution): Contribution {
+  return { ...given, ies: { ueContextRefAtSNHORequest: referenceAtSecondary(self, ue), ...given.ies } };
+}
+
 function transferStatus(handover: Prepared, status: Status, self: Self<SourceEvents>): Prepared {
   self.stop('executeHandover');
-  const next = { ...handover, mobilityInformation: status.ies?.mobilityInformation ?? handover.mobilityInformation };
-  const secondary = handover.secondary && releaseSecondary(handover.secondary, self);
-  if (secondary && !secondary.drbs)
-    return { ...next, secondary: { ...secondary, waiting: [...secondary.waiting, status] } };
-  sendStatus(self, handover.targetId, withSecondaryStatus(status, secondary?.drbs ?? []));
-  return { ...next, secondary: secondary && { ...secondary, drbs: [] } };
+  return {
+    ...handover,
+    mobilityInformation: status.ies?.mobilityInformation ?? handover.mobilityInformation,
+    secondary: sendStatusOrWait(handover.secondary, handover.targetId, status, self),
+  };
 }
 
 function secondaryStopped(
@@ -204,11 +211,7 @@ function secondaryStopped(
   drbs: LegToHandover['secondaryStopped'],
   self: Self<SourceEvents>,
 ): Prepared {
-  const { secondary } = handover;
-  if (secondary === undefined || secondary.drbs) return handover;
-  self.stop('secondary');
-  const stopped: Prepared = { ...handover, secondary: { ...secondary, drbs, waiting: [] } };
-  return secondary.waiting.reduce((next, status) => transferStatus(next, status, self), stopped);
+  return { ...handover, secondary: sendWaitingStatus(handover.secondary, handover.targetId, drbs, self) };
 }
 
 function cancel(result: Result, cause: Cause, targetId: PeerId | undefined, self: Self): Ending {

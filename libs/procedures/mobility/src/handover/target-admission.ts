@@ -4,7 +4,7 @@ import type { Self } from '@xnplane/engine';
 import { addUe, type KeptSecondary, type UeContext, ues } from '@xnplane/ran';
 import type { Cause, HandoverRequest } from '@xnplane/xnap';
 import { allowsManagementMdt } from '../context/mdt.ts';
-import { nothingAdmitted, type SessionAdmission, sessionsToKeep } from '../context/sessions.ts';
+import { nothingAdmitted, type SessionAdmission, securityResults, sessionsToKeep } from '../context/sessions.ts';
 import { withDerivedKey } from '../quirks/underived-key.ts';
 import { type Admitted, type Asked, askedIn, finalAdmission } from './acknowledge.ts';
 import { expectedUe } from './context-transfer.ts';
@@ -80,6 +80,7 @@ function askHost(
       refused: asked.admission.refused,
       daps: asked.daps,
       managementMdt: allowsManagementMdt(self, context),
+      securityResults: securityResults(self, context),
       request,
       ...(secondary && { secondary }),
     },

@@ -29,6 +29,7 @@ import {
 import type { Cause, HandoverRequest, SNStatusTransfer } from '@xnplane/xnap';
 import { type Arrival, isKnownToPeer, markArrived } from '../context/associations.ts';
 import { nrCgi } from '../context/nr-cgi.ts';
+import { reportSent } from '../context/sent-messages.ts';
 import { sessionsToKeep } from '../context/sessions.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';
 import { failPendingRequests, ltmAtTarget } from '../ltm/target.ts';
@@ -107,6 +108,7 @@ const admitting: Phase<Waiting> = {
       targetNGRANnodeUEXnAPID: self.localId,
     };
     self.send('HandoverRequestAcknowledge', acknowledge);
+    if (answer.report) reportSent(self, ue, { acknowledge });
     const daps = dapsAccepted(held.asked.daps, acknowledge);
     const { teids } = tunnels;
     return awaitArrival(handover, { ...held, asked: undefined, refused: admission.refused, teids, daps }, self);

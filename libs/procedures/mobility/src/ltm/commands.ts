@@ -60,7 +60,7 @@ export const prepareLtmCandidate = command({
   }),
   partition: partitionOfUe,
   run(input, step) {
-    const { ue, cell, cause, rrcContext, key, forwarding, ask } = input;
+    const { ue, cell, cause, rrcContext, key, forwarding, contextIes, sessionIes, report, ask } = input;
     if (step.config.node.type !== 'gnb') throw new Rejection('not-allowed', 'only a gNB has LTM');
     const flag = (name: (typeof ask)[number]): 'true' | undefined => (ask.includes(name) ? 'true' : undefined);
     const ltmHandoverInformationRequest: LTMHandoverInformationRequest = {
@@ -77,7 +77,12 @@ export const prepareLtmCandidate = command({
       ...input.ies,
       ltmHandoverInformationRequest,
     };
-    prepareCandidate(step, 'ltm', { ue, cell, cause, given: { rrcContext, key, forwarding, ies } });
+    prepareCandidate(step, 'ltm', {
+      ue,
+      cell,
+      cause,
+      given: { rrcContext, key, forwarding, ies, contextIes, sessionIes, report },
+    });
   },
 });
 

@@ -7,12 +7,12 @@
 import { asPeerId, end, type Next } from '@xnplane/engine';
 import { pduSetHandling, sessionsToSend } from '@xnplane/mobility';
 import type { PathSwitchRequestAcknowledge } from '@xnplane/ngap';
-import { fromAmf, TunnelAllocator, type UeContext, ues, updateUe } from '@xnplane/ran';
+import { fromAmf, securityResult, TunnelAllocator, type UeContext, ues, updateUe } from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
 import { ngapCause } from '../values/causes.ts';
 import { ngapCapabilities, ngapProtection, userLocation, xnapCapabilities } from '../values/values.ts';
 import { pathSwitched, type SwitchContribution } from './host-contract.ts';
-import { ngapTunnel, securityResult, switched } from './sessions.ts';
+import { ngapTunnel, switched } from './sessions.ts';
 import {
   askForRelease,
   bindAmfId,

@@ -1,7 +1,6 @@
 /** A UE's sessions in the transfer IEs of NGAP. The context keeps them in XnAP's form. */
-import type { Step } from '@xnplane/engine';
 import type * as Ng from '@xnplane/ngap';
-import { type Algorithms, protectionFault, type Session } from '@xnplane/ran';
+import type { Session } from '@xnplane/ran';
 import type * as Xn from '@xnplane/xnap';
 import { toNgap, toXnap } from '../values/counterparts.ts';
 import { xnapProtection } from '../values/values.ts';
@@ -90,21 +89,5 @@ function updated(qos: Xn.QoSFlowLevelQoSParameters, given: Ng.QosFlowParametersI
     ...(dynamic && { qosCharacteristics: { dynamic: { ...dynamic, ...budgets } } }),
     ...(qos.gbrQoSFlowInfo &&
       alternativeQoSParaSetList && { gbrQoSFlowInfo: { ...qos.gbrQoSFlowInfo, alternativeQoSParaSetList } }),
-  };
-}
-
-/** Protection that is preferred is performed wherever it could have been required. */
-export function securityResult(step: Step, asked: Xn.SecurityIndication, algorithms: Algorithms): Ng.SecurityResult {
-  const none = {
-    integrityProtectionIndication: 'not-needed',
-    confidentialityProtectionIndication: 'not-needed',
-  } as const;
-  const result = (key: keyof typeof none): 'performed' | 'not-performed' =>
-    asked[key] === 'not-needed' || protectionFault(step, { ...none, [key]: 'required' }, algorithms)
-      ? 'not-performed'
-      : 'performed';
-  return {
-    integrityProtectionResult: result('integrityProtectionIndication'),
-    confidentialityProtectionResult: result('confidentialityProtectionIndication'),
   };
 }

@@ -3,14 +3,14 @@ import type { Self } from '@xnplane/engine';
 import type { Admitted } from '@xnplane/mobility';
 import type * as Ng from '@xnplane/ngap';
 import { ngap } from '@xnplane/ngap';
-import type { TunnelAllocator, UeContext } from '@xnplane/ran';
+import { securityResult, type TunnelAllocator, type UeContext } from '@xnplane/ran';
 import type { Outbound } from '@xnplane/signalling';
 import type * as Xn from '@xnplane/xnap';
 import { ngapCause } from '../values/causes.ts';
 import { toNgap } from '../values/counterparts.ts';
 import type { Offered } from './handover-request.ts';
 import type { ForwardingSource } from './host-contract.ts';
-import { ngapTunnel, securityResult } from './sessions.ts';
+import { ngapTunnel } from './sessions.ts';
 import { idsOf } from './state.ts';
 
 interface AdmittedUe {

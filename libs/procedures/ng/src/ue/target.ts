@@ -24,6 +24,7 @@ import {
   judgeRequest,
   markArrived,
   nothingAdmitted,
+  securityResults,
   sessionsToKeep,
   statusTransferred,
 } from '@xnplane/mobility';
@@ -88,6 +89,7 @@ export function beginAdmission(ng: Inbound<'ngap:HandoverRequest'>, self: Connec
     refused: admission.refused,
     daps: asked.daps,
     managementMdt: allowsManagementMdt(self, context),
+    securityResults: securityResults(self, context),
     request,
     ngRequest: ng,
   });
