@@ -12,6 +12,7 @@ export * from './coverage-state.ts';
 export * from './from-amf.ts';
 export * from './history.ts';
 export * from './host-fields.ts';
+export * from './interfaces.ts';
 export * from './measurement-timing.ts';
 export * from './mobility-events.ts';
 export * from './names.ts';

@@ -19,6 +19,8 @@ import type {
   CauseRadioNetworkLayer,
   SCGUEHistoryInformation,
   ScgFailureInformationReport,
+  SNodeReleaseConfirm,
+  SNodeReleaseRequest,
   SNodeReleaseRequired,
   TraceActivation,
   UEAggregateMaximumBitRate,
@@ -137,6 +139,11 @@ export const secondaryStopping = indication<
     readonly statusDrbs: readonly number[];
     /** At the master, if the secondary asked for the release. */
     readonly required?: SNodeReleaseRequired | undefined;
+    /** At the secondary: the master's request, or its confirm. */
+    readonly request?: SNodeReleaseRequest | undefined;
+    readonly confirm?: SNodeReleaseConfirm | undefined;
+    /** At the secondary: the master's request came while a conditional change was triggered, which so counts as executed. */
+    readonly changeExecuted?: boolean | undefined;
   }
 >('secondaryStopping');
 

@@ -16,6 +16,8 @@ export interface Leg extends HoldsTunnels, Records {
   /** At the master: what the secondary has given for a later SCG failure report (8.3.17.2). */
   readonly snMobilityInformation?: number | undefined;
   readonly sourcePsCell?: ScgFailureInformationReport['sourcePSCellCGI'];
+  /** At the secondary: the master has said that a conditional change is triggered (8.2.6.2). */
+  readonly changeTriggered?: boolean | undefined;
   /** The machine that runs 8.5.2 to 8.5.4 under this association's ids. */
   readonly iab?: IabRef | undefined;
 }

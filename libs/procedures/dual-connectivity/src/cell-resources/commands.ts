@@ -1,7 +1,7 @@
 /** The command that starts E-UTRA - NR Cell Resource Coordination. */
 import { command, Rejection } from '@xnplane/engine';
-import { neighbourCells, ownCell, requireLink } from '@xnplane/ran';
-import { coordinationWanted, isGnb } from './coordination.ts';
+import { neighbourCells, ownCell } from '@xnplane/ran';
+import { coordinationWanted, isGnb, requireInterface } from './coordination.ts';
 import { coordinationInput } from './host-contract.ts';
 
 /** It ends `done`, with the neighbour's `SharedResources`, or `timed-out`. */
@@ -11,7 +11,7 @@ export const coordinateCellResources = command({
   partition: ({ neighbour }, topology) => topology.byKey('global', neighbour),
   run(request, step) {
     const { neighbour } = request;
-    const link = requireLink(step, neighbour);
+    const { link } = requireInterface(step, request);
     if (neighbour.startsWith('gnb') === isGnb(step))
       throw new Rejection('not-allowed', 'only an ng-eNB and a gNB coordinate their cells');
     const strange = request.cells.find(

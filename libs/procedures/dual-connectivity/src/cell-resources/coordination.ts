@@ -22,8 +22,11 @@ import {
 import {
   cellName,
   cellNamesOf,
-  type NodeName,
+  type Interface,
+  interfaceOf,
+  interfacesOn,
   neighbourCells,
+  neighbours,
   ownCell,
   requireLink,
   SEMANTIC_ERROR,
@@ -137,6 +140,7 @@ export const sharingGroup = machine<Group, GroupEvents>({
         if (state.waiting) throw new Rejection('wrong-state', `group ${request.group} is being coordinated`);
         self.send('EUTRANRCellResourceCoordinationRequest', {
           initiatingNodeTypeResourceCoordRequest: indicatedOf(self, request.group, request),
+          interfaceInstanceIndication: request.interfaceInstance,
           ...request.ies,
         });
         self.start('response', self.config.timersMs.response);
@@ -170,35 +174,56 @@ export const sharingGroup = machine<Group, GroupEvents>({
   },
 });
 
-function groupOn(step: Step, link: TnlAssociationId, neighbour: NodeName, group: number): Ref<GroupEvents> {
-  const ref = sharingGroup.refAt(step, link, `${group}`);
+export function requireInterface(step: Step, { neighbour, interfaceInstance }: Coordination): Interface {
+  requireLink(step, neighbour);
+  const xn = step
+    .get(neighbours, neighbour)
+    ?.links.flatMap((link) => interfacesOn(step, link))
+    .findLast((one) => one.neighbour === neighbour && (interfaceInstance ?? one.instance) === one.instance);
+  if (xn === undefined) throw new Rejection('not-found', `${neighbour} has no interface instance ${interfaceInstance}`);
+  return xn;
+}
+
+/** Each interface instance numbers its groups by itself. A group that is stored without its instance keeps that key. */
+function keyOf(step: Step, { link, neighbour, instance }: Interface, group: number): string {
+  const plain = `${group}`;
+  return instance === undefined || step.instance(sharingGroup.refAt(step, link, plain))?.neighbour === neighbour
+    ? plain
+    : `${group}.${instance}`;
+}
+
+function groupOn(step: Step, xn: Interface, group: number): Ref<GroupEvents> {
+  const { link, neighbour } = xn;
+  const key = keyOf(step, xn, group);
+  const ref = sharingGroup.refAt(step, link, key);
   return step.instance(ref)
     ? ref
-    : step.spawn(sharingGroup, { link, neighbour }, `${group}`, (): Group => ({ name: 'shared' }));
+    : step.spawn(sharingGroup, { link, neighbour }, key, (): Group => ({ name: 'shared' }));
 }
 
 export const coordinationWanted = internalMessage<Coordination & { readonly link: TnlAssociationId }>(
   'cell-resources-wanted',
   ({ link, ...request }, step) => {
-    if (requireLink(step, request.neighbour) !== link)
-      throw new Rejection('wrong-state', `the link to ${request.neighbour} has changed`);
-    step.forward(groupOn(step, link, request.neighbour, request.group), 'coordinate', request);
+    const xn = requireInterface(step, request);
+    if (xn.link !== link) throw new Rejection('wrong-state', `the link to ${request.neighbour} has changed`);
+    step.forward(groupOn(step, xn, request.group), 'coordinate', { ...request, interfaceInstance: xn.instance });
   },
   { carriesCommand: true },
 );
 
-export const coordinationRequested = receiver(
-  'EUTRANRCellResourceCoordinationRequest',
-  ({ link, neighbour, ies }, step) => {
-    const indicated = ies.initiatingNodeTypeResourceCoordRequest[isGnb(step) ? 'ngENB' : 'gnb'];
-    // 8.3.12.1: only an ng-eNB and a gNB coordinate, so a request in the form of our own type has no meaning.
-    if (indicated) step.signal(groupOn(step, link, neighbour, indicated.spectrumSharingGroupID), 'requested', ies);
-    else reportLogicalError(step, link, 'EUTRANRCellResourceCoordinationRequest', ies, SEMANTIC_ERROR);
-  },
-);
+export const coordinationRequested = receiver('EUTRANRCellResourceCoordinationRequest', ({ link, ies }, step) => {
+  const xn = interfaceOf(step, link, ies.interfaceInstanceIndication);
+  const indicated = ies.initiatingNodeTypeResourceCoordRequest[isGnb(step) ? 'ngENB' : 'gnb'];
+  // 8.4.1.4: the interface instance is not set up.
+  if (!xn) reportLogicalError(step, link, 'EUTRANRCellResourceCoordinationRequest', ies);
+  // 8.3.12.1: only an ng-eNB and a gNB coordinate, so a request in the form of our own type has no meaning.
+  else if (!indicated) reportLogicalError(step, link, 'EUTRANRCellResourceCoordinationRequest', ies, SEMANTIC_ERROR);
+  else step.signal(groupOn(step, xn, indicated.spectrumSharingGroupID), 'requested', ies);
+});
 
 export const coordinationAnswered = answerTo('EUTRANRCellResourceCoordinationResponse', ({ link, ies }, step) => {
+  const xn = interfaceOf(step, link, ies.interfaceInstanceIndication);
   const { gnb, ngENB } = ies.respondingNodeTypeResourceCoordResponse;
   const indicated = gnb ?? ngENB;
-  return indicated && sharingGroup.refAt(step, link, `${indicated.spectrumSharingGroupID}`);
+  return xn && indicated && sharingGroup.refAt(step, link, keyOf(step, xn, indicated.spectrumSharingGroupID));
 });

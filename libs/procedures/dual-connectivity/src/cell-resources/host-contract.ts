@@ -36,6 +36,8 @@ export const cellResourcesShared = indication<SharedResources & { readonly answe
 
 export const coordinationInput = z.strictObject({
   neighbour: nodeNameSchema,
+  /** In RAN sharing, where the neighbour has several Xn interfaces. */
+  interfaceInstance: z.int().min(0).max(255).optional(),
   group: xnapValue('SpectrumSharingGroupID'),
   resources,
   /** Our own, and from a gNB also the ng-eNB's. */

@@ -5,6 +5,7 @@ import type { z } from 'zod';
 import { partitionOfLegs } from '../association/directory.ts';
 import { type Address, addressInput } from '../association/host-contract.ts';
 import { orNone } from '../state/lists.ts';
+import { isAuthorized } from './authorization.ts';
 import {
   type changedTraffic,
   coordinateIabResourcesInput,
@@ -55,7 +56,7 @@ export const openIabAssociation = command({
       step.instance(iabAssociation.refAt(step, scope.link, key))
     )
       throw new Rejection('already-exists', 'these ids are in use');
-    step.spawn(iabAssociation, scope, key, (self) => begin(beginning, self));
+    step.spawn(iabAssociation, scope, key, (self) => begin(beginning, self, isAuthorized(self, ue)));
   },
 });
 

@@ -26,6 +26,7 @@ import type {
 } from '@xnplane/xnap';
 import { SECONDARY_UES } from '../association/directory.ts';
 import { orNone, present, union, without } from '../state/lists.ts';
+import { isMobile, storeAuthorization } from './authorization.ts';
 import {
   admitIabTraffic,
   type DonorRole,
@@ -165,8 +166,9 @@ export const iabAssociation = machine<Iab, IabEvents>({
           ...indexesOf(ies.trafficToBeReleaseInformation?.releaseType.partialRelease),
         ]);
         const { iabAuthorizationStatus: status, ...rest } = ies;
-        const request = state.origin === 'mobile' ? { mobileIABAuthorizationStatus: status, ...rest } : ies;
+        const request = isMobile(self, state) ? { mobileIABAuthorizationStatus: status, ...rest } : ies;
         send(state, 'IABTransportMigrationModificationRequest', request, self);
+        storeAuthorization(state, request, self);
         return migrated(state, afterModification(state.migration, request), self);
       },
       IABTransportMigrationModificationResponse: (state, response, self) =>
@@ -185,8 +187,11 @@ export const iabAssociation = machine<Iab, IabEvents>({
           trafficReleasedList: orNone(releasedBy(state.migration, request.trafficToBeReleaseInformation)),
         };
         send(state, 'IABTransportMigrationModificationResponse', response, self);
+        storeAuthorization(state, request, self);
         return migrated(state, migration, self);
       },
+      authorize: (state, authorized, self) =>
+        authorized === state.migration.authorized ? state : migrated(state, { ...state.migration, authorized }, self),
 
       coordinate(before, ies, self) {
         const state = awaitResponse(before, 'coordination', undefined, self);

@@ -84,6 +84,8 @@ export interface IabEvents extends IabMessages {
   manage: Partial<IABTransportMigrationManagementRequest>;
   modify: Partial<IABTransportMigrationModificationRequest>;
   coordinate: Partial<IABResourceCoordinationRequest>;
+  /** From the leg, after an S-node modification with the IAB Authorization Status. */
+  authorize: boolean;
   inspect: undefined;
   close: undefined;
 }

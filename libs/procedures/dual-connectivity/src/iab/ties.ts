@@ -2,7 +2,9 @@
 
 import type { Handlers, Self } from '@xnplane/engine';
 import { type Inbound, reportLogicalError } from '@xnplane/signalling';
-import { type Leg, type LegState, peerIdOf } from '../association/leg.ts';
+import type { SNodeModificationRequest } from '@xnplane/xnap';
+import { type Leg, type LegState, peerIdOf, withLeg } from '../association/leg.ts';
+import type { AuthorizationEvents } from './authorization.ts';
 import { type Beginning, begin, IAB, IAB_MESSAGES, type IabMessage } from './state.ts';
 
 /** Begins the IAB machine, if the leg is an IAB-node's and has none yet. Call it once the addition is acknowledged. */
@@ -26,7 +28,16 @@ export function beginIab<Side extends Leg>(leg: Side, self: Self): Side {
   return { ...leg, iab: ref };
 }
 
-export function iabHandlers<S extends LegState>(): Handlers<S, S, unknown> {
+/** Call it when a modification is acknowledged. */
+export function passAuthorization(
+  { iab }: Leg,
+  { iabAuthorizationStatus: status }: SNodeModificationRequest,
+  self: Self,
+): void {
+  if (iab && status) self.signal(iab, 'authorize', status !== 'not-authorized');
+}
+
+export function iabHandlers<S extends LegState>(): Handlers<S, S, AuthorizationEvents> {
   const handlers = IAB_MESSAGES.map((type) => [
     type,
     (state: S, ies: Inbound<IabMessage>, self: Self): S => {
@@ -36,5 +47,13 @@ export function iabHandlers<S extends LegState>(): Handlers<S, S, unknown> {
       return state;
     },
   ]);
-  return Object.fromEntries(handlers);
+  return {
+    ...Object.fromEntries(handlers),
+    iabAuthorized(state, iabAuthorizationStatus) {
+      const { configuration } = state.leg;
+      return withLeg(state, {
+        configuration: { ...configuration, stored: { ...configuration.stored, iabAuthorizationStatus } },
+      });
+    },
+  };
 }

@@ -21,6 +21,7 @@ import type {
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
 import { about, announce, idsAtMaster } from '../association/leg.ts';
+import { passAuthorization } from '../iab/ties.ts';
 import { withoutKeys } from '../state/configuration.ts';
 import { afterModification, afterRequiredModification, awaitsCompletion } from '../state/exchanges.ts';
 import { hasOnly, present } from '../state/lists.ts';
@@ -126,6 +127,7 @@ function acknowledged(
     endpoints,
     self,
   );
+  passAuthorization(leg, request, self);
   const report = reportOf(leg, acknowledge, self);
   if (awaitsCompletion(before, request, acknowledge)) return awaitUe(leg, report, before, self);
   if (sequel.candidate) return candidateReady(leg, sequel.candidate.acknowledge, self);

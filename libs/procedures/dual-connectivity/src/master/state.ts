@@ -29,6 +29,7 @@ import type {
 import type { ForwardingEvents } from '../association/endpoints.ts';
 import type { GivenTunnel } from '../association/host-contract.ts';
 import type { Leg } from '../association/leg.ts';
+import type { AuthorizationEvents } from '../iab/authorization.ts';
 import { type Conditional, type Configuration, isCandidate } from '../state/configuration.ts';
 import type { RachEvents } from '../transfers/rach.ts';
 import type { TransferEvents } from '../transfers/transfer.ts';
@@ -132,7 +133,7 @@ interface Phases {
 export type In<Name extends keyof Phases> = { readonly name: Name; readonly leg: MasterSide } & Phases[Name];
 export type Master = { [Name in keyof Phases]: In<Name> }[keyof Phases];
 
-export interface MasterEvents extends HandoverToLeg, TransferEvents, ForwardingEvents, RachEvents {
+export interface MasterEvents extends HandoverToLeg, TransferEvents, ForwardingEvents, RachEvents, AuthorizationEvents {
   describeAddition: Answered<AnswerOf<typeof describeAddition>>;
   reconfigureUe: Answered<Reconfiguration>;
   admitRequiredModification: Answered<AnswerOf<typeof admitRequiredModification>>;

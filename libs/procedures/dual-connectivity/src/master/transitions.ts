@@ -9,6 +9,7 @@ import { type Leg, withLeg } from '../association/leg.ts';
 import { beginIab } from '../iab/ties.ts';
 import { staysPrepared } from '../state/configuration.ts';
 import { same, without } from '../state/lists.ts';
+import { stillInactive } from '../transfers/notifications.ts';
 import { type In, liveLegs, type Master, type MasterEvents, type MasterSide, statusOf } from './state.ts';
 
 /** Writes the leg's status into the UE context, where commands and handovers find the leg. */
@@ -52,7 +53,13 @@ export function releaseDependants({ ue, successor }: MasterSide, self: Self<Mast
 export function enterActive(leg: MasterSide, self: Self): In<'active'> {
   const unused = without(leg.teids, [...leg.forwardingTeids, ...teidsAt('master', leg.configuration.sessions)]);
   freeTunnels(self, unused);
-  return publish({ name: 'active', leg: beginIab({ ...leg, teids: without(leg.teids, unused) }, self) }, self);
+  return publish(
+    {
+      name: 'active',
+      leg: beginIab({ ...leg, teids: without(leg.teids, unused), inactive: stillInactive(leg) }, self),
+    },
+    self,
+  );
 }
 
 /** For a change of the configuration that can come in any state. */

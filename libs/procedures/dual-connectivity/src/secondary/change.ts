@@ -18,6 +18,7 @@ import type {
 } from '@xnplane/xnap';
 import { about, idsAtSecondary, withLeg } from '../association/leg.ts';
 import { nodeIdOf } from '../association/node-ids.ts';
+import { afterChangeConfirm } from '../state/change-confirm.ts';
 import { cellsOf, psCellItems } from '../state/exchanges.ts';
 import { orNone, union, without } from '../state/lists.ts';
 import { conditionalChangeCancelled, type RequiredChange } from './host-contract.ts';
@@ -107,7 +108,7 @@ export function changeConfirmed(
     return requireRelease(state, { cause: SEMANTIC_ERROR }, self);
   }
   // The IE for LTM holds keys, so it stays out of the command's outcome.
-  const { ltmpsCellInformationChangeConfirm: ltmConfirm, ...confirm } = answer;
+  const { ltmpsCellInformationChangeConfirm, ...confirm } = answer;
   const cpc = change.cpcInformationRequired?.cpcTargetSnRequiredList ?? [];
   const ltm = change.ltmpsCellInformationChangeRequired?.multipleSNChangeRequiredList ?? [];
   if (cpc.length + ltm.length === 0) {
@@ -126,14 +127,11 @@ export function changeConfirmed(
     ...cpc.flatMap((item) => (item.cpcIndicator === 'cpc-cancellation' ? [item.targetSNGRANnodeID] : [])),
     ...ltm.flatMap((item) => (item.suggestedLTMCandidatePSCellList ? [] : [item.sNGRANnodeID])),
   ]);
-  const preparedKeys =
-    ltmConfirm?.ltmSCGSecurityConfiguration?.flatMap((item) => item.ltmSCGSecurityConfigInfo) ??
-    configuration.preparedKeys;
   self.settle({ result: 'prepared', ...about(state.leg, self), candidates, confirm });
   return withLeg(state, {
     change: undefined,
     changeTargets: union(without(changeTargets, cancelled), prepared),
-    configuration: { ...configuration, preparedKeys },
+    configuration: afterChangeConfirm(configuration, answer),
   });
 }
 

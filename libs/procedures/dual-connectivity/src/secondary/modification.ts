@@ -18,6 +18,7 @@ import type {
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
 import { about, announce, idsAtSecondary } from '../association/leg.ts';
+import { passAuthorization } from '../iab/ties.ts';
 import { type Configuration, partsAt, srbsOf, srbTypes, withoutKeys } from '../state/configuration.ts';
 import { afterCompletion, afterModification, awaitsCompletion, storedAfter } from '../state/exchanges.ts';
 import { hasOnly, orNone, union, unlessEmpty, without } from '../state/lists.ts';
@@ -216,6 +217,7 @@ function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self
     ...decision.ies,
     ...idsAtSecondary(self),
   };
+  passAuthorization(leg, request, self);
   self.send('SNodeModificationRequestAcknowledge', answer);
   const configuration = withScgBearers(afterModification(before, request, answer), layoutsOf(plan));
   const next = endpoints.keptBy<SecondarySide>({

@@ -13,6 +13,7 @@ import { HOST_LATE, scgHistory, WRONG_STATE } from '@xnplane/ran';
 import type {
   Cause,
   PDUSessionListWithDataForwardingRequest,
+  SNodeReleaseConfirm,
   SNodeReleaseRequest,
   SNodeReleaseRequestAcknowledge,
 } from '@xnplane/xnap';
@@ -20,7 +21,7 @@ import { secondaryUes } from '../association/directory.ts';
 import { secondaryStopping } from '../association/host-contract.ts';
 import { about, idsAtSecondary } from '../association/leg.ts';
 import { partsAt } from '../state/configuration.ts';
-import { orNone } from '../state/lists.ts';
+import { orNone, present } from '../state/lists.ts';
 import { offloaded, statusDrbsOf } from '../state/offloading.ts';
 import { secondaryAddressesIndicated } from '../transfers/host-contract.ts';
 import { admitRelease, type RequiredRelease } from './host-contract.ts';
@@ -53,12 +54,20 @@ export function enterReleased(
   cause: Cause | undefined,
   self: Self<SecondaryEvents>,
   request?: SNodeReleaseRequest,
+  confirm?: SNodeReleaseConfirm,
 ): Secondary {
   const leg = abandon(state, cause, self);
   const kept = request?.ueContextKeptIndicator !== undefined;
   // 8.3.6.2: with the context kept, only the DRBs that go to the master need their status.
   const statusDrbs = kept ? (request?.drbsTransferredToMN ?? []) : statusDrbsOf(offersOf(leg));
-  self.tell(secondaryStopping, { ...about(leg, self), cause, kept, statusDrbs });
+  const changeExecuted = request && !kept && (leg.changeTriggered || leg.changeTargets.length > 0);
+  self.tell(secondaryStopping, {
+    ...about(leg, self),
+    cause,
+    kept,
+    statusDrbs,
+    ...present({ request, confirm, changeExecuted }),
+  });
   return publish({ name: 'released', leg, cause, kept }, self);
 }
 
@@ -155,7 +164,7 @@ export const leaving: On<'leaving'> = {
         ...about(state.leg, self),
         addresses: { xnUAddressInfoperPDUSessionList: sessions },
       });
-    return enterReleased(state, state.cause, self);
+    return enterReleased(state, state.cause, self, undefined, confirm);
   },
   SNodeReconfigurationComplete: ignore,
   guard: ({ cause }) => end('expired', { cause }),

@@ -10,6 +10,7 @@ import type {
 } from '@xnplane/xnap';
 import type { ForwardingEvents } from '../association/endpoints.ts';
 import type { Leg } from '../association/leg.ts';
+import type { AuthorizationEvents } from '../iab/authorization.ts';
 import { type Configuration, type DrbLayout, isCandidate } from '../state/configuration.ts';
 import type { TransferEvents } from '../transfers/transfer.ts';
 import type {
@@ -61,7 +62,7 @@ interface Phases {
 export type In<Name extends keyof Phases> = { readonly name: Name; readonly leg: SecondarySide } & Phases[Name];
 export type Secondary = { [Name in keyof Phases]: In<Name> }[keyof Phases];
 
-export interface SecondaryEvents extends TransferEvents, ForwardingEvents {
+export interface SecondaryEvents extends TransferEvents, ForwardingEvents, AuthorizationEvents {
   admitAddition: Answered<AnswerOf<typeof admitAddition>>;
   admitModification: Answered<AnswerOf<typeof admitModification>>;
   admitRelease: Answered<AnswerOf<typeof admitRelease>>;

@@ -6,6 +6,7 @@ import { type MasterLeg, secondaryUes } from '../association/directory.ts';
 import { returnTunnels, teidsAt } from '../association/endpoints.ts';
 import { beginIab } from '../iab/ties.ts';
 import { same, without } from '../state/lists.ts';
+import { stillInactive } from '../transfers/notifications.ts';
 import { type Secondary, type SecondarySide, statusOf } from './state.ts';
 
 export function otherMasters({ ue }: SecondarySide, self: Self): MasterLeg[] {
@@ -58,6 +59,7 @@ function settled(leg: SecondarySide, self: Self): SecondarySide {
   const unused = without(teids, [...forwardingTeids, ...teidsAt('secondary', sessions)]);
   return {
     ...freeLegTunnels(leg, unused, self),
+    inactive: stillInactive(leg),
     visits: serving && psCell ? withVisit(visits, psCell, self.now) : visits,
   };
 }

@@ -96,10 +96,17 @@ function reportable({ configuration }: Leg): string[] {
   ];
 }
 
+/** A session or flow that has been released is forgotten, since a new one may get its id. */
+export function stillInactive(leg: Leg): readonly string[] {
+  if (leg.inactive.length === 0) return leg.inactive;
+  const known = reportable(leg);
+  return leg.inactive.filter((object) => known.includes(object));
+}
+
 /** 8.3.11.3: "re-activated" counts only for an object that was reported inactive. */
 function heed(leg: Leg, reports: readonly ActivityReport[]): { heeded: ActivityReport[]; inactive: string[] } {
   const known = new Set(reportable(leg));
-  const inactive = new Set(leg.inactive.filter((object) => known.has(object)));
+  const inactive = new Set(stillInactive(leg));
   const heeded = reports.filter((report) => {
     const object = objectOf(report);
     if (report.state === 'inactive') return known.has(object) && inactive.add(object);

@@ -82,6 +82,10 @@ export const addressIndication = transfer({
   },
   received(leg, addresses, self) {
     self.tell(secondaryAddressesIndicated, { ...about(leg, self), addresses });
-    return withAddresses(leg, addresses);
+    const { cpcDataForwardingIndicator: cpc } = addresses;
+    return {
+      ...withAddresses(leg, addresses),
+      ...(cpc && { changeTriggered: cpc !== 'early-data-transmission-stop' }),
+    };
   },
 });

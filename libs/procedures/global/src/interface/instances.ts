@@ -1,38 +1,10 @@
 /** A TNL association carries one Xn interface, or in RAN sharing several, each with its Interface Instance Indication. */
-import {
-  answerTo,
-  type Received,
-  type Receiver,
-  type Ref,
-  type Step,
-  sharedTable,
-  type TnlAssociationId,
-} from '@xnplane/engine';
-import { type CellName, type NodeName, neighbourCells } from '@xnplane/ran';
+import { answerTo, type Received, type Receiver, type Ref, type Step, type TnlAssociationId } from '@xnplane/engine';
+import { type CellName, type Interface, interfaceOf, interfaces, interfacesOn, neighbourCells } from '@xnplane/ran';
 import { type Inbound, reportLogicalError } from '@xnplane/signalling';
 import type { MessageName } from '@xnplane/xnap';
 
-export interface Interface {
-  readonly link: TnlAssociationId;
-  readonly neighbour: NodeName;
-  readonly instance?: number | undefined;
-}
-
-/** By TNL association, in the order of their setup. The table is shared, because the UE partitions need it for a Reset. */
-export const interfaces = sharedTable<readonly Interface[]>('interfaces');
-
-export function interfacesOn(step: Step, link: TnlAssociationId): readonly Interface[] {
-  return step.get(interfaces, link) ?? [];
-}
-
-/** The interface that a message is for. An interface that was set up without an indication takes any. */
-export function interfaceOf(step: Step, link: TnlAssociationId, instance: number | undefined): Interface | undefined {
-  const all = interfacesOn(step, link);
-  return (
-    all.find((one) => one.instance === instance) ??
-    (instance === undefined ? all[0] : all.find((one) => one.instance === undefined))
-  );
-}
+export { type Interface, interfaceOf, interfaces, interfacesOn };
 
 /** For a message that cannot carry the indication, but names a cell of its sender. */
 export function interfaceServing(step: Step, link: TnlAssociationId, cell: CellName): Interface | undefined {
