@@ -25,10 +25,14 @@ export {
   releaseSecondary,
 } from './master/commands.ts';
 export {
+  admitRequiredChange,
   admitRequiredModification,
+  confirmRequiredChange,
+  confirmRequiredRelease,
   describeAddition,
   finishSecondaryRelease,
   reconfigureUe,
+  secondaryChangeRequired,
 } from './master/host-contract.ts';
 export { requireSecondaryChange, requireSecondaryModification, requireSecondaryRelease } from './secondary/commands.ts';
 export {

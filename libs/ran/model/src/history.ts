@@ -1,6 +1,7 @@
 import { type CauseRadioNetwork, ngap } from '@xnplane/ngap';
 import type { Cause, UEHistoryInformation } from '@xnplane/xnap';
 import { targetCgi } from './names.ts';
+import { psCellsSince } from './secondary-reports.ts';
 import type { UeContext } from './ue-context.ts';
 
 const MAX_CELLS = 16;
@@ -18,6 +19,7 @@ export function historyOnLeaving(ue: UeContext, now: number, cause?: Cause): UEH
   const { nr, eUtra } = targetCgi(ue.cell);
   const tenths = Math.min(40950, Math.max(0, Math.floor((now - ue.since) / 100)));
   const radioNetwork = HANDOVER_CAUSES.get(cause?.radioNetwork);
+  const psCells = psCellsSince(ue.secondaryReports ?? [], ue.since);
   const ngRANCell = ngap.encodeType('LastVisitedNGRANCellInformation', {
     globalCellID: nr
       ? { nrCGI: { plmnIdentity: nr.plmnId, nrCellIdentity: nr.nrCI } }
@@ -26,6 +28,7 @@ export function historyOnLeaving(ue: UeContext, now: number, cause?: Cause): UEH
     timeUEStayedInCell: Math.floor(tenths / 10),
     timeUEStayedInCellEnhancedGranularity: tenths,
     hoCauseValue: radioNetwork && { radioNetwork },
+    lastVisitedPSCellList: psCells.length > 0 ? psCells : undefined,
   });
   return [{ ngRANCell: ngRANCell.slice() }, ...ue.history].slice(0, MAX_CELLS);
 }

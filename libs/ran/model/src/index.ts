@@ -24,6 +24,7 @@ export * from './pscell-history.ts';
 export * from './restrictions.ts';
 export * from './same.ts';
 export * from './secondary.ts';
+export type { SecondaryReport } from './secondary-reports.ts';
 export * from './security.ts';
 export * from './served-cells.ts';
 export * from './serving-network.ts';

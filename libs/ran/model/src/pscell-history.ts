@@ -1,4 +1,5 @@
-import { ngap } from '@xnplane/ngap';
+import { CodecError } from '@xnplane/aper';
+import { type LastVisitedPSCellInformation, ngap } from '@xnplane/ngap';
 import type { SCGUEHistoryInformation } from '@xnplane/xnap';
 import { type CellName, targetCgi } from './names.ts';
 
@@ -29,4 +30,17 @@ export function scgHistory(visits: readonly PsCellVisit[], now: number): SCGUEHi
     return { lastVisitedPSCellInformation: visit.slice() };
   });
   return { lastVisitedPSCellList };
+}
+
+/** The entries of an SCG history. XnAP carries each as bytes, and one that does not decode is left out. */
+export function psCellsIn({ lastVisitedPSCellList = [] }: SCGUEHistoryInformation): LastVisitedPSCellInformation[] {
+  return lastVisitedPSCellList.flatMap(({ lastVisitedPSCellInformation: bytes }) => {
+    try {
+      const { psCellID, timeStay } = ngap.decodeType('LastVisitedPSCellInformation', bytes);
+      return [{ psCellID, timeStay }];
+    } catch (error) {
+      if (error instanceof CodecError) return [];
+      throw error;
+    }
+  });
 }

@@ -5,6 +5,7 @@ import type {
   DRBsSubjectToStatusTransferItem,
   PDUSessionListWithDataForwardingRequest,
   ProcedureStageChoice,
+  QMCConfigInfo,
   SNodeAdditionRequestAcknowledge,
 } from '@xnplane/xnap';
 import type { NodeName, UeId } from './names.ts';
@@ -65,6 +66,8 @@ export interface HandoverSource {
   readonly rrcContext: Uint8Array;
   /** The sessions for which it offers to forward data. */
   readonly offers: PDUSessionListWithDataForwardingRequest;
+  /** Source SN to Target SN QMC Information. */
+  readonly qmc?: QMCConfigInfo | undefined;
 }
 
 export interface KeepSecondary {

@@ -14,6 +14,7 @@ import { z } from 'zod';
 import type { FromAmf } from './from-amf.ts';
 import type { CellName, NodeName, UeId } from './names.ts';
 import type { SecondaryLeg } from './secondary.ts';
+import type { SecondaryReport } from './secondary-reports.ts';
 import type { SecurityContext } from './security.ts';
 import { type StoredIes, withoutStaleContainer } from './stored-ies.ts';
 
@@ -78,6 +79,8 @@ export interface UeContext {
   readonly secondaries?: readonly SecondaryLeg[] | undefined;
   /** The traces that the host has started at a secondary node. A later secondary gets them too. */
   readonly secondaryTraces?: readonly TraceActivation[] | undefined;
+  /** One for each association with a secondary node that has reported anything, the latest first. */
+  readonly secondaryReports?: readonly SecondaryReport[] | undefined;
   /** The next SN Counter (TS 33.501 6.10.3.1). It outlives every secondary node, so that no key is made twice. */
   readonly snCounter?: number | undefined;
 }

@@ -15,6 +15,11 @@ export const dualConnectivityKeys = {
     keepSecondaryAtHandover: flag
       .default(true)
       .describe("Whether the target of a handover tries to keep the UE's secondary node."),
+    askBeforeConfirm: flag
+      .default(false)
+      .describe(
+        'Whether a master asks its host about a change or a release that the secondary requires. The host must then answer `admitRequiredChange`, `confirmRequiredChange` and `confirmRequiredRelease`.',
+      ),
     statusWaitMs: milliseconds
       .default(1000)
       .describe('How long the master, and a handover, wait for the PDCP status of a released secondary.'),

@@ -160,6 +160,7 @@ function acknowledged(
       neighbour: self.neighbour,
       forwarding: leg.forwarding,
       conditional: undefined,
+      acknowledge,
     });
   return awaitUe(leg, reportOf(leg, acknowledge, self), undefined, self);
 }

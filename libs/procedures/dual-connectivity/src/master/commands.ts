@@ -3,7 +3,7 @@ import { requireUe } from '@xnplane/ran';
 import { partitionOfLegs, requireLeg } from '../association/directory.ts';
 import type { Address } from '../association/host-contract.ts';
 import { openLeg } from './addition.ts';
-import { likeServing } from './change.ts';
+import { likeServing } from './change-targets.ts';
 import {
   additionInput,
   changeInput,

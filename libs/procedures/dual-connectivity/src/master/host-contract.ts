@@ -1,9 +1,10 @@
 /** What a master asks its host, and what the host can ask of a master. */
-import { type AnswerOf, question } from '@xnplane/engine';
+import { type AnswerOf, indication, question } from '@xnplane/engine';
 import {
   causeSchema,
   drbIdSchema,
   type HandoverSource,
+  type NodeName,
   nodeNameSchema,
   sessionIdSchema,
   ueIdSchema,
@@ -11,8 +12,10 @@ import {
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type {
   SNodeAdditionRequestAcknowledge,
+  SNodeChangeRequired,
   SNodeModificationRequestAcknowledge,
   SNodeModificationRequired,
+  SNodeReleaseRequired,
 } from '@xnplane/xnap';
 import { z } from 'zod';
 import {
@@ -29,7 +32,7 @@ import {
   sessionRequests,
   srbs,
 } from '../association/host-contract.ts';
-import type { OpenConfiguration } from '../state/configuration.ts';
+import type { Conditional, OpenConfiguration } from '../state/configuration.ts';
 
 /** At the master, before S-NODE ADDITION REQUEST, unless a command gave the container. */
 export const describeAddition = question<
@@ -98,6 +101,65 @@ export const admitRequiredModification = question<
       ies: xnapIes('SNodeModificationConfirm').optional(),
     }),
   ]),
+);
+
+/** At the master: S-NODE CHANGE REQUIRED has passed the protocol's own rules. */
+export const secondaryChangeRequired = indication<Subject & { readonly required: SNodeChangeRequired }>(
+  'secondaryChangeRequired',
+);
+
+/** At a master with `dualConnectivity.askBeforeConfirm`, before any target is asked. */
+export const admitRequiredChange = question<Subject & { readonly required: SNodeChangeRequired }>()(
+  'admitRequiredChange',
+  z.discriminatedUnion('admit', [
+    refusal,
+    z.strictObject({
+      admit,
+      /** For the modification of candidates that are prepared already. `describeAddition` is asked for a new target. */
+      candidates: z
+        .array(
+          z.strictObject({
+            node: nodeNameSchema,
+            rrcConfig: octets.optional(),
+            ies: xnapIes('SNodeModificationRequest').optional(),
+          }),
+        )
+        .optional(),
+    }),
+  ]),
+);
+
+const confirmShape = {
+  /** The DRB ids of a session that the secondary is to give up. */
+  sessions: z.array(z.strictObject({ session: sessionIdSchema, drbIdsTakenIntoUse: drbIds })).optional(),
+  /** For the data that is forwarded to the master. */
+  tunnels: givenTunnels.optional(),
+};
+
+/** With `dualConnectivity.askBeforeConfirm`, before S-NODE CHANGE CONFIRM. The host configures the UE with any candidates first. */
+export const confirmRequiredChange = question<
+  Subject & {
+    readonly targets: readonly {
+      readonly node: NodeName;
+      readonly conditional: Conditional | undefined;
+      /** Absent for a candidate that has rejected its modification, and stays as it was. */
+      readonly acknowledge: Prepared['acknowledge'] | undefined;
+    }[];
+  }
+>()(
+  'confirmRequiredChange',
+  z.strictObject({
+    ...confirmShape,
+    /** The UE's RRCReconfigurationComplete. */
+    rrcResponse: octets.optional(),
+    ies: xnapIes('SNodeChangeConfirm').optional(),
+  }),
+);
+
+/** With `dualConnectivity.askBeforeConfirm`, before S-NODE RELEASE CONFIRM. The release cannot be refused. */
+export const confirmRequiredRelease = question<Subject & { readonly required: SNodeReleaseRequired }>()(
+  'confirmRequiredRelease',
+  z.strictObject({ ...confirmShape, ies: xnapIes('SNodeReleaseConfirm').optional() }),
 );
 
 /** At the master, before UE CONTEXT RELEASE. The host answers once the user plane has left the secondary. */

@@ -9,20 +9,14 @@ import { without } from '../state/lists.ts';
 import { transferHandlers } from '../transfers/handlers.ts';
 import { raReportAvailable } from '../transfers/host-contract.ts';
 import { adding, describing } from './addition.ts';
-import {
-  changeOnCommand,
-  changeRequired,
-  changing,
-  displaced,
-  queried,
-  refuseChange,
-  targetSettled,
-} from './change.ts';
+import { changeOnCommand, changing, displaced, queried, targetSettled } from './change.ts';
 import { execute, prepared } from './completion.ts';
 import { deciding, modificationRequired, modify, modifying, modifyOnCommand, refuseWhileBusy } from './modification.ts';
 import { relayCellSwitch, relayEarlyStatus } from './relays.ts';
 import { aborted, fail, handingOver, release, released, releaseRequired, releasing, takeStatus } from './release.ts';
+import { changeRequired, refuseChange } from './required-change.ts';
 import { MASTER, type Master, type MasterEvents } from './state.ts';
+import { followTrace } from './traces.ts';
 import { reconfigure, releaseDependants, reportFailure, unpublish } from './transitions.ts';
 
 export const master = machine<Master, MasterEvents>({
@@ -37,9 +31,8 @@ export const master = machine<Master, MasterEvents>({
       change: changeOnCommand,
       queried,
       prepareAgain(state, request, self) {
-        const next = catchRejection(() =>
-          modify(state.leg, request, request.conditional ? { candidate: {} } : {}, self),
-        );
+        const candidate = request.conditional ?? request.ies?.ltmpsCellInformationUpdateReq;
+        const next = catchRejection(() => modify(state.leg, request, candidate ? { candidate: {} } : {}, self));
         return next instanceof Rejection ? fail(state, { result: 'failed', cause: UNSPECIFIED }, self) : next;
       },
       SNodeModificationRequired: modificationRequired,
@@ -68,6 +61,7 @@ export const master = machine<Master, MasterEvents>({
     },
     targetSettled,
     displaced,
+    followTrace,
     handingOver,
     handoverOver: (state) => withLeg(state, { handover: undefined }),
     raReport(state, _, self) {

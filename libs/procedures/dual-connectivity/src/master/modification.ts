@@ -31,6 +31,7 @@ import { confirmOf, requirementFault } from './confirm.ts';
 import { admitRequiredModification, type Modification, type Prepared } from './host-contract.ts';
 import { fail } from './release.ts';
 import { modificationRequest } from './requests.ts';
+import { takeReport } from './secondary-reports.ts';
 import {
   handoverUnderWay,
   type In,
@@ -85,6 +86,7 @@ export function candidateReady(
       neighbour: self.neighbour,
       forwarding,
       conditional: configuration.conditional,
+      acknowledge,
     });
   return enterActive(leg, self);
 }
@@ -122,7 +124,7 @@ function acknowledged(
   const endpoints = new Endpoints(self, state.tunnels);
   const left = before.serving && !configuration.serving;
   const leg = giveAddresses(
-    { ...state.leg, configuration, ...present({ scgHistory: acknowledge.scgueHistoryInformation }) },
+    { ...takeReport(state.leg, acknowledge, self), configuration },
     left ? (state.leg.successor?.forwarding ?? []) : acceptOffers(offersIn(acknowledge), endpoints),
     endpoints,
     self,
@@ -130,7 +132,7 @@ function acknowledged(
   passAuthorization(leg, request, self);
   const report = reportOf(leg, acknowledge, self);
   if (awaitsCompletion(before, request, acknowledge)) return awaitUe(leg, report, before, self);
-  if (sequel.candidate) return candidateReady(leg, sequel.candidate.acknowledge, self);
+  if (sequel.candidate) return candidateReady(leg, sequel.candidate.acknowledge ?? acknowledge, self);
   self.settle({ result: 'modified', ...report });
   if (sequel.requirement) return decide(leg, sequel.requirement, self);
   if (sequel.change) self.signal(self.ref, 'queried', { change: sequel.change, acknowledge });
@@ -225,11 +227,7 @@ export const deciding: On<'deciding'> = {
     };
     self.send('SNodeModificationConfirm', confirm);
     const configuration = afterRequiredModification(leg.configuration, required, confirm);
-    const next = endpoints.keptBy({
-      ...leg,
-      configuration,
-      ...present({ scgHistory: required.scgueHistoryInformation }),
-    });
+    const next = endpoints.keptBy({ ...takeReport(leg, required, self), configuration });
     announce(next, self);
     // A secondary that has cancelled its last LTM cell is no longer a candidate.
     if (

@@ -9,7 +9,7 @@
  *   UE CONTEXT RELEASE ──▶
  */
 
-import { type AbortReason, end, ignore, type Next, type Outcome, type Self } from '@xnplane/engine';
+import { type AbortReason, type AnswerOf, end, ignore, type Next, type Outcome, type Self } from '@xnplane/engine';
 import { type SessionForwarding, ues } from '@xnplane/ran';
 import type {
   Cause,
@@ -21,11 +21,12 @@ import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
 import { secondaryStopping } from '../association/host-contract.ts';
 import { about, idsAtMaster, peerIdOf, withLeg } from '../association/leg.ts';
-import { orNone, present, union } from '../state/lists.ts';
+import { orNone, union } from '../state/lists.ts';
 import { statusDrbsOf } from '../state/offloading.ts';
 import { drbStatusTransferred } from '../transfers/host-contract.ts';
 import { acceptOffers, giveAddresses } from './addresses.ts';
-import { finishSecondaryRelease, type Release } from './host-contract.ts';
+import { confirmRequiredRelease, finishSecondaryRelease, type Release } from './host-contract.ts';
+import { takeReport, updateReport } from './secondary-reports.ts';
 import { type In, type Master, type MasterEvents, type MasterSide, type On, statusOf } from './state.ts';
 import { beginLeaving, enterActive, releaseDependants } from './transitions.ts';
 
@@ -35,6 +36,8 @@ function abandon(state: Master, cause: Cause | undefined, self: Self<MasterEvent
   self.stop('response');
   self.stop('reconfigureUe');
   self.stop('admitRequiredModification');
+  self.stop('admitRequiredChange');
+  self.stop('confirmRequiredChange');
   self.settle({ result: 'interrupted', cause });
   if (!state.leg.successor) self.settle({ result: 'interrupted', cause }, 'change');
 }
@@ -120,7 +123,10 @@ export function enterReleased(
     leg.handover?.statusExpected && leg.configuration.sessions.some((part) => part.terminated === 'secondary');
   const statusDue = statusDrbs.length > 0 || expected === true;
   if (statusDue) self.start('status', self.config.dualConnectivity.statusWaitMs);
-  if (leg.successor) self.signal(leg.successor.ref, 'proceed', undefined);
+  if (leg.successor) {
+    updateReport(leg.ue, { successor: leg.successor.ref }, self);
+    self.signal(leg.successor.ref, 'proceed', undefined);
+  }
   const next = advance({ name: 'released', leg, cause, statusDue }, self);
   releaseDependants(leg, self);
   return statusOf(state) === 'leaving' ? next : beginLeaving(next, self);
@@ -129,7 +135,7 @@ export function enterReleased(
 /** UE CONTEXT RELEASE waits for the PDCP status, then for the handover or the successor, and last for the host. */
 export function advance(state: In<'released'>, self: Self<MasterEvents>, status?: SNStatusTransfer): In<'released'> {
   const { handover, successor } = state.leg;
-  if (state.statusDue || state.asked) return state;
+  if (state.unconfirmed || state.statusDue || state.asked) return state;
   if (handover) {
     if (!handover.answered)
       self.signal(handover.handover, 'secondaryStopped', status?.drbsSubjectToStatusTransferList ?? []);
@@ -155,21 +161,50 @@ export function takeStatus<S extends Master>(state: S, status: SNStatusTransfer,
   return state;
 }
 
-export function releaseRequired(state: Master, required: SNodeReleaseRequired, self: Self<MasterEvents>): Next<Master> {
-  const offers = required.pduSessionToBeReleasedListRelRqd?.pduSessionsToBeReleasedListSNterminated;
-  const endpoints = new Endpoints(self, state.name === 'releasing' ? state.tunnels : []);
-  const forwarding = state.name === 'released' ? [] : forwardingFor(state.leg, offers, endpoints, self);
+function sendReleaseConfirm(
+  forwarding: readonly SessionForwarding[],
+  { sessions: taken = [], ies }: AnswerOf<typeof confirmRequiredRelease>,
+  self: Self<MasterEvents>,
+): void {
   const sessions = orNone(
-    forwarding.map(({ session, accepted }) => ({ pduSessionId: session, dataforwardinginfoTarget: accepted })),
+    forwarding.map(({ session: pduSessionId, accepted }) => ({
+      pduSessionId,
+      dataforwardinginfoTarget: accepted,
+      drbIDsTakenintouse: taken.find(({ session }) => session === pduSessionId)?.drbIdsTakenIntoUse,
+    })),
   );
   self.send('SNodeReleaseConfirm', {
-    ...idsAtMaster(self),
     pduSessionReleasedListRelConf: sessions && { pduSessionsReleasedListSNterminated: sessions },
+    ...ies,
+    ...idsAtMaster(self),
   });
-  if (state.name === 'released') return state;
-  abandon(state, required.cause, self);
-  const leg = endpoints.keptBy({ ...state.leg, ...present({ scgHistory: required.scgueHistoryInformation }) });
-  return enterReleased({ ...state, leg }, required.cause, offers, self, required);
+}
+
+export function releaseRequired(state: Master, required: SNodeReleaseRequired, self: Self<MasterEvents>): Next<Master> {
+  if (state.name === 'released') {
+    if (!state.unconfirmed) sendReleaseConfirm([], {}, self);
+    return state;
+  }
+  const { cause } = required;
+  abandon(state, cause, self);
+  const leg = takeReport(state.leg, required, self);
+  // Where the two releases cross, the host has had its say in the command.
+  if (state.name === 'releasing') return confirmRelease({ ...state, leg }, required, { tunnels: state.tunnels }, self);
+  if (!self.config.dualConnectivity.askBeforeConfirm) return confirmRelease({ ...state, leg }, required, {}, self);
+  self.ask(confirmRequiredRelease, { ...about(leg, self), required });
+  return beginLeaving({ name: 'released', leg, cause, statusDue: false, unconfirmed: required }, self);
+}
+
+function confirmRelease(
+  state: Master,
+  required: SNodeReleaseRequired,
+  additions: AnswerOf<typeof confirmRequiredRelease>,
+  self: Self<MasterEvents>,
+): Next<Master> {
+  const offers = required.pduSessionToBeReleasedListRelRqd?.pduSessionsToBeReleasedListSNterminated;
+  const endpoints = new Endpoints(self, additions.tunnels);
+  sendReleaseConfirm(forwardingFor(state.leg, offers, endpoints, self), additions, self);
+  return enterReleased({ ...state, leg: endpoints.keptBy(state.leg) }, required.cause, offers, self, required);
 }
 
 export function aborted(state: Master, reason: AbortReason, self: Self<MasterEvents>): Next<Master> {
@@ -209,10 +244,7 @@ export const releasing: On<'releasing'> = {
     const { leg, cause, tunnels } = state;
     const offers = answer.pduSessionToBeReleasedRelReqAck?.pduSessionsToBeReleasedListSNterminated;
     const endpoints = new Endpoints(self, tunnels);
-    const told = {
-      ...leg,
-      ...present({ scgHistory: answer.scgueHistoryInformation, snMobilityInformation: answer.snMobilityInformation }),
-    };
+    const told = takeReport(leg, answer, self);
     return enterReleased(
       { ...state, leg: forwardTo(told, forwardingFor(leg, offers, endpoints, self), endpoints, self) },
       cause,
@@ -250,6 +282,8 @@ export const released: On<'released'> = {
   ...overtaken,
   SNodeReleaseRequestAcknowledge: ignore,
   SNodeReleaseReject: ignore,
+  confirmRequiredRelease: (state, { answer }, self) =>
+    state.unconfirmed ? confirmRelease(state, state.unconfirmed, answer ?? {}, self) : state,
   SNStatusTransfer(state, status, self) {
     self.stop('status');
     return advance({ ...takeStatus(state, status, self), statusDue: false }, self, status);

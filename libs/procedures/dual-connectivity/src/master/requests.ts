@@ -7,12 +7,14 @@ import type { CPAInformationRequest, SCPACSecurityConfigItem, SNodeAdditionReque
 import type { Endpoints } from '../association/endpoints.ts';
 import { idsAtMaster } from '../association/leg.ts';
 import { isBarred, newIndicator, requireNotBarred } from '../proposals/emergency-service-support.ts';
+import { listedTraces } from '../proposals/enhanced-trace-activation.ts';
 import { activation, drbIdsOf, partsAt, type SessionPart, srbTypes } from '../state/configuration.ts';
 import { psCellItems } from '../state/exchanges.ts';
 import { orNone, unlessEmpty, without } from '../state/lists.ts';
 import { requireMdtPart } from '../transfers/trace.ts';
 import type { Modification } from './host-contract.ts';
 import { requireUnrestricted } from './restrictions.ts';
+import { historyForSecondary } from './secondary-reports.ts';
 import {
   modificationItems,
   type ResolvedSession,
@@ -71,7 +73,6 @@ function cpaRequest(
 
 function fromContext({
   stored,
-  history,
   cell,
   security,
 }: UeContext): Pick<SNodeAdditionRequest, 'ueSecurityCapabilities'> & Partial<SNodeAdditionRequest> {
@@ -88,7 +89,6 @@ function fromContext({
     mobilityRestrictionList: stored.mrl,
     indexToRatFrequSelectionPriority: stored.indexToRatFrequencySelectionPriority,
     managementBasedMDTPLMNList: stored.mdtplmnList,
-    ueHistoryInformation: orNone(history),
     pCellID: globalCellId(cell),
   };
 }
@@ -121,15 +121,19 @@ export function additionRequest(
   if (!availableDRBIDs && terminates) throw new Rejection('exhausted', 'no DRB id is left to lend');
   const ambr = secondaryAmbr(self.config, ue, addition.ambr);
   const { conditional } = addition;
+  const trace = ue.stored.traceActivation ?? listedTraces(self.config, ue)[0];
   const [key, ...inAdvance] = takeKeys(
     self,
     ue.id,
     conditional?.kind === 'subsequent-cpac' ? 1 + KEYS_IN_ADVANCE : 1,
   ) as [SCPACSecurityConfigItem];
   const request: Outbound<'SNodeAdditionRequest'> = {
+    sourceSNToTargetSNQMCInfo: addition.source?.qmc,
+    ...addition.inherited,
     ...fromContext(ue),
+    ueHistoryInformation: historyForSecondary(ue, self.now),
     // 8.3.1.2: a Trace Activation that was received for the UE is always passed on.
-    traceActivation: ue.stored.traceActivation && traceFor(self.neighbour, ue.stored.traceActivation),
+    traceActivation: trace && traceFor(self.neighbour, trace),
     sourceMNGRANnodeID: addition.source && self.get(neighbours, addition.source.neighbour)?.id,
     sNgRANnodeSecurityKey: key.sNgRANnodeSecurityKey,
     sNGRANnodeUEAMBR: ambr,
@@ -153,6 +157,7 @@ export function additionRequest(
             maxNrofPSCellsToPrepare: conditional.maxCells,
             suggestedLTMCandidatePSCellList: psCellItems(conditional.cells),
             proposedLTMNoSecurityChangeIDList: [freeSecurityId(ue, self)],
+            ...addition.ltm,
           }
         : undefined,
     ...addition.ies,

@@ -19,12 +19,15 @@ import {
 } from '@xnplane/ran';
 import type {
   Cause,
+  LTMPSCellInformationAddReq,
   PDUSessionListWithDataForwardingRequest,
   SNodeAdditionRequest,
   SNodeAdditionRequestAcknowledge,
+  SNodeChangeRequired,
   SNodeModificationRequest,
   SNodeModificationRequestAcknowledge,
   SNodeModificationRequired,
+  SNodeReleaseRequired,
 } from '@xnplane/xnap';
 import type { ForwardingEvents } from '../association/endpoints.ts';
 import type { GivenTunnel } from '../association/host-contract.ts';
@@ -32,11 +35,15 @@ import type { Leg } from '../association/leg.ts';
 import type { AuthorizationEvents } from '../iab/authorization.ts';
 import { type Conditional, type Configuration, isCandidate } from '../state/configuration.ts';
 import type { RachEvents } from '../transfers/rach.ts';
+import type { TraceEvents } from '../transfers/trace.ts';
 import type { TransferEvents } from '../transfers/transfer.ts';
 import type {
   Addition,
+  admitRequiredChange,
   admitRequiredModification,
   Change,
+  confirmRequiredChange,
+  confirmRequiredRelease,
   describeAddition,
   Modification,
   Prepared,
@@ -74,6 +81,10 @@ export interface RequestedAddition extends Addition {
   readonly trigger: 'addition' | 'change' | 'change-required' | 'handover';
   readonly sourceRrcConfig?: Uint8Array | undefined;
   readonly source?: HandoverSource | undefined;
+  /** What passes from the secondary that is to be replaced. The host's `ies` outrank it. */
+  readonly inherited?: Partial<SNodeAdditionRequest> | undefined;
+  /** What that secondary has given for the candidate's LTM cells. */
+  readonly ltm?: Partial<LTMPSCellInformationAddReq> | undefined;
 }
 
 /** The secondary's own procedure, and the configuration that holds again if it is refused. */
@@ -100,6 +111,7 @@ interface Sent<Request> {
 
 export interface PreparedTarget extends Successor {
   readonly conditional: Conditional | undefined;
+  readonly acknowledge?: Prepared['acknowledge'] | undefined;
 }
 
 export interface Changing {
@@ -110,6 +122,10 @@ export interface Changing {
   readonly sessions: PDUSessionListWithDataForwardingRequest;
   /** Whether the change is refused if no target is prepared. */
   readonly refusable?: boolean | undefined;
+  /** The secondary's message, while the host is asked `admitRequiredChange`. */
+  readonly undecided?: SNodeChangeRequired | undefined;
+  /** Set while the host is asked `confirmRequiredChange`. */
+  readonly confirming?: boolean | undefined;
   /** The cause of the latest target that failed. */
   readonly cause?: Cause | undefined;
 }
@@ -127,16 +143,31 @@ interface Phases {
   changing: Changing;
   releasing: Release;
   /** The release is agreed, and UE CONTEXT RELEASE is to follow. `asked` is for `finishSecondaryRelease`. */
-  released: { readonly cause: Cause | undefined; readonly statusDue: boolean; readonly asked?: boolean };
+  released: {
+    readonly cause: Cause | undefined;
+    readonly statusDue: boolean;
+    readonly asked?: boolean;
+    /** The secondary's message, while the host is asked `confirmRequiredRelease`. */
+    readonly unconfirmed?: SNodeReleaseRequired | undefined;
+  };
 }
 
 export type In<Name extends keyof Phases> = { readonly name: Name; readonly leg: MasterSide } & Phases[Name];
 export type Master = { [Name in keyof Phases]: In<Name> }[keyof Phases];
 
-export interface MasterEvents extends HandoverToLeg, TransferEvents, ForwardingEvents, RachEvents, AuthorizationEvents {
+export interface MasterEvents
+  extends HandoverToLeg,
+    TransferEvents,
+    ForwardingEvents,
+    RachEvents,
+    TraceEvents,
+    AuthorizationEvents {
   describeAddition: Answered<AnswerOf<typeof describeAddition>>;
   reconfigureUe: Answered<Reconfiguration>;
   admitRequiredModification: Answered<AnswerOf<typeof admitRequiredModification>>;
+  admitRequiredChange: Answered<AnswerOf<typeof admitRequiredChange>>;
+  confirmRequiredChange: Answered<AnswerOf<typeof confirmRequiredChange>>;
+  confirmRequiredRelease: Answered<AnswerOf<typeof confirmRequiredRelease>>;
   finishSecondaryRelease: Answered<object>;
   dcPrep: Expiry;
   response: Expiry;

@@ -6,6 +6,7 @@
  */
 
 import { Rejection } from '@xnplane/engine';
+import { ues } from '@xnplane/ran';
 import { about } from '../association/leg.ts';
 import { scgFailureReported, scgFailureTransferred } from './host-contract.ts';
 import { transfer } from './transfer.ts';
@@ -13,8 +14,14 @@ import { transfer } from './transfer.ts';
 export const scgFailureReport = transfer({
   message: 'ScgFailureInformationReport',
   sender: 'master',
-  // 8.3.17.2: what the secondary once gave for this purpose goes back to it.
-  defaults: ({ snMobilityInformation, sourcePsCell }) => ({ snMobilityInformation, sourcePSCellCGI: sourcePsCell }),
+  // 8.3.17.2: what the secondary gave for this purpose, or else what its predecessor gave for the change to it.
+  defaults({ ue, snMobilityInformation, sourcePsCell }, self) {
+    const predecessor = self.get(ues, ue)?.secondaryReports?.find(({ successor }) => successor === self.ref);
+    return {
+      snMobilityInformation: snMobilityInformation ?? predecessor?.snMobilityInformation,
+      sourcePSCellCGI: sourcePsCell ?? predecessor?.sourcePsCell,
+    };
+  },
   sending: (_, scgFailure) => ({ scgFailure }),
   received(leg, report, self) {
     self.tell(scgFailureReported, { ...about(leg, self), report });

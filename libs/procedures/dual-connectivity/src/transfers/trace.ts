@@ -6,10 +6,10 @@
  *   ◀── CELL TRAFFIC TRACE
  */
 
-import { Rejection } from '@xnplane/engine';
-import { type NodeName, type UeContext, updateUe } from '@xnplane/ran';
+import { type Ref, Rejection, type Self } from '@xnplane/engine';
+import { type NodeName, type UeContext, ues, updateUe } from '@xnplane/ran';
 import type { TraceActivation } from '@xnplane/xnap';
-import { about } from '../association/leg.ts';
+import { about, type Leg } from '../association/leg.ts';
 import { same } from '../state/lists.ts';
 import { cellTrafficTraced, secondaryTraceStarted, secondaryTraceStopped } from './host-contract.ts';
 import { transfer } from './transfer.ts';
@@ -66,12 +66,26 @@ function withSecondaryTraces(
   return { secondaryTraces: traces, stored: latest ? { ...others, traceActivation: latest } : others };
 }
 
+export interface TraceEvents {
+  /** At the master, from the serving leg to the others. */
+  followTrace: { readonly started?: TraceActivation | undefined; readonly stopped?: Uint8Array | undefined };
+}
+
+/** A candidate got the traces of the time when it was prepared. It must have the present ones when the UE comes. */
+function tellCandidates({ ue, configuration }: Leg, change: TraceEvents['followTrace'], self: Self): void {
+  if (!configuration.serving) return;
+  for (const { ref, standing } of self.get(ues, ue)?.secondaries ?? [])
+    if (standing === 'candidate' || standing === 'preparing')
+      self.signal(ref as Ref<TraceEvents>, 'followTrace', change);
+}
+
 export const traceStart = transfer({
   message: 'TraceStart',
   sender: 'master',
   sending({ leg }, { traceActivation }, self) {
     requireMdtPart(self.neighbour, traceActivation);
     updateUe(self, leg.ue, (ue) => withSecondaryTraces(ue, withTrace(ue.secondaryTraces ?? [], traceActivation)));
+    tellCandidates(leg, { started: traceActivation }, self);
     return { traces: withTrace(leg.traces, traceActivation) };
   },
   received(leg, { traceActivation }, self) {
@@ -96,6 +110,7 @@ export const traceDeactivation = transfer({
     updateUe(self, leg.ue, (ue) =>
       withSecondaryTraces(ue, ue.secondaryTraces?.filter((trace) => !refersTo(id, trace)) ?? []),
     );
+    tellCandidates(leg, { stopped: id }, self);
     return { traces: leg.traces.filter((trace) => !refersTo(id, trace)) };
   },
   received(leg, { ngRANTraceID: id }, self) {

@@ -12,7 +12,7 @@ export interface Transfer<Name extends MessageName = MessageName> {
   /** The IEs with the sender's id and the receiver's, where they are not named for master and secondary. */
   readonly ids?: readonly [own: keyof Messages[Name] & string, peer: keyof Messages[Name] & string];
   /** IEs that the leg supplies, unless the host gives them. */
-  defaults?(leg: Leg): Partial<Messages[Name]>;
+  defaults?(leg: Leg, self: Self): Partial<Messages[Name]>;
   /** Throws a `Rejection` if the message may not be sent. Like `received`, it gives what changes in the leg. */
   sending?(state: LegState, ies: Partial<Messages[Name]>, self: Self): Partial<Leg> | undefined;
   received(leg: Leg, ies: Messages[Name], self: Self): Partial<Leg> | undefined;

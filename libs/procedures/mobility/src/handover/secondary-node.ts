@@ -56,6 +56,12 @@ export function referenceAtSecondary(step: Step, ue: UeId): HandoverRequest['ueC
     : undefined;
 }
 
+/** 9.1.1.1: what the serving secondary last gave for the node that follows it. */
+export function qmcOfSecondary(step: Step, ue: UeId): HandoverRequest['sourceSNToTargetSNQMCInfo'] {
+  const leg = legOf(step, ue, 'serving');
+  return step.get(ues, ue)?.secondaryReports?.find(({ ref }) => ref === leg?.ref)?.qmc;
+}
+
 /** What the target's acknowledge means for the UE's secondary node. */
 export type Terms = Omit<HandoverToLeg['handingOver'], 'handover'>;
 
@@ -154,7 +160,11 @@ function withSecondaryStatus(status: Status, drbs: readonly DRBsSubjectToStatusT
 /** At the target: begins to add the secondary that the request names, if that can be. Says whether it did. */
 export function tryToKeep(
   ue: UeId,
-  { ueContextRefAtSNHORequest: reference, ueContextInfoHORequest: info }: HandoverRequest,
+  {
+    ueContextRefAtSNHORequest: reference,
+    ueContextInfoHORequest: info,
+    sourceSNToTargetSNQMCInfo: qmc,
+  }: HandoverRequest,
   self: Hears<'secondaryKept'>,
 ): boolean {
   const neighbour = reference && nodeName(reference.globalNGRANNodeID);
@@ -164,7 +174,7 @@ export function tryToKeep(
     ({ pduSessionId, dataforwardinginfofromSource: offer }) =>
       offer ? [{ pduSessionId, dataforwardingInfofromSource: offer }] : [],
   );
-  const source = { neighbour: self.neighbour, rrcContext: info.rrcContext, offers };
+  const source = { neighbour: self.neighbour, rrcContext: info.rrcContext, offers, qmc };
   keepSecondary(self, { ue, neighbour, secondaryId: reference.snNGRANnodeUEXnAPID, handover: self.ref, source });
   // A silent secondary must not cost the handover, and the source's TXnRELOCprep is likely to be like ours.
   self.start('secondary', Math.ceil(self.config.timersMs.relocPrep / 2));

@@ -36,6 +36,7 @@ import {
   endParting,
   type Parting,
   partingOf,
+  qmcOfSecondary,
   referenceAtSecondary,
   releaseSecondary,
   sendStatusOrWait,
@@ -194,7 +195,14 @@ function request(handover: Handover, contribution: SourceContribution, self: Sel
 }
 
 function withSecondaryIes<Contribution extends Given>(self: Self, ue: UeId, given: Contribution): Contribution {
-  return { ...given, ies: { ueContextRefAtSNHORequest: referenceAtSecondary(self, ue), ...given.ies } };
+  return {
+    ...given,
+    ies: {
+      ueContextRefAtSNHORequest: referenceAtSecondary(self, ue),
+      sourceSNToTargetSNQMCInfo: qmcOfSecondary(self, ue),
+      ...given.ies,
+    },
+  };
 }
 
 function transferStatus(handover: Prepared, status: Status, self: Self<SourceEvents>): Prepared {

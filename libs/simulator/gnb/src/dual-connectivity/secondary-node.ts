@@ -2,7 +2,10 @@ import {
   admitAddition,
   admitModification,
   admitRelease,
+  admitRequiredChange,
   admitRequiredModification,
+  confirmRequiredChange,
+  confirmRequiredRelease,
   describeAddition,
   finishSecondaryRelease,
   reconfigureUe,
@@ -30,6 +33,11 @@ export const secondaryNodeHost: readonly Reaction[] = [
     admit,
     rrcResponse: required.snToMNContainer && RECONFIGURATION_COMPLETE,
   })),
+  decider(admitRequiredChange, () => ({ admit })),
+  decider(confirmRequiredChange, ({ targets }) => ({
+    rrcResponse: targets.some(({ conditional }) => conditional) ? RECONFIGURATION_COMPLETE : undefined,
+  })),
+  decider(confirmRequiredRelease, () => ({})),
   decider(finishSecondaryRelease, () => ({})),
 
   decider(admitAddition, () => ({ admit, rrcConfig: CG_CONFIG, fastMcgRecovery: true })),
