@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { HostApi } from '@xnplane/host';
-import { FILE_PARTS, type FilePart, logProfileWarnings, reloadOnHangUp, takeFilePart } from '@xnplane/node/api';
+import { FILE_PARTS, type FilePart, logFileWarnings, reloadOnHangUp, takeFilePart } from '@xnplane/node/api';
 import { Connection, RedisJournal } from '@xnplane/redis';
 import { ServiceSettings } from '@xnplane/services';
 import type { Config } from '@xnplane/settings';
@@ -39,7 +39,7 @@ export class ConfigurationFile implements OnModuleDestroy {
 
   follow(): void {
     const { config, configFile } = this.settings;
-    logProfileWarnings(config, this.telemetry.logger);
+    logFileWarnings(config, this.telemetry.logger);
     if (configFile)
       reloadOnHangUp(configFile, config, this.telemetry.logger, async (part, changed) => {
         await this.take(part, changed, true);

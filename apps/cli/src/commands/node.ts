@@ -6,7 +6,7 @@ import { tryPort } from '@xnplane/grpc';
 import { addCodecService, HostApi } from '@xnplane/host';
 import { MemoryJournal } from '@xnplane/memory';
 import { createSctpNode } from '@xnplane/node';
-import { localBackend, logProfileWarnings, reloadOnHangUp, takeFilePart } from '@xnplane/node/api';
+import { localBackend, logFileWarnings, reloadOnHangUp, takeFilePart } from '@xnplane/node/api';
 import { ownNodeName } from '@xnplane/ran';
 import { type Address, DEFAULT_PORTS, type Environment, formatAddress } from '@xnplane/settings';
 import { createLogger, logCrashes, Telemetry } from '@xnplane/telemetry';
@@ -41,7 +41,7 @@ export async function node(options: { config: string }): Promise<void> {
   const backend = localBackend(running, journal);
   const api = new HostApi(backend, environment.api);
   addCodecService(api.grpc);
-  logProfileWarnings(config, logger);
+  logFileWarnings(config, logger);
   reloadOnHangUp(options.config, config, logger, (part, changed) => takeFilePart(api, part, changed, logger));
   const signalled = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
   let web: WebConsole | undefined;

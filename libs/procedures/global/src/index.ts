@@ -50,7 +50,13 @@ export {
   setServedCells,
   updateConfiguration,
 } from './configuration/commands.ts';
-export { configurationAnnounced, neighbourUpdated, servedCellsChanged } from './configuration/host-contract.ts';
+export {
+  configurationAnnounced,
+  neighbourUpdated,
+  servedCellsChanged,
+  ssbArfcnMissing,
+} from './configuration/host-contract.ts';
+export { missingSsbArfcns } from './configuration/missing-ssb.ts';
 export { startDataCollection, stopDataCollection } from './data-collection/commands.ts';
 export {
   admitDataCollection,

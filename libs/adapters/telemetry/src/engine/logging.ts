@@ -39,6 +39,11 @@ const NOTABLE: ReadonlyMap<string, Line> = new Map(
       fields: ({ amf, unavailableGuamis }) => ({ amf, unavailableGuamis: (unavailableGuamis as unknown[]).length }),
     },
     profileWarning: { level: 'warn', message: 'profileWarning', fields: ({ code, text }) => ({ code, text }) },
+    ssbArfcnMissing: {
+      level: 'warn',
+      message: 'ssbArfcnMissing',
+      fields: ({ count, cells, text }) => ({ count, cells, text }),
+    },
     errorDetected: {
       level: 'warn',
       message: 'found a protocol error',

@@ -10,9 +10,11 @@ import {
   modifyCoverageSchema,
   namedCellsSchema,
   setServedCellsSchema,
+  ssbArfcnMissing,
   type UpdateAnswer,
   updateConfigurationSchema,
 } from './host-contract.ts';
+import { missingSsbArfcns } from './missing-ssb.ts';
 import { amendCells, awake, serveCells } from './own-changes.ts';
 
 /** Sends one neighbour the IEs that no other command covers. */
@@ -48,7 +50,10 @@ export const setServedCells = command({
       const { dormant, coverage } = before.get(cell.id) ?? {};
       return { ...cell, name: ownCellName(step.config, cell.id), dormant, coverage };
     });
-    return serveCells(step, wanted, { trackingAreas, amfRegions, networks: areaNetworks(wanted) });
+    const outcome = serveCells(step, wanted, { trackingAreas, amfRegions, networks: areaNetworks(wanted) });
+    const missing = outcome.result === 'changed' && missingSsbArfcns(step.config, cells);
+    if (missing) step.tell(ssbArfcnMissing, missing);
+    return outcome;
   },
 });
 

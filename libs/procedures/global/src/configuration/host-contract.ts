@@ -41,6 +41,16 @@ export interface UpdateAnswer {
 /** Our own cells have changed, by a command or by a neighbour's Cell Activation. */
 export const servedCellsChanged = indication<CellChanges>('servedCellsChanged');
 
+export interface MissingSsbArfcns {
+  readonly count: number;
+  /** The first few. */
+  readonly cells: readonly CellName[];
+  readonly text: string;
+}
+
+/** `setServedCells` has taken NR cells that do not say where their SSB is, on a node with a real host. */
+export const ssbArfcnMissing = indication<MissingSsbArfcns>('ssbArfcnMissing');
+
 export type CellsChanged = CellChanges & { readonly result: 'changed' | 'unchanged' };
 
 export const namedCellsSchema = z.strictObject({ cells: z.array(cellNameSchema).min(1).max(16384) });

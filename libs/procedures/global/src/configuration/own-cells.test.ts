@@ -7,7 +7,7 @@ import type { ConfigInput } from '@xnplane/settings';
 import { asNgEnb, sampleConfig } from '@xnplane/simulated-gnb';
 import type { HandoverRequest, MobilityRestrictionList } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
-import { setServedCells } from '../index.ts';
+import { setServedCells, ssbArfcnMissing } from '../index.ts';
 
 type Cell = NonNullable<ConfigInput['cells']>[number];
 
@@ -33,6 +33,17 @@ describe('the SSB of a cell', () => {
 
   it('is taken to be at arfcn where nothing says otherwise', async () => {
     expect(ssbArfcn((await announced({})).info?.measurementTimingConfiguration as Uint8Array)).toBe(626748);
+  });
+
+  it.each([
+    ['grpc', {}, 1],
+    ['grpc', { ssbArfcn: 627264 }, 0],
+    ['grpc', { measurementTiming: TIMING }, 0],
+    ['simulated', {}, 0],
+  ] as const)('earns a warning only where a real host leaves it out: %s, %o', async (host, ssb, warnings) => {
+    const node = await new Lab().node(1, { host });
+    await node.run(setServedCells, { cells: [{ ...plain, ...ssb }] });
+    expect(await node.heard(ssbArfcnMissing)).toMatchObject(Array(warnings).fill({ count: 1, cells: [node.cell(1)] }));
   });
 
   it("announces the host's own Measurement Timing Configuration octet for octet", async () => {

@@ -5,7 +5,7 @@ import { type CellName, type OwnAreas, type OwnCell, ownAreas, ownCells, same, s
 import { reviewBroadcasts } from '../od-sib1/provider.ts';
 import { interfacesHere } from './announced.ts';
 import { announce } from './announcer.ts';
-import { type CellsChanged, servedCellsChanged } from './host-contract.ts';
+import { type CellsChanged, servedCellsChanged, ssbArfcnMissing } from './host-contract.ts';
 
 const announceHere = internalMessage<null>('announce-here', (_, step) => {
   const here = interfacesHere(step);
@@ -58,4 +58,4 @@ export function awake<Cell extends Pick<OwnCell, 'dormant' | 'coverage'>>(cell: 
   return { ...cell, dormant: undefined, coverage };
 }
 
-export const ownChangeDefinitions: readonly Definition[] = [servedCellsChanged, announceHere];
+export const ownChangeDefinitions: readonly Definition[] = [servedCellsChanged, ssbArfcnMissing, announceHere];

@@ -6,7 +6,7 @@ import type { HostApi } from '@xnplane/host';
 import { type Config, peerListsOf } from '@xnplane/settings';
 import { type Logger, reasonOf } from '@xnplane/telemetry';
 import { reloadPeers } from '../peers/commands.ts';
-import { logProfileWarnings } from './profile-warnings.ts';
+import { logFileWarnings } from './file-warnings.ts';
 
 const COMMAND_MS = 30_000;
 
@@ -63,7 +63,7 @@ export function reloadOnHangUp(
       const config = loadConfig(file);
       const keys = keysNeedingRestart(running, config);
       if (keys.length > 0) logger.warn({ keys }, 'these changes need a restart');
-      logProfileWarnings(config, logger);
+      logFileWarnings(config, logger);
       for (const part of FILE_PARTS) await take(part, config);
     } catch (error) {
       logger.error({ reason: reasonOf(error) }, 'cannot reload the configuration');
