@@ -1,5 +1,6 @@
 import { Lab } from '@xnplane/lab';
 import { addAccepted, getPeers, reloadPeers, removeAccepted, removePeer, setAmf, setPeer } from '@xnplane/node/peers';
+import { profileWarning } from '@xnplane/signalling';
 import { describe, expect, it } from 'vitest';
 
 const at = (address: string | string[], more = {}): { address: string | string[] } => ({ address, ...more });
@@ -46,6 +47,12 @@ describe('the commands that change the peers', () => {
       });
     },
   );
+
+  it('warn of a switch that weakens security', async () => {
+    const node = await new Lab().node(1);
+    await node.run(setPeer, at('gnb2.test', { profile: { underivedKey: true } }));
+    expect(await node.heard(profileWarning)).toMatchObject([{ code: 'underived-key' }]);
+  });
 
   it('refuse an AMF where NG is off, and one more than the most', async () => {
     const lab = new Lab();

@@ -174,6 +174,14 @@ export function changesAtRunTime(subject: Subject): void {
     expect(operator.logged('these changes need a restart')).toEqual([]);
   });
 
+  it('logs on SIGHUP what a profile cannot cover', async () => {
+    const neighbour = 'gnb:001-01:77:22';
+    await operator.reload({ xn: { neighbours: [{ name: neighbour, profile: { underivedKey: true } }] } });
+    expect(operator.logged('profileWarning')).toContainEqual(
+      expect.objectContaining({ level: 'warn', code: 'underived-key', neighbour }),
+    );
+  });
+
   it('shows an NG SETUP FAILURE in ctl status', async () => {
     const amf = aRemote().open();
     amf.manner = 'refuses';
