@@ -36,6 +36,15 @@ describe('a dialler', () => {
     expect(dialled).toEqual(['127.0.0.2', '127.0.0.3', '127.0.0.3', '127.0.0.2']);
   });
 
+  it('dials again when the stack never reports the end of a dial', () => {
+    const connect = vi.fn(() => 1);
+    const onFailure = vi.fn();
+    new Dialler(PEER, connect, { onFailure }).dial();
+    vi.advanceTimersByTime(20_200);
+    expect(onFailure.mock.calls).toEqual([[NO_ANSWER, PEER.addresses]]);
+    expect(connect).toHaveBeenCalledTimes(2);
+  });
+
   it('starts afresh only after an association that lasted', () => {
     const connect = vi.fn(() => 1);
     const dialler = new Dialler(PEER, connect);

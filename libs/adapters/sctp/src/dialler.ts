@@ -1,5 +1,5 @@
 import { FAMILIES, type Family } from './addresses.ts';
-import { CANNOT_DIAL, type DialFailure } from './dial-failure.ts';
+import { CANNOT_DIAL, type DialFailure, NO_ANSWER } from './dial-failure.ts';
 import { PeerAddresses, type Resolver, systemResolver } from './peer-addresses.ts';
 import type { SocketAddress } from './socket.ts';
 
@@ -26,6 +26,8 @@ export interface Attempt {
 
 const FIRST_WAIT_MS = 200;
 const MAX_WAIT_MS = 10_000;
+/** The stack reports the end of a dial well before this. A report that is lost must not end the dialling. */
+const MAX_ATTEMPT_MS = 20_000;
 
 /** Keeps one association to a peer: it dials, and dials again with a growing wait. */
 export class Dialler<P extends Peer = Peer> {
@@ -104,7 +106,9 @@ export class Dialler<P extends Peer = Peer> {
     // The stack also declines while the peer's own dial is completing, so only a second time is a failure.
     const again = this.couldNotStart;
     this.couldNotStart = association === undefined;
-    if (association !== undefined) this.attempt = { association, since: Date.now() };
-    else if (this.upSince === undefined) this.failed(again ? CANNOT_DIAL : undefined);
+    if (association !== undefined) {
+      this.attempt = { association, since: Date.now() };
+      this.timer = setTimeout(() => this.failed(NO_ANSWER), MAX_ATTEMPT_MS);
+    } else if (this.upSince === undefined) this.failed(again ? CANNOT_DIAL : undefined);
   }
 }

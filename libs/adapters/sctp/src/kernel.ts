@@ -1,6 +1,6 @@
 /** Linux's own SCTP (`<linux/sctp.h>`), called through the C library. */
 import koffi from 'koffi';
-import { canOpen, check, libc, sendResult, wouldBlock } from './libc.ts';
+import { canOpen, check, ERRNO, libc, sendResult, wouldBlock } from './libc.ts';
 import {
   type Chunk,
   type Interest,
@@ -22,7 +22,7 @@ const OPTION = {
   peerParameters: 9,
   receiveInfo: 32,
   bind: 100,
-  connect: 110,
+  connect: 111,
   peelOff: 122,
   event: 127,
 };
@@ -137,9 +137,16 @@ class KernelSocket implements Socket {
     if (this.ipv6) markSocket(this.fd, 6, dscp);
   }
 
+  /** A non-blocking connect ends with EINPROGRESS, and only SCTP_SOCKOPT_CONNECTX3 then gives the association's id. */
   connect(addresses: readonly SocketAddress[]): number | undefined {
-    const association = this.set(c.IPPROTO_SCTP, OPTION.connect, c.packAddresses(addresses));
-    return association < 0 ? undefined : association;
+    const packed = c.packAddresses(addresses);
+    // An `sctp_getaddrs_old` of 16 bytes, and behind it the addresses that it points to.
+    const request = Buffer.allocUnsafeSlow(16 + packed.length).fill(0);
+    request.writeUInt32LE(packed.length, 4);
+    request.writeBigUInt64LE(koffi.address(request) + 16n, 8);
+    request.set(packed, 16);
+    const started = this.get(OPTION.connect, request) !== undefined || koffi.errno() === ERRNO.EINPROGRESS;
+    return started ? request.readUInt32LE(0) : undefined;
   }
 
   peelOff(association: number): Socket | undefined {
