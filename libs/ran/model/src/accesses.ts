@@ -1,5 +1,5 @@
 /** The networks that a cell broadcasts, as its Served Cell Information gives them. */
-import type { NPNBroadcastInformation } from '@xnplane/xnap';
+import type { NPNBroadcastInformation, ServedCellInformationNR } from '@xnplane/xnap';
 import type { ServedCell } from './neighbours.ts';
 
 /** One network that a cell broadcasts: a public PLMN, closed access groups of a PLMN, or stand-alone networks. */
@@ -12,6 +12,16 @@ export interface Network {
 export interface Access extends Network {
   readonly tac: number;
   readonly rat: 'nr' | 'eutra';
+  /** NR in shared spectrum, which a restriction list can bar by itself. */
+  readonly unlicensed?: true;
+}
+
+/** TS 38.104 5.2: the NR bands for shared spectrum channel access. */
+const UNLICENSED_BANDS: readonly number[] = [46, 96, 102];
+
+function isUnlicensed({ nrUChannelInfoList, nrModeInfo }: ServedCellInformationNR): boolean {
+  const bands = nrModeInfo.tdd?.nrFrequencyInfo.frequencyBandList ?? [];
+  return nrUChannelInfoList !== undefined || bands.some((band) => UNLICENSED_BANDS.includes(band.nrFrequencyBand));
 }
 
 /** 9.2.2.11: NPN Broadcast Information takes the place of the broadcast PLMNs beside it. */
@@ -35,7 +45,12 @@ export function accessesOf(cell: ServedCell): Access[] {
     const info = cell.nr.servedCellInfoNR;
     return (info.bplmnIDInfoNR ?? [{ ...info, broadcastPLMNs: info.broadcastPLMN }]).flatMap((group) =>
       networksOf(group.broadcastPLMNs, group.npnBroadcastInformation).map(
-        (network): Access => ({ ...network, tac: group.tac, rat: 'nr' }),
+        (network): Access => ({
+          ...network,
+          tac: group.tac,
+          rat: 'nr',
+          ...(isUnlicensed(info) && { unlicensed: true }),
+        }),
       ),
     );
   }

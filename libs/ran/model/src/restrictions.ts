@@ -34,10 +34,17 @@ export function npnAllows(mrl: MobilityRestrictionList | undefined, { plmn, cags
 /** 9.2.3.99: the cells of a secondary node have a bitmap of their own. */
 type RatUse = 'primaryRATRestriction' | 'secondaryRATRestriction';
 
-function barsRat(mrl: MobilityRestrictionList, { plmn, rat }: Pick<Access, 'plmn' | 'rat'>, use: RatUse): boolean {
+function barsRat(
+  mrl: MobilityRestrictionList,
+  { plmn, rat, unlicensed }: Pick<Access, 'plmn' | 'rat' | 'unlicensed'>,
+  use: RatUse,
+): boolean {
   const item = ofPlmn(mrl.ratRestrictions, { plmn });
-  const bitmap = item?.extendedRATRestrictionInformation?.[use] ?? item?.ratRestrictionInformation;
-  return bitmap !== undefined && hasBit(bitmap, rat === 'nr' ? 1 : 0);
+  const extended = item?.extendedRATRestrictionInformation?.[use];
+  const bitmap = extended ?? item?.ratRestrictionInformation;
+  if (bitmap === undefined) return false;
+  const unlicensedBit = extended && use === 'secondaryRATRestriction' ? 3 : 2;
+  return hasBit(bitmap, rat === 'nr' ? 1 : 0) || (unlicensed === true && hasBit(bitmap, unlicensedBit));
 }
 
 type Rule = readonly [fault: string, bars: (mrl: MobilityRestrictionList, access: Access, use: RatUse) => boolean];
