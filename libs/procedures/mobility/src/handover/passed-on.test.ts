@@ -331,3 +331,11 @@ it('8.2.1.2 tells the core which alternative QoS it has admitted', async () => {
     { qosFlowIdentifier: 2, currentQoSParaSetIndex: 3 },
   ]);
 });
+
+it('8.2.2.2 takes the Mobility Information of the status in place of that of the request', async () => {
+  const { node, peer } = await withXnUp();
+  peer.send('HandoverRequest', aHandoverRequest(node, { mobilityInformation: 1 }));
+  const status = aStatusTransfer(await peer.expect('HandoverRequestAcknowledge'));
+  peer.send('SNStatusTransfer', { ...status, mobilityInformation: 2 });
+  expect((await node.ues())[0]?.origin?.mobilityInformation).toBe(2);
+});
