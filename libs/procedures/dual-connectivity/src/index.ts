@@ -1,5 +1,6 @@
 export { getDualConnectivity } from './association/commands.ts';
 export {
+  admissionFailed,
   type DualConnectivity,
   secondaryChanged,
   secondaryEnded,
@@ -36,7 +37,6 @@ export {
 } from './master/host-contract.ts';
 export { requireSecondaryChange, requireSecondaryModification, requireSecondaryRelease } from './secondary/commands.ts';
 export {
-  admissionFailed,
   admitAddition,
   admitModification,
   admitRelease,

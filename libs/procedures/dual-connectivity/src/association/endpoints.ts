@@ -57,6 +57,11 @@ export class Endpoints {
     };
   }
 
+  /** For a message that is not sent after all. */
+  discard(): void {
+    freeTunnels(this.self, [...this.bearers.teids.splice(0), ...this.forwarding.teids.splice(0)]);
+  }
+
   /** Adds the tunnels allocated here to their holder. Call it once, and never in a handler that ends the machine: `exit` would not see them. */
   keptBy<Holder extends HoldsTunnels>(holder: Holder): Holder {
     const { bearers, forwarding, self } = this;

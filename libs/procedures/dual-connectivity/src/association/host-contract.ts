@@ -27,6 +27,7 @@ import type {
 } from '@xnplane/xnap';
 import { z } from 'zod';
 import type { Configuration, OpenConfiguration, Role } from '../state/configuration.ts';
+import { itemIeValues } from './item-types.ts';
 
 export function distinct<Item extends z.ZodType>(item: Item, max: number, min = 1): z.ZodArray<Item> {
   return z
@@ -74,6 +75,17 @@ export const givenTunnels = z.array(
   }),
 );
 export type GivenTunnel = z.output<typeof givenTunnels>[number];
+
+/** IEs for one session of a message, or for one DRB or flow of it. */
+export const itemIes = z.array(
+  z.strictObject({
+    session: sessionIdSchema,
+    drb: drbIdSchema.optional(),
+    flow: flowIdSchema.optional(),
+    ies: itemIeValues,
+  }),
+);
+export type ItemIes = z.output<typeof itemIes>[number];
 
 export const sessionRequests = z
   .array(
@@ -126,6 +138,9 @@ export interface Subject {
 
 export const refusal = z.strictObject({ admit: z.literal(false), cause: causeSchema });
 export const admit = z.literal(true);
+
+/** The node could not act on the host's answer, and has rejected the neighbour's request. */
+export const admissionFailed = indication<Subject & { readonly reason: string }>('admissionFailed');
 
 /** At both nodes, whenever a configuration comes to hold. */
 export const secondaryChanged = indication<Subject & { readonly configuration: OpenConfiguration }>('secondaryChanged');

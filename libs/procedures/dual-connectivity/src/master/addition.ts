@@ -22,6 +22,7 @@ import {
   type KeepSecondary,
   neighbours,
   requireLink,
+  requireUe,
   SEMANTIC_ERROR,
   type SessionForwarding,
   ues,
@@ -32,10 +33,11 @@ import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
 import { about, newLeg } from '../association/leg.ts';
 import { isCandidate, UNCONFIGURED } from '../state/configuration.ts';
-import { afterAddition, hasNoSessions } from '../state/exchanges.ts';
+import { afterAddition, hasNoSessions, requestedConfiguration } from '../state/exchanges.ts';
 import { union } from '../state/lists.ts';
 import { giveAddresses } from './addresses.ts';
 import { awaitUe, reportOf } from './completion.ts';
+import { differences } from './context-ies.ts';
 import { describeAddition } from './host-contract.ts';
 import { candidateReady, modify } from './modification.ts';
 import { fail } from './release.ts';
@@ -74,12 +76,19 @@ function requestAddition(
   self: Self<MasterEvents>,
 ): Master {
   const endpoints = new Endpoints(self, addition.tunnels);
-  const built = additionRequest(addition, endpoints, self);
+  const former = leg.predecessor && MASTER.stateAt(self, leg.predecessor)?.leg.configuration.sessions;
+  const built = additionRequest(addition, former, endpoints, self);
+  const overruled = differences(self.config, requireUe(self, leg.ue), requestedConfiguration(built.request).stored);
   self.send('SNodeAdditionRequest', built.request);
   self.start('dcPrep', self.config.timersMs.dcPrep);
   const ltmSecurityId = built.request.ltmpsCellInformationAddReq?.proposedLTMNoSecurityChangeIDList[0];
   return publish(
-    { name: 'adding', leg: endpoints.keptBy({ ...leg, ltmSecurityId }), ...built, tunnels: addition.tunnels },
+    {
+      name: 'adding',
+      leg: endpoints.keptBy({ ...leg, ltmSecurityId, overruled }),
+      ...built,
+      tunnels: addition.tunnels,
+    },
     self,
   );
 }
@@ -89,7 +98,7 @@ export const describing: On<'describing'> = {
     if (answer === undefined) return end('host-late', { cause: HOST_LATE });
     if (!answer.admit) return end('declined', { cause: answer.cause });
     // What the command gave outranks the host's answer.
-    const { rrcConfig, sessions, tunnels, ies } = answer;
+    const { rrcConfig, sessions, tunnels, ies, itemIes } = answer;
     const next = catchRejection(() =>
       requestAddition(
         leg,
@@ -99,6 +108,7 @@ export const describing: On<'describing'> = {
           sessions: addition.sessions ?? sessions,
           tunnels: addition.tunnels ?? tunnels,
           ies: { ...ies, ...addition.ies },
+          itemIes: [...(itemIes ?? []), ...(addition.itemIes ?? [])],
         },
         self,
       ),

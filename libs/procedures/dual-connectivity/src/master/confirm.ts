@@ -14,6 +14,7 @@ import { radio } from '../association/causes.ts';
 import type { Endpoints } from '../association/endpoints.ts';
 import { type Configuration, drbIdsOf, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
 import { fillerDrb } from '../state/drb-mapping.ts';
+import { releasedByRequirement } from '../state/exchanges.ts';
 import { orNone, unlessEmpty, without } from '../state/lists.ts';
 import { listedDrbs, sessionIdsOf } from '../state/sessions.ts';
 import { acceptOffers } from './addresses.ts';
@@ -37,16 +38,16 @@ export function requirementFault(
 ): Cause | undefined {
   const { sessions, drbIds } = configuration;
   const modified = required.pduSessionToBeModifiedSNModRequired ?? [];
-  const released = required.pduSessionToBeReleasedSNModRequired;
+  const released = releasedByRequirement(required);
   // 8.3.4.4: an item without modification info fails the procedure.
   if (modified.some((item) => !item.snTerminated && !item.mnTerminated)) return SEMANTIC_ERROR;
   // The confirm has one result for each session id, and nothing says which of two items holds.
   if (repeats(sessionIdsOf(modified)).size > 0) return radio('multiple-PDU-session-ID-instances');
   const known = [
-    ...sessionIdsOf([...(released?.snTerminated ?? []), ...modified.filter((item) => item.snTerminated)]).map((id) =>
+    ...[...released.secondary, ...sessionIdsOf(modified.filter((item) => item.snTerminated))].map((id) =>
       partOf(sessions, id, 'secondary'),
     ),
-    ...sessionIdsOf([...(released?.mnTerminated ?? []), ...modified.filter((item) => item.mnTerminated)]).map((id) =>
+    ...[...released.master, ...sessionIdsOf(modified.filter((item) => item.mnTerminated))].map((id) =>
       partOf(sessions, id, 'master'),
     ),
   ];
@@ -64,7 +65,7 @@ export function requirementFault(
   if (unknownFlow) return radio('unknown-QoS-Flow-ID');
   const leaving = modified.flatMap((item) => listedDrbs(item.snTerminated?.drbsToBeReleased));
   const staying = sessions.filter(
-    ({ session, terminated }) => terminated === 'master' || !sessionIdsOf(released?.snTerminated).includes(session),
+    ({ session, terminated }) => terminated === 'master' || !released.secondary.includes(session),
   );
   const free = without(drbIds, without(drbIdsOf(staying), leaving));
   const wanted = setups.map(({ drb }) => drb.drbID);

@@ -26,6 +26,7 @@ import {
   distinct,
   drbIds,
   givenTunnels,
+  itemIes,
   refusal,
   type Subject,
   scgState,
@@ -55,6 +56,7 @@ export const describeAddition = question<
       sessions: sessionRequests.optional(),
       tunnels: givenTunnels.optional(),
       ies: xnapIes('SNodeAdditionRequest').optional(),
+      itemIes: itemIes.optional(),
     }),
   ]),
 );
@@ -85,6 +87,8 @@ export type Reconfiguration = AnswerOf<typeof reconfigureUe>;
 export const admitRequiredModification = question<
   Subject & {
     readonly required: SNodeModificationRequired;
+    /** Of the modification that was made within this one, for a key or by the host. It may hold a CG-Config. */
+    readonly acknowledge?: SNodeModificationRequestAcknowledge | undefined;
     /** With the new `skCounter`, if the secondary asked for a key. */
     readonly configuration: OpenConfiguration;
   }
@@ -99,6 +103,7 @@ export const admitRequiredModification = question<
       refusals: z.array(z.strictObject({ drb: drbIdSchema, cause: causeSchema })).optional(),
       tunnels: givenTunnels.optional(),
       ies: xnapIes('SNodeModificationConfirm').optional(),
+      itemIes: itemIes.optional(),
     }),
   ]),
 );
@@ -185,6 +190,7 @@ const requestShape = {
   /** The RRC CG-ConfigInfo. */
   rrcConfig: octets.optional(),
   tunnels: givenTunnels.optional(),
+  itemIes: itemIes.optional(),
 };
 
 /** With `prepareOnly` the command ends with the acknowledge, and `completeReconfiguration` follows. */

@@ -11,7 +11,7 @@
  */
 
 import { catchRejection, type Next, Rejection, type Self } from '@xnplane/engine';
-import { HOST_LATE, SEMANTIC_ERROR, WRONG_STATE } from '@xnplane/ran';
+import { HOST_LATE, requireUe, SEMANTIC_ERROR, WRONG_STATE } from '@xnplane/ran';
 import type {
   Cause,
   PDUSessionListWithDataForwardingRequest,
@@ -20,14 +20,18 @@ import type {
 } from '@xnplane/xnap';
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
+import { admissionFailed } from '../association/host-contract.ts';
+import { withItemIes } from '../association/item-ies.ts';
 import { about, announce, idsAtMaster } from '../association/leg.ts';
 import { passAuthorization } from '../iab/ties.ts';
 import { withoutKeys } from '../state/configuration.ts';
 import { afterModification, afterRequiredModification, awaitsCompletion } from '../state/exchanges.ts';
 import { hasOnly, present } from '../state/lists.ts';
+import { storedAfter } from '../state/stored.ts';
 import { acceptOffers, giveAddresses } from './addresses.ts';
 import { awaitUe, reportOf } from './completion.ts';
 import { confirmOf, requirementFault } from './confirm.ts';
+import { differences } from './context-ies.ts';
 import { admitRequiredModification, type Modification, type Prepared } from './host-contract.ts';
 import { fail } from './release.ts';
 import { modificationRequest } from './requests.ts';
@@ -47,12 +51,14 @@ import { enterActive, publish } from './transitions.ts';
 export function modify(leg: MasterSide, requested: Modification, sequel: Sequel, self: Self<MasterEvents>): Master {
   const endpoints = new Endpoints(self, requested.tunnels);
   const built = modificationRequest(leg, requested, endpoints, self);
+  const offered = storedAfter(leg.configuration.stored, built.request);
+  const overruled = requested.triggered ? leg.overruled : differences(self.config, requireUe(self, leg.ue), offered);
   self.send('SNodeModificationRequest', built.request);
   self.start('dcPrep', self.config.timersMs.dcPrep);
   return publish(
     {
       name: 'modifying',
-      leg: endpoints.keptBy({ ...leg, held: requested.prepareOnly }),
+      leg: endpoints.keptBy({ ...leg, held: requested.prepareOnly, overruled }),
       ...built,
       tunnels: requested.tunnels,
       sequel,
@@ -134,7 +140,7 @@ function acknowledged(
   if (awaitsCompletion(before, request, acknowledge)) return awaitUe(leg, report, before, self);
   if (sequel.candidate) return candidateReady(leg, sequel.candidate.acknowledge ?? acknowledge, self);
   self.settle({ result: 'modified', ...report });
-  if (sequel.requirement) return decide(leg, sequel.requirement, self);
+  if (sequel.requirement) return decide(leg, sequel.requirement, self, acknowledge);
   if (sequel.change) self.signal(self.ref, 'queried', { change: sequel.change, acknowledge });
   else announce(leg, self);
   return enterActive(leg, self);
@@ -179,8 +185,18 @@ function refuse(
   return enterActive({ ...leg, configuration: fallback }, self);
 }
 
-function decide(leg: MasterSide, { required, fallback }: Requirement, self: Self<MasterEvents>): Master {
-  self.ask(admitRequiredModification, { ...about(leg, self), required, configuration: withoutKeys(leg.configuration) });
+function decide(
+  leg: MasterSide,
+  { required, fallback }: Requirement,
+  self: Self<MasterEvents>,
+  acknowledge?: SNodeModificationRequestAcknowledge,
+): Master {
+  self.ask(admitRequiredModification, {
+    ...about(leg, self),
+    required,
+    acknowledge,
+    configuration: withoutKeys(leg.configuration),
+  });
   return publish({ name: 'deciding', leg, required, fallback }, self);
 }
 
@@ -220,11 +236,16 @@ export const deciding: On<'deciding'> = {
     if (!answer?.admit) return refuse(leg, state, answer?.cause ?? HOST_LATE, self, answer?.rrcConfig);
     if (blockedByHandover(leg, required, self)) return refuse(leg, state, radio('mN-Mobility'), self);
     const endpoints = new Endpoints(self, answer.tunnels);
-    const confirm = {
+    const proposed = {
       ...confirmOf(leg.configuration, required, answer, endpoints, self.config),
       ...answer.ies,
       ...idsAtMaster(self),
     };
+    const confirm = catchRejection(() => withItemIes('SNodeModificationConfirm', proposed, answer.itemIes, endpoints));
+    if (confirm instanceof Rejection) {
+      self.tell(admissionFailed, { ...about(leg, self), reason: confirm.message });
+      return refuse(leg, state, UNSPECIFIED, self);
+    }
     self.send('SNodeModificationConfirm', confirm);
     const configuration = afterRequiredModification(leg.configuration, required, confirm);
     const next = endpoints.keptBy({ ...takeReport(leg, required, self), configuration });

@@ -1,10 +1,11 @@
-/** The master's two requests. Each is checked in full, and throws a `Rejection`, before it takes a key or a tunnel. */
+/** The master's two requests. Each throws a `Rejection` if it cannot be made, and then holds no tunnel. */
 
 import { Rejection, type Self } from '@xnplane/engine';
-import { globalCellId, neighbours, pick, requireUe, type UeContext } from '@xnplane/ran';
+import { neighbours, requireUe, type UeContext } from '@xnplane/ran';
 import type { Outbound } from '@xnplane/signalling';
-import type { CPAInformationRequest, SCPACSecurityConfigItem, SNodeAdditionRequest } from '@xnplane/xnap';
+import type { CPAInformationRequest, SCPACSecurityConfigItem } from '@xnplane/xnap';
 import type { Endpoints } from '../association/endpoints.ts';
+import { withBareItems, withItemIes } from '../association/item-ies.ts';
 import { idsAtMaster } from '../association/leg.ts';
 import { isBarred, newIndicator, requireNotBarred } from '../proposals/emergency-service-support.ts';
 import { listedTraces } from '../proposals/enhanced-trace-activation.ts';
@@ -12,10 +13,12 @@ import { activation, drbIdsOf, partsAt, type SessionPart, srbTypes } from '../st
 import { psCellItems } from '../state/exchanges.ts';
 import { orNone, unlessEmpty, without } from '../state/lists.ts';
 import { requireMdtPart } from '../transfers/trace.ts';
+import { contextUpdate, fromContext } from './context-ies.ts';
 import type { Modification } from './host-contract.ts';
 import { requireUnrestricted } from './restrictions.ts';
 import { historyForSecondary } from './secondary-reports.ts';
 import {
+  BARE_ITEMS,
   modificationItems,
   type ResolvedSession,
   resolveSessions,
@@ -71,30 +74,9 @@ function cpaRequest(
   };
 }
 
-function fromContext({
-  stored,
-  cell,
-  security,
-}: UeContext): Pick<SNodeAdditionRequest, 'ueSecurityCapabilities'> & Partial<SNodeAdditionRequest> {
-  return {
-    ...pick(stored, [
-      'maskedIMEISV',
-      'ueRadioCapabilityID',
-      'ueHistoryInformationFromTheUE',
-      'iabNodeIndication',
-      'iabAuthorizationStatus',
-      'emergencyServiceSupport',
-    ]),
-    ueSecurityCapabilities: security.capabilities,
-    mobilityRestrictionList: stored.mrl,
-    indexToRatFrequSelectionPriority: stored.indexToRatFrequencySelectionPriority,
-    managementBasedMDTPLMNList: stored.mdtplmnList,
-    pCellID: globalCellId(cell),
-  };
-}
-
 export function additionRequest(
   addition: RequestedAddition & { readonly rrcConfig: Uint8Array },
+  former: readonly SessionPart[] | undefined,
   endpoints: Endpoints,
   self: Self<MasterEvents>,
 ): Built<Outbound<'SNodeAdditionRequest'>> {
@@ -130,7 +112,7 @@ export function additionRequest(
   const request: Outbound<'SNodeAdditionRequest'> = {
     sourceSNToTargetSNQMCInfo: addition.source?.qmc,
     ...addition.inherited,
-    ...fromContext(ue),
+    ...fromContext(self.config, ue),
     ueHistoryInformation: historyForSecondary(ue, self.now),
     // 8.3.1.2: a Trace Activation that was received for the UE is always passed on.
     traceActivation: trace && traceFor(self.neighbour, trace),
@@ -138,7 +120,7 @@ export function additionRequest(
     sNgRANnodeSecurityKey: key.sNgRANnodeSecurityKey,
     sNGRANnodeUEAMBR: ambr,
     // The list is mandatory, and is ignored beside No PDU Session Indication.
-    pduSessionToBeAddedAddReq: orNone(setupItems(self, ue, wanted, endpoints)) ?? [
+    pduSessionToBeAddedAddReq: orNone(setupItems(self, ue, wanted, endpoints, former)) ?? [
       { pduSessionId: 0, sNSSAI: { sst: 0 } },
     ],
     noPDUSessionIndication: wanted.length === 0 ? 'true' : undefined,
@@ -163,7 +145,10 @@ export function additionRequest(
     ...addition.ies,
     mNGRANnodeUEXnAPID: self.localId,
   };
-  return { request, skCounter: addition.ies?.sNgRANnodeSecurityKey ? undefined : key.skCounter };
+  return {
+    request: withItemIes('SNodeAdditionRequest', request, addition.itemIes, endpoints),
+    skCounter: addition.ies?.sNgRANnodeSecurityKey ? undefined : key.skCounter,
+  };
 }
 
 /** Cells with one id are switched between without a new key, so each secondary of a UE needs its own. */
@@ -192,7 +177,11 @@ export function modificationRequest(
   if (inUse !== undefined) throw new Rejection('invalid', `the DRB id ${inUse} is not free`);
   const wanted = resolveSessions(self, ue, requested.sessions ?? [], parts, [...drbIds, ...(requested.drbIds ?? [])]);
   requireNotBarred(self, ue, wanted);
-  const ambr = requested.ambr && secondaryAmbr(self.config, ue, requested.ambr);
+  const share = leg.configuration.ambr;
+  const outgrown = !requested.triggered && (share.dlUEAMBR > ue.ambr.dlUEAMBR || share.ulUEAMBR > ue.ambr.ulUEAMBR);
+  const ambr = requested.ambr || outgrown ? secondaryAmbr(self.config, ue, requested.ambr) : undefined;
+  // A step within the secondary's own procedure may be undone with it.
+  const update = requested.triggered ? {} : contextUpdate(self.config, ue, leg.configuration.stored, leg.overruled);
   const subsequent = requested.conditional?.kind === 'subsequent-cpac';
   if (subsequent && requested.refreshKey)
     throw new Rejection('invalid', 'the keys of subsequent CPAC come with conditional, not with refreshKey');
@@ -200,6 +189,7 @@ export function modificationRequest(
   const key = subsequent || requested.ies?.ueContextInfoSNModRequest?.sNgRANnodeSecurityKey ? undefined : keys[0];
   const secondary = self.get(neighbours, self.neighbour)?.id;
   const request: Outbound<'SNodeModificationRequest'> = {
+    ...update,
     cause: requested.cause,
     mnToSNContainer: requested.rrcConfig,
     scgConfigurationQuery: requested.query ? 'true' : undefined,
@@ -218,11 +208,14 @@ export function modificationRequest(
     emergencyServiceSupport: newIndicator(ue, leg.configuration.stored),
     ...requested.ies,
     ueContextInfoSNModRequest: unlessEmpty({
+      ...update.ueContextInfoSNModRequest,
       sNgRANnodeSecurityKey: key?.sNgRANnodeSecurityKey,
       sNgRANnodeUEAMBR: ambr,
       lowerLayerPresenceStatusChange: requested.lowerLayers,
       pduSessionResourceToBeAdded: orNone(setupItems(self, ue, wanted, endpoints)),
-      pduSessionResourceToBeModified: orNone(modificationItems(wanted, endpoints)),
+      pduSessionResourceToBeModified: orNone(
+        withBareItems(modificationItems(wanted, endpoints), parts, requested.itemIes, BARE_ITEMS),
+      ),
       pduSessionResourceToBeReleased: requested.release && {
         pduSessionList: requested.release.map((pduSessionId) => ({ pduSessionId, cause: requested.cause })),
       },
@@ -230,5 +223,8 @@ export function modificationRequest(
     }),
     ...idsAtMaster(self),
   };
-  return { request, skCounter: key?.skCounter };
+  return {
+    request: withItemIes('SNodeModificationRequest', request, requested.itemIes, endpoints),
+    skCounter: key?.skCounter,
+  };
 }

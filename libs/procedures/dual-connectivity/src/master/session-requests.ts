@@ -16,6 +16,7 @@ import type {
 import { radio } from '../association/causes.ts';
 import type { Endpoints } from '../association/endpoints.ts';
 import type { SessionRequest } from '../association/host-contract.ts';
+import { type BareItems, withDrb } from '../association/item-ies.ts';
 import { type DrbLayout, drbIdsOf, type Flow, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
 import { drbChanges, drbQos, flowsOn, layOut, mappingFault, ulConfigurationOf } from '../state/drb-mapping.ts';
 import { orNone, same, union, without } from '../state/lists.ts';
@@ -35,6 +36,9 @@ export interface ResolvedSession {
   /** The part as the secondary has it now. */
   readonly before: SessionPart | undefined;
 }
+
+/** The IEs of a flow that only the node which terminates it is given. */
+const OF_TERMINATOR = ['redundantQoSFlowIndicator', 'ecnMarkingorCongestionInformationReportingRequest'] as const;
 
 const MOVE = radio('action-desirable-for-radio-reasons');
 
@@ -100,7 +104,7 @@ function requestedFlows(request: SessionRequest, session: Session, before: Sessi
     if (!flow) throw new Rejection('not-found', `session ${request.session} has no flow ${qfi}`);
     const qos = flow.qosFlowLevelQoSParameters;
     return {
-      ...pick(flow, ['qfi', 'qosFlowLevelQoSParameters', 'tscTrafficCharacteristics', 'redundantQoSFlowIndicator']),
+      ...pick(flow, ['qfi', 'qosFlowLevelQoSParameters', ...OF_TERMINATOR, 'tscTrafficCharacteristics']),
       offeredGBRQoSFlowInfo: offerMcg && isGbr(qos) ? qos.gbrQoSFlowInfo : undefined,
     };
   });
@@ -194,6 +198,7 @@ export function setupItems(
   ue: UeContext,
   wanted: readonly ResolvedSession[],
   endpoints: Endpoints,
+  former: readonly SessionPart[] = [],
 ): PDUSessionToBeAddedAddReqItem[] {
   return bySession(wanted.filter(({ before }) => !before)).map(({ session, master, secondary }) => ({
     pduSessionId: session.pduSessionId,
@@ -202,7 +207,10 @@ export function setupItems(
     snTerminated: secondary && setupAtSecondary(step, ue, secondary),
     mnTerminated: master && {
       pduSessionType: session.pduSessionType,
-      drbsToBeSetup: master.drbs.map((drb) => drbSetup(drb, master, endpoints)),
+      drbsToBeSetup: master.drbs.map((drb) => ({
+        ...lastingIes(partOf(former, session.pduSessionId, 'master'), drb),
+        ...drbSetup(drb, master, endpoints),
+      })),
     },
   }));
 }
@@ -250,6 +258,19 @@ function mappingOf(drb: DrbLayout, flows: readonly Flow[]): QoSFlowsMappedtoDRBS
   }));
 }
 
+/** A DRB whose PDCP stays at the master keeps its PDCP settings at the next secondary. Duplication needs new tunnels. */
+function lastingIes(
+  former: SessionPart | undefined,
+  { drb }: DrbLayout,
+): Partial<DRBsToBeSetupListSetupMNterminatedItem> {
+  return pick(former?.drbs.find((other) => other.drb === drb)?.stored ?? {}, [
+    'pdcpSNLength',
+    'ecnMarkingorCongestionInformationReportingRequest',
+    'psibasedSDUdiscardUL',
+    'psibasedSDUdiscardDL',
+  ]);
+}
+
 function drbSetup(
   drb: DrbLayout,
   { request, flows }: ResolvedSession,
@@ -284,22 +305,46 @@ const changed = <Value>(before: Value | undefined, after: Value | undefined): Va
 
 const QOS = ['qosFlowLevelQoSParameters', 'offeredGBRQoSFlowInfo'] as const;
 
+/** The flows of which the context now says something else. No message can take back an IE beside the QoS. */
 function withOtherQos(flows: readonly Flow[], before: SessionPart): Flow[] {
-  return flows.filter((flow) =>
-    before.flows.some((old) => old.qfi === flow.qfi && !same(pick(old, QOS), pick(flow, QOS))),
-  );
+  const others = ['tscTrafficCharacteristics' as const, ...(before.terminated === 'secondary' ? OF_TERMINATOR : [])];
+  const differs = (old: Flow, flow: Flow): boolean =>
+    !same(pick(old, QOS), pick(flow, QOS)) || others.some((name) => changed<unknown>(old[name], flow[name]));
+  return flows.filter((flow) => before.flows.some((old) => old.qfi === flow.qfi && differs(old, flow)));
 }
+
+/** The items that change nothing, for a session or DRB that a modification names only to give it an IE. */
+export const BARE_ITEMS: BareItems<PDUSessionsToBeModifiedSNModRequestItem> = {
+  secondary: (info, _, drb) => ({
+    ...info,
+    drbsToBeModifiedList: withDrb(info?.drbsToBeModifiedList, drb && { drbID: drb.drb }),
+  }),
+  master: (info, { type }, drb) => ({
+    pduSessionType: type,
+    ...info,
+    drbsToBeModified: withDrb(info?.drbsToBeModified, drb && { drbID: drb.drb }),
+  }),
+};
 
 function changeAtSecondary(
   { request, session, flows }: ResolvedSession,
   before: SessionPart,
 ): PDUSessionResourceModificationInfoSNterminated {
   const added = flows.filter(({ qfi }) => !qfisOf(before.flows).includes(qfi));
-
+  // 8.3.3.2: the secondary gives up the redundant tunnel while no flow wants it.
+  const redundant = flows.some((flow) => flow.redundantQoSFlowIndicator !== 'false');
   return {
+    pduSessionNetworkInstance: changed(before.stored?.pduSessionNetworkInstance, session.pduSessionNetworkInstance),
+    pduSessionCommonNetworkInstance: changed(
+      before.stored?.pduSessionCommonNetworkInstance,
+      session.pduSessionCommonNetworkInstance,
+    ),
+    redundantCommonNetworkInstance: changed(
+      before.stored?.redundantCommonNetworkInstance,
+      session.redundantCommonNetworkInstance,
+    ),
     ulNGUTNLatUPF: changed(before.upfTunnel, session.ulNGUTNLatUPF),
-    redundantULNGUTNLatUPF:
-      before.redundantUpfTunnel && changed(before.redundantUpfTunnel, session.redundantULNGUTNLatUPF),
+    redundantULNGUTNLatUPF: redundant ? changed(before.redundantUpfTunnel, session.redundantULNGUTNLatUPF) : undefined,
     securityIndication: changed(before.securityIndication, session.securityIndication),
     qosFlowsToBeSetupList: orNone(added),
     dataforwardinginfofromSource: offerOf(request, added),

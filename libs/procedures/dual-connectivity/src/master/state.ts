@@ -33,7 +33,7 @@ import type { ForwardingEvents } from '../association/endpoints.ts';
 import type { GivenTunnel } from '../association/host-contract.ts';
 import type { Leg } from '../association/leg.ts';
 import type { AuthorizationEvents } from '../iab/authorization.ts';
-import { type Conditional, type Configuration, isCandidate } from '../state/configuration.ts';
+import { type Conditional, type Configuration, isCandidate, type Stored } from '../state/configuration.ts';
 import type { RachEvents } from '../transfers/rach.ts';
 import type { TraceEvents } from '../transfers/trace.ts';
 import type { TransferEvents } from '../transfers/transfer.ts';
@@ -68,6 +68,8 @@ export interface MasterSide extends Leg {
   readonly held?: boolean | undefined;
   /** Where this leg's secondary takes forwarded data. */
   readonly forwarding: readonly SessionForwarding[];
+  /** The values of the UE context in place of which the host has given the secondary its own. */
+  readonly overruled?: Stored | undefined;
   /** The LTM No Security Change ID of its cells. */
   readonly ltmSecurityId?: number | undefined;
   /** At the target of a handover: the handover, until it has its `secondaryKept`. */

@@ -29,6 +29,8 @@ import type { Cause, SNodeAdditionRequest, SNodeAdditionRequestAcknowledge } fro
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { type MasterLeg, SECONDARY_UES, secondaryIds, secondaryUes } from '../association/directory.ts';
 import { Endpoints, teidsAt } from '../association/endpoints.ts';
+import { admissionFailed } from '../association/host-contract.ts';
+import { withItemIes } from '../association/item-ies.ts';
 import { about, announce, idsAtSecondary, newLeg } from '../association/leg.ts';
 import { isCandidate, srbsOf, srbTypes } from '../state/configuration.ts';
 import { afterAddition, hasNoSessions, requestedConfiguration } from '../state/exchanges.ts';
@@ -36,10 +38,10 @@ import { orNone, union, unlessEmpty } from '../state/lists.ts';
 import { itemFor } from '../state/sessions.ts';
 import { withTrace } from '../transfers/trace.ts';
 import { allowedCells, candidateLists, chooseCandidates, choosePsCell, ltmCells, suggestedCells } from './cells.ts';
-import { type Admission, admissionFailed, admitAddition, type Proposal } from './host-contract.ts';
+import { type Admission, admitAddition, type Proposal } from './host-contract.ts';
 import { addedItem, layoutsOf, withScgBearers } from './session-answers.ts';
 import { type Plan, planSessions, proposedSessions } from './session-plan.ts';
-import type { In, On, Secondary, SecondaryEvents } from './state.ts';
+import type { In, On, Secondary, SecondaryEvents, SecondarySide } from './state.ts';
 import { enterActive, publish } from './transitions.ts';
 
 export type Judgement = { readonly cause: Cause } | { readonly plan: Plan; readonly proposal: Proposal };
@@ -135,6 +137,12 @@ export function beginAddition(request: SNodeAdditionRequest, self: Self<Secondar
 
 type Decision = AnswerOf<typeof admitAddition> & { readonly admit: true };
 
+/** Tells the host why its answer cannot be acted on, and gives the cause for the master. */
+export function unusableAnswer(leg: SecondarySide, { message }: Rejection, self: Self): Cause {
+  self.tell(admissionFailed, { ...about(leg, self), reason: message });
+  return UNSPECIFIED;
+}
+
 /** What the acknowledges of addition and modification answer alike. */
 export function grants(
   request: Pick<SNodeAdditionRequest, 'requestedSplitSRB' | 'requestedFastMCGRecoveryViaSRB3' | 'scgActivationRequest'>,
@@ -171,14 +179,14 @@ function acknowledge(
 ): Next<Secondary> {
   const former = formerMaster(leg.ue, request, self);
   const verdict = catchRejection(() => judge(request, former, decision, self));
-  if (verdict instanceof Rejection) self.tell(admissionFailed, { ...about(leg, self), reason: verdict.message });
-  if (verdict instanceof Rejection || 'cause' in verdict)
-    return reject(request, verdict instanceof Rejection ? UNSPECIFIED : verdict.cause, self);
+  if (verdict instanceof Rejection) return reject(request, unusableAnswer(leg, verdict, self), self);
+  if ('cause' in verdict) return reject(request, verdict.cause, self);
   const { plan, proposal } = verdict;
   const endpoints = new Endpoints(self, decision.tunnels);
   const refused = (side: 'snTerminated' | 'mnTerminated'): Plan['refused'] | undefined =>
     orNone(plan.refused.filter(({ pduSessionId }) => itemFor(request.pduSessionToBeAddedAddReq, pduSessionId)?.[side]));
-  const answer: Outbound<'SNodeAdditionRequestAcknowledge'> = {
+  const kind = decision.rrcConfigKind ?? (request.sNGRANnodeAdditionTriggerInd && (former ? 'delta' : 'full'));
+  const proposed: Outbound<'SNodeAdditionRequestAcknowledge'> = {
     // The list is mandatory. Beside No PDU Session Indication, the master ignores it.
     pduSessionAdmittedAddedAddReqAck: orNone(
       plan.added.map((session) => addedItem(session, former?.sessions ?? [], endpoints)),
@@ -190,12 +198,16 @@ function acknowledge(
     snToMNContainer: decision.rrcConfig,
     // 8.3.1.2: in an addition, a request to activate is binding.
     ...grants(request, request.scgActivationRequest === 'activate-scg' ? { ...decision, scg: 'activated' } : decision),
-    rrcConfigIndication: request.sNGRANnodeAdditionTriggerInd && (former ? 'delta-config' : 'full-config'),
+    rrcConfigIndication: kind && `${kind}-config`,
     locationInformationSN: proposal.candidates.length === 0 ? targetCgi(proposal.psCell) : undefined,
     ...conditionalIes(request, proposal.candidates),
     ...decision.ies,
     ...idsAtSecondary(self),
   };
+  const answer = catchRejection(() =>
+    withItemIes('SNodeAdditionRequestAcknowledge', proposed, decision.itemIes, endpoints),
+  );
+  if (answer instanceof Rejection) return reject(request, unusableAnswer(leg, answer, self), self);
   self.send('SNodeAdditionRequestAcknowledge', answer);
   const configuration = withScgBearers(afterAddition(request, answer), layoutsOf(plan));
   const teids = union(teidsAt('secondary', configuration.sessions).filter((teid) => former?.teids.includes(teid)));

@@ -61,13 +61,12 @@ function protection(
   { step, algorithms }: AdmissionContext,
   { securityIndication: indication, securityResult, splitSessionIndicator }: SecondaryInfo,
 ): Verdict<{ result?: SecurityResult }> {
-  if (indication === undefined) return {};
   const split = splitSessionIndicator === 'split';
   // 8.3.1.4, 8.3.3.4: a split session is refused if nothing says what the master chose for its half.
   if (
     split &&
     !securityResult &&
-    [indication.integrityProtectionIndication, indication.confidentialityProtectionIndication].includes('preferred')
+    [indication?.integrityProtectionIndication, indication?.confidentialityProtectionIndication].includes('preferred')
   )
     return { cause: SEMANTIC_ERROR };
   const binding = (result: string): 'required' | 'not-needed' => (result === 'performed' ? 'required' : 'not-needed');
@@ -78,6 +77,7 @@ function protection(
           confidentialityProtectionIndication: binding(securityResult.confidentialityProtectionResult),
         }
       : indication;
+  if (requested === undefined) return {};
   // A session that requires protection cannot be served without it.
   const cause = protectionFault(step, requested, algorithms);
   return cause ? { cause } : { result: protectionOf(step, requested, algorithms) };

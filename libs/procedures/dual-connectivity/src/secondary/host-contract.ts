@@ -15,7 +15,10 @@ import {
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type {
   Cause,
+  DRBListWithCause,
   PDUSessionResourcesNotAdmittedItem,
+  QoSFlowwithCauseItem,
+  SecurityResult,
   SNodeAdditionRequest,
   SNodeModificationRequest,
   SNodeReconfigurationComplete,
@@ -32,6 +35,7 @@ import {
   drbRequests,
   flowIds,
   givenTunnels,
+  itemIes,
   refusal,
   type Subject,
   scgState,
@@ -39,6 +43,9 @@ import {
 } from '../association/host-contract.ts';
 import { isNodeName } from '../association/node-ids.ts';
 import type { DrbLayout, OpenConfiguration, Role } from '../state/configuration.ts';
+
+/** Whether `rrcConfig` is a full configuration, or a delta to the one that the UE has. */
+const rrcConfigKind = z.enum(['full', 'delta']).optional();
 
 const admissionShape = {
   admit,
@@ -63,6 +70,8 @@ const admissionShape = {
   scg: scgState.optional(),
   fastMcgRecovery: z.boolean().default(true),
   tunnels: givenTunnels.optional(),
+  rrcConfigKind,
+  itemIes: itemIes.optional(),
 };
 
 /** What the protocol's own rules admit, and how the node would set it up. */
@@ -74,6 +83,11 @@ export interface Proposal {
     readonly session: number;
     readonly terminated: Role;
     readonly drbs: readonly DrbLayout[];
+    /** SN-terminated: the protection that the node will report, and the flows that it refuses. */
+    readonly securityResult?: SecurityResult | undefined;
+    readonly refusedFlows?: readonly QoSFlowwithCauseItem[] | undefined;
+    /** MN-terminated: the DRBs that it refuses. */
+    readonly refusedDrbs?: DRBListWithCause | undefined;
   }[];
   readonly refused: readonly PDUSessionResourcesNotAdmittedItem[];
 }
@@ -135,9 +149,6 @@ export const reconfigurationCompleted = indication<
   Subject & { readonly applied: boolean; readonly complete: SNodeReconfigurationComplete }
 >('reconfigurationCompleted');
 
-/** At the secondary: the node could not act on the host's answer, and has rejected the request. */
-export const admissionFailed = indication<Subject & { readonly reason: string }>('admissionFailed');
-
 /** At the secondary: a candidate that it asked for is no longer prepared (8.3.19). */
 export const conditionalChangeCancelled = indication<
   Subject & { readonly target: NodeName; readonly cause?: Cause | undefined }
@@ -168,7 +179,9 @@ export const requiredModificationInput = z.strictObject({
   candidates: distinct(candidateCells.element, 8, 0).optional(),
   /** The RRC CG-Config. */
   rrcConfig: octets.optional(),
+  rrcConfigKind,
   tunnels: givenTunnels.optional(),
+  itemIes: itemIes.optional(),
   cause: causeOr('action-desirable-for-radio-reasons'),
   ies: xnapIes('SNodeModificationRequired').optional(),
 });

@@ -13,7 +13,12 @@ import { admitting, beginAddition, reject } from './addition.ts';
 import { changeCancelled, changeConfirmed, changeRefused, requireChange } from './change.ts';
 import { modificationRequested, modifying, reconfigurationComplete, rejectModification } from './modification.ts';
 import { contextReleased, kept, leaving, released, releaseRequested, requireRelease, stopping } from './release.ts';
-import { modificationConfirmed, modificationRefused, requireModification } from './required-modification.ts';
+import {
+  endUnconfirmed,
+  modificationConfirmed,
+  modificationRefused,
+  requireModification,
+} from './required-modification.ts';
 import { OWN, type Secondary, type SecondaryEvents } from './state.ts';
 import { freeLegTunnels, otherMasters, reconfigure } from './transitions.ts';
 
@@ -47,6 +52,8 @@ export const secondary = machine<Secondary, SecondaryEvents>({
     },
     // 8.3.1.4 and 8.3.3.4 order the release. 8.3.4.4 and 8.3.5.4 allow it, and the two nodes may no longer agree.
     dcOverall(state, tag, self) {
+      const likelyEnd = tag === OWN && state.leg.modification?.likelyEnd;
+      if (likelyEnd) return endUnconfirmed(state, likelyEnd, self);
       const cause = radio('tXnDCoverall-expiry');
       if (tag === OWN) self.settle({ result: 'timed-out', cause });
       return requireRelease(state, { cause }, self);

@@ -7,7 +7,15 @@
  */
 
 import { type AnswerOf, catchRejection, type Next, Rejection, type Self } from '@xnplane/engine';
-import { chooseAlgorithms, HOST_LATE, SEMANTIC_ERROR, scgHistory, targetCgi } from '@xnplane/ran';
+import {
+  chooseAlgorithms,
+  collectUeData,
+  HOST_LATE,
+  SEMANTIC_ERROR,
+  scgHistory,
+  targetCgi,
+  withVisit,
+} from '@xnplane/ran';
 import type { Outbound } from '@xnplane/signalling';
 import type {
   Cause,
@@ -15,18 +23,21 @@ import type {
   SNodeModificationRequestAcknowledge,
   SNodeReconfigurationComplete,
 } from '@xnplane/xnap';
-import { radio, UNSPECIFIED } from '../association/causes.ts';
+import { radio } from '../association/causes.ts';
 import { Endpoints } from '../association/endpoints.ts';
-import { about, announce, idsAtSecondary } from '../association/leg.ts';
+import { withItemIes } from '../association/item-ies.ts';
+import { about, announce, idsAtSecondary, peerIdOf } from '../association/leg.ts';
 import { passAuthorization } from '../iab/ties.ts';
 import { type Configuration, partsAt, srbsOf, srbTypes, withoutKeys } from '../state/configuration.ts';
-import { afterCompletion, afterModification, awaitsCompletion, storedAfter } from '../state/exchanges.ts';
+import { afterCompletion, afterModification, awaitsCompletion } from '../state/exchanges.ts';
 import { hasOnly, orNone, union, unlessEmpty, without } from '../state/lists.ts';
 import { offloaded } from '../state/offloading.ts';
 import { sessionIdsOf } from '../state/sessions.ts';
-import { grants, type Judgement, NO_ALGORITHM } from './addition.ts';
+import { storedAfter } from '../state/stored.ts';
+import { grants, type Judgement, NO_ALGORITHM, unusableAnswer } from './addition.ts';
 import { allowedCells, candidateLists, chooseCandidates, choosePsCell } from './cells.ts';
-import { type Admission, admissionFailed, admitModification, reconfigurationCompleted } from './host-contract.ts';
+import { type Admission, admitModification, reconfigurationCompleted } from './host-contract.ts';
+import { causeIfNothingAdmitted } from './nothing-admitted.ts';
 import { requireRelease } from './release.ts';
 import { addedItem, layoutsOf, modifiedItem, withScgBearers } from './session-answers.ts';
 import { type Plan, planSessions, proposedSessions } from './session-plan.ts';
@@ -34,14 +45,9 @@ import { type In, type On, OWN, type Secondary, type SecondaryEvents, type Secon
 import { enterActive, reconfigure } from './transitions.ts';
 
 const HEAD = ['mNGRANnodeUEXnAPID', 'sNGRANnodeUEXnAPID', 'cause', 'ueContextInfoSNModRequest'];
-const SESSION_LISTS = [
-  'pduSessionResourceToBeAdded',
-  'pduSessionResourceToBeModified',
-  'pduSessionResourceToBeReleased',
-];
 
 /** 8.3.4.4: a request that carries only a key or LCIDs, or that ours triggered, lets our own modification go on. */
-function servesOurs(request: SNodeModificationRequest): boolean {
+function servesOurs(request: Partial<SNodeModificationRequest>): boolean {
   const context = request.ueContextInfoSNModRequest ?? {};
   const onlyLcids = (context.pduSessionResourceToBeModified ?? []).every(
     (item) =>
@@ -119,11 +125,8 @@ function judge(
       ...unknown.map((pduSessionId) => ({ pduSessionId, cause: radio('unknown-PDU-session-ID') })),
     ].slice(0, 256),
   };
-  // 8.3.3.3: a request of which nothing is admitted is rejected. A container and DRB ids are no modification by themselves.
-  const onlySessions =
-    hasOnly(request, [...HEAD, 'mnToSNContainer', 'additionalDRBIDs']) && hasOnly(context, SESSION_LISTS);
-  const admitsNone = plan.added.length + plan.modified.length === 0 && parts.length === before.sessions.length;
-  if (plan.refused[0] && onlySessions && admitsNone) return { cause: plan.refused[0].cause ?? UNSPECIFIED };
+  const cause = causeIfNothingAdmitted(before, request, plan, admission);
+  if (cause) return { cause };
   return {
     plan,
     proposal: { algorithms, psCell: cell.name, candidates, sessions: proposedSessions(plan), refused: plan.refused },
@@ -135,17 +138,29 @@ export function rejectModification<S extends Secondary>(state: S, cause: Cause, 
   return state;
 }
 
+/** What becomes of our own modification when a request of the master comes. */
+function afterCrossing(
+  before: SecondarySide,
+  request: SNodeModificationRequest,
+  self: Self<SecondaryEvents>,
+): SecondarySide {
+  // The master has had our answer to its last request, so it has refused by now what that request overtook.
+  const leg = { ...before, refusalsDue: 0 };
+  if (!leg.modification || servesOurs(request)) return leg;
+  // 8.3.4.2: the container may hold the measurement gaps that ours needs. Only the master's answer to ours will tell.
+  if (servesOurs({ ...request, mnToSNContainer: undefined }))
+    return { ...leg, modification: { ...leg.modification, likelyEnd: { result: 'overtaken' } } };
+  self.stop('dcOverall', OWN);
+  self.settle({ result: 'overtaken' });
+  return { ...leg, modification: undefined, refusalsDue: 1 };
+}
+
 export function modificationRequested(
   state: In<'active'>,
   request: SNodeModificationRequest,
   self: Self<SecondaryEvents>,
 ): Secondary {
-  let { leg } = state;
-  if (leg.modification && !servesOurs(request)) {
-    self.stop('dcOverall', OWN);
-    self.settle({ result: 'overtaken' });
-    leg = { ...leg, modification: undefined, refusalsDue: leg.refusalsDue + 1 };
-  }
+  const leg = afterCrossing(state.leg, request, self);
   const verdict = judge(leg.configuration, request, {}, self);
   if ('cause' in verdict) return rejectModification(enterActive(leg, self), verdict.cause, self);
   self.ask(admitModification, {
@@ -190,14 +205,17 @@ function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self
   const verdict = unanswered
     ? new Rejection('invalid', 'a query needs an rrcConfig')
     : catchRejection(() => judge(before, request, decision, self));
-  if (verdict instanceof Rejection) self.tell(admissionFailed, { ...about(leg, self), reason: verdict.message });
-  if (verdict instanceof Rejection || 'cause' in verdict)
-    return rejectModification(enterActive(leg, self), verdict instanceof Rejection ? UNSPECIFIED : verdict.cause, self);
+  const rejected = (cause: Cause): Secondary => rejectModification(enterActive(leg, self), cause, self);
+  if (verdict instanceof Rejection) return rejected(unusableAnswer(leg, verdict, self));
+  if ('cause' in verdict) return rejected(verdict.cause);
   const { plan, proposal } = verdict;
   const endpoints = new Endpoints(self, decision.tunnels);
   const cpa = request.cpaInformationModReq;
   const moved = before.serving && proposal.psCell !== before.psCell;
-  const answer: Outbound<'SNodeModificationRequestAcknowledge'> = {
+  const visits = moved ? withVisit(leg.visits, proposal.psCell, self.now) : leg.visits;
+  const wantsHistory =
+    request.psCellHistoryInformationRetrieve ?? (moved ? before.stored.psCellChangeHistory : undefined);
+  const proposed: Outbound<'SNodeModificationRequestAcknowledge'> = {
     ...sessionIes(before, request, plan, endpoints),
     snToMNContainer: decision.rrcConfig,
     ...grants(request, decision),
@@ -206,7 +224,8 @@ function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self
     ),
     releaseFastMCGRecoveryViaSRB3: request.requestedFastMCGRecoveryViaSRB3Release,
     locationInformationSN: moved || request.locationInformationSNReporting ? targetCgi(proposal.psCell) : undefined,
-    scgueHistoryInformation: request.psCellHistoryInformationRetrieve && scgHistory(leg.visits, self.now),
+    scgueHistoryInformation: wantsHistory && scgHistory(visits, self.now),
+    rrcConfigIndication: decision.rrcConfigKind && `${decision.rrcConfigKind}-config`,
     cpaInformationModReqAck:
       cpa &&
       candidateLists(
@@ -217,6 +236,10 @@ function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self
     ...decision.ies,
     ...idsAtSecondary(self),
   };
+  const answer = catchRejection(() =>
+    withItemIes('SNodeModificationRequestAcknowledge', proposed, decision.itemIes, endpoints),
+  );
+  if (answer instanceof Rejection) return rejected(unusableAnswer(leg, answer, self));
   passAuthorization(leg, request, self);
   self.send('SNodeModificationRequestAcknowledge', answer);
   const configuration = withScgBearers(afterModification(before, request, answer), layoutsOf(plan));
@@ -257,7 +280,7 @@ export function reconfigurationComplete(
     if (leg.awaiting && !leg.awaiting.fallback) self.start('guard', self.config.dualConnectivity.releaseGuardMs);
     return reconfigure(
       state,
-      { configuration: leg.awaiting?.fallback ?? leg.configuration, awaiting: undefined },
+      { configuration: leg.awaiting?.fallback ?? leg.configuration, awaiting: undefined, refusalsDue: 0 },
       self,
     );
   }
@@ -265,7 +288,9 @@ export function reconfigurationComplete(
   // 8.3.2.2: the SK-counter names no key that this node has, so it cannot talk to the UE.
   if (configuration === undefined) return requireRelease(state, { cause: SEMANTIC_ERROR }, self);
   self.stop('guard');
-  const next = reconfigure(state, { configuration, awaiting: undefined }, self);
+  const id = configuration.stored.dataCollectionID;
+  if (id && !leg.configuration.serving) collectUeData(self, self.link, { id, ue: leg.ue, peerId: peerIdOf(self) });
+  const next = reconfigure(state, { configuration, awaiting: undefined, refusalsDue: 0 }, self);
   announce(next.leg, self);
   return next;
 }

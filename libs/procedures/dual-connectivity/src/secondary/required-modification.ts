@@ -11,11 +11,13 @@ import type { Outbound } from '@xnplane/signalling';
 import type {
   Cause,
   PDUSessionResourceModRqdInfoSNterminated,
+  PDUSessionToBeModifiedSNModRequiredItem,
   SNodeModificationConfirm,
   SNodeModificationRefuse,
   SNodeModificationRequired,
 } from '@xnplane/xnap';
 import { Endpoints } from '../association/endpoints.ts';
+import { type BareItems, withBareItems, withDrb, withItemIes } from '../association/item-ies.ts';
 import { about, announce, idsAtSecondary, withLeg } from '../association/leg.ts';
 import {
   activation,
@@ -37,7 +39,15 @@ import { checkDrbRequests } from './flow-plan.ts';
 import type { RequiredModification } from './host-contract.ts';
 import { requireRelease } from './release.ts';
 import { drbItems, withScgBearers } from './session-answers.ts';
-import { type In, OWN, type Secondary, type SecondaryEvents, type SecondarySide, type SessionLayout } from './state.ts';
+import {
+  type In,
+  OWN,
+  type Secondary,
+  type SecondaryEvents,
+  type SecondarySide,
+  type SessionLayout,
+  type Unconfirmed,
+} from './state.ts';
 import { enterActive, reconfigure } from './transitions.ts';
 
 /** 5.2: one procedure at a time. */
@@ -131,6 +141,21 @@ function requiredInfo(
   };
 }
 
+/** The items that change nothing, for a session or DRB that is named only to give it an IE. */
+const BARE_ITEMS: BareItems<PDUSessionToBeModifiedSNModRequiredItem> = {
+  secondary: (info, _, drb) => ({
+    ...info,
+    drbsToBeModifiedList: withDrb(info?.drbsToBeModifiedList, drb && { drbID: drb.drb }),
+  }),
+  master: (info, _, drb) => ({
+    ...info,
+    drbsToBeModified: withDrb(
+      info?.drbsToBeModified,
+      drb?.secondaryTunnel && { drbID: drb.drb, snDLSCGUPTNLInfo: drb.secondaryTunnel },
+    ),
+  }),
+};
+
 /** The IEs for a new PSCell, and for other candidate cells. */
 function cellIes(
   { configuration, visits }: SecondarySide,
@@ -171,24 +196,25 @@ export function requireModification(
   const remapped = remappings(leg.configuration, request);
   const released = leg.configuration.sessions.filter(({ session }) => request.release?.includes(session));
   const endpoints = new Endpoints(self, request.tunnels);
-  const required: Outbound<'SNodeModificationRequired'> = {
+  const items = (request.sessions ?? []).map(({ session, releaseDrbs }): PDUSessionToBeModifiedSNModRequiredItem => {
+    const remapping = remapped.find((item) => item.session === session);
+    return {
+      pduSessionId: session,
+      snTerminated: remapping && requiredInfo(remapping, endpoints, cause),
+      mnTerminated: releaseDrbs && { drbsToBeReleased: releaseDrbs.map((drbId) => ({ drbId, cause })) },
+    };
+  });
+  const staying = without(leg.configuration.sessions, released);
+  const proposed: Outbound<'SNodeModificationRequired'> = {
     cause,
     pdcpChangeIndication: request.refreshKey ? { fromSNGRANNode: 's-ng-ran-node-key-update-required' } : undefined,
-    pduSessionToBeModifiedSNModRequired: orNone(
-      (request.sessions ?? []).map(({ session, releaseDrbs }) => {
-        const remapping = remapped.find((item) => item.session === session);
-        return {
-          pduSessionId: session,
-          snTerminated: remapping && requiredInfo(remapping, endpoints, cause),
-          mnTerminated: releaseDrbs && { drbsToBeReleased: releaseDrbs.map((drbId) => ({ drbId, cause })) },
-        };
-      }),
-    ),
+    pduSessionToBeModifiedSNModRequired: orNone(withBareItems(items, staying, request.itemIes, BARE_ITEMS)),
     pduSessionToBeReleasedSNModRequired: unlessEmpty({
       snTerminated: orNone(partsAt(released, 'secondary').map((part) => ({ ...offloaded(part), cause }))),
       mnTerminated: orNone(partsAt(released, 'master').map(({ session }) => ({ pduSessionId: session, cause }))),
     }),
     snToMNContainer: request.rrcConfig,
+    rrcConfigIndication: request.rrcConfigKind && `${request.rrcConfigKind}-config`,
     spareDRBIDs: request.spareDrbIds,
     requiredNumberOfDRBIDs: request.moreDrbIds,
     scgIndicator: scg === 'released' ? 'released' : undefined,
@@ -197,6 +223,7 @@ export function requireModification(
     ...request.ies,
     ...idsAtSecondary(self),
   };
+  const required = withItemIes('SNodeModificationRequired', proposed, request.itemIes, endpoints);
   self.send('SNodeModificationRequired', required);
   self.start('dcOverall', self.config.timersMs.dcOverall, OWN);
   self.hold();
@@ -215,7 +242,8 @@ export function modificationConfirmed(
   self: Self<SecondaryEvents>,
 ): Next<Secondary> {
   const { modification, configuration: before, awaiting } = state.leg;
-  if (modification === undefined) return state;
+  // The master has answered the modification that we took for overtaken, so no refusal is to come.
+  if (modification === undefined) return withLeg(state, { refusalsDue: 0 });
   self.stop('dcOverall', OWN);
   // 8.3.4.4: a confirmed session without its info releases this node.
   if (confirm.pduSessionAdmittedModSNModConfirm?.some((item) => !item.snTerminated && !item.mnTerminated)) {
@@ -243,11 +271,21 @@ export function modificationRefused(
   refuse: SNodeModificationRefuse,
   self: Self<SecondaryEvents>,
 ): Secondary {
-  const { modification, configuration, refusalsDue } = state.leg;
-  // This refusal answers a modification that the master's overtook, and not one that has begun since.
-  if (refusalsDue > 0) return withLeg(state, { refusalsDue: refusalsDue - 1 });
+  const { modification, refusalsDue } = state.leg;
+  const refused = { result: 'refused', cause: refuse.cause, rrcConfig: refuse.mnToSNContainer } as const;
+  // This refusal answers a modification that the master's overtook. If no other answer comes, it was for a later one.
+  if (refusalsDue > 0)
+    return withLeg(state, {
+      refusalsDue: refusalsDue - 1,
+      modification: modification && { ...modification, likelyEnd: refused },
+    });
   if (modification === undefined) return state;
+  return endUnconfirmed(state, modification.likelyEnd?.result === 'overtaken' ? modification.likelyEnd : refused, self);
+}
+
+export function endUnconfirmed(state: Secondary, outcome: Unconfirmed, self: Self<SecondaryEvents>): Secondary {
+  const { modification, configuration } = state.leg;
   self.stop('dcOverall', OWN);
-  self.settle({ result: 'refused', cause: refuse.cause, rrcConfig: refuse.mnToSNContainer });
-  return reconfigure(state, { configuration: modification.fallback ?? configuration, modification: undefined }, self);
+  self.settle(outcome);
+  return reconfigure(state, { configuration: modification?.fallback ?? configuration, modification: undefined }, self);
 }

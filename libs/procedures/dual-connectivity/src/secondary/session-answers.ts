@@ -13,6 +13,7 @@ import type {
   QoSFlowLevelQoSParameters,
   QoSFlowsMappedtoDRBSetupResponseSNterminated,
   UPTransportParameters,
+  UserPlaneFailureIndication,
 } from '@xnplane/xnap';
 import { radio } from '../association/causes.ts';
 import type { Endpoints } from '../association/endpoints.ts';
@@ -24,9 +25,10 @@ import {
   partOf,
   qfisOf,
   type SessionPart,
+  type Tunnel,
 } from '../state/configuration.ts';
 import { drbChanges, drbQos, fillerDrb, flowsOn, ulConfigurationOf } from '../state/drb-mapping.ts';
-import { orNone, without } from '../state/lists.ts';
+import { orNone, same, without } from '../state/lists.ts';
 import { forwardingOffer } from '../state/offloading.ts';
 import { listedDrbs } from '../state/sessions.ts';
 import type { SecondaryPlan } from './flow-plan.ts';
@@ -158,11 +160,25 @@ export function modifiedItem(
   };
 }
 
+/** 9.2.3.210: the indication names the tunnel by its two ends. Ours settles it, as the UPF may use one end for both. */
+function failedTunnel(
+  { dlNGUTNLatNGRAN: ours, ulNGUTNLatNGRAN: upf }: UserPlaneFailureIndication,
+  part: SessionPart,
+): 'bearer' | 'redundant' {
+  if (!part.redundantDownlinkTunnel || sameTunnel(ours, part.downlinkTunnel)) return 'bearer';
+  const byUpf = sameTunnel(upf, part.redundantUpfTunnel) && !sameTunnel(upf, part.upfTunnel);
+  return byUpf || sameTunnel(ours, part.redundantDownlinkTunnel) ? 'redundant' : 'bearer';
+}
+
+function sameTunnel({ gtpTunnel: one }: Tunnel, other: Tunnel | undefined): boolean {
+  return one?.gtpTeid === other?.gtpTunnel?.gtpTeid && same(one?.tnlAddress, other?.gtpTunnel?.tnlAddress);
+}
+
 function changeAtSecondary(
   {
     pduSessionId: session,
     snTerminated: info = {},
-    userPlaneFailureIndication,
+    userPlaneFailureIndication: failure,
   }: PDUSessionsToBeModifiedSNModRequestItem,
   plan: SecondaryPlan,
   before: SessionPart,
@@ -171,12 +187,16 @@ function changeAtSecondary(
   const known = before.drbs.filter(({ drb }) => !listedDrbs(info.drbsToBeReleased).includes(drb));
   const { setups, changes, releases } = drbItems(session, known, plan.drbs, plan.flows, endpoints, REMAPPED);
   const gone = without(qfisOf(before.flows), qfisOf(plan.flows));
+  const failed = failure && failedTunnel(failure, before);
+  const redundancyBegins = info.redundantULNGUTNLatUPF && !before.redundantDownlinkTunnel;
+  const redundant =
+    (redundancyBegins || failed === 'redundant') &&
+    plan.flows.some((flow) => flow.redundantQoSFlowIndicator !== 'false');
   return {
     ...arrivals(session, info, plan, endpoints),
     // 8.3.3.2: a failed NG-U tunnel gets a new endpoint.
-    dlNGUTNLatNGRAN: userPlaneFailureIndication && endpoints.at('bearer', session),
-    redundantDLNGUTNLatNGRAN:
-      info.redundantULNGUTNLatUPF && !before.redundantDownlinkTunnel ? endpoints.at('redundant', session) : undefined,
+    dlNGUTNLatNGRAN: failed === 'bearer' ? endpoints.at('bearer', session) : undefined,
+    redundantDLNGUTNLatNGRAN: redundant ? endpoints.at('redundant', session) : undefined,
     drbsToBeSetup: orNone(setups),
     drbsToBeModified: orNone(changes),
     drbsToBeReleased: orNone(releases),

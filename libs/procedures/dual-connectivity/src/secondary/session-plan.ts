@@ -12,7 +12,7 @@ import type {
 import { radio } from '../association/causes.ts';
 import { isBarredHere } from '../proposals/emergency-service-support.ts';
 import { type DrbLayout, drbIdsOf, type Flow, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
-import { union, without } from '../state/lists.ts';
+import { orNone, union, without } from '../state/lists.ts';
 import { flowsOfMapping, listedDrbs, sessionIdsOf } from '../state/sessions.ts';
 import { type AdmissionContext, planAtSecondary, refusalOf, type SecondaryPlan, type Verdict } from './flow-plan.ts';
 import type { Proposal } from './host-contract.ts';
@@ -171,7 +171,19 @@ function planAtMaster(
 
 export function proposedSessions({ added, modified }: Plan): Proposal['sessions'] {
   return [...added, ...modified].flatMap(({ item: { pduSessionId: session }, secondary, master }) => [
-    ...(secondary ? [{ session, terminated: 'secondary' as const, drbs: secondary.drbs }] : []),
-    ...(master ? [{ session, terminated: 'master' as const, drbs: master.drbs }] : []),
+    ...(secondary
+      ? [
+          {
+            session,
+            terminated: 'secondary' as const,
+            drbs: secondary.drbs,
+            securityResult: secondary.securityResult,
+            refusedFlows: orNone(secondary.refusedFlows),
+          },
+        ]
+      : []),
+    ...(master
+      ? [{ session, terminated: 'master' as const, drbs: master.drbs, refusedDrbs: orNone(master.refused) }]
+      : []),
   ]);
 }

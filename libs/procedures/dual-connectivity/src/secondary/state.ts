@@ -28,11 +28,17 @@ export interface SessionLayout {
   readonly drbs: readonly DrbLayout[];
 }
 
+export type Unconfirmed =
+  | { readonly result: 'overtaken' }
+  | { readonly result: 'refused'; readonly cause: Cause | undefined; readonly rrcConfig: Uint8Array | undefined };
+
 export interface OwnModification {
   readonly required: SNodeModificationRequired;
   readonly layouts: readonly SessionLayout[];
   /** What holds again after a refusal, if the master has meanwhile made a modification marked SN triggered. */
   readonly fallback?: Configuration | undefined;
+  /** Set where the master may have ended it already. If no answer comes, that was so, and the two nodes still agree. */
+  readonly likelyEnd?: Unconfirmed | undefined;
 }
 
 /** A request of the master can come while we wait for a completion or a confirm, so those waits are fields and not states. */

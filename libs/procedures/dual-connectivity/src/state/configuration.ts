@@ -2,8 +2,14 @@
 
 import type { CellName } from '@xnplane/ran';
 import type {
+  DRBsToBeModifiedListModificationMNterminatedItem,
+  DRBsToBeSetupListSetupResponseSNterminatedItem,
+  MRDCResourceCoordinationInfo,
   PDUSessionAggregateMaximumBitRate,
+  PDUSessionResourceSetupInfoSNterminated,
+  PDUSessionsToBeAddedSNModRequestItem,
   PDUSessionType,
+  QoSFlowLevelQoSParameters,
   QoSFlowsToBeSetupListSetupSNterminatedItem,
   RLCMode,
   SCGActivationRequest,
@@ -30,11 +36,45 @@ export interface DrbLayout {
   readonly rlcMode: RLCMode;
 }
 
+/** The IEs of a DRB that hold until they are replaced, whichever message carries them. */
+export const STORED_OF_DRB = [
+  'pdcpSNLength',
+  'pdcpDuplicationConfiguration',
+  'duplicationActivation',
+  'rlcDuplicationInformation',
+  'ecnMarkingorCongestionInformationReportingRequest',
+  'ecnMarkingorCongestionInformationReportingStatus',
+  'psibasedSDUdiscardUL',
+  'psibasedSDUdiscardDL',
+] as const;
+
+type StoredOfDrb = Pick<
+  DRBsToBeSetupListSetupResponseSNterminatedItem & DRBsToBeModifiedListModificationMNterminatedItem,
+  (typeof STORED_OF_DRB)[number]
+> &
+  Pick<QoSFlowLevelQoSParameters, 'pduSetQoSParameters'>;
+
+/** Likewise of a session. */
+export const STORED_OF_SESSION = [
+  'pduSessionNetworkInstance',
+  'pduSessionCommonNetworkInstance',
+  'redundantCommonNetworkInstance',
+  'redundantPDUSessionInformation',
+  'defaultDRBAllowed',
+  'pduSessionExpectedUEActivityBehaviour',
+] as const;
+
+type StoredOfSession = Pick<
+  PDUSessionResourceSetupInfoSNterminated & PDUSessionsToBeAddedSNModRequestItem,
+  (typeof STORED_OF_SESSION)[number]
+>;
+
 export interface Drb extends DrbLayout {
   /** The two ends of its Xn-U tunnel. A bearer that stays within one node has none. */
   readonly masterTunnel?: Tunnel | undefined;
   readonly secondaryTunnel?: Tunnel | undefined;
   readonly lcid?: number | undefined;
+  readonly stored?: StoredOfDrb | undefined;
 }
 
 /** The flows of one PDU session whose PDCP is at one node. A split session has two parts. */
@@ -48,6 +88,7 @@ export interface SessionPart {
   readonly flows: readonly Flow[];
   /** Xn does not carry a bearer that stays within one node, so the master's copy lacks SN-terminated SCG bearers. */
   readonly drbs: readonly Drb[];
+  readonly stored?: StoredOfSession | undefined;
   /** The rest is for a part that the secondary terminates. */
   readonly mcgOffered?: boolean | undefined;
   readonly upfTunnel?: Tunnel | undefined;
@@ -114,6 +155,8 @@ export interface OpenConfiguration {
   /** The counter of the key in use. Xn carries it only for a key that was prepared in advance. */
   readonly skCounter?: number | undefined;
   readonly stored: Stored;
+  /** The secondary's MR-DC Resource Coordination Information. The master's is in `stored`. */
+  readonly secondaryCoordination?: MRDCResourceCoordinationInfo | undefined;
 }
 
 export interface Configuration extends OpenConfiguration {

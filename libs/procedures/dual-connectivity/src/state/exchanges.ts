@@ -25,15 +25,16 @@ import {
   isCandidate,
   partOf,
   partsAt,
+  type Role,
   type SessionPart,
   STORED,
-  type Stored,
   srbsOf,
   staysPrepared,
   UNCONFIGURED,
 } from './configuration.ts';
 import { present, union, without } from './lists.ts';
 import { addedParts, itemFor, modifiedPart, requiredPart, sessionIdsOf } from './sessions.ts';
+import { coordinationAfter, storedAfter } from './stored.ts';
 
 export const cellsOf = (list: readonly { readonly pscellId: NRCGI }[] = []): CellName[] =>
   list.map(({ pscellId }) => cellName({ nr: pscellId }));
@@ -118,6 +119,7 @@ export function afterAddition(request: SNodeAdditionRequest, answer: SNodeAdditi
     fastMcgRecovery: answer.availableFastMCGRecoveryViaSRB3 !== undefined,
     psCell: answer.locationInformationSN && cellName(answer.locationInformationSN),
     conditional: conditionOfAddition(request, answer),
+    ...present({ secondaryCoordination: answer.mrDCResourceCoordinationInfo }),
   };
 }
 
@@ -136,18 +138,11 @@ function conditionOfAddition(
   return request.choinformationAddReq || request.ltmInformationSCGAddReq ? { kind: 'handover', cells: [] } : undefined;
 }
 
-export function storedAfter(stored: Stored, request: SNodeModificationRequest): Stored {
-  const context = request.ueContextInfoSNModRequest;
-  const mdtPlmns = request.managementBasedMDTPLMNModificationList;
-  return {
-    ...stored,
-    ...pick(request as Stored, STORED),
-    ...present({
-      ueSecurityCapabilities: context?.ueSecurityCapabilities,
-      indexToRatFrequSelectionPriority: context?.indexToRatFrequencySelectionPriority,
-    }),
-    ...(mdtPlmns && { managementBasedMDTPLMNList: mdtPlmns.length > 0 ? mdtPlmns : undefined }),
-  };
+function fastMcgRecoveryAfter(
+  { fastMcgRecovery }: Configuration,
+  said: SNodeModificationRequestAcknowledge | SNodeModificationRequired,
+): boolean {
+  return !said.releaseFastMCGRecoveryViaSRB3 && (fastMcgRecovery || !!said.availableFastMCGRecoveryViaSRB3);
 }
 
 export function afterModification(
@@ -175,6 +170,7 @@ export function afterModification(
       scg: answer.scgActivationStatus && SCG_STATES[answer.scgActivationStatus],
       psCell: answer.locationInformationSN && cellName(answer.locationInformationSN),
       preparedKeys: subsequentKeys ?? ltmKeys,
+      secondaryCoordination: coordinationAfter(before.secondaryCoordination, answer.mrDCResourceCoordinationInfo),
     }),
     // 9.1.2.5: beside the keys of subsequent CPAC, the key of the request is ignored.
     ...(context?.sNgRANnodeSecurityKey &&
@@ -184,8 +180,7 @@ export function afterModification(
     drbIds: pool([...before.drbIds, ...(request.additionalDRBIDs ?? []), ...taken], sessions),
     splitSrbs: without(union(before.splitSrbs, newSrbs), srbsOf(answer.admittedSplitSRBrelease)).sort(),
     lowerLayers: lowerLayersAfter(before.lowerLayers, context?.lowerLayerPresenceStatusChange),
-    fastMcgRecovery:
-      !answer.releaseFastMCGRecoveryViaSRB3 && (before.fastMcgRecovery || !!answer.availableFastMCGRecoveryViaSRB3),
+    fastMcgRecovery: fastMcgRecoveryAfter(before, answer),
     conditional: conditionOfModification(before.conditional, request, answer),
     stored: storedAfter(before.stored, request),
   };
@@ -276,13 +271,28 @@ export function afterCompletion(before: Configuration, skCounter: number | undef
   );
 }
 
+/** 8.3.4.2: a session with a user plane error is released, whether or not the other list names it. */
+export function releasedByRequirement(required: SNodeModificationRequired): Record<Role, number[]> {
+  const released = required.pduSessionToBeReleasedSNModRequired;
+  return {
+    secondary: union(sessionIdsOf(released?.snTerminated), sessionIdsOf(required.pduSessionsListToBeReleasedUPError)),
+    master: sessionIdsOf(released?.mnTerminated),
+  };
+}
+
+function scgAfterRequirement({ scg }: Configuration, required: SNodeModificationRequired): Configuration['scg'] {
+  if (required.scgIndicator) return 'released';
+  const requested = required.scgActivationRequest && SCG_STATES[required.scgActivationRequest];
+  // A new PSCell means that there is an SCG again.
+  return requested ?? (scg === 'released' && required.locationInformationSN ? 'activated' : scg);
+}
+
 export function afterRequiredModification(
   before: Configuration,
   required: SNodeModificationRequired,
   confirm: SNodeModificationConfirm,
 ): Configuration {
-  const released = required.pduSessionToBeReleasedSNModRequired;
-  const gone = { secondary: sessionIdsOf(released?.snTerminated), master: sessionIdsOf(released?.mnTerminated) };
+  const gone = releasedByRequirement(required);
   const sessions = before.sessions
     .filter(({ session, terminated }) => !gone[terminated].includes(session))
     .flatMap((part) =>
@@ -303,11 +313,12 @@ export function afterRequiredModification(
   return {
     ...before,
     ...present({
-      scg: required.scgIndicator
-        ? ('released' as const)
-        : required.scgActivationRequest && SCG_STATES[required.scgActivationRequest],
       psCell: required.locationInformationSN && cellName(required.locationInformationSN),
+      secondaryCoordination: coordinationAfter(before.secondaryCoordination, required.mrDCResourceCoordinationInfo),
     }),
+    scg: scgAfterRequirement(before, required),
+    fastMcgRecovery: fastMcgRecoveryAfter(before, required),
+    stored: storedAfter(before.stored, pick(confirm, ['mrDCResourceCoordinationInfo'])),
     sessions,
     drbIds: pool([...without(before.drbIds, returned), ...(confirm.additionalDRBIDs ?? [])], sessions),
     conditional: updated

@@ -1,6 +1,7 @@
 /** How a request and its answer change the sessions. What an answer says of something not asked for is ignored. */
 import type {
   DRBListWithCause,
+  DRBsAdmittedListModificationResponseMNterminatedItem,
   DRBsToBeSetupListSetupMNterminatedItem,
   DRBsToBeSetupListSetupResponseSNterminatedItem,
   PDUSessionAdmittedAddedAddReqAckItem,
@@ -20,6 +21,7 @@ import type {
 } from '@xnplane/xnap';
 import { type Drb, type Flow, qfisOf, type SessionPart, type Tunnel } from './configuration.ts';
 import { present, union } from './lists.ts';
+import { withDrbIes, withSessionIes } from './stored.ts';
 
 export const itemFor = <Item extends { readonly pduSessionId: number }>(
   items: readonly Item[] | undefined,
@@ -42,29 +44,39 @@ const mapped = (flows: readonly { readonly qosFlowIdentifier: number }[]): numbe
   flows.map((flow) => flow.qosFlowIdentifier);
 
 export function flowsOfMapping(mapping: QoSFlowsMappedtoDRBSetupMNterminated = []): Flow[] {
-  return mapping.map(({ qosFlowIdentifier: qfi, qosFlowLevelQoSParameters }) => ({ qfi, qosFlowLevelQoSParameters }));
+  return mapping.map(({ qosFlowIdentifier: qfi, qosFlowLevelQoSParameters, tscTrafficCharacteristics }) => ({
+    qfi,
+    qosFlowLevelQoSParameters,
+    ...present({ tscTrafficCharacteristics }),
+  }));
 }
 
 // 9.2.1.6, 9.2.1.7: only a split bearer has an UL Configuration.
-function masterDrb(item: DRBsToBeSetupListSetupMNterminatedItem, answer: UPTransportParameters | undefined): Drb {
-  return {
+function masterDrb(
+  item: DRBsToBeSetupListSetupMNterminatedItem,
+  answer: DRBsAdmittedListModificationResponseMNterminatedItem | undefined,
+): Drb {
+  const drb: Drb = {
     drb: item.drbID,
     flows: mapped(item.qosFlowsMappedtoDRBSetupMNterminated),
     bearer: item.ulConfiguration ? 'split' : 'scg',
     rlcMode: item.rlcMode,
     masterTunnel: tunnelOf(item.mnULPDCPUPTNLInfo),
-    secondaryTunnel: tunnelOf(answer),
+    secondaryTunnel: tunnelOf(answer?.snDLSCGUPTNLInfo),
+    ...present({ lcid: answer?.lcid }),
   };
+  return withDrbIes(drb, item, answer);
 }
 
-function secondaryDrb(item: Omit<DRBsToBeSetupListSetupResponseSNterminatedItem, 'drbQoS'>): Drb {
-  return {
+function secondaryDrb(item: DRBsToBeSetupListSetupResponseSNterminatedItem): Drb {
+  const drb: Drb = {
     drb: item.drbID,
     flows: mapped(item.qosFlowsMappedtoDRBSetupResponseSNterminated),
     bearer: item.ulConfiguration ? 'split' : 'mcg',
     rlcMode: item.rlcMode,
     secondaryTunnel: tunnelOf(item.snULPDCPUPTNLInfo),
   };
+  return withDrbIes(drb, item);
 }
 
 /** Drops the DRBs without a flow, the flows of the master without a DRB, and a part with nothing left. */
@@ -114,7 +126,9 @@ export function addedParts(
     };
     parts.push(modifiedAtMaster(blank, item.mnTerminated, answer.mnTerminated));
   }
-  return parts.flatMap(tidied);
+  return parts.flatMap((part) =>
+    tidied(withSessionIes(part, item, part.terminated === 'secondary' ? item.snTerminated : undefined)),
+  );
 }
 
 export function modifiedPart(
@@ -123,11 +137,11 @@ export function modifiedPart(
   answer: PDUSessionAdmittedToBeModifiedSNModResponseItem | undefined,
 ): SessionPart[] {
   if (item === undefined || answer === undefined) return [part];
-  const next = { ...part, ...present({ slice: item.sNSSAI, ambr: item.snPDUSessionAMBR }) };
+  const next = withSessionIes({ ...part, ...present({ slice: item.sNSSAI, ambr: item.snPDUSessionAMBR }) }, item);
   if (part.terminated === 'master' && item.mnTerminated && answer.mnTerminated)
     return tidied(modifiedAtMaster(next, item.mnTerminated, answer.mnTerminated));
   if (part.terminated === 'secondary' && item.snTerminated && answer.snTerminated)
-    return tidied(modifiedAtSecondary(next, item.snTerminated, answer.snTerminated));
+    return tidied(modifiedAtSecondary(withSessionIes(next, item.snTerminated), item.snTerminated, answer.snTerminated));
   return [next];
 }
 
@@ -139,8 +153,6 @@ function modifiedAtMaster(
   const refused = listedDrbs(response.drbsNotAdmittedSetupModifyList);
   const admitted = ({ drbID }: { readonly drbID: number }): boolean =>
     !refused.includes(drbID) && drbItem(response.drbsAdmittedList, drbID) !== undefined;
-  const tunnelFor = (drb: number): UPTransportParameters | undefined =>
-    drbItem(response.drbsAdmittedList, drb)?.snDLSCGUPTNLInfo;
   const setups = info.drbsToBeSetup?.filter(admitted) ?? [];
   const changes = info.drbsToBeModified?.filter(admitted) ?? [];
   const kept = part.drbs
@@ -149,13 +161,15 @@ function modifiedAtMaster(
       const change = drbItem(changes, drb.drb);
       if (change === undefined) return drb;
       const flows = change.qosFlowsMappedtoDRBSetupMNterminated;
+      const answer = drbItem(response.drbsAdmittedList, drb.drb);
       return {
-        ...drb,
+        ...withDrbIes(drb, change, answer),
         ...present({
           flows: flows && mapped(flows),
           bearer: change.ulConfiguration && ('split' as const),
           masterTunnel: tunnelOf(change.mnULPDCPUPTNLInfo),
-          secondaryTunnel: tunnelOf(tunnelFor(drb.drb)),
+          secondaryTunnel: tunnelOf(answer?.snDLSCGUPTNLInfo),
+          lcid: answer?.lcid,
         }),
       };
     });
@@ -165,7 +179,7 @@ function modifiedAtMaster(
       ...part.flows,
       ...[...changes, ...setups].flatMap((item) => flowsOfMapping(item.qosFlowsMappedtoDRBSetupMNterminated)),
     ],
-    drbs: [...kept, ...setups.map((item) => masterDrb(item, tunnelFor(item.drbID)))],
+    drbs: [...kept, ...setups.map((item) => masterDrb(item, drbItem(response.drbsAdmittedList, item.drbID)))],
   };
 }
 
@@ -200,7 +214,7 @@ function modifiedAtSecondary(
       ];
       const flows = ofSecondary?.qosFlowsMappedtoDRBSetupResponseSNterminated;
       return {
-        ...drb,
+        ...withDrbIes(drb, ofSecondary),
         ...present({
           flows: flows && mapped(flows),
           masterTunnel: tunnelOf(ofMaster?.mnDLSCGUPTNLInfo),
@@ -249,7 +263,10 @@ function requiredAtMaster(part: SessionPart, info: PDUSessionResourceModRqdInfoM
     .filter(({ drb }) => !listedDrbs(info.drbsToBeReleased).includes(drb))
     .map((drb) => {
       const change = drbItem(info.drbsToBeModified, drb.drb);
-      return { ...drb, ...present({ secondaryTunnel: change?.snDLSCGUPTNLInfo, lcid: change?.lcid }) };
+      return {
+        ...withDrbIes(drb, change),
+        ...present({ secondaryTunnel: change?.snDLSCGUPTNLInfo, lcid: change?.lcid }),
+      };
     });
   return { ...part, drbs };
 }
@@ -273,11 +290,12 @@ function requiredAtSecondary(
       if (change === undefined) return drb;
       const flows = change.qosFlowsMappedtoDRBModRqdSNterminated;
       return {
-        ...drb,
+        ...withDrbIes(drb, change),
         ...present({
           flows: flows && mapped(flows),
           bearer: change.ulConfiguration && ('split' as const),
           masterTunnel: masterEnd(drb.drb),
+          lcid: drbItem(confirm?.drbsAdmittedList, drb.drb)?.lcid,
           secondaryTunnel: tunnelOf(change.snULPDCPUPTNLInfo),
         }),
       };
@@ -289,6 +307,7 @@ function requiredAtSecondary(
       qosFlowsMappedtoDRBSetupResponseSNterminated: item.qosFlowsMappedtoDRBModRqdSNterminated,
     }),
     masterTunnel: masterEnd(item.drbID),
+    ...present({ lcid: drbItem(confirm?.drbsAdmittedList, item.drbID)?.lcid }),
   }));
   return {
     ...part,
