@@ -74,7 +74,7 @@ export class Ending {
 
 /** Ends the machine with a named result. Its `exit` runs, and the commands that it holds get this outcome. */
 export function end(result: Result, details?: object): Ending {
-  return new Ending({ ...details, result });
+  return new Ending(Object.assign({}, details, { result }));
 }
 
 export type Next<S> = S | Ending;

@@ -41,7 +41,7 @@ export function rememberHandover(self: Self, handover: EndedHandover): void {
   const { neighbour, localId, peerIds, now: at } = self;
   // A partition's ids rise in strides of this size (`Topology.idAt`), so they go round the ring in order.
   const slot = Math.floor(self.store.nextId(ring.name, () => false) / (2 * self.topology.partitions)) % SLOTS;
-  self.put(ring, `${FOLDER}/${slot}`, { ...handover, neighbour, localId, peerIds, at });
+  self.put(ring, `${FOLDER}/${slot}`, Object.assign({}, handover, { neighbour, localId, peerIds, at }));
 }
 
 /** This partition's handovers that are recent still. It drops the others, and those that `forget` picks. */

@@ -33,7 +33,11 @@ export function route(topology: Topology, event: LinkEvent): Routed[] {
   const pdu = inspected?.pdu.type === 'Unknown' ? undefined : inspected?.pdu;
   return partitionsOf(topology, task.link, pdu).map((partition, index) => ({
     partition,
-    input: { task: index === 0 ? { ...task, inspected } : { ...task, inspected, copy: true }, at, origin },
+    input: {
+      task: Object.assign({}, task, index === 0 ? { inspected } : ({ inspected, copy: true } as const)),
+      at,
+      origin,
+    },
   }));
 }
 

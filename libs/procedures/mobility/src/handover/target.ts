@@ -99,19 +99,23 @@ const admitting: Phase<Waiting> = {
     const { alternatives } = answer;
     if (alternatives?.length) updateUe(self, ue, ({ origin }) => ({ origin: origin && { ...origin, alternatives } }));
     const tunnels = new TunnelAllocator(self);
-    const answering = { ...handover, cell: held.cell, asked: { ...held.asked, admission } };
-    const acknowledge = {
-      ...secondaryIes(self, handover.kind, held),
-      ...handoverAcknowledge(self, answering, answer, tunnels),
-      target2SourceNGRANnodeTranspContainer: container,
-      sourceNGRANnodeUEXnAPID: handover.sourceId,
-      targetNGRANnodeUEXnAPID: self.localId,
-    };
+    const answering = Object.assign({}, handover, { cell: held.cell, asked: { ...held.asked, admission } });
+    const acknowledge = Object.assign(
+      {},
+      secondaryIes(self, handover.kind, held),
+      handoverAcknowledge(self, answering, answer, tunnels),
+      {
+        target2SourceNGRANnodeTranspContainer: container,
+        sourceNGRANnodeUEXnAPID: handover.sourceId,
+        targetNGRANnodeUEXnAPID: self.localId,
+      },
+    );
     self.send('HandoverRequestAcknowledge', acknowledge);
     if (answer.report) reportSent(self, ue, { acknowledge });
     const daps = dapsAccepted(held.asked.daps, acknowledge);
     const { teids } = tunnels;
-    return awaitArrival(handover, { ...held, asked: undefined, refused: admission.refused, teids, daps }, self);
+    const admitted = Object.assign({}, held, { asked: undefined, refused: admission.refused, teids, daps });
+    return awaitArrival(handover, admitted, self);
   },
 };
 
@@ -245,7 +249,7 @@ function takeStatus(handover: TargetHandover, status: SNStatusTransfer, self: Se
     self.tell(statusTransferred, { ue, during: daps.length > 0 ? 'daps' : handover.kind, status });
     // In a DAPS handover, the status of the DRBs without DAPS comes first.
     const last = daps.length === 0 || status.drbsSubjectToStatusTransferList?.some(({ drbID }) => daps.includes(drbID));
-    return last ? withCell(next, { ...held, hasStatus: true }) : next;
+    return last ? withCell(next, Object.assign({}, held, { hasStatus: true })) : next;
   }, handover);
 }
 
