@@ -4,7 +4,7 @@ export { reportLogicalError } from './errors/reactions.ts';
 export { type DetectedError, errorDetected, errorIndicated } from './errors/reports.ts';
 export { reportUnclaimed } from './errors/wrong-ids.ts';
 export { converted, ngapIes, octets, xnapIes, xnapValue } from './host-values.ts';
-export { type OperationalLink, operationalLinks } from './links.ts';
+export { callerAddresses, type OperationalLink, operationalLinks } from './links.ts';
 export type { Inbound, Outbound } from './messages.ts';
 export {
   entryOf,

@@ -1,4 +1,4 @@
-import { sharedTable } from '@xnplane/engine';
+import { ownedTable, sharedTable } from '@xnplane/engine';
 
 /** A TNL association whose setup has succeeded. Until then it carries setup messages only. */
 export interface OperationalLink {
@@ -8,3 +8,6 @@ export interface OperationalLink {
 }
 
 export const operationalLinks = sharedTable<OperationalLink>('link');
+
+/** For each TNL association that the other end dialled, its address. Only the association's global partition has it. */
+export const callerAddresses = ownedTable<string>('caller-address');

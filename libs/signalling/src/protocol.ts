@@ -9,6 +9,7 @@ import {
 } from '@xnplane/engine';
 import { forgetAllowance } from './errors/allowance.ts';
 import { afterDeadLetter } from './errors/dead-letters.ts';
+import { callerAddresses } from './links.ts';
 import { forgetParked, passBarrier } from './parking.ts';
 import { forgetProfile } from './profiles/peer-profiles.ts';
 import { receivePdu } from './receiving.ts';
@@ -29,9 +30,13 @@ export function onAssociationUp(
 export const signalling: Protocol = {
   // OCUDU reads this UE XnAP ID as "no id".
   reservedId: 0x1fffffff,
-  linkUp: (step, task) => step.application.find('internal-message', upName(task.protocol))?.run(task, step),
+  linkUp(step, task) {
+    if (!task.dialled) step.put(callerAddresses, task.link, task.address);
+    step.application.find('internal-message', upName(task.protocol))?.run(task, step);
+  },
   // Any partition may write these records. Every partition runs `linkDown`, so none is left behind.
   linkDown(step, link) {
+    step.remove(callerAddresses, link);
     forgetAllowance(step, link);
     forgetProfile(step, link);
     forgetParked(step, link);

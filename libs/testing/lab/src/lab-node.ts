@@ -29,8 +29,8 @@ export interface OpenQuestion<Payload, Given> {
   answer(answer: Given): Promise<void>;
 }
 
-/** Counters and numbering stay as long as the node does. */
-const BOOKKEEPING = /^(serial|seen|once|gateway)\//;
+/** Counters and numbering stay as long as the node does, and a caller's address as long as its TNL association. */
+const BOOKKEEPING = /^(serial|seen|once|gateway|caller-address)\//;
 
 /** A real node on the lab's clock and wires. */
 export class LabNode {

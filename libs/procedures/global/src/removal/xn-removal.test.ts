@@ -20,6 +20,15 @@ describe('Xn Removal as the candidate', () => {
     await peer.setUp();
   });
 
+  it("forgets a caller's address with its TNL association", async () => {
+    const { lab, node, peer } = await withXnUp();
+    const addresses = (): string[] => [...node.store.dump().keys()].filter((key) => key.startsWith('caller-address/'));
+    expect(addresses()).toHaveLength(1);
+    peer.cut();
+    await lab.settle();
+    expect(addresses()).toEqual([]);
+  });
+
   it.each([
     [3, 'XnRemovalResponse'],
     [4, 'XnRemovalFailure'],

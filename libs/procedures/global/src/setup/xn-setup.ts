@@ -19,7 +19,7 @@ import {
   type TnlAssociationId,
 } from '@xnplane/engine';
 import { isXnBarred, ownNodeId, SEMANTIC_ERROR } from '@xnplane/ran';
-import { cautiousSetupRequest, onAssociationUp, wasTooCautious } from '@xnplane/signalling';
+import { callerAddresses, cautiousSetupRequest, onAssociationUp, wasTooCautious } from '@xnplane/signalling';
 import type { XnSetupFailure, XnSetupRequest } from '@xnplane/xnap';
 import type { Announced } from '../configuration/announced.ts';
 import { beginAnnouncing } from '../configuration/announcer.ts';
@@ -37,8 +37,6 @@ interface Side {
   readonly instance: number | undefined;
   /** The key into `refusals`. It is set where this node starts the setup. */
   readonly peer?: string | undefined;
-  /** Where the TNL association comes from, as `removed-interfaces.ts` explains. The last release did not store it. */
-  readonly origin?: string | undefined;
   /** A full Reset must follow the next success. */
   readonly resync?: boolean | undefined;
 }
@@ -215,14 +213,16 @@ function instancesOn(step: Step, link: TnlAssociationId): (number | undefined)[]
   return sidesOn(step, link).map(({ instance }) => instance);
 }
 
-/** An association that the last release began has the address that we dialled in `peer`, or else no known origin. */
+/** Where a TNL association comes from, as `removed-interfaces.ts` explains. The address that we dialled is in `peer`. */
 function originOf(step: Step, link: TnlAssociationId): string {
-  const sides = sidesOn(step, link);
-  const dialled = sides
-    .find(({ peer }) => peer)
-    ?.peer?.split(' ', 2)
-    .join(' ');
-  return sides.find(({ origin }) => origin)?.origin ?? dialled ?? link;
+  const caller = step.get(callerAddresses, link);
+  if (caller !== undefined) return `from ${caller}`;
+  return (
+    sidesOn(step, link)
+      .find(({ peer }) => peer)
+      ?.peer?.split(' ', 2)
+      .join(' ') ?? link
+  );
 }
 
 function peerKey(origin: string, instance: number | undefined): string {
@@ -249,7 +249,8 @@ export function holdOffSetup(step: Step, xn: Interface, by: 'this-node' | 'neigh
 export const restoreSetup = internalMessage<Omit<Interface, 'neighbour'>>(
   'restore-setup',
   ({ link, instance }, step) => {
-    if (sidesOn(step, link).length === 0 || interfaceOf(step, link, instance)) return;
+    const isUp = step.get(callerAddresses, link) !== undefined || sidesOn(step, link).length > 0;
+    if (!isUp || interfaceOf(step, link, instance)) return;
     step.signal(ensureSetup(step, link, { instance }), 'restore', undefined);
   },
 );
@@ -258,19 +259,13 @@ const linkUp = onAssociationUp('xnap', ({ link, dialled, resync, address, port }
   const origin = dialled ? `${address} ${port}` : `from ${address}`;
   for (const instance of meetAssociation(step, origin, link))
     step.post(restoreSetup, step.partition, { link, instance });
-  if (!dialled && !resync) {
-    ensureSetup(step, link, { instance: undefined, origin });
-    return;
-  }
+  if (!dialled && !resync) return;
   const shared = step.config.ranSharing.find((peer) => peer.address === address)?.interfaceInstances ?? [];
-  // A store that has gone back in time may still know the association. One of its machines may only hold the origin.
-  const known = sidesOn(step, link).filter(
-    ({ instance, peer }) =>
-      peer || instance !== undefined || interfacesOn(step, link).some((xn) => xn.instance === undefined),
-  );
+  // A store that has gone back in time may still know the association.
+  const known = sidesOn(step, link);
   const instances = new Set([...shared, ...known.map(({ instance }) => instance)]);
   for (const instance of instances.size > 0 ? instances : [undefined]) {
-    const side = { instance, resync, origin, peer: peerKey(`${address} ${port}`, instance) };
+    const side = { instance, resync, peer: peerKey(`${address} ${port}`, instance) };
     const ref = setupOf(step, link, instance);
     if (step.instance(ref)) step.signal(ref, 'restart', side);
     else step.spawn(xnSetup, { link }, instanceKey(side), (self) => requestWhenAllowed(side, self));
