@@ -137,7 +137,8 @@ export function changesAtRunTime(subject: Subject): void {
     const down = { peer, state: 'dial-failed', cause: 'refused' };
     await operator.sees(remote, { ...down, failedDials: expect.toSatisfy((count: number) => count > 1) });
     expect(await operator.json('status')).toMatchObject([{ failing: [down] }]);
-    expect(await operator.json('neighbours')).toContainEqual(expect.objectContaining({ ...down, cells: 0, links: 0 }));
+    expect(await operator.json('peers')).toContainEqual(expect.objectContaining(down));
+    expect(await operator.json('neighbours')).not.toContainEqual(expect.objectContaining(down));
     expect(await operator.ctl('neighbours')).toMatch(new RegExp(`${peer} +Xn +- +dial-failed +SCTP INIT was refused`));
     remote.open();
     await expect.poll(() => lines('reached a peer again'), SOON).toHaveLength(1);

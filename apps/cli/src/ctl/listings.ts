@@ -11,7 +11,7 @@ interface Listing<Item> {
   page(api: Connection, request: { pageSize: number; pageToken: string }): Promise<readonly [Item[], string]>;
   row(item: Item): Record<string, string | number>;
   json(item: Item): object;
-  /** Prints what follows the items. */
+  /** Prints what follows the table. JSON has the items alone, so that each line means the same. */
   after?(api: Connection, belowTable: boolean): Promise<void>;
 }
 
@@ -27,8 +27,9 @@ function list<Item>(options: ApiOptions, { noun, page, row, json, after }: Listi
       else if (!process.stdout.write(items.map((item) => `${jsonLine(json(item))}\n`).join('')))
         await once(process.stdout, 'drain');
     } while (pageToken);
+    if (options.json) return;
     if (rows.length > 0) console.log(table(rows));
-    else if (!options.json) console.error(`There are no ${noun}.`);
+    else console.error(`There are no ${noun}.`);
     await after?.(api, rows.length > 0);
   });
 }
@@ -46,11 +47,7 @@ export function neighbours(options: ApiOptions): Promise<void> {
     json: withDetails,
     async after(api, belowTable) {
       const down = (await peersDown(api)).filter(({ protocol }) => protocol === 'xnap');
-      // Each has the keys of a neighbour's line too, so that a reader of those does not stumble.
-      if (options.json)
-        for (const peer of down)
-          console.log(jsonLine({ ...peer, name: peer.name || peer.peer, cells: 0, links: 0, details: {} }));
-      else if (down.length > 0) console.log(`${belowTable ? '\n' : ''}${table(down.map(peerRow))}`);
+      if (down.length > 0) console.log(`${belowTable ? '\n' : ''}${table(down.map(peerRow))}`);
     },
   });
 }

@@ -15,6 +15,9 @@ type Entry = { readonly profile?: Profile | undefined };
 
 const dropsSetup = ({ profile }: Entry): boolean => Boolean(profile?.mandatoryIesOnly || profile?.release18Only);
 
+/** `mandatoryIesOnly` by itself also suits a neighbour that takes a whole request, and learns our cells from it. */
+const isSureToDrop = ({ profile }: Entry): boolean => Boolean(profile?.release18Only || profile?.neverRedials);
+
 /**
  * The request in its cautious form, if it should have one. A first request has it only where each peer without a
  * profile could be such a neighbour. Otherwise the others are spared it, until one leaves a request unanswered.
@@ -28,7 +31,7 @@ export function cautiousSetupRequest(
   if (step.get(operationalLinks, link) || profileOf(step, link)) return undefined;
   const { peers, neighbours } = step.config.xn;
   // Each association has a first request, so that one does not read every neighbour from the store.
-  const entries: readonly Entry[] = attempt === 'first' ? neighbours : neighbourEntries(step);
+  const entries: readonly Entry[] = attempt === 'first' ? neighbours.filter(isSureToDrop) : neighbourEntries(step);
   const strict = entries.filter(dropsSetup);
   const unaccounted = strict.length - peers.filter(dropsSetup).length;
   if (unaccounted <= 0) return undefined;
