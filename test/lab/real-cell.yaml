@@ -9,7 +9,7 @@ cells:
     ranac: 5
     plmns: ["001-01", "999-70"]
     band: 78
-    arfcn: 626748           # Point A
+    arfcn: 626748 # Point A
     ssbArfcn: 627264
     measurementTiming: 101132480484
     duplex: tdd
