@@ -5,6 +5,8 @@ export interface OperationalLink {
   readonly neighbour: string;
   /** The number of the message that completed the setup. A message with a lower number is a logical error. */
   readonly since: number;
+  /** In RAN sharing: the first interface instance, to which a message that names none belongs. */
+  readonly instance?: number | undefined;
 }
 
 export const operationalLinks = sharedTable<OperationalLink>('link');

@@ -65,7 +65,7 @@ export {
   measureUePerformance,
 } from './data-collection/host-contract.ts';
 export { indicateError } from './error-indication/commands.ts';
-export { measurementEnded } from './measurements/host-contract.ts';
+export { measurementEnded, type SlicesOfPlmn } from './measurements/host-contract.ts';
 export { changeMobilitySettings } from './mobility-settings/commands.ts';
 export { decideMobilityChange } from './mobility-settings/host-contract.ts';
 export { listNeighbourSettings, removeNeighbour, setNeighbour, setNeighbours } from './neighbour-settings/commands.ts';

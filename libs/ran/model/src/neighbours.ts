@@ -1,13 +1,19 @@
 import { Rejection, type Step, sharedTable, type Table, type TnlAssociationId } from '@xnplane/engine';
 import { neighbourEntry } from '@xnplane/signalling';
-import type { GlobalNGRANNodeID, ServedCellsEUTRAItem, ServedCellsNRItem, XnSetupResponse } from '@xnplane/xnap';
+import type {
+  GlobalNGRANNodeID,
+  LocalNGRANNodeIdentifier,
+  ServedCellsEUTRAItem,
+  ServedCellsNRItem,
+  XnSetupResponse,
+} from '@xnplane/xnap';
 import { asServedCell } from './configured-cells.ts';
 import type { Coverage } from './coverage-state.ts';
 import { ssbArfcn } from './measurement-timing.ts';
 import { type CellName, cellName, cellNameIn, type NodeName } from './names.ts';
 import { same } from './same.ts';
 
-/** What a neighbour said of itself, apart from its id and its cells. */
+/** What a neighbour said of itself, apart from its id and its cells. Its `tnlConfigurationInfo` adds all present addresses. */
 export type NeighbourDetails = Omit<
   XnSetupResponse,
   | 'globalNGRANNodeID'
@@ -16,7 +22,10 @@ export type NeighbourDetails = Omit<
   | 'criticalityDiagnostics'
   | 'ieLayout'
   | 'unknownAdditions'
->;
+> & {
+  /** The identifiers before `localNGRANNodeIdentifier` that the neighbour has not removed, the latest first. */
+  readonly earlierLocalNodeIdentifiers?: readonly LocalNGRANNodeIdentifier[] | undefined;
+};
 
 /** A node with which Xn is operational. It is known by its global id, whatever its address. */
 export interface Neighbour {

@@ -70,7 +70,13 @@ export const idErrorSent = internalMessage<{ readonly link: TnlAssociationId; re
 
 /** Sends an ERROR INDICATION that the host or a procedure asked for. The allowance of error reports does not apply. */
 export function sendErrorIndication(step: Step, link: TnlAssociationId, ies: ErrorIndication): void {
-  step.sendOn(link, 'ErrorIndication', ies, ies.oldNGRANnodeUEXnAPID ?? ies.newNGRANnodeUEXnAPID);
+  const interfaceInstanceIndication = ies.interfaceInstanceIndication ?? step.get(operationalLinks, link)?.instance;
+  step.sendOn(
+    link,
+    'ErrorIndication',
+    { ...ies, interfaceInstanceIndication },
+    ies.oldNGRANnodeUEXnAPID ?? ies.newNGRANnodeUEXnAPID,
+  );
   if (isIdError(ies))
     for (const partition of partitionsOfIndication(step.topology, ies))
       step.post(idErrorSent, partition, { link, ies });

@@ -36,18 +36,22 @@ export function report(
   link: TnlAssociationId,
   protocol: ProtocolName,
   error: Omit<DetectedError, 'neighbour'>,
-  identifiers: object = {},
+  identifiers: Pick<ErrorIndication, 'interfaceInstanceIndication'> = {},
   streamKey?: number,
 ): boolean {
   if (!mayReport(step, link)) return false;
   const { cause, criticalityDiagnostics, reportedIn } = error;
+  const operational = step.get(operationalLinks, link);
+  // 8.4.5.2: on a shared TNL association the instance is named, even if the faulty message could not name it.
+  const interfaceInstanceIndication = identifiers.interfaceInstanceIndication ?? operational?.instance;
+  const instance = interfaceInstanceIndication !== undefined && { interfaceInstanceIndication };
   if (reportedIn === 'error-indication')
     step.sendOn(
       link,
       qualified(protocol, 'ErrorIndication'),
-      { ...identifiers, cause, criticalityDiagnostics } as ErrorIndication,
+      { ...identifiers, ...instance, cause, criticalityDiagnostics } as ErrorIndication,
       streamKey,
     );
-  step.tell(errorDetected, { neighbour: step.get(operationalLinks, link)?.neighbour, ...error });
+  step.tell(errorDetected, { neighbour: operational?.neighbour, ...error });
   return true;
 }

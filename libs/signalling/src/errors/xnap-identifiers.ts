@@ -58,6 +58,7 @@ const RENAMED: { readonly [Name in AnyMessageName]?: (ies: Fields, received: Fie
     wasReceived(xnapShapes.ofMessage('SNodeAdditionRequest'), received, 'choinformationAddReq') ? { pCellID } : {},
   ODSIB1ConfigurationProvisionRequest: ({ requestType }: Partial<ODSIB1ConfigurationProvisionRequest>) => ({
     nesCellID: requestType?.start?.nesCellID ?? requestType?.stop,
+    cellAID: requestType?.start?.cellAID,
   }),
 };
 

@@ -6,13 +6,26 @@ import { awake } from '../configuration/own-changes.ts';
 import { eutraCgi, namesOf, nrCgi } from '../interface/values.ts';
 import type { Activation } from './host-contract.ts';
 
-export function switchedOn<Cell extends Pick<OwnCell, 'dormant' | 'coverage'>>(cell: Cell, { ssbs }: Activation): Cell {
+type Switchable = Pick<OwnCell, 'dormant' | 'coverage'>;
+
+export function isBeamOff({ dormant, coverage }: Switchable, index: number): boolean {
+  const beam = coverage?.ssbs?.find((one) => one.index === index);
+  return dormant === true || (beam ? beam.state === 0 : coverage?.unlistedSsbsOff === true);
+}
+
+/** 8.4.3.2: where beams are named, no other beam comes on, even in a cell that was dormant. */
+export function switchedOn<Cell extends Switchable>(cell: Cell, { ssbs }: Activation): Cell {
   const on = awake(cell);
-  if (on.coverage?.ssbs === undefined) return on;
-  const beams = on.coverage.ssbs.map((beam) =>
-    beam.state === 0 && (ssbs?.includes(beam.index) ?? true) ? { ...beam, state: 1 } : beam,
-  );
-  return { ...on, coverage: { ...on.coverage, ssbs: beams } };
+  const { coverage = { state: 1 } } = on;
+  const beams = coverage.ssbs?.map(({ index, state }) => {
+    if (ssbs?.includes(index) ?? true) return { index, state: state || 1 };
+    return { index, state: cell.dormant ? 0 : state };
+  });
+  if (ssbs === undefined || !(cell.dormant || cell.coverage?.unlistedSsbsOff))
+    return beams ? { ...on, coverage: { ...coverage, ssbs: beams } } : on;
+  const unlisted = [...new Set(ssbs)].filter((index) => !beams?.some((beam) => beam.index === index));
+  const all = [...(beams ?? []), ...unlisted.map((index) => ({ index, state: 1 }))];
+  return { ...on, coverage: { ...coverage, ssbs: all, unlistedSsbsOff: true } };
 }
 
 export function listedIn(choice: ServedCellsToActivate | ActivatedServedCells): Activation[] {

@@ -6,7 +6,9 @@
  */
 
 import { type Definition, type Expiry, end, machine, type Ref, type Step } from '@xnplane/engine';
-import { neighbourCells } from '@xnplane/ran';
+import { type CellName, neighbourCells } from '@xnplane/ran';
+import type { CellActivationResponse } from '@xnplane/xnap';
+import { neighbourUpdated } from '../configuration/host-contract.ts';
 import { takeId } from '../interface/ids.ts';
 import { answerOnInterface, type Interface, indicating } from '../interface/instances.ts';
 import { namesOf, nrCgi } from '../interface/values.ts';
@@ -24,15 +26,7 @@ const requester = machine<Requesting, { unanswered: Expiry }>({
   name: 'cell-activation-requester',
   states: {
     requesting: {
-      CellActivationResponse({ xn }, { activatedServedCells }, self) {
-        const activated = listedIn(activatedServedCells);
-        self.store.prefetch(neighbourCells, namesOf(activated));
-        for (const activation of activated) {
-          const cell = self.get(neighbourCells, activation.cell);
-          if (cell?.neighbour === xn.neighbour) self.put(neighbourCells, activation.cell, switchedOn(cell, activation));
-        }
-        return end('completed', { activated });
-      },
+      CellActivationResponse: (_, response) => end('completed', { activated: listedIn(response.activatedServedCells) }),
       CellActivationFailure: (_, { cause }) => end('refused', { cause }),
       unanswered: () => end('timed-out'),
     },
@@ -60,8 +54,25 @@ function requesterOf(step: Step, xn: Interface, answer: { activationIDforCellAct
   return requester.refAt(step, xn.link, String(answer.activationIDforCellActivation));
 }
 
+/** 8.4.3.2: no configuration update follows a response, so its cells are on even if the request has timed out. */
+function takeResponse(step: Step, xn: Interface, response: CellActivationResponse): Ref {
+  const activated = listedIn(response.activatedServedCells);
+  const modified: CellName[] = [];
+  step.store.prefetch(neighbourCells, namesOf(activated));
+  for (const activation of activated) {
+    const cell = step.get(neighbourCells, activation.cell);
+    if (cell?.neighbour !== xn.neighbour) continue;
+    step.put(neighbourCells, activation.cell, switchedOn(cell, activation));
+    modified.push(activation.cell);
+  }
+  const ref = requesterOf(step, xn, response);
+  if (step.instance(ref) === undefined && modified.length > 0)
+    step.tell(neighbourUpdated, { neighbour: xn.neighbour, added: [], modified, deleted: [] });
+  return ref;
+}
+
 export const activationRequesterDefinitions: readonly Definition[] = [
   requester,
-  answerOnInterface('CellActivationResponse', requesterOf),
+  answerOnInterface('CellActivationResponse', takeResponse),
   answerOnInterface('CellActivationFailure', requesterOf),
 ];

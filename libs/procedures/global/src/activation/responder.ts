@@ -21,7 +21,7 @@ import { amendAnnounced, announcedOn } from '../configuration/announced.ts';
 import { amendCells } from '../configuration/own-changes.ts';
 import { echoing, type Interface, interfaceOf } from '../interface/instances.ts';
 import { namesOf, nrCgi } from '../interface/values.ts';
-import { beamList, listedIn, switchedOn, wholeCells } from './activations.ts';
+import { beamList, isBeamOff, listedIn, switchedOn, wholeCells } from './activations.ts';
 import { type Activation, decideCellActivation } from './host-contract.ts';
 
 const requested = receiver('CellActivationRequest', ({ link, seq, ies: request }, step) => {
@@ -50,27 +50,31 @@ const responder = machine<Asking, { decideCellActivation: Answered<AnswerOf<type
     asking: {
       decideCellActivation({ xn, context: request }, { answer }, self) {
         // Another neighbour may have had a cell switched on while the host decided.
-        const cells = granted(stillOff(self, listedIn(request.servedCellsToActivate)), answer?.cells ?? []);
+        const asked = stillOff(self, listedIn(request.servedCellsToActivate));
+        const cells = granted(asked, answer?.cells ?? []);
         if (cells.length === 0) {
           refuse(self, xn.link, request, answer ? (answer.cause ?? nothingToActivate(request)) : HOST_LATE);
           return end('answered');
         }
+        const activatedServedCells = request.servedCellsToActivate.nrCellsAndSSBsList
+          ? withBeams(cells)
+          : wholeCells(cells);
         self.send('CellActivationResponse', {
-          activatedServedCells: request.servedCellsToActivate.nrCellsAndSSBsList ? withBeams(cells) : wholeCells(cells),
+          activatedServedCells,
           activationIDforCellActivation: request.activationIDforCellActivation,
           ...echoing(request),
         });
-        switchOn(self, xn, cells);
+        switchOn(self, xn, cells, listedIn(activatedServedCells));
         return end('answered');
       },
     },
   },
 });
 
-function switchOn(step: Step, xn: Interface, cells: readonly Activation[]): void {
+function switchOn(step: Step, xn: Interface, cells: readonly Activation[], reported: readonly Activation[]): void {
   amendCells(step, new Map(cells.map((one) => [one.cell, (cell) => switchedOn(cell, one)])));
-  // 8.4.3.2: the neighbour that asked gets no configuration update for this. The others do.
-  const activations = byCell(cells);
+  // 8.4.3.2: the neighbour that asked gets no configuration update for what the response says. The others do.
+  const activations = byCell(reported);
   const told = announcedOn(step, xn)?.cells.filter(({ name }) => activations.has(name)) ?? [];
   const known = told.map((cell) => switchedOn(cell, activations.get(cell.name) as Activation));
   amendAnnounced(step, xn, known);
@@ -88,9 +92,10 @@ function stillOff(step: Step, wanted: readonly Activation[]): Activation[] {
   return [...byCell(wanted).values()].flatMap((activation) => {
     const cell = cells.get(activation.cell);
     if (cell?.dormant) return [activation];
-    const off = cell?.coverage?.ssbs?.filter(({ state }) => state === 0).map(({ index }) => index) ?? [];
-    const ssbs = activation.ssbs?.filter((index) => off.includes(index));
-    return (ssbs ?? off).length > 0 ? [{ cell: activation.cell, ssbs }] : [];
+    if (cell?.coverage === undefined) return [];
+    const ssbs = activation.ssbs?.filter((index) => isBeamOff(cell, index));
+    const anyOff = cell.coverage.unlistedSsbsOff ?? cell.coverage.ssbs?.some(({ state }) => state === 0);
+    return (ssbs ? ssbs.length > 0 : anyOff) ? [{ cell: activation.cell, ssbs }] : [];
   });
 }
 
@@ -103,7 +108,9 @@ function granted(asked: readonly Activation[], answer: readonly Activation[]): A
   const given = byCell(answer);
   return asked.flatMap(({ cell, ssbs }) => {
     const grant = given.get(cell);
-    const beams = ssbs?.filter((index) => grant?.ssbs?.includes(index) ?? true);
+    const beams =
+      ssbs?.filter((index) => grant?.ssbs?.includes(index) ?? true) ??
+      (cell.startsWith('nr:') ? grant?.ssbs : undefined);
     return grant && beams?.length !== 0 ? [{ cell, ssbs: beams }] : [];
   });
 }

@@ -77,9 +77,9 @@ const announcer = machine<Announcer, Events>({
       NGRANNodeConfigurationUpdateAcknowledge(state, acknowledge, self) {
         const { work, change } = state;
         if (change) amendAnnounced(self, work.xn, change.known, change.gone, change.areas);
-        takeAcknowledge(self, work.xn, state.ies, acknowledge);
+        const hasNewLimits = takeAcknowledge(self, work.xn, state.ies, acknowledge);
         conclude(state, { result: 'completed' }, self, { acknowledge });
-        return nextUpdate({ ...work, stale: work.stale || change !== undefined }, self);
+        return nextUpdate({ ...work, stale: work.stale || change !== undefined || hasNewLimits }, self);
       },
       NGRANNodeConfigurationUpdateFailure(state, { cause, timeToWait }, self) {
         const { work, change } = state;
@@ -162,7 +162,9 @@ export const announce = internalMessage<Interface>('announce', (xn, step) => {
 /** After Xn Setup. An update follows at once for what the setup could not say, or for what changed while it ran. */
 export function beginAnnouncing(step: Step, xn: Interface, announced: Announced): void {
   setAnnounced(step, xn, announced);
-  step.abort(announcerOf(step, xn), 'superseded');
+  // 8.4.2.3: a new setup does not shorten Time To Wait.
+  const ref = announcerOf(step, xn);
+  if (announcer.stateAt(step, ref)?.name !== 'waiting') step.abort(ref, 'superseded');
   step.post(announce, step.partition, xn);
 }
 

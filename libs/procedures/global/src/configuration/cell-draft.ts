@@ -15,6 +15,7 @@ import {
 import type { NGRANNodeConfigurationUpdate } from '@xnplane/xnap';
 import { nameOfAnyCell } from '../interface/values.ts';
 import type { CellChanges } from './host-contract.ts';
+import { withLastingIes } from './lasting-ies.ts';
 
 /** A neighbour's cells while an update is applied. Nothing is stored before `store`, so a failure keeps the old data. */
 export class CellDraft {
@@ -59,13 +60,20 @@ export class CellDraft {
     );
   }
 
-  /** Overwrites the cell's information and its lists of neighbours, whole. */
+  /** Overwrites the cell's information and its lists of neighbours. `state` is what was known of it before. */
   put(cell: ServedCell, state: Partial<NeighbourCell> = {}): void {
     const name = nameOfServedCell(cell);
     const { dormant, coverage, planned, future } = state;
     this.names.add(name);
     this.configured.delete(name);
-    this.changed.set(name, { ...cell, neighbour: this.neighbour, dormant, coverage, planned, future });
+    this.changed.set(name, {
+      ...withLastingIes(cell, state),
+      neighbour: this.neighbour,
+      dormant,
+      coverage,
+      planned,
+      future,
+    });
   }
 
   amend(name: CellName, change: (cell: NeighbourCell) => Partial<NeighbourCell>): void {
@@ -105,29 +113,38 @@ interface Modification {
   readonly dormant: boolean;
 }
 
-/** 8.4.2.2, Update of Served Cell Information. A modification describes its cell whole, so an unknown one is added. */
-export function applyCells(draft: CellDraft, update: NGRANNodeConfigurationUpdate): void {
-  const nr = update.configurationUpdateInitiatingNodeChoice?.gnb?.servedCellsToUpdateNR ?? {};
-  const eutra = update.configurationUpdateInitiatingNodeChoice?.ngENB?.servedCellsToUpdateEUTRA ?? {};
-  const modifications: Modification[] = [
-    ...(nr.servedCellsToModifyNR ?? []).map(({ oldNRCGI, deactivationIndication, ieLayout, ...item }) => ({
+function modificationsIn(update: NGRANNodeConfigurationUpdate): Modification[] {
+  const { gnb, ngENB } = update.configurationUpdateInitiatingNodeChoice ?? {};
+  const nr = gnb?.servedCellsToUpdateNR?.servedCellsToModifyNR ?? [];
+  const eutra = ngENB?.servedCellsToUpdateEUTRA?.servedCellsToModifyEUTRA ?? [];
+  return [
+    ...nr.map(({ oldNRCGI, deactivationIndication, ieLayout, ...item }) => ({
       old: cellName({ nr: oldNRCGI }),
       cell: { nr: item },
       dormant: deactivationIndication === 'deactivated',
     })),
-    ...(eutra.servedCellsToModifyEUTRA ?? []).map(({ oldECGI, deactivationIndication, ieLayout, ...item }) => ({
+    ...eutra.map(({ oldECGI, deactivationIndication, ieLayout, ...item }) => ({
       old: cellName({ eUtra: oldECGI }),
       cell: { eutra: item },
       dormant: deactivationIndication === 'deactivated',
     })),
   ];
+}
+
+/** 8.4.2.2, Update of Served Cell Information. A modification describes its cell whole, so an unknown one is added. */
+export function applyCells(draft: CellDraft, update: NGRANNodeConfigurationUpdate): void {
+  const nr = update.configurationUpdateInitiatingNodeChoice?.gnb?.servedCellsToUpdateNR ?? {};
+  const eutra = update.configurationUpdateInitiatingNodeChoice?.ngENB?.servedCellsToUpdateEUTRA ?? {};
+  const modifications = modificationsIn(update);
   // All old ids go before any new one comes, so that cells can swap ids, or take that of a deleted cell.
   draft.prefetch(modifications.map(({ old }) => old));
   const states = modifications.map(({ old }) => draft.get(old));
   for (const { old } of modifications) draft.delete(old);
   for (const cgi of nr.servedCellsToDeleteNR ?? []) draft.delete(cellName({ nr: cgi }));
   for (const cgi of eutra.servedCellsToDeleteEUTRA ?? []) draft.delete(cellName({ eUtra: cgi }));
-  for (const [index, { cell, dormant }] of modifications.entries()) draft.put(cell, { ...states[index], dormant });
+  // A cell whose coverage state is 0 stays inactive until that state changes.
+  for (const [index, { cell, dormant }] of modifications.entries())
+    draft.put(cell, { ...states[index], dormant: dormant || states[index]?.coverage?.state === 0 });
   for (const item of nr.servedCellsToAddNR ?? []) draft.put({ nr: item });
   for (const item of eutra.servedCellsToAddEUTRA ?? []) draft.put({ eutra: item });
 }
@@ -136,17 +153,21 @@ export function applyCells(draft: CellDraft, update: NGRANNodeConfigurationUpdat
 export function applyCoverage(draft: CellDraft, update: NGRANNodeConfigurationUpdate, now: number): void {
   const { coverageModificationList: present = [], futureCoverageModificationList: future = [] } = update;
   draft.prefetch([...present, ...future].map((item) => nameOfAnyCell(item.globalNGRANCellID)));
+  const switchedOff = new Set(
+    modificationsIn(update).flatMap(({ cell, dormant }) => (dormant ? nameOfServedCell(cell) : [])),
+  );
   for (const item of present) {
+    const name = nameOfAnyCell(item.globalNGRANCellID);
     const coverage = {
       state: item.cellCoverageState,
       ssbs: item.ssbCoverageModificationList.map((ssb) => ({ index: ssb.ssbIndex, state: ssb.ssbCoverageState })),
       cause: item.coverageModificationCause,
     };
     const replacedBy = item.cellReplacingInfo?.replacingCells.map((cell) => nameOfAnyCell(cell.globalNGRANCellID));
-    draft.amend(nameOfAnyCell(item.globalNGRANCellID), (cell) =>
+    draft.amend(name, (cell) =>
       item.cellDeploymentStatusIndicator
         ? { planned: { ...coverage, replacedBy: replacedBy ?? [] } }
-        : { coverage, planned: undefined, dormant: coverage.state === 0 || deactivated(cell) },
+        : { coverage, planned: undefined, dormant: coverage.state === 0 || switchedOff.has(name) || deactivated(cell) },
     );
   }
   for (const item of future) {
@@ -156,8 +177,19 @@ export function applyCoverage(draft: CellDraft, update: NGRANNodeConfigurationUp
       state: ssb.futureSSBCoverageState,
     }));
     const predicted = { state: item.futureCellCoverageState, ssbs, cause, at: seconds && now + seconds * 1000 };
-    draft.amend(nameOfAnyCell(item.globalNGRANCellID), () => ({ future: cause === 'cancel' ? undefined : predicted }));
+    draft.amend(nameOfAnyCell(item.globalNGRANCellID), (cell) => ({
+      future: cause === 'cancel' ? afterCancel(cell, ssbs) : predicted,
+    }));
   }
+}
+
+/** A cancellation that lists beams leaves what was predicted for the other beams. */
+function afterCancel(
+  { future }: NeighbourCell,
+  cancelled: readonly { index: number }[] | undefined,
+): NeighbourCell['future'] {
+  const ssbs = cancelled && future?.ssbs?.filter(({ index }) => !cancelled.some((beam) => beam.index === index));
+  return future && ssbs?.length ? { ...future, ssbs } : undefined;
 }
 
 /** Dormant by the Deactivation Indication, which a coverage state does not undo. */

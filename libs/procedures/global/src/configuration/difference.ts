@@ -56,7 +56,7 @@ export function difference(
         : taiSupportList(step),
     amfRegionInformationToAdd: some(amfRegionInformation(step, regions(areas.amfRegions, announced.amfRegions))),
     amfRegionInformationToDelete: some(amfRegionInformation(step, regions(announced.amfRegions, areas.amfRegions))),
-    coverageModificationList: some(newCoverage.map(coverageItem)),
+    coverageModificationList: some(newCoverage.map((cell) => coverageItem(cell, told.get(cell.name)))),
   };
   const cellsDiffer = added.length + modified.length + gone.length > 0;
   if (!cellsDiffer && same(rest, {})) return undefined;
@@ -108,11 +108,19 @@ function cellsToUpdate(
 }
 
 /** A cell that was deleted and added again has lost its coverage state, and is simply active. */
-function coverageItem({ name, coverage = { state: 1 } }: OwnCell): CoverageModificationListItem {
+function coverageItem(
+  { name, coverage = { state: 1 } }: OwnCell,
+  told: OwnCell | undefined,
+): CoverageModificationListItem {
+  const { ssbs = [], unlistedSsbsOff } = coverage;
+  // 9.1.3.4 lists the beams that change, so one that was off and is no longer listed is named as active.
+  const revived = (told?.coverage?.ssbs ?? [])
+    .filter(({ index, state }) => state === 0 && !unlistedSsbsOff && !ssbs.some((beam) => beam.index === index))
+    .map(({ index }) => ({ index, state: 1 }));
   return {
     globalNGRANCellID: anyCellId(name),
     cellCoverageState: coverage.state,
-    ssbCoverageModificationList: (coverage.ssbs ?? []).map(({ index, state }) => ({
+    ssbCoverageModificationList: [...ssbs, ...revived].map(({ index, state }) => ({
       ssbIndex: index,
       ssbCoverageState: state,
     })),

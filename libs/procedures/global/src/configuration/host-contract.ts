@@ -12,7 +12,7 @@ export interface CellChanges {
   readonly deleted: readonly CellName[];
 }
 
-/** `update` is absent where the cells came in the acknowledge of an update of ours. */
+/** `update` is absent where the news came in the answer to a request of ours. */
 export const neighbourUpdated = indication<
   CellChanges & { readonly neighbour: NodeName; readonly update?: NGRANNodeConfigurationUpdate | undefined }
 >('neighbourUpdated');

@@ -1,16 +1,25 @@
 /** What a neighbour says of itself in either direction of NG-RAN node Configuration Update (TS 38.423 8.4.2). */
 
 import type { Step } from '@xnplane/engine';
-import { type NeighbourDetails, nameOfServedCell, neighbours, type ServedCell, same } from '@xnplane/ran';
+import {
+  type Neighbour,
+  type NeighbourDetails,
+  nameOfServedCell,
+  neighbours,
+  type ServedCell,
+  same,
+} from '@xnplane/ran';
 import type {
   NGRANNodeConfigurationUpdateAcknowledge as Acknowledge,
   NGRANNodeConfigurationUpdate as Update,
 } from '@xnplane/xnap';
 import { type Interface, interfaceOf } from '../interface/instances.ts';
 import { limitsAskedIn } from '../setup/own-configuration.ts';
-import { amendAnnounced } from './announced.ts';
+import { amendAnnounced, announcedOn } from './announced.ts';
 import { CellDraft } from './cell-draft.ts';
 import { neighbourUpdated } from './host-contract.ts';
+import { identifiersAfter } from './local-identifiers.ts';
+import { addressesAfter, hasTooManyAddresses } from './user-plane-addresses.ts';
 
 /** maxnoofCellsinNG-RANnode */
 const MAX_CELLS = 16384;
@@ -21,46 +30,80 @@ export function maxNeighbourCells(step: Step): number {
 
 /** The IEs that an update and its acknowledge have in common. */
 export function detailsAfter(before: NeighbourDetails, said: Update | Acknowledge): NeighbourDetails {
-  const removed = same(before.localNGRANNodeIdentifier, said.localNGRANNodeIdentifierRemoval);
   return {
     ...before,
-    localNGRANNodeIdentifier: said.localNGRANNodeIdentifier ?? (removed ? undefined : before.localNGRANNodeIdentifier),
+    ...identifiersAfter(before, said.localNGRANNodeIdentifier, said.localNGRANNodeIdentifierRemoval),
     neighbourNGRANNodeList: said.neighbourNGRANNodeList ?? before.neighbourNGRANNodeList,
-    tnlConfigurationInfo: said.tnlConfigurationInfo ?? before.tnlConfigurationInfo,
+    tnlConfigurationInfo: addressesAfter(before.tnlConfigurationInfo, said.tnlConfigurationInfo),
     wabMTID: said.wabMTID ?? before.wabMTID,
   };
 }
 
-/** Stores what the neighbour says of itself in the acknowledge of our `update`. */
-export function takeAcknowledge(step: Step, asked: Interface, update: Update, acknowledge: Acknowledge): void {
+/**
+ * Stores what the neighbour says of itself in the acknowledge of our `update`.
+ * The result is true if the neighbour now wants to hear of other cells of ours than before.
+ */
+export function takeAcknowledge(step: Step, asked: Interface, update: Update, acknowledge: Acknowledge): boolean {
   const xn = interfaceOf(step, asked.link, asked.instance);
   const neighbour = xn && step.get(neighbours, xn.neighbour);
-  if (xn === undefined || neighbour === undefined) return;
+  if (xn === undefined || neighbour === undefined) return false;
   const { gnb, ngENB } = acknowledge.respondingNodeTypeConfigUpdateAck ?? {};
-  const limits = limitsAskedIn(step, { ...gnb, ...ngENB });
-  if (limits.most !== undefined || limits.only) amendAnnounced(step, xn, [], [], { limits });
+  const { details: before } = neighbour;
+  const common = detailsAfter(before, acknowledge);
+  const details = {
+    ...common,
+    // An acknowledge cannot be refused, so addresses beyond the limit are not stored.
+    ...(hasTooManyAddresses(common.tnlConfigurationInfo) && { tnlConfigurationInfo: before.tnlConfigurationInfo }),
+    cellAndCapacityAssistanceInfoNR: amended(
+      before.cellAndCapacityAssistanceInfoNR,
+      gnb?.cellAndCapacityAssistanceInfoNR,
+    ),
+    cellAndCapacityAssistanceInfoEUTRA: amended(
+      before.cellAndCapacityAssistanceInfoEUTRA,
+      ngENB?.cellAndCapacityAssistanceInfoEUTRA,
+    ),
+  };
+  if (gnb?.servedNRCells || ngENB?.listOfServedCellsEUTRA)
+    takeCells(step, { ...neighbour, details }, update, acknowledge);
+  else if (!same(details, before)) {
+    step.put(neighbours, xn.neighbour, { ...neighbour, details });
+    step.tell(neighbourUpdated, { neighbour: xn.neighbour, added: [], modified: [], deleted: [] });
+  }
+  const limitsBefore = announcedOn(step, xn)?.limits;
+  const limits = limitsAskedIn(step, { ...gnb, ...ngENB }, limitsBefore);
+  if (same(limits, limitsBefore)) return false;
+  amendAnnounced(step, xn, [], [], { limits });
+  return true;
+}
 
-  const details = detailsAfter(neighbour.details, acknowledge);
+/** The maximum and the cells asked for are each optional, and each holds until it is sent again. */
+function amended<Info extends object>(before: Info | undefined, said: Info | undefined): Info | undefined {
+  const given = Object.entries(said ?? {}).filter(([, value]) => value !== undefined);
+  return before && said ? { ...before, ...Object.fromEntries(given) } : (said ?? before);
+}
+
+function takeCells(step: Step, neighbour: Neighbour, update: Update, acknowledge: Acknowledge): void {
+  const { gnb, ngENB } = acknowledge.respondingNodeTypeConfigUpdateAck ?? {};
   const cells: ServedCell[] = [
     ...(gnb?.servedNRCells ?? []).map((nr) => ({ nr })),
     ...(ngENB?.listOfServedCellsEUTRA ?? []).map((eutra) => ({ eutra })),
   ];
-  if (cells.length === 0) {
-    if (!same(details, neighbour.details)) step.put(neighbours, xn.neighbour, { ...neighbour, details });
-    return;
-  }
   const choice = update.configurationUpdateInitiatingNodeChoice;
   const { cellAssistanceInfoNR, cellAssistanceInfoEUTRA } = choice?.gnb ?? choice?.ngENB ?? {};
-  const whole = gnb
-    ? cellAssistanceInfoNR?.fullList && !gnb.partialListIndicatorNR
-    : cellAssistanceInfoEUTRA?.fullList && !ngENB?.partialListIndicatorEUTRA;
+  const allAsked = (gnb ? cellAssistanceInfoNR : cellAssistanceInfoEUTRA)?.fullList !== undefined;
+  const isWhole = allAsked && !(gnb?.partialListIndicatorNR ?? ngENB?.partialListIndicatorEUTRA);
   const names = cells.map(nameOfServedCell);
-  const draft = new CellDraft(step, xn.neighbour);
-  if (whole) draft.keepOnly(new Set(names));
+  const draft = new CellDraft(step, neighbour.name);
+  const indicator = gnb ? 'partialListIndicatorNR' : 'partialListIndicatorEUTRA';
+  // A few cells on request leave a list complete that was so, unless they are all that we have.
+  const wasComplete = draft.size > 0 && !neighbour.details[indicator];
+  if (isWhole) draft.keepOnly(new Set(names));
   draft.prefetch(names);
   for (const cell of cells) {
     const name = nameOfServedCell(cell);
     if (draft.has(name) || draft.size < maxNeighbourCells(step)) draft.put(cell, draft.get(name));
   }
-  step.tell(neighbourUpdated, { neighbour: xn.neighbour, ...draft.store({ ...neighbour, details }) });
+  const isComplete = (allAsked ? isWhole : wasComplete) && names.every((name) => draft.has(name));
+  const details = { ...neighbour.details, [indicator]: isComplete ? undefined : 'partial' };
+  step.tell(neighbourUpdated, { neighbour: neighbour.name, ...draft.store({ ...neighbour, details }) });
 }

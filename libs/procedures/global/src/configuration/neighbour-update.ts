@@ -32,12 +32,13 @@ import { some } from '../interface/values.ts';
 import { BARRED, usableName } from '../setup/acceptance.ts';
 import { neighbourUp } from '../setup/host-contract.ts';
 import { leave, listInterfaces } from '../setup/interface-table.ts';
-import { cellsAskedFor, within } from '../setup/own-configuration.ts';
+import { cellsAskedFor, cellsAskedForTimings, within } from '../setup/own-configuration.ts';
 import { amendAnnounced, announcedOn, asListed, setAnnounced } from './announced.ts';
 import { announce } from './announcer.ts';
 import { applyCells, applyCoverage, CellDraft } from './cell-draft.ts';
 import { neighbourUpdated } from './host-contract.ts';
 import { detailsAfter, maxNeighbourCells } from './neighbour-data.ts';
+import { hasTooManyAddresses } from './user-plane-addresses.ts';
 
 /** One message lists 16 AMF regions, but updates add up. A PLMN has no more than this, and it bounds what we store. */
 const MAX_REGIONS = 256;
@@ -85,6 +86,7 @@ function apply(step: Step, xn: Interface, update: Update): Failure | undefined {
     taiSupportList: update.taiSupportList ?? neighbour.details.taiSupportList,
     amfRegionInformation: some(regions),
   };
+  if (hasTooManyAddresses(details.tnlConfigurationInfo)) return { cause: { misc: 'control-processing-overload' } };
   const changes = draft.store({ ...neighbour, details });
   if (name !== xn.neighbour) rename(step, xn, name, id, details);
   step.tell(neighbourUpdated, { neighbour: name, ...changes, update });
@@ -119,15 +121,20 @@ function rename(step: Step, old: Interface, name: NodeName, id: GlobalNGRANNodeI
   step.tell(neighbourUp, { neighbour: name, cells: cellCount, interfaceInstance: old.instance });
 }
 
-/** 8.4.2.2: Cell Assistance Information asks for our cells. */
+/** 8.4.2.2: Cell Assistance Information and Served Cell Specific Info Request ask for our cells. */
 function cellsOnRequest(step: Step, xn: Interface, update: Update): RespondingNodeTypeConfigUpdateAck {
   const { gnb, ngENB } = update.configurationUpdateInitiatingNodeChoice ?? {};
   const { cellAssistanceInfoNR: nr, cellAssistanceInfoEUTRA: eutra } = gnb ?? ngENB ?? {};
   const isGnb = step.config.node.type === 'gnb';
-  if ((isGnb ? nr : eutra) === undefined) return isGnb ? { gnb: {} } : { ngENB: {} };
+  const requested = gnb
+    ? cellsAskedForTimings(step, [gnb, ...(gnb.servedCellsToUpdateNR?.servedCellsToAddNR ?? [])])
+    : [];
+  const asksForCells = (isGnb ? nr : eutra) !== undefined;
+  if (!asksForCells && requested.length === 0) return isGnb ? { gnb: {} } : { ngENB: {} };
   const all = ownCells(step);
   const announced = announcedOn(step, xn);
-  const cells = within(all, { only: cellsAskedFor(step, nr, eutra), most: announced?.limits.most });
+  const only = asksForCells ? cellsAskedFor(step, nr, eutra) : [];
+  const cells = within(all, { only, most: announced?.limits.most }, requested);
   const told = new Set(announced?.cells.map((cell) => cell.name));
   const untold = cells.filter((cell) => !told.has(cell.name));
   amendAnnounced(step, xn, untold.map(asListed));

@@ -54,7 +54,7 @@ export function amendCells(step: Step, changes: ReadonlyMap<CellName, (cell: Own
 
 /** The cell, switched on. A coverage state of 0 would say the opposite. */
 export function awake<Cell extends Pick<OwnCell, 'dormant' | 'coverage'>>(cell: Cell): Cell {
-  const coverage = cell.coverage?.state === 0 ? { ...cell.coverage, state: 1 } : cell.coverage;
+  const coverage = cell.coverage && { ...cell.coverage, state: cell.coverage.state || 1, unlistedSsbsOff: undefined };
   return { ...cell, dormant: undefined, coverage };
 }
 

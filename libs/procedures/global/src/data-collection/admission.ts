@@ -11,6 +11,7 @@ import type {
   SNSSAI,
 } from '@xnplane/xnap';
 import { some } from '../interface/values.ts';
+import type { SlicesOfPlmn } from '../measurements/host-contract.ts';
 import { allCellsToReport, bitmapOf, CAUSES, namesIn, supportsSlice } from '../measurements/reporting.ts';
 import type { Collection, PredictedCell, Refusal } from './host-contract.ts';
 import { DATA_OBJECTS, type DataObject, OF_CELL, OF_NODE, OF_SLICE, PERFORMANCE, PREDICTIONS } from './objects.ts';
@@ -103,8 +104,9 @@ function admitCell(
   const missing = cell ? undefined : CAUSES.noCell;
   const whole = judged(OF_CELL, wanted, (object) => judge(object, missing));
   const objects = new Set(whole.admitted);
-  const slices: SNSSAI[] = [];
+  const slicesByPlmn: SlicesOfPlmn[] = [];
   const failedPlmns = sliceLists.flatMap(({ plmnIdentity, snssailist }) => {
+    const slices: SNSSAI[] = [];
     const failedSlices = snssailist.flatMap(({ snssai }) => {
       const rule = cell && !supportsSlice(step, cell, plmnIdentity, snssai) ? CAUSES.unsupported : missing;
       const { admitted, failures } = judged(OF_SLICE, wanted, (object) => judge(object, rule));
@@ -116,6 +118,7 @@ function admitCell(
       }));
       return list.length > 0 ? [{ snssai, snssaiMeasurementFailureCauseList: list }] : [];
     });
+    if (slices.length > 0) slicesByPlmn.push({ plmnIdentity, slices });
     return failedSlices.length > 0 ? [{ plmnIdentity, snssaiMeasurementInitiationResultList: failedSlices }] : [];
   });
   const failed = {
@@ -127,7 +130,12 @@ function admitCell(
       failedPlmns.length > 0 ? { sliceMeasurementInitiationResultList: failedPlmns } : undefined,
   };
   return {
-    admitted: { cell: name, objects: [...objects], slices: some(slices.slice(0, 1024)) },
+    admitted: {
+      cell: name,
+      objects: [...objects],
+      slices: some(slicesByPlmn.flatMap(({ slices }) => slices).slice(0, 1024)),
+      slicesByPlmn: some(slicesByPlmn),
+    },
     failed: whole.failures.length + failedPlmns.length > 0 ? failed : undefined,
   };
 }

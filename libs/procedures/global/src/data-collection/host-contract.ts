@@ -6,13 +6,15 @@ import { xnapValue } from '@xnplane/signalling';
 import type { DataCollectionID, DataCollectionResponse, SNSSAI } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape } from '../interface/host-contract.ts';
-import { periodSchema, type Reported, slicesSchema } from '../measurements/host-contract.ts';
+import { periodSchema, type Reported, type SlicesOfPlmn, slicesSchema } from '../measurements/host-contract.ts';
 import { DATA_OBJECTS, type DataObject } from './objects.ts';
 
 export interface PredictedCell {
   readonly cell: CellName;
   readonly objects: readonly DataObject[];
   readonly slices: readonly SNSSAI[] | undefined;
+  /** The same slices, under the PLMNs by which a report lists them. */
+  readonly slicesByPlmn?: readonly SlicesOfPlmn[] | undefined;
 }
 
 export interface Collection {

@@ -19,7 +19,13 @@ import {
   type Step,
 } from '@xnplane/engine';
 import { type CollectedUe, DATA_REPORTER, globalCellId, type NodeName, same } from '@xnplane/ran';
-import type { Cause, DataCollectionRequest, DataCollectionUpdate, UEAssociatedInfoResultItem } from '@xnplane/xnap';
+import type {
+  Cause,
+  DataCollectionRequest,
+  DataCollectionUpdate,
+  RadioResourceStatus,
+  UEAssociatedInfoResultItem,
+} from '@xnplane/xnap';
 import { some } from '../interface/values.ts';
 import { idsAgree, idsFor, idsInFailure } from '../measurements/measurement-ids.ts';
 import {
@@ -172,7 +178,12 @@ function report(state: Reporting, self: Self<Events>): Reporting {
 /** 8.4.14.2: what the update lacks was not available. */
 function sendFigures(state: Reporting, figures: Figures | undefined, self: Self): Reporting {
   const { objects, cells } = state.subject;
-  const byCell = new Map(figures?.cells.map(({ cell, ...rest }) => [cell, rest]));
+  const byCell = new Map(
+    figures?.cells.map(({ cell, predictedRadioResourceStatus: status, ...rest }) => [
+      cell,
+      { ...rest, predictedRadioResourceStatus: status && withoutPdcchUsage(status) },
+    ]),
+  );
   const predictions = cells.map((one) => ({
     cellID: globalCellId(one.cell),
     ...admittedOf(byCell.get(one.cell), OBJECT_OF_PREDICTION, one.objects),
@@ -182,6 +193,16 @@ function sendFigures(state: Reporting, figures: Figures | undefined, self: Self)
     nodeAssociatedInfoResult: objects.includes('energyCost') ? { energyCost: figures?.energyCost } : undefined,
   };
   return sendUpdates({ ...state, measuring: false }, ies, self);
+}
+
+/** 8.4.13.2: a prediction has the type of a measured status, but not its use of PDCCH CCEs. */
+function withoutPdcchUsage(status: RadioResourceStatus): RadioResourceStatus {
+  const gnb = status.gnbRadioResourceStatus;
+  if (gnb === undefined) return status;
+  const ssbAreaRadioResourceStatusList = gnb.ssbAreaRadioResourceStatusList.map(
+    ({ dlSchedulingPDCCHCCEUsage, ulSchedulingPDCCHCCEUsage, ...beam }) => beam,
+  );
+  return { gnbRadioResourceStatus: { ...gnb, ssbAreaRadioResourceStatusList } };
 }
 
 /** Sends `ies` and the UEs' results, in as many updates as those need. With neither, it sends nothing. */

@@ -3,7 +3,7 @@
 import { indication } from '@xnplane/engine';
 import type { NodeName } from '@xnplane/ran';
 import { xnapValue } from '@xnplane/signalling';
-import type { Messages } from '@xnplane/xnap';
+import type { Messages, SNSSAI } from '@xnplane/xnap';
 import { z } from 'zod';
 import { addressShape } from '../interface/host-contract.ts';
 import { MEASUREMENT_IDS } from './measurement-ids.ts';
@@ -34,5 +34,11 @@ export const measurementShape = {
 export const stopMeasurementSchema = z.strictObject(measurementShape);
 
 export const periodSchema = z.literal([500, 1000, 2000, 5000, 10_000]);
+
+/** The slices that a neighbour has asked for in one of a cell's PLMNs. */
+export interface SlicesOfPlmn {
+  readonly plmnIdentity: number;
+  readonly slices: readonly SNSSAI[];
+}
 
 export const slicesSchema = z.array(xnapValue('SNSSAI')).min(1).max(1024);

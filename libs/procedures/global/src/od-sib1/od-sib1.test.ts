@@ -65,6 +65,15 @@ describe('OD-SIB1 Configuration Provision', () => {
     expect(await peer.expect(FAILURE)).toEqual({ ...cells(9), cause: { radioNetwork: 'cell-not-available' } });
   });
 
+  it('8.4.17.3 repeats Cell A ID in a failure that clause 10 orders', async () => {
+    const lab = new Lab();
+    const node = await lab.node(1);
+    const peer = lab.peer(node);
+    const cells = { nesCellID: nrCgi(peer.cell()), cellAID: nrCgi(node.cell()) };
+    peer.send(REQUEST, { requestType: { start: { ...cells, odsib1Configuration: Uint8Array.of(1) } } });
+    expect(await peer.expect(FAILURE)).toMatchObject(cells);
+  });
+
   it.each([
     ['a partial list', { partialListIndicatorNR: 'partial' }],
     ['no list', { listOfServedCellsNR: undefined }],

@@ -5,7 +5,13 @@ import { causeSchema, cellNameSchema, type NodeName } from '@xnplane/ran';
 import { xnapValue } from '@xnplane/signalling';
 import { z } from 'zod';
 import { addressShape, ssbIndexSchema } from '../interface/host-contract.ts';
-import { measurementShape, periodSchema, type Reported, slicesSchema } from '../measurements/host-contract.ts';
+import {
+  measurementShape,
+  periodSchema,
+  type Reported,
+  type SlicesOfPlmn,
+  slicesSchema,
+} from '../measurements/host-contract.ts';
 
 /** In the order of the bits of Report Characteristics. */
 export const RESOURCE_OBJECTS = [
@@ -25,12 +31,17 @@ const cellToReportSchema = z.strictObject({
 });
 export type ReportedCell = z.output<typeof cellToReportSchema>;
 
+export interface MeasuredCell extends ReportedCell {
+  /** The same slices as `slices`, under the PLMNs by which a report lists them. */
+  readonly slicesByPlmn?: readonly SlicesOfPlmn[] | undefined;
+}
+
 export interface ResourceMeasurement {
   readonly neighbour: NodeName;
   /** The neighbour's Measurement ID. */
   readonly measurement: number;
   readonly objects: readonly ResourceObject[];
-  readonly cells: readonly ReportedCell[];
+  readonly cells: readonly MeasuredCell[];
   readonly periodMs: number | undefined;
 }
 

@@ -37,9 +37,9 @@ import {
 import {
   admitResourceStatus,
   type CellFigures,
+  type MeasuredCell,
   measureResourceStatus,
   RESOURCE_OBJECTS,
-  type ReportedCell,
   type ResourceMeasurement,
 } from './host-contract.ts';
 
@@ -55,7 +55,7 @@ const OBJECT_OF = {
 
 interface Addition {
   readonly tag: string;
-  readonly cells: readonly ReportedCell[];
+  readonly cells: readonly MeasuredCell[];
 }
 
 interface Reporting {
@@ -126,7 +126,7 @@ const reporter = machine<Reporter, Events>({
 });
 
 /** 8.4.10.2: a cell that is measured already is ignored. */
-function newOf({ cells }: ResourceMeasurement, given: readonly ReportedCell[]): ReportedCell[] {
+function newOf({ cells }: ResourceMeasurement, given: readonly MeasuredCell[]): MeasuredCell[] {
   const known = new Set(namesOf(cells));
   return given.filter(({ cell }) => !known.has(cell));
 }
@@ -169,12 +169,12 @@ function sendUpdate(
 }
 
 /** 8.4.10.3: one cell, beam or slice that we lack fails the whole request. */
-function judgeCells(step: Step, list: CellToReport | undefined): ReportedCell[] | Cause {
+function judgeCells(step: Step, list: CellToReport | undefined): MeasuredCell[] | Cause {
   // An add without cells, or a start at a node that has none, leaves nothing to measure.
   if (list === undefined) return CAUSES.incomplete;
   const items = new Map(list.map((item) => [cellNameOfGlobalId(item.cellID), item]));
   const served = ownCellsNamed(step, [...items.keys()]);
-  const cells: ReportedCell[] = [];
+  const cells: MeasuredCell[] = [];
   for (const [name, { ssbToReportList, sliceToReportList = [] }] of items) {
     const cell = served.get(name);
     if (cell === undefined) return CAUSES.noCell;
@@ -184,7 +184,16 @@ function judgeCells(step: Step, list: CellToReport | undefined): ReportedCell[] 
     if (slices.some(({ plmn, snssai }) => !supportsSlice(step, cell, plmn, snssai))) return CAUSES.unsupported;
     if (ssbToReportList && step.config.node.type !== 'gnb') return CAUSES.unsupported;
     const ssbs = ssbToReportList?.map(({ ssbIndex }) => ssbIndex);
-    cells.push({ cell: name, ssbs, slices: some(slices.map(({ snssai }) => snssai).slice(0, 1024)) });
+    const slicesByPlmn = sliceToReportList.map(({ plmnIdentity, snssailist }) => ({
+      plmnIdentity,
+      slices: snssailist.map(({ snssai }) => snssai),
+    }));
+    cells.push({
+      cell: name,
+      ssbs,
+      slices: some(slices.map(({ snssai }) => snssai).slice(0, 1024)),
+      slicesByPlmn: some(slicesByPlmn),
+    });
   }
   return cells;
 }

@@ -3,6 +3,7 @@ import { dropNeighbourLink, type ServedCell, storeNeighbour } from '@xnplane/ran
 import { operationalLinks, profileOf, warnOfProfile } from '@xnplane/signalling';
 import type { XnSetupResponse } from '@xnplane/xnap';
 import { setAnnounced } from '../configuration/announced.ts';
+import { addressesAfter } from '../configuration/user-plane-addresses.ts';
 import { forgetIds } from '../interface/ids.ts';
 import { type Interface, interfaces, interfacesOn } from '../interface/instances.ts';
 import { abortAll, extentOf, interfaceGone, neighbourGone, SETUP_MACHINE, uePartitions } from '../interface/release.ts';
@@ -22,8 +23,9 @@ export function bringUp(step: Step, xn: Interface, said: XnSetupResponse, seq: n
     criticalityDiagnostics,
     ieLayout,
     unknownAdditions,
-    ...details
+    ...rest
   } = said;
+  const details = { ...rest, tnlConfigurationInfo: addressesAfter(undefined, said.tnlConfigurationInfo) };
   const { link, neighbour, instance } = xn;
   if (!interfacesOn(step, link).some((one) => one.instance === instance && one.neighbour === neighbour)) {
     takeDown(step, link, instance, 'replaced');
@@ -66,5 +68,5 @@ export function listInterfaces(step: Step, link: TnlAssociationId, all: readonly
   }
   const since = step.get(operationalLinks, link)?.since ?? seq;
   step.put(interfaces, link, all);
-  step.put(operationalLinks, link, { neighbour: all[0].neighbour, since });
+  step.put(operationalLinks, link, { neighbour: all[0].neighbour, since, instance: all[0].instance });
 }

@@ -29,7 +29,7 @@ import { resynchronise } from '../reset/requester.ts';
 import { BARRED, setupFailureFor, usableName } from './acceptance.ts';
 import { neighbourDown, neighbourUp, setupFailed } from './host-contract.ts';
 import { bringUp, takeDown } from './interface-table.ts';
-import { limitsAskedIn, ownConfiguration } from './own-configuration.ts';
+import { cellsAskedForTimings, limitsAskedIn, ownConfiguration } from './own-configuration.ts';
 import { beginPause, endPause, recordFailure, refusals } from './refusals.ts';
 import { meetAssociation, rememberRemoval } from './removed-interfaces.ts';
 
@@ -90,8 +90,7 @@ const xnSetup = machine<Setup, Events>({
         if (isXnBarred(self, neighbour)) return withdraw(state.side, xn, self);
         bringUp(self, xn, ies, seq);
         const settled = settle(state.side, xn, self);
-        const { most = state.announced.limits.most, only } = limitsAskedIn(self, ies);
-        beginAnnouncing(self, xn, { ...state.announced, limits: { most, only } });
+        beginAnnouncing(self, xn, { ...state.announced, limits: limitsAskedIn(self, ies, state.announced.limits) });
         if (!state.cautious || !wasTooCautious(self, self.link, state.request, state.cautious)) return settled;
         return sendRequest({ ...state, side: settled.side, cautious: undefined }, 'first', self);
       },
@@ -192,7 +191,7 @@ function answer({ link, ies, seq }: Received<'XnSetupRequest'>, self: Self<Event
     return undefined;
   }
   bringUp(self, xn, ies, seq);
-  const own = ownConfiguration(self, limitsAskedIn(self, ies));
+  const own = ownConfiguration(self, limitsAskedIn(self, ies), cellsAskedForTimings(self, ies.listOfServedCellsNR));
   self.send('XnSetupResponse', { ...own.ies, ...indicating(xn) });
   beginAnnouncing(self, xn, own.announced);
   return xn;

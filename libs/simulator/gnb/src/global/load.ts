@@ -3,13 +3,15 @@
  * `capacity.ues`, and is as loaded as that share is full. It has one beam, and its slices share a cell's load.
  */
 import type { Step } from '@xnplane/engine';
-import { type CellName, ownCell, ownCells, plmnIdentity, uesInCell } from '@xnplane/ran';
+import type { SlicesOfPlmn } from '@xnplane/global';
+import { type CellName, ownCell, ownCells, uesInCell } from '@xnplane/ran';
 import type {
   CompositeAvailableCapacity,
   RadioResourceStatus,
   RRCConnections,
   SliceAvailableCapacity,
   SNSSAI,
+  SNSSAIRadioResourceStatusItem,
 } from '@xnplane/xnap';
 
 export const ONLY_BEAM = 0;
@@ -40,7 +42,7 @@ export function loadMeter(step: Step): (cell: CellName) => CellLoad {
 export function radioResourceStatus(
   step: Step,
   { used }: CellLoad,
-  slices: readonly SNSSAI[] | undefined,
+  plmns: readonly SlicesOfPlmn[] | undefined,
 ): RadioResourceStatus {
   if (step.config.node.type !== 'gnb') {
     const gbr = { dlGBRPRBUsage: 0, ulGBRPRBUsage: 0 };
@@ -56,7 +58,7 @@ export function radioResourceStatus(
     ssbAreaDLTotalPRBUsage: used,
     ssbAreaULTotalPRBUsage: used,
   };
-  const perSlice = slices?.map((snssai) => ({
+  const perSlice = (snssai: SNSSAI): SNSSAIRadioResourceStatusItem => ({
     snssai,
     sliceDLGBRPRBUsage: 0,
     sliceULGBRPRBUsage: 0,
@@ -64,10 +66,11 @@ export function radioResourceStatus(
     sliceULNonGBRPRBUsage: used,
     sliceDLTotalPRBAllocation: 100,
     sliceULTotalPRBAllocation: 100,
+  });
+  const sliceRadioResourceStatusList = plmns?.map(({ plmnIdentity, slices }) => ({
+    plmnIdentity,
+    snssaiRadioResourceStatusList: slices.map(perSlice),
   }));
-  const sliceRadioResourceStatusList = perSlice && [
-    { plmnIdentity: plmnIdentity(step.config.node.plmn), snssaiRadioResourceStatusList: perSlice },
-  ];
   return { gnbRadioResourceStatus: { ssbAreaRadioResourceStatusList: [beam], sliceRadioResourceStatusList } };
 }
 
@@ -76,13 +79,15 @@ export function availableCapacity({ free }: CellLoad, byBeam: boolean): Composit
   return { capacityValueInfo: { capacityValue: free, ssbAreaCapacityValueList } };
 }
 
-export function sliceCapacity(step: Step, { free }: CellLoad, slices: readonly SNSSAI[]): SliceAvailableCapacity {
-  const snssaiAvailableCapacityList = slices.map((snssai) => ({
-    snssai,
-    sliceAvailableCapacityValueDownlink: free,
-    sliceAvailableCapacityValueUplink: free,
+export function sliceCapacity({ free }: CellLoad, plmns: readonly SlicesOfPlmn[]): SliceAvailableCapacity {
+  return plmns.map(({ plmnIdentity, slices }) => ({
+    plmnIdentity,
+    snssaiAvailableCapacityList: slices.map((snssai) => ({
+      snssai,
+      sliceAvailableCapacityValueDownlink: free,
+      sliceAvailableCapacityValueUplink: free,
+    })),
   }));
-  return [{ plmnIdentity: plmnIdentity(step.config.node.plmn), snssaiAvailableCapacityList }];
 }
 
 /** 9.2.2.57: the number is the most that the cell supports, not those that it has. */

@@ -1,9 +1,11 @@
+import type { Step } from '@xnplane/engine';
 import {
   admitDataCollection,
   admitResourceStatus,
   measureDataCollection,
   measureResourceStatus,
   measureUePerformance,
+  type SlicesOfPlmn,
 } from '@xnplane/global';
 import { ownCells, plmnIdentity, sameSlice, UES, ues } from '@xnplane/ran';
 import { decider, type Reaction } from '../reactions.ts';
@@ -27,6 +29,17 @@ const OF_PACKETS = [
 ] as const;
 const MAX_ENERGY = 10_000;
 
+/** A measurement that an earlier release began has no `slicesByPlmn`. */
+function slicesOf(
+  step: Step,
+  {
+    slices,
+    slicesByPlmn,
+  }: { slices?: SlicesOfPlmn['slices'] | undefined; slicesByPlmn?: readonly SlicesOfPlmn[] | undefined },
+): readonly SlicesOfPlmn[] | undefined {
+  return slicesByPlmn ?? (slices && [{ plmnIdentity: plmnIdentity(step.config.node.plmn), slices }]);
+}
+
 export const measurementHost: readonly Reaction[] = [
   decider(admitResourceStatus, ({ objects, cells }) => {
     const otherBeam = cells.some(({ ssbs }) => ssbs?.some((index) => index !== ONLY_BEAM));
@@ -38,7 +51,8 @@ export const measurementHost: readonly Reaction[] = [
   decider(measureResourceStatus, ({ cells }, step) => {
     const loadOf = loadMeter(step);
     return {
-      cells: cells.map(({ cell, ssbs, slices }) => {
+      cells: cells.map(({ cell, ssbs, ...asked }) => {
+        const slices = slicesOf(step, asked);
         const load = loadOf(cell);
         const capacity = availableCapacity(load, ssbs !== undefined);
         return {
@@ -54,7 +68,7 @@ export const measurementHost: readonly Reaction[] = [
             compositeAvailableCapacityDownlink: capacity,
             compositeAvailableCapacityUplink: capacity,
           },
-          sliceAvailableCapacity: slices && sliceCapacity(step, load, slices),
+          sliceAvailableCapacity: slices && sliceCapacity(load, slices),
           numberofActiveUEs: activeUes(load),
           rrcConnections: rrcConnections(load),
         };
@@ -73,7 +87,8 @@ export const measurementHost: readonly Reaction[] = [
     const filled = Math.min(1, step.store.total(UES) / Math.max(1, step.config.capacity.ues));
     return {
       energyCost: Math.ceil((MAX_ENERGY * (awake + filled)) / 2),
-      cells: cells.map(({ cell, slices }) => {
+      cells: cells.map(({ cell, ...asked }) => {
+        const slices = slicesOf(step, asked);
         const load = loadOf(cell);
         return {
           cell,
@@ -81,7 +96,7 @@ export const measurementHost: readonly Reaction[] = [
           predictedNumberofActiveUEs: activeUes(load),
           predictedRRCConnections: rrcConnections(load),
           predictedSliceAvailableCapacity: slices && {
-            predictedSliceAvailableCapacity: sliceCapacity(step, load, slices),
+            predictedSliceAvailableCapacity: sliceCapacity(load, slices),
           },
         };
       }),
