@@ -1,3 +1,4 @@
+import { toPlainJson } from '@xnplane/aper';
 import { Lab, type Peer, smallestValue, withXnUp } from '@xnplane/lab';
 import { asNgEnb, sampleConfig } from '@xnplane/simulated-gnb';
 import { type ServedCellsNR, type Types, xnap } from '@xnplane/xnap';
@@ -13,7 +14,7 @@ const [one, two] = sampleConfig(1).cells;
 const TIMINGS = 'AdditionalMeasurementTimingConfigurationList';
 const timings = smallestValue(xnap.schema, TIMINGS) as Types[typeof TIMINGS];
 const TIMED = {
-  cells: [one, { ...two, ies: { additionalMeasurementTimingConfigurationList: xnap.toPlainJson(TIMINGS, timings) } }],
+  cells: [one, { ...two, ies: { additionalMeasurementTimingConfigurationList: toPlainJson(timings) } }],
 };
 const askingTimings = (cell: string) => ({
   servedCellSpecificInfoReqNR: [
@@ -82,7 +83,7 @@ describe('the cells that this node lists', () => {
   it('8.4.2.2 describes a cell whole, with its supplementary uplink and its neighbours, in every message', async () => {
     const { lab, node, peer } = await withXnUp();
     const sul = { band: 80, arfcn: 342000, prbs: 52 };
-    const neighbours = [{ cell: peer.cell(), pci: 5, tac: 1, arfcn: 632628 }];
+    const neighbours = [{ cell: peer.cell(), pci: 5, tac: 1, band: 78, arfcn: 632628 }];
     await node.run(setServedCells, { cells: [1, 3].map((id) => ({ ...one, id, sul, neighbours })) });
     const nrFrequencyInfo = {
       sulInformation: { sulFrequencyInfo: 342000 },

@@ -1,4 +1,13 @@
-import { aHandoverRequest, aStatusTransfer, Lab, type LabNode, smallestValue, withXnUp } from '@xnplane/lab';
+import {
+  aCompletion,
+  aHandoverRequest,
+  anAdditionRequest,
+  aStatusTransfer,
+  Lab,
+  type LabNode,
+  smallestValue,
+  withXnUp,
+} from '@xnplane/lab';
 import { handOver } from '@xnplane/mobility';
 import { globalCellId, modifyUe, plmnIdentity, releaseUe } from '@xnplane/ran';
 import { sampleConfig } from '@xnplane/simulated-gnb';
@@ -232,5 +241,28 @@ describe('what a Data Collection Update holds', () => {
     expect(await a.heard(dataCollectionReported)).toMatchObject([
       { update: { ueAssociatedInfoResultList: [{ measuredUETrajectory: [{}] }] } },
     ]);
+  });
+
+  it.each([
+    ['its time is over', 5000],
+    ['the S-node is released', 1000],
+  ])('8.4.13.2 ends the performance collection at an S-node when %s', async (_, durationMs) => {
+    const { lab, node, peer } = await withXnUp({}, { scripted: [measureUePerformance] });
+    const uePerformanceCollectionConfiguration = { collectionTimeDurationForUEPerformance: 5000 };
+    peer.send('DataCollectionRequest', {
+      ...start,
+      reportCharacteristicsForDataCollection: bit(4),
+      uePerformanceCollectionConfiguration,
+    });
+    const dataCollectionID = await peer.expect('DataCollectionResponse');
+    peer.send('SNodeAdditionRequest', anAdditionRequest(node, { dataCollectionID }));
+    const { mNGRANnodeUEXnAPID, sNGRANnodeUEXnAPID } = await peer.expect('SNodeAdditionRequestAcknowledge');
+    const ids = { mNGRANnodeUEXnAPID, sNGRANnodeUEXnAPID };
+    peer.send('SNodeReconfigurationComplete', aCompletion(ids));
+    await lab.advance(durationMs - 1);
+    if (durationMs < 5000) peer.send('SNodeReleaseRequest', { ...ids, cause: { misc: 'unspecified' } });
+    await peer.drain();
+    await lab.advance(1);
+    expect((await node.asked(measureUePerformance)).payload).toMatchObject({ durationMs });
   });
 });
