@@ -3,6 +3,7 @@
  *
  * - Source and target call `rememberHandover` when a handover that was prepared ends, however it ends.
  * - A target calls `collectUeData` when the UE has arrived, and an S-node when its addition is complete.
+ * - An S-node calls `endUeData` when its release begins, or its association ends without one.
  */
 import { machineId, ownedTable, type Self, type State, type Step, type TnlAssociationId } from '@xnplane/engine';
 import type { DataCollectionID } from '@xnplane/xnap';
@@ -67,15 +68,18 @@ export interface CollectedUe {
 }
 
 /** The machine that reports a data collection. Its key is the NG-RAN node1 Measurement ID. */
-export const DATA_REPORTER = machineId<State, { collect: CollectedUe }>('data-collection-reporter');
+export const DATA_REPORTER = machineId<State, { collect: CollectedUe; ueLeft: UeId }>('data-collection-reporter');
+
+function reporterOf(step: Step, link: TnlAssociationId, id: DataCollectionID): ReturnType<typeof DATA_REPORTER.refAt> {
+  return DATA_REPORTER.refAt(step, link, String(id.ngranNode1MeasurementID), step.topology.byKey('global', link));
+}
 
 /** 8.2.1.2, 8.3.1.2: starts what the request's Data Collection ID asks for. An id that names nothing has no effect. */
 export function collectUeData(step: Step, link: TnlAssociationId, collected: CollectedUe): void {
-  const reporter = DATA_REPORTER.refAt(
-    step,
-    link,
-    String(collected.id.ngranNode1MeasurementID),
-    step.topology.byKey('global', link),
-  );
-  step.signal(reporter, 'collect', collected);
+  step.signal(reporterOf(step, link, collected.id), 'collect', collected);
+}
+
+/** 8.4.13.2: ends the collection for a UE that this node serves as secondary, and so has no UE context of. */
+export function endUeData(step: Step, link: TnlAssociationId, id: DataCollectionID | undefined, ue: UeId): void {
+  if (id) step.signal(reporterOf(step, link, id), 'ueLeft', ue);
 }

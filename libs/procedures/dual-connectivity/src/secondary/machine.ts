@@ -1,7 +1,7 @@
 /** The secondary node's end of a dual-connectivity association. Its procedures are in the files beside this one. */
 
 import { end, ignore, machine, receiver } from '@xnplane/engine';
-import { WRONG_STATE } from '@xnplane/ran';
+import { endUeData, WRONG_STATE } from '@xnplane/ran';
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { SECONDARY_UES, secondaryIds, secondaryUes } from '../association/directory.ts';
 import { secondaryEnded } from '../association/host-contract.ts';
@@ -79,6 +79,7 @@ export const secondary = machine<Secondary, SecondaryEvents>({
       self.remove(secondaryUes, leg.ue);
       self.store.count(SECONDARY_UES, -1);
     }
+    endUeData(self, self.link, leg.configuration.stored.dataCollectionID, leg.ue);
     if (leg.iab) self.abort(leg.iab, 'ue-released');
     self.tell(secondaryEnded, { ...about(leg, self), outcome, contextKept: masters.length > 0 });
   },

@@ -9,7 +9,7 @@
  */
 
 import { end, ignore, type Next, type Self } from '@xnplane/engine';
-import { HOST_LATE, scgHistory, WRONG_STATE } from '@xnplane/ran';
+import { endUeData, HOST_LATE, scgHistory, WRONG_STATE } from '@xnplane/ran';
 import type {
   Cause,
   PDUSessionListWithDataForwardingRequest,
@@ -43,6 +43,7 @@ function abandon(state: Secondary, cause: Cause | undefined, self: Self<Secondar
   self.stop('dcOverall', OWN);
   self.stop('admitModification');
   self.stop('admitRelease');
+  endUeData(self, self.link, state.leg.configuration.stored.dataCollectionID, state.leg.ue);
   self.settle({ result: 'interrupted', cause });
   self.start('guard', self.config.dualConnectivity.releaseGuardMs);
   return { ...state.leg, awaiting: undefined, modification: undefined, change: undefined };

@@ -18,7 +18,7 @@ import {
   type Self,
   type Step,
 } from '@xnplane/engine';
-import { type CollectedUe, DATA_REPORTER, globalCellId, type NodeName, same } from '@xnplane/ran';
+import { type CollectedUe, DATA_REPORTER, globalCellId, type NodeName, same, type UeId } from '@xnplane/ran';
 import type {
   Cause,
   DataCollectionRequest,
@@ -44,6 +44,7 @@ import {
   abortCollectors,
   beginCollecting,
   type CollectorSignals,
+  endCollecting,
   type UeRequests,
   ueCollector,
 } from './ue-collector.ts';
@@ -76,6 +77,7 @@ interface Events extends CollectorSignals {
   measureDataCollection: Answered<Figures>;
   report: Expiry;
   collect: CollectedUe;
+  ueLeft: UeId;
   stop: undefined;
 }
 
@@ -113,6 +115,10 @@ const reporter = machine<Reporter, Events>({
         if (!idsAgree(ue.id) || !subject.objects.some(isOfUe) || collecting + results.length >= MAX_UES) return state;
         beginCollecting(self, `${subject.measurement} ${begun}`, ue, orders);
         return { ...state, collecting: collecting + 1, begun: begun + 1 };
+      },
+      ueLeft(state, ue, self) {
+        endCollecting(self, ue);
+        return state;
       },
       collected(before, { item, last }, self) {
         const state = {

@@ -14,7 +14,7 @@ import {
   type Ref,
   type Self,
 } from '@xnplane/engine';
-import { type CellName, type CollectedUe, globalCellId, same, ues } from '@xnplane/ran';
+import { type CellName, type CollectedUe, globalCellId, same, type UeId, ues } from '@xnplane/ran';
 import type { MeasuredUETrajectory, UEAssociatedInfoResultItem } from '@xnplane/xnap';
 import { some } from '../interface/values.ts';
 import { admittedOf } from '../measurements/reporting.ts';
@@ -54,6 +54,8 @@ interface Collecting extends UeRequests {
 
 interface Events {
   sample: Expiry;
+  /** The S-node is released. It has no UE context that would show this. */
+  left: undefined;
   measureUePerformance: Answered<AnswerOf<typeof measureUePerformance>>;
 }
 
@@ -76,6 +78,10 @@ export const ueCollector = machine<Collecting, Events>({
         if (!left && !beyond && self.now < deadline) return proceed({ ...state, visits }, undefined, self);
         const measuredUETrajectory = trajectoryOf(visits, Math.min(deadline, beyond ? visit.since : self.now));
         return proceed({ ...state, visits, trajectory: undefined }, { measuredUETrajectory }, self);
+      },
+      left(state, _, self) {
+        self.stop('sample');
+        return proceed({ ...endPerformance(state, self.now, self), trajectory: undefined }, undefined, self);
       },
       measureUePerformance: ({ measuring = [], ...state }, { answer }, self) =>
         proceed(state, admittedPerformance(answer ?? {}, measuring), self),
@@ -145,6 +151,14 @@ export function beginCollecting(
   const state = { ...requests, reporter: reporter.ref, subject, ueState: context?.state, began: reporter.now, visits };
   const scope = { link: reporter.link, neighbour: reporter.neighbour, ue: subject.ue };
   reporter.spawn(ueCollector, scope, key, (self) => proceed({ name: 'collecting', ...state }, undefined, self));
+}
+
+export function endCollecting(reporter: Self, ue: UeId): void {
+  for (const ref of reporter.refs(reporter.link)) {
+    const state = ueCollector.stateAt(reporter, ref);
+    if (state?.reporter === reporter.ref && state.subject.ue === ue)
+      reporter.signal(ref as Ref<Events>, 'left', undefined);
+  }
 }
 
 export function abortCollectors(reporter: Self): void {

@@ -245,7 +245,7 @@ describe('what a Data Collection Update holds', () => {
 
   it.each([
     ['its time is over', 5000],
-    ['the S-node is released', 1000],
+    ['the S-node is released', 1500],
   ])('8.4.13.2 ends the performance collection at an S-node when %s', async (_, durationMs) => {
     const { lab, node, peer } = await withXnUp({}, { scripted: [measureUePerformance] });
     const uePerformanceCollectionConfiguration = { collectionTimeDurationForUEPerformance: 5000 };
@@ -259,10 +259,8 @@ describe('what a Data Collection Update holds', () => {
     const { mNGRANnodeUEXnAPID, sNGRANnodeUEXnAPID } = await peer.expect('SNodeAdditionRequestAcknowledge');
     const ids = { mNGRANnodeUEXnAPID, sNGRANnodeUEXnAPID };
     peer.send('SNodeReconfigurationComplete', aCompletion(ids));
-    await lab.advance(durationMs - 1);
+    await lab.advance(durationMs);
     if (durationMs < 5000) peer.send('SNodeReleaseRequest', { ...ids, cause: { misc: 'unspecified' } });
-    await peer.drain();
-    await lab.advance(1);
     expect((await node.asked(measureUePerformance)).payload).toMatchObject({ durationMs });
   });
 });
