@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { status } from '@grpc/grpc-js';
 import { readEnvironment } from '@xnplane/config';
 import { codec, type host } from '@xnplane/contracts';
+import { addSecondary, releaseSecondary } from '@xnplane/dual-connectivity';
 import { neighbourUp } from '@xnplane/global';
 import { called, connect } from '@xnplane/grpc';
 import { addCodecService, HostApi, HostClient } from '@xnplane/host';
@@ -117,6 +118,26 @@ describe('the host API', () => {
     expect(await called((done) => grpc.listCells(all, done))).toMatchObject({
       cells: [{ name: b.actor.cell(1), pci: 21 }, { name: b.actor.cell(2) }],
     });
+  });
+
+  it('lists the UEs that a node serves as secondary in pages, until they are released', async () => {
+    const { a, b } = await pair();
+    const master = client(a.target);
+    for (const ue of ['x', 'y'])
+      await master.run(addSecondary, { ue: await a.actor.addUe(ue), neighbour: b.actor.name });
+    const list = (pageToken: string) =>
+      called<host.ListSecondaryUesResponse>((done) =>
+        client(b.target).grpc.listSecondaryUes({ pageSize: 1, pageToken }, done),
+      );
+    const first = await list('');
+    const second = await list(first.nextPageToken);
+    const masters = [
+      { node: a.actor.name, status: expect.stringMatching(/preparing|serving/), psCell: b.actor.cell(), sessions: [1] },
+    ];
+    expect([...first.ues, ...second.ues]).toEqual([1, 2].map(() => ({ ue: expect.stringMatching(/^xn-/), masters })));
+    expect(first.ues).not.toEqual(second.ues);
+    for (const ue of ['x', 'y']) await master.run(releaseSecondary, { ue });
+    await expect.poll(async () => (await list('')).ues).toEqual([]);
   });
 
   it('lists UEs in pages', async () => {

@@ -1,5 +1,6 @@
 import { type handleUnaryCall, type ServerWritableStream, status } from '@grpc/grpc-js';
 import { host } from '@xnplane/contracts';
+import { secondaryUes } from '@xnplane/dual-connectivity';
 import type { Traceparent } from '@xnplane/engine';
 import { GrpcServer, offer, RpcError, statusOf, unary } from '@xnplane/grpc';
 import { handOver } from '@xnplane/mobility';
@@ -10,7 +11,7 @@ import { attach } from './attachment.ts';
 import type { Backend } from './backend.ts';
 import { Commands } from './commands.ts';
 import { fromJson, outcomeMessage } from './json.ts';
-import { cellMessage, neighbourMessage, page, ueMessage } from './listings.ts';
+import { cellMessage, neighbourMessage, page, secondaryUeMessage, ueMessage } from './listings.ts';
 import { registration } from './registration.ts';
 
 /** How long the commands under way may take to end at shutdown. */
@@ -93,6 +94,10 @@ export class HostApi {
       listUes: unary(async (request) => {
         const { values, nextPageToken } = await page(backend, ues, request);
         return { ues: values.map(ueMessage), nextPageToken };
+      }),
+      listSecondaryUes: unary(async (request) => {
+        const { values, nextPageToken } = await page(backend, secondaryUes, request);
+        return { ues: values.map(secondaryUeMessage), nextPageToken };
       }),
       getStatus: unary(async () => ({
         node: ownNodeName(backend.config),

@@ -1,4 +1,5 @@
 import type { host } from '@xnplane/contracts';
+import { type SecondaryUe, secondaryUes } from '@xnplane/dual-connectivity';
 import type { Table } from '@xnplane/engine';
 import {
   type Neighbour,
@@ -14,7 +15,7 @@ import type { Backend } from './backend.ts';
 import { toJson } from './json.ts';
 
 /** The tables that the API pages through. A store must keep an index of these. */
-export const LISTED_TABLES: readonly string[] = [neighbours.name, neighbourCells.name, ues.name];
+export const LISTED_TABLES: readonly string[] = [neighbours.name, neighbourCells.name, ues.name, secondaryUes.name];
 
 interface PageRequest {
   readonly pageSize: number;
@@ -52,5 +53,17 @@ export function ueMessage({ id, state, cell, sessions, mobility, secondaries = [
     sessions: sessions.map((session) => session.pduSessionId),
     moving: mobility.length > 0,
     secondaryNodes: secondaries.map((leg) => leg.neighbour),
+  };
+}
+
+export function secondaryUeMessage({ id, masters }: SecondaryUe): host.SecondaryUe {
+  return {
+    ue: id,
+    masters: masters.map(({ neighbour, standing = '', psCell = '', sessions }) => ({
+      node: neighbour,
+      status: standing,
+      psCell,
+      sessions: [...new Set(sessions.map(({ session }) => session))],
+    })),
   };
 }

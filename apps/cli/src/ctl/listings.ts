@@ -87,6 +87,20 @@ export function ues(options: ApiOptions): Promise<void> {
   });
 }
 
+export function secondaryUes(options: ApiOptions): Promise<void> {
+  return list<host.SecondaryUe>(options, {
+    noun: 'UEs of which this node is the secondary',
+    page: (api, request) => api.call(api.grpc.listSecondaryUes, request).then((one) => [one.ues, one.nextPageToken]),
+    row: ({ ue, masters }) => ({
+      ue,
+      master: masters.map(({ node, status }) => `${node} (${status})`).join(', '),
+      pscell: masters.at(-1)?.psCell || '-',
+      sessions: masters.at(-1)?.sessions.join(',') || '-',
+    }),
+    json: (ue) => ue,
+  });
+}
+
 /** The names are the node's. The keys of their input are as this build knows them. */
 export async function commands(options: ApiOptions): Promise<void> {
   const { createApplication, procedures } = await import('@xnplane/node');

@@ -53,6 +53,9 @@ export function addCtl(program: Command): void {
   listing('peers', 'the peers and AMFs that the node dials, each with its status');
   listing('cells', "the neighbours' cells", 'cells --node gnb:001-01:2:22').option('--node <name>', 'of one neighbour');
   listing('ues', 'the UE contexts', 'ues --json | jq -r .ue');
+  listing('secondaryUes', 'the UEs that this node serves as their secondary node', 'secondary-ues').name(
+    'secondary-ues',
+  );
   listing('commands', 'the commands that "run" takes, and the keys of their input');
 
   starting(

@@ -1,4 +1,5 @@
 export { getDualConnectivity } from './association/commands.ts';
+export { type SecondaryUe, secondaryUes } from './association/directory.ts';
 export {
   admissionFailed,
   type DualConnectivity,

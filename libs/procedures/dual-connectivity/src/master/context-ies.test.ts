@@ -118,7 +118,11 @@ describe('what the master passes on from the context', () => {
   });
 
   it('8.3.1.2 gives the next secondary what the host gave the one before, for the UE and for a DRB', async () => {
-    const ies = { sNGRANnodeMaxIPDataRateUL: 64, expectedUEBehaviour: { expectedHOInterval: 'sec15' } } as const;
+    const ies = {
+      sNGRANnodeUESliceMBR: sliceRates(7),
+      sNGRANnodeMaxIPDataRateUL: 64,
+      expectedUEBehaviour: { expectedHOInterval: 'sec15' },
+    } as const;
     const ofDrb = { pdcpSNLength: { ulPDCPSNLength: 'v12bits', dlPDCPSNLength: 'v12bits' } } as const;
     const { lab, node, peer, ue, ids } = await served({ ies, itemIes: [{ session: 2, drb: 2, ies: ofDrb }] });
     const next = await lab.peer(node, 10).setUp();
@@ -155,6 +159,69 @@ describe('what the master stores of the secondary', () => {
     await expectHeld(2, 3, 2);
     peer.send('SNodeModificationRequired', { ...ids, cause, ...said(1, 4, 5) });
     await expectHeld(1, 4, 5);
+  });
+
+  it('8.3.1.2, 8.3.3.2 counts the DRB ids that the secondary takes into use as lent', async () => {
+    const { node, peer, ue, ids, request, outcome } = await masterAdding({ sessions: [{ session: 1 }], drbIds: [17] });
+    const taking = (pduSessionId: number, drb: number) => [
+      { pduSessionId, snTerminated: { dlNGUTNLatNGRAN: aTunnel(drb), drbIDsTakenintouse: [drb] } },
+    ];
+    peer.send(
+      'SNodeAdditionRequestAcknowledge',
+      anAdditionAcknowledge(request, { pduSessionAdmittedAddedAddReqAck: taking(1, 5) }),
+    );
+    expect(await outcome).toMatchObject({ configuration: { drbIds: [5, 17] } });
+    const modified = node.run(modifySecondary, { ue, sessions: [{ session: 2 }], drbIds: [18] });
+    await peer.drain();
+    peer.send('SNodeModificationRequestAcknowledge', {
+      ...ids,
+      pduSessionAdmittedSNModResponse: { pduSessionResourcesAdmittedToBeAdded: taking(2, 6) },
+    });
+    expect(await modified).toMatchObject({ configuration: { drbIds: [5, 6, 17, 18] } });
+  });
+
+  it('8.3.1.2 ignores the admitted sessions of an IAB-node that has none', async () => {
+    const { peer, request, outcome } = await masterAdding(
+      { sessions: [] },
+      { ue: { stored: { iabNodeIndication: 'true' } } },
+    );
+    expect(request.noPDUSessionIndication).toBe('true');
+    peer.send('SNodeAdditionRequestAcknowledge', anAdditionAcknowledge(request));
+    expect(await outcome).toMatchObject({ result: 'added', configuration: { sessions: [] } });
+  });
+
+  it('8.3.1.2 gives the RLC mode of a DRB that it offloads, or rejects the command (8.3.3.2)', async () => {
+    const qosFlowsToBeForwarded = [
+      { qosFlowIdentifier: 1, dlDataforwarding: 'dl-forwarding-proposed', ulDataforwarding: 'ul-forwarding-proposed' },
+    ] as const;
+    const offer = (session: number, rlcMode?: 'rlc-am') => ({
+      sessions: [
+        {
+          session,
+          forwarding: {
+            qosFlowsToBeForwarded,
+            sourceDRBtoQoSFlowMapping: [{ drbID: session, qosFlowsList: [{ qfi: 1 }], rlcMode }],
+          },
+        },
+      ],
+    });
+    const offered = [
+      { snTerminated: { dataforwardinginfofromSource: { sourceDRBtoQoSFlowMapping: [{ rlcMode: 'rlc-am' }] } } },
+    ];
+    const { node, ue, request, modify } = await served(offer(2, 'rlc-am'));
+    expect(request.pduSessionToBeAddedAddReq).toMatchObject(offered);
+    expect(await node.run(modifySecondary, { ue, ...offer(3) })).toMatchObject({ code: 'invalid' });
+    expect((await modify(offer(3, 'rlc-am'))).ueContextInfoSNModRequest?.pduSessionResourceToBeAdded).toMatchObject(
+      offered,
+    );
+  });
+
+  it('8.3.1.2, 8.3.3.2 stops TXnDCprep at each acknowledge', async () => {
+    const { lab, peer, modify } = await served();
+    await lab.advance(60_000);
+    await modify();
+    await lab.advance(60_000);
+    await peer.expectSilence();
   });
 
   const upError = (pduSessionId: number) => ({

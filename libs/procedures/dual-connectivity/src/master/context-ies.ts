@@ -11,6 +11,11 @@ export function fromContext(
   config: Config,
   { stored, cell, security }: UeContext,
 ): Stored & Pick<SNodeAdditionRequest, 'ueSecurityCapabilities'> {
+  const sNGRANnodeUESliceMBR = stored.ueSliceMaximumBitRateList?.map(({ sNSSAI, dlUESliceMBR, ulUESliceMBR }) => ({
+    sNSSAI,
+    dlUESliceMBR: shareOf(config, dlUESliceMBR),
+    ulUESliceMBR: shareOf(config, ulUESliceMBR),
+  }));
   return {
     ...pick(stored, [
       'maskedIMEISV',
@@ -25,11 +30,7 @@ export function fromContext(
     indexToRatFrequSelectionPriority: stored.indexToRatFrequencySelectionPriority,
     managementBasedMDTPLMNList: stored.mdtplmnList,
     pCellID: globalCellId(cell),
-    sNGRANnodeUESliceMBR: stored.ueSliceMaximumBitRateList?.map(({ sNSSAI, dlUESliceMBR, ulUESliceMBR }) => ({
-      sNSSAI,
-      dlUESliceMBR: shareOf(config, dlUESliceMBR),
-      ulUESliceMBR: shareOf(config, ulUESliceMBR),
-    })),
+    ...(sNGRANnodeUESliceMBR && { sNGRANnodeUESliceMBR }),
   };
 }
 

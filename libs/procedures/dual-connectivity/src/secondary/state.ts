@@ -48,7 +48,7 @@ export interface SecondarySide extends Leg {
   readonly awaiting?: { readonly fallback?: Configuration | undefined } | undefined;
   readonly modification?: OwnModification | undefined;
   readonly change?: SNodeChangeRequired | undefined;
-  /** How many refusals are still to come for modifications of ours that the master's overtook (8.3.4.4). */
+  /** 1 while a refusal may still come for a modification of ours that the master's overtook (8.3.4.4). */
   readonly refusalsDue: number;
 }
 

@@ -6,6 +6,7 @@ import {
   dualConnectivityOf,
   EMPTY_CONTAINER,
   mnTerminated,
+  secondaryPrepared,
   secondaryServing,
   snTerminated,
 } from '@xnplane/lab';
@@ -327,6 +328,63 @@ describe('what the secondary answers by itself', () => {
     await lab.advance(60_000);
     await peer.expectSilence();
   });
+
+  it('8.3.1.2 names the PCell, and starts no TXnDCoverall, in an addition for a conditional handover or for LTM of the MCG', async () => {
+    const { pCellID } = OF_UE;
+    const source = {
+      sourceMNGRANNodeID: { gnb: { plmnId: plmn, gnbId: { gnbID: bitString(5, 22) } } },
+      sourceMNGRANNodeUEXnAPID: 1,
+    };
+    for (const name of ['choinformationAddReq', 'ltmInformationSCGAddReq'] as const) {
+      const { lab, peer, acknowledge } = await secondaryPrepared({ pCellID, [name]: source });
+      expect(acknowledge[`${name}Ack`]).toEqual({ pCellID });
+      await lab.advance(60_000);
+      await peer.expectSilence();
+    }
+  });
+
+  it('8.3.1.2 sets up no session for an IAB-node that has none', async () => {
+    const { node, state } = await serving({ iabNodeIndication: 'true', noPDUSessionIndication: 'true' });
+    expect(await state()).toMatchObject({ sessions: [], stored: { iabNodeIndication: 'true' } });
+    expect((await node.totals()).tunnels).toBeUndefined();
+  });
+
+  it('8.3.4.2 gives the RLC mode of the DRBs of a session that it releases, and gives up the ids that the master takes', async () => {
+    const { node, peer, ue, ids, state } = await serving({
+      pduSessionToBeAddedAddReq: [snTerminated(1), mnTerminated(2, 4)],
+    });
+    void node.run(requireSecondaryModification, { ue, release: [1] });
+    expect((await peer.expect('SNodeModificationRequired')).pduSessionToBeReleasedSNModRequired).toMatchObject({
+      snTerminated: [{ drbtoBeReleasedList: [{ drbID: 20, rlcMode: 'rlc-am' }] }],
+    });
+    const dataforwardinginfoTarget = { qosFlowsAcceptedForDataForwardingList: [{ qosFlowIdentifier: 1 }] };
+    const snTerminatedList = [{ pduSessionId: 1, dataforwardinginfoTarget, drbIDsTakenintouse: [20] }];
+    peer.send('SNodeModificationConfirm', {
+      ...ids,
+      pduSessionReleasedSNModConfirm: { snTerminated: snTerminatedList },
+    });
+    expect((await state()).drbIds).toEqual([21]);
+  });
+
+  it.each([
+    ['ciphering', 0, 0x6000],
+    ['integrity', 0x6000, 0],
+  ])(
+    '8.3.3.4 rejects a modification after which the UE has no %s algorithm that the node allows',
+    async (_, ciphering, integrity) => {
+      const { peer, ids } = await secondaryServing({}, { config: { security: { ciphering: ['nea2'] } } });
+      const ueSecurityCapabilities = {
+        nrEncyptionAlgorithms: bitString(ciphering, 16),
+        nrIntegrityProtectionAlgorithms: bitString(integrity, 16),
+        eUtraEncyptionAlgorithms: bitString(0x6000, 16),
+        eUtraIntegrityProtectionAlgorithms: bitString(0x6000, 16),
+      };
+      peer.send('SNodeModificationRequest', { ...ids, cause, ueContextInfoSNModRequest: { ueSecurityCapabilities } });
+      expect((await peer.expect('SNodeModificationRequestReject')).cause).toEqual({
+        radioNetwork: 'encryption-and-or-integrity-protection-algorithms-not-supported',
+      });
+    },
+  );
 
   it('8.3.1.2 follows the Security Result of a split session, also without a Security Indication', async () => {
     const securityResult = {
