@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { addSecondary, releaseSecondary } from '@xnplane/dual-connectivity';
 import { neighbourUp } from '@xnplane/global';
 import { createSctpNode, type SctpNode } from '@xnplane/node';
 import { Actor } from '@xnplane/scenarios';
@@ -138,6 +139,15 @@ describe.concurrent('xnplane ctl', { timeout: 180_000 }, () => {
     expect(run).toMatchObject({ status: 3, stderr: expect.stringContaining('Set XNPLANE_API_TOKEN') });
     expect(existsSync(pcap)).toBe(false);
   });
+});
+
+// Not among those above, whose watchers would see its messages.
+it('lists the UEs of which the node is the secondary', { timeout: 180_000 }, async () => {
+  const ue = await new Actor(neighbour.node).addUe('dual');
+  await neighbour.node.run(addSecondary, { ue, neighbour: 'gnb:001-01:2:22' });
+  expect((await ctl('secondary-ues')).stdout).toMatch(/^xn-\d+ +gnb:001-01:1:22 \(serving\) +nr:001-01:32769 +1\b/m);
+  await neighbour.node.run(releaseSecondary, { ue });
+  expect((await ctl('secondary-ues')).stderr).toContain('There are no UEs');
 });
 
 it('exits with 3 when the node that it watches stops', async () => {
