@@ -49,6 +49,8 @@ function barsRat(
 
 type Rule = readonly [fault: string, bars: (mrl: MobilityRestrictionList, access: Access, use: RatUse) => boolean];
 
+const OUTSIDE_SERVICE_AREA = 'it is outside the service area';
+
 const RULES: readonly Rule[] = [
   [
     'its PLMN is neither the serving nor an equivalent one',
@@ -64,7 +66,7 @@ const RULES: readonly Rule[] = [
     (mrl, access) => ofPlmn(mrl.forbiddenAreaInformation, access)?.forbiddenTACs.includes(access.tac) ?? false,
   ],
   [
-    'it is outside the service area',
+    OUTSIDE_SERVICE_AREA,
     (mrl, access) => {
       const area = ofPlmn(mrl.serviceAreaInformation, access);
       return (
@@ -89,6 +91,11 @@ function faultOf(
 ): string | undefined {
   if (!npnAllows(mrl, access)) return 'it is outside the public and non-public networks that the UE may use';
   return mrl && RULES.find(([, bars]) => bars(mrl, access, use))?.[0];
+}
+
+/** Whether a UE may turn up in a cell by itself. Outside its service area it may still signal, and is still paged. */
+export function mayCampOn(mrl: MobilityRestrictionList | undefined, access: Access): boolean {
+  return [undefined, OUTSIDE_SERVICE_AREA].includes(faultOf(mrl, access));
 }
 
 /** 8.2.1.2, 8.3.1.2: why a cell with these networks cannot be in a UE's SCG. No ARP value lifts the list for an SCG. */

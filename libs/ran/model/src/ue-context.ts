@@ -13,7 +13,7 @@ import type {
 import { z } from 'zod';
 import type { FromAmf } from './from-amf.ts';
 import type { CellName, NodeName, UeId } from './names.ts';
-import type { SecondaryLeg } from './secondary.ts';
+import type { SecondaryLeg, SessionForwarding } from './secondary.ts';
 import type { SecondaryReport } from './secondary-reports.ts';
 import type { SecurityContext } from './security.ts';
 import { type StoredIes, withoutStaleContainer } from './stored-ies.ts';
@@ -49,6 +49,10 @@ export interface Origin {
     | undefined;
   /** The LTM candidates that the source left prepared at other nodes, until this node takes them over (8.6.1). */
   readonly ltmCandidates?: LTMUEAssociationInformationList | undefined;
+  /** Where the UE's data is to be forwarded if it switches to one of those cells (8.6.1.2). */
+  readonly ltmForwarding?:
+    | readonly { readonly cell: CellName; readonly sessions: readonly SessionForwarding[] }[]
+    | undefined;
 }
 
 /** One record for each UE, which all families share. */

@@ -60,7 +60,9 @@ describe('a UE that leaves its master without its secondary', () => {
     await N.run(reportArrival, { ue });
     await expectReleased();
     expect(MS.sent[0]?.pdu.ies).not.toHaveProperty('ueContextKeptIndicator');
-    expect([MS.ladder(), NS.ladder()]).toEqual([RELEASE, []]);
+    // 8.2.6.2: the secondary forwards its data to the new node.
+    const withAddresses = [...RELEASE.slice(0, 2), 'XnUAddressIndication', ...RELEASE.slice(2)];
+    expect([MS.ladder(), NS.ladder()]).toEqual([withAddresses, []]);
   });
 });
 

@@ -136,7 +136,7 @@ export function enterReleased(
 export function advance(state: In<'released'>, self: Self<MasterEvents>, status?: SNStatusTransfer): In<'released'> {
   const { handover, successor } = state.leg;
   if (state.unconfirmed || state.statusDue || state.asked) return state;
-  if (handover) {
+  if (handover && !handover.over) {
     if (!handover.answered)
       self.signal(handover.handover, 'secondaryStopped', status?.drbsSubjectToStatusTransferList ?? []);
     return withLeg(state, { handover: { ...handover, answered: true } });
@@ -259,6 +259,11 @@ export const releasing: On<'releasing'> = {
     for (const slot of ['release', 'change']) self.settle({ result: 'refused', cause }, slot);
     if (leg.successor) self.signal(leg.successor.ref, 'release', { cause: radio('procedure-cancelled'), force: true });
     return enterActive({ ...leg, successor: undefined }, self);
+  },
+  // The secondary still needs the tunnels of the node that the UE has gone to.
+  handoverOver(state, _, self) {
+    const { handover, ue } = state.leg;
+    return withLeg(state, { handover: handover && !self.get(ues, ue) ? { ...handover, over: true } : undefined });
   },
   // 8.3.6.4: without an answer, the master goes on to UE CONTEXT RELEASE.
   response: (state, _, self) => enterReleased(state, state.cause, undefined, self),

@@ -74,8 +74,10 @@ export interface MasterSide extends Leg {
   readonly ltmSecurityId?: number | undefined;
   /** At the target of a handover: the handover, until it has its `secondaryKept`. */
   readonly keeping?: Ref<Pick<LegToHandover, 'secondaryKept'>> | undefined;
-  /** At the source: the handover, until it is over. */
-  readonly handover?: (HandoverToLeg['handingOver'] & { readonly answered?: boolean }) | undefined;
+  /** At the source: the handover, until it is over. It stays, as `over`, if the UE has gone before the release is agreed. */
+  readonly handover?:
+    | (HandoverToLeg['handingOver'] & { readonly answered?: boolean; readonly over?: boolean })
+    | undefined;
 }
 
 /** An addition, with what led to it: a command, a change of secondary, or a handover. */

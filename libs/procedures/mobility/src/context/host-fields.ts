@@ -20,6 +20,10 @@ export const admissionShape = {
   refusals: z
     .array(z.strictObject({ session: sessionIdSchema, flow: flowIdSchema.optional(), cause: causeSchema }))
     .optional(),
+  /** The flows for which only one of their alternative QoS parameter sets can be met. */
+  alternatives: z
+    .array(z.strictObject({ session: sessionIdSchema, flow: flowIdSchema, index: xnapValue('QoSParaSetIndex') }))
+    .optional(),
   /** The host's own forwarding tunnels. Without this list, the node accepts each offer and allocates them. */
   forwarding: z
     .array(z.strictObject({ session: sessionIdSchema, accepted: xnapValue('DataForwardingInfoFromTargetNGRANnode') }))

@@ -41,7 +41,10 @@ export function askedIn(step: Step, request: HandoverRequest, admission: Session
 }
 
 /** 8.2.1.2: an alternative QoS will do only for a flow that lists it, and that has notification control. */
-export function finalAdmission({ admission }: Asked, { refusals = [], alternatives = [] }: Admitted): SessionAdmission {
+export function finalAdmission(
+  { admission }: Pick<Asked, 'admission'>,
+  { refusals = [], alternatives = [] }: Pick<Admitted, 'refusals' | 'alternatives'>,
+): SessionAdmission {
   const unmet = alternatives.flatMap(({ session, flow, index }): Refusal[] => {
     const gbr = admission.admitted
       .find((item) => item.session.pduSessionId === session)

@@ -3,7 +3,7 @@
 import { type AnswerOf, indication, type Outcome, question } from '@xnplane/engine';
 import type { HandoverCommand, HandoverRequest as NgHandoverRequest } from '@xnplane/ngap';
 import type { CellName, KeptSecondary, NodeName, RadioIdentity, UeContext, UeId } from '@xnplane/ran';
-import { drbIdSchema, flowIdSchema, STORED_OF_CONTEXT, sessionIdSchema, someIesOf } from '@xnplane/ran';
+import { drbIdSchema, STORED_OF_CONTEXT, sessionIdSchema, someIesOf } from '@xnplane/ran';
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type {
   Cause,
@@ -118,10 +118,6 @@ export const admitHandover = question<{
       /** The RRC HandoverCommand. */
       rrcCommand: octets,
       ...admissionShape,
-      /** The flows for which only one of their alternative QoS parameter sets can be met. */
-      alternatives: z
-        .array(z.strictObject({ session: sessionIdSchema, flow: flowIdSchema, index: xnapValue('QoSParaSetIndex') }))
-        .optional(),
       /** The DRBs for which DAPS is accepted. */
       daps: z.array(drbIdSchema).optional(),
       /** For an NG handover. */

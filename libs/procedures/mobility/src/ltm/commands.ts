@@ -15,7 +15,7 @@ import { nrCgi } from '../context/nr-cgi.ts';
 import { preparationShape, prepareCandidate } from '../handover/commands.ts';
 import { requireNoProcedure, requireSetOf, requireSettled } from '../handover/under-way.ts';
 import { csiRsShape, taMeasurementSchema } from './host-contract.ts';
-import { preparedOf } from './source.ts';
+import { associationsBeside, forwardingBeside, ltmSetsBeside } from './other-candidates.ts';
 import { takeOverCandidates } from './takeover.ts';
 
 const configurationShape = {
@@ -100,13 +100,14 @@ export const updateLtmConfiguration = command({
   partition: partitionOfUe,
   run(input, step) {
     const { ue, neighbour, security } = input;
-    const { context, sets } = requireSettled(step, ue);
-    const there = sets.filter((set) => set.neighbour === neighbour);
+    const found = requireSettled(step, ue);
+    const there = found.sets.filter((set) => set.neighbour === neighbour);
     requireNoProcedure(ue, there);
     const ies = { ltmUpdatesToCandidateNodeInformation: nodeInformation(input), ...input.ies };
     const set = there.find(({ state }) => state.kind === 'ltm');
-    if (set) step.forward(set.ref, 'update', { security, ies });
-    else takeOverCandidates(step, context, neighbour, ies);
+    const forwarding = forwardingBeside(step, found, neighbour);
+    if (set) step.forward(set.ref, 'update', { security, ies, forwarding });
+    else takeOverCandidates(step, found.context, neighbour, { security: true, ies, forwarding });
   },
 });
 
@@ -138,15 +139,11 @@ export const notifyCellSwitch = command({
   }),
   partition: partitionOfUe,
   run({ ue, cell, tciState, keepCandidates, ies }, step) {
-    const { sets } = requireSettled(step, ue);
-    const set = requireSetOf(sets, cell, 'ltm');
-    const kept = sets.filter((other) => keepCandidates && other !== set && other.state.kind === 'ltm');
+    const found = requireSettled(step, ue);
+    const set = requireSetOf(found.sets, cell, 'ltm');
+    const kept = keepCandidates ? ltmSetsBeside(found, set.neighbour) : [];
     requireNoProcedure(ue, kept);
-    const associations = kept.flatMap(({ state }) =>
-      preparedOf(state).flatMap(({ cell: candidate, targetId }) =>
-        targetId === undefined ? [] : [{ candidateCellID: nrCgi(candidate), lastTargetNGRANnodeUEXnAPID: targetId }],
-      ),
-    );
+    const associations = keepCandidates ? associationsBeside(step, found, set.neighbour) : [];
     step.forward(set.ref, 'switch', {
       cell,
       kept: kept.map(({ ref }) => ref),
@@ -159,7 +156,10 @@ export const notifyCellSwitch = command({
   },
 });
 
-/** 8.6.2 */
+/** maxnoofTAList. */
+const MAX_TA_ITEMS = 8;
+
+/** 8.6.2. More measurements than one message holds go in several. */
 export const transferTaInformation = command({
   name: 'transferTaInformation',
   input: z.strictObject({ neighbour: nodeNameSchema, measurements: z.array(taMeasurementSchema).min(1) }),
@@ -167,15 +167,16 @@ export const transferTaInformation = command({
   run({ neighbour, measurements }, step) {
     const foreign = measurements.find(({ cell }) => !ownCell(step, cell));
     if (foreign) throw new Rejection('not-found', `this node has no cell ${foreign.cell}`);
-    step.sendOn(requireLink(step, neighbour), 'TAInformationTransfer', {
-      tainformationList: measurements.map((one) => ({
-        earlyRACHResourcesRequesterID: one.requester,
-        candidateCellID: nrCgi(one.cell),
-        taValue: one.timingAdvance,
-        preambleIndex: one.preamble,
-        raRNTI: one.raRnti,
-        tagIDPointer: one.tagIdPointer,
-      })),
-    });
+    const link = requireLink(step, neighbour);
+    const items = measurements.map((one) => ({
+      earlyRACHResourcesRequesterID: one.requester,
+      candidateCellID: nrCgi(one.cell),
+      taValue: one.timingAdvance,
+      preambleIndex: one.preamble,
+      raRNTI: one.raRnti,
+      tagIDPointer: one.tagIdPointer,
+    }));
+    for (let first = 0; first < items.length; first += MAX_TA_ITEMS)
+      step.sendOn(link, 'TAInformationTransfer', { tainformationList: items.slice(first, first + MAX_TA_ITEMS) });
   },
 });

@@ -1,10 +1,10 @@
 /** What LTM asks and tells the host. */
 
 import { type AnswerOf, indication, question } from '@xnplane/engine';
-import type { CellName, NodeName, UeId } from '@xnplane/ran';
+import type { Algorithms, CellName, NodeName, UeId } from '@xnplane/ran';
 import { nrCellSchema } from '@xnplane/ran';
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
-import type { CellSwitchNotification, LTMConfigurationUpdate } from '@xnplane/xnap';
+import type { CellSwitchNotification, LTMConfigurationUpdate, SecurityResult } from '@xnplane/xnap';
 import { z } from 'zod';
 import { refusal } from '../context/host-fields.ts';
 
@@ -41,6 +41,12 @@ export const admitLtmUpdate = question<{
   readonly neighbour: NodeName;
   /** Whether the neighbour has become the serving node, and takes the candidates over. */
   readonly newServingNode: boolean;
+  /** For each candidate: the algorithms and the user plane protection that it will have once the update is admitted. */
+  readonly security: readonly {
+    readonly ue: UeId;
+    readonly algorithms: Algorithms;
+    readonly results: readonly { readonly session: number; readonly result: SecurityResult }[];
+  }[];
   readonly update: LTMConfigurationUpdate;
 }>()(
   'admitLtmUpdate',
@@ -50,7 +56,14 @@ export const admitLtmUpdate = question<{
       admit: z.literal(true),
       /** The candidate configurations that the update has changed. */
       configurations: z
-        .array(z.strictObject({ cell: nrCellSchema, ...configurationShape }))
+        .array(
+          z.strictObject({
+            cell: nrCellSchema,
+            ...configurationShape,
+            /** The RRC ltm-CSI-ReportConfig, for early CSI acquisition. */
+            csiReport: octets.optional(),
+          }),
+        )
         .max(8)
         .optional(),
       ies: xnapIes('LTMConfigurationUpdateAcknowledge').optional(),

@@ -39,6 +39,7 @@ import {
   sendRequests,
 } from '../handover/candidates.ts';
 import { csiRsAnswered, csiRsRequest } from './csi-rs.ts';
+import { type CellForwarding, forwardingItems, MAX_LTM_CELLS } from './forwarding.ts';
 import type { CsiRs } from './host-contract.ts';
 
 export interface HandedOn {
@@ -58,6 +59,8 @@ export interface Update {
   /** Whether to send a key for each cell, and the UE's security information. */
   readonly security: boolean;
   readonly ies: Partial<LTMConfigurationUpdate>;
+  /** The tunnels of the UE's candidates at other nodes. */
+  readonly forwarding?: readonly CellForwarding[] | undefined;
 }
 
 export interface LtmSourceEvents extends CandidateWaits, HandedOn {
@@ -155,7 +158,7 @@ function conclude<O extends Outcome>(state: LtmCandidates, outcome: O, self: Sel
 export function sendUpdate(
   state: LtmCandidates,
   ngranNode2ID: PeerId | undefined,
-  { security, ies }: Update,
+  { security, ies, forwarding = [] }: Update,
   self: Self<LtmSourceEvents>,
   lastIds?: ReadonlyMap<CellName, number>,
 ): LtmCandidates {
@@ -171,10 +174,17 @@ export function sendUpdate(
       ...ofHost.find((item) => sameCell(item.candidateCellID, candidateCellID)),
     };
   });
-  const cells = [
+  const isAmong = (items: typeof ofHost, { candidateCellID }: (typeof own)[number]): boolean =>
+    items.some((one) => sameCell(one.candidateCellID, candidateCellID));
+  const others = forwardingItems(forwarding);
+  const named = [
     ...own,
-    ...ofHost.filter((item) => !own.some((one) => sameCell(one.candidateCellID, item.candidateCellID))),
+    ...ofHost
+      .filter((item) => !isAmong(own, item))
+      .map((item) => ({ ...others.find((one) => isAmong([item], one)), ...item })),
   ];
+  const room = Math.max(0, MAX_LTM_CELLS - named.length);
+  const cells = [...named, ...others.filter((item) => !isAmong(named, item)).slice(0, room)];
   self.send('LTMConfigurationUpdate', {
     ltmueSecurityInformation: ue && securityOf(ue),
     ...ies,

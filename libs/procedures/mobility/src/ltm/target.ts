@@ -19,10 +19,21 @@ import {
   type Self,
   type Step,
 } from '@xnplane/engine';
-import { type CellName, cellName, HOST_LATE, type UeId, ues, updateUe } from '@xnplane/ran';
+import {
+  type CellName,
+  cellName,
+  HOST_LATE,
+  isXnHandoverBarred,
+  ownCell,
+  pick,
+  type UeId,
+  ues,
+  updateUe,
+} from '@xnplane/ran';
 import { reportLogicalError } from '@xnplane/signalling';
 import type { Cause, LTMConfigurationUpdate } from '@xnplane/xnap';
 import { nrCgi } from '../context/nr-cgi.ts';
+import { securityResults } from '../context/sessions.ts';
 import {
   awaitArrival,
   type CellEvents,
@@ -34,6 +45,7 @@ import {
   type TargetCells,
 } from '../handover/target-cells.ts';
 import { csiRsAsked, csiRsResponse } from './csi-rs.ts';
+import { withUpdatedForwarding } from './forwarding.ts';
 import {
   activateCsiRs,
   admitLtmUpdate,
@@ -69,21 +81,34 @@ export const ltmAtTarget = {
     if (next.cells.length === 0) return sendUpdateFailure(next, UNKNOWN, self);
     const cells = preparedCells(next);
     for (const held of cells) {
-      updateUe(self, held.ue, (ue) => withUpdatedSecurity(self, ue, update) ?? {});
+      updateUe(self, held.ue, (ue) => ({
+        ...withUpdatedSecurity(self, ue, update),
+        origin: withUpdatedForwarding(self, ue.origin, update),
+      }));
       awaitArrival(next, held, self);
     }
     const configurations = (answer.configurations ?? [])
       .filter(({ cell }) => cells.some((held) => held.cell === cell))
-      .map(({ cell, configuration, complete }) => ({
+      .map(({ cell, configuration, complete, csiReport }) => ({
         candidateCellID: nrCgi(cell),
         ltmCandidateConfiguration: configuration,
         completeCandidateConfigurationIndicator: complete ? ('complete' as const) : undefined,
+        csiRSReportConfigurationForEarlyCSIAcquisition: csiReport,
       }));
     self.send('LTMConfigurationUpdateAcknowledge', {
       ltmUpdatesFromCandidateCellInformationList: configurations.length > 0 ? configurations : undefined,
       ...answer.ies,
       ...idsOf(next, self),
     });
+    // 8.6.4: the cancel of a cell that has gone went to an earlier serving node, or to none.
+    const gone = handover.cells.length === 0 ? goneCells(self, update, cells) : [];
+    if (gone.length > 0)
+      self.send('LTMCancel', {
+        sourceNGRANnodeUEXnAPID: next.sourceId,
+        targetNGRANnodeUEXnAPID: self.localId,
+        cause: { radioNetwork: 'resource-optimisation' },
+        ltmCandidateCellsToBeCancelledList: gone.map((cell) => ({ targetCellID: nrCgi(cell) })),
+      });
     return next;
   },
   takenOver(handover, ue, self) {
@@ -163,6 +188,8 @@ export function takeUpdate(
     return handover;
   }
   const newServingNode = handover.cells.length === 0;
+  if (newServingNode && isXnHandoverBarred(self, self.neighbour))
+    return sendUpdateFailure(handover, { radioNetwork: 'handover-target-not-allowed' }, self);
   const cells = newServingNode ? namedIn(self, update).map(({ held }) => held) : preparedCells(handover);
   const [first] = cells;
   // 8.6.1.3: an update cannot be accepted without a candidate, or if a candidate could not be protected after it.
@@ -172,8 +199,13 @@ export function takeUpdate(
     const cause = context ? securityFault(self, context, update) : UNKNOWN;
     if (cause) return sendUpdateFailure(handover, cause, self);
   }
+  const security = cells.flatMap(({ ue }) => {
+    const before = self.get(ues, ue);
+    const after = before && withUpdatedSecurity(self, before, update);
+    return after ? [{ ue, algorithms: after.security.algorithms, results: securityResults(self, after) }] : [];
+  });
   self.serve(first.ue);
-  self.ask(admitLtmUpdate, { candidates: handles(cells), neighbour: self.neighbour, newServingNode, update });
+  self.ask(admitLtmUpdate, { candidates: handles(cells), neighbour: self.neighbour, newServingNode, security, update });
   return { ...handover, update };
 }
 
@@ -198,13 +230,24 @@ function namedIn(step: Step, update: LTMConfigurationUpdate): { key: string; hel
   return [...new Map(found.map((one) => [one.held.cell, one])).values()];
 }
 
+/** Our cells that a new serving node takes for prepared, and that are not. */
+function goneCells(step: Step, update: LTMConfigurationUpdate, held: readonly TargetCell[]): CellName[] {
+  return (update.ltmUpdatesToCandidateCellInformationList ?? [])
+    .map(({ candidateCellID: nr }) => cellName({ nr }))
+    .filter((cell) => ownCell(step, cell) && !held.some((one) => one.cell === cell));
+}
+
 /** The records move in one commit, so the cell's earlier association cannot free what has become ours. */
 function takeOver(handover: LtmWaiting, update: LTMConfigurationUpdate, self: Self<LtmTargetEvents>): LtmWaiting {
   return namedIn(self, update).reduce((next, { key, held }) => {
     self.remove(ltmCells, key);
     // The only association of an expected UE is the target's that has held the cell so far.
     for (const ref of self.get(ues, held.ue)?.mobility ?? []) self.signal(ref as typeof self.ref, 'takenOver', held.ue);
-    updateUe(self, held.ue, () => ({ mobility: [self.ref], origin: { neighbour: self.neighbour } }));
+    updateUe(self, held.ue, ({ origin }) => ({
+      mobility: [self.ref],
+      // What the last source said of its own handover ends here. What this node admitted, and the tunnels, stay.
+      origin: { ...(origin && pick(origin, ['alternatives', 'ltmForwarding'])), neighbour: self.neighbour },
+    }));
     return awaitArrival(next, { ...held, hasStatus: false, dataCollection: undefined }, self);
   }, handover);
 }

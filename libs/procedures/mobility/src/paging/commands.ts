@@ -4,22 +4,25 @@
  *   RAN PAGING | RAN MULTICAST GROUP PAGING ──▶     to each neighbour that serves a part of the area
  */
 import { command, Rejection, type Step } from '@xnplane/engine';
-import { partitionOfUe, requireLink, requireUe, ueIdSchema } from '@xnplane/ran';
+import { partitionOfUe, plmnIdentity, requireLink, requireUe, servingAccess, ueIdSchema } from '@xnplane/ran';
 import { type Outbound, xnapIes, xnapValue } from '@xnplane/signalling';
 import type { RANPagingArea } from '@xnplane/xnap';
 import { z } from 'zod';
-import { areaSchema, neighboursIn, ownCellsIn, pagingArea } from './area.ts';
+import { areaSchema, neighboursIn, ownCellsIn, pagingArea, type Usable } from './area.ts';
+import { restrictionsOf, usableForGroup, usableUnder } from './audience.ts';
+import { pagingIesOf } from './core-assistance.ts';
 import { identityIndex, type Paged } from './host-contract.ts';
 
 function page<Name extends 'RANPaging' | 'RANMulticastGroupPaging'>(
   step: Step,
   area: RANPagingArea,
+  usable: Usable,
   type: Name,
   ies: Outbound<Name>,
 ): Paged {
-  const neighbours = neighboursIn(step, area);
+  const neighbours = neighboursIn(step, area, usable);
   for (const neighbour of neighbours) step.sendOn(requireLink(step, neighbour), type, ies);
-  return { result: 'paged', neighbours, cells: ownCellsIn(step, area) };
+  return { result: 'paged', neighbours, cells: ownCellsIn(step, area, usable) };
 }
 
 export const pageUe = command({
@@ -34,19 +37,22 @@ export const pageUe = command({
   }),
   partition: partitionOfUe,
   run({ ue, area, identityIndex: indexLength10, drx, priority, ies }, step) {
-    const { suspension, stored } = requireUe(step, ue);
+    const context = requireUe(step, ue);
+    const { suspension } = context;
     if (suspension === undefined) throw new Rejection('wrong-state', `${ue} is not inactive`);
-    const ranPagingArea = pagingArea(step, area);
-    const pniNpnInformation = stored.mrl?.npnMobilityInformation?.pniNpnMobilityInformation;
+    const ranPagingArea = pagingArea(area, servingAccess(step, context)?.plmn ?? context.guami.plmnID);
+    const mrl = restrictionsOf(step, context);
+    const pniNpnInformation = mrl?.npnMobilityInformation?.pniNpnMobilityInformation;
     const assistance = {
       ...(pniNpnInformation && { npnPagingAssistanceInformation: { pniNpnInformation } }),
       ...ies?.assistanceDataForRANPaging,
     };
-    return page(step, ranPagingArea, 'RANPaging', {
+    return page(step, ranPagingArea, usableUnder(mrl), 'RANPaging', {
       ueIdentityIndexValue: { indexLength10 },
       ueranPagingIdentity: { iRNTIFull: suspension.iRnti },
       pagingDRX: drx,
       pagingPriority: priority,
+      ...pagingIesOf(context.fromAmf),
       ...ies,
       assistanceDataForRANPaging: Object.keys(assistance).length > 0 ? assistance : undefined,
       ranPagingArea,
@@ -64,9 +70,9 @@ export const pageMulticastGroup = command({
   }),
   partition: ({ session }, topology) => topology.byKey('global', `${session.tmgi}`),
   run({ session, area, members }, step) {
-    const multicastRANPagingArea = pagingArea(step, area);
+    const multicastRANPagingArea = pagingArea(area, plmnIdentity(step.config.node.plmn));
     const occasions = new Map(members.map((member) => [`${member.identityIndex}/${member.drx}`, member]));
-    return page(step, multicastRANPagingArea, 'RANMulticastGroupPaging', {
+    return page(step, multicastRANPagingArea, usableForGroup(session), 'RANMulticastGroupPaging', {
       mbsSessionID: session,
       ueIdentityIndexListMBSGroupPaging: [...occasions.values()].map(({ identityIndex: index, drx }) => ({
         ueIdentityIndexListMBSGroupPagingValue: { ueIdentityIndexValueMBSGroupPaging: index },

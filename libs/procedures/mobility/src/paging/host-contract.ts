@@ -16,7 +16,7 @@ export interface Paged {
 
 interface Requested<Paging> {
   readonly neighbour: NodeName;
-  /** Our cells in the area that are switched on. Without any, the host is not told. */
+  /** Our cells in the area that are switched on, and open to those paged. Without any, the host is not told. */
   readonly cells: readonly CellName[];
   readonly paging: Paging;
 }

@@ -7,53 +7,16 @@ import {
   historyOnLeaving,
   pick,
   type Session,
-  type StoredIes,
   type UeContext,
   type UeId,
 } from '@xnplane/ran';
 import type { Inbound, Outbound } from '@xnplane/signalling';
-import type { ASSecurityInformation, RetrieveUEContextResponse, UEContextInfoRetrUECtxtResp } from '@xnplane/xnap';
+import type { ASSecurityInformation, PDUSessionResourcesToBeSetupItem, RetrieveUEContextResponse } from '@xnplane/xnap';
 import { storedOnArrival } from '../context/arriving-ies.ts';
 import { sessionsToSend } from '../context/sessions.ts';
+import { referenceAtSecondary } from '../handover/secondary-node.ts';
+import { OF_CONTEXT, OF_RESPONSE } from './carried-ies.ts';
 import type { FinalDecision } from './host-contract.ts';
-
-/** The stored IEs that go in UE Context Information. The restriction list goes there too, under another name. */
-const OF_CONTEXT = [
-  'indexToRatFrequencySelectionPriority',
-  'fiveGCMobilityRestrictionListContainer',
-  'nrueSidelinkAggregateMaximumBitRate',
-  'lteueSidelinkAggregateMaximumBitRate',
-  'ueRadioCapabilityID',
-  'mbsSessionInformationList',
-  'fiveGProSeUEPC5AggregateMaximumBitRate',
-  'ueSliceMaximumBitRateList',
-  'nra2xuepc5AggregateMaximumBitRate',
-  'ltea2xuepc5AggregateMaximumBitRate',
-  'emergencyServiceSupport',
-] as const satisfies readonly (keyof StoredIes & keyof UEContextInfoRetrUECtxtResp)[];
-
-/** The stored IEs at the top of the response, which has no IE for the IAB Authorization Status. */
-const OF_RESPONSE = [
-  'traceActivation',
-  'maskedIMEISV',
-  'locationReportingInformation',
-  'nrv2xServicesAuthorized',
-  'ltev2xServicesAuthorized',
-  'pc5QoSParameters',
-  'ueHistoryInformationFromTheUE',
-  'mdtplmnList',
-  'iabNodeIndication',
-  'timeSynchronizationAssistanceInformation',
-  'qmcConfigInfo',
-  'fiveGProSeAuthorized',
-  'fiveGProSePC5QoSParameters',
-  'aerialUESubscriptionInformation',
-  'nra2xServicesAuthorized',
-  'ltea2xServicesAuthorized',
-  'a2xpc5QoSParameters',
-  'mobileIABAuthorizationStatus',
-  'slPositioningRangingServicesInfo',
-] as const satisfies readonly (keyof StoredIes & keyof RetrieveUEContextResponse)[];
 
 export function retrieveResponse(
   self: Self,
@@ -62,6 +25,10 @@ export function retrieveResponse(
   key: ASSecurityInformation,
   host: FinalDecision & { readonly decision: 'relocate' },
 ): Outbound<'RetrieveUEContextResponse'> {
+  const sessions = sessionsToSend(ue, host.forwarding).map((item): PDUSessionResourcesToBeSetupItem => {
+    const own = host.sessionIes?.filter(({ session }) => session === item.pduSessionId) ?? [];
+    return Object.assign({}, item, ...own.map(({ ies }) => ies));
+  });
   return {
     guami: ue.guami,
     ueContextInfoRetrUECtxtResp: {
@@ -70,14 +37,17 @@ export function retrieveResponse(
       ueSecurityCapabilities: ue.security.capabilities,
       securityInformation: key,
       ueAMBR: ue.ambr,
-      pduSessionResourcesToBeSetupList: sessionsToSend(ue, host.forwarding),
+      pduSessionResourcesToBeSetupList: sessions,
       rrcContext: host.rrcContext,
       mobilityRestrictionList: ue.stored.mrl,
       noPDUSessionIndication: ue.sessions.length === 0 ? 'true' : undefined,
       ...pick(ue.stored, OF_CONTEXT),
+      ...host.contextIes,
     },
     // 8.2.4.2 has the history for a re-establishment only.
     ueHistoryInformation: request.ueContextID.rrrcReestablishment && historyOnLeaving(ue, self.now),
+    // 8.2.12.1: only a UE that resumes can keep its secondary node.
+    ueContextRefAtSNHORequest: request.ueContextID.rrcResume && referenceAtSecondary(self, ue.id),
     ...pick(ue.stored, OF_RESPONSE),
     ...host.ies,
     newNGRANnodeUEXnAPID: request.newNGRANnodeUEXnAPID,

@@ -9,6 +9,7 @@ import {
   type NodeName,
   type RadioIdentity,
   sessionIdSchema,
+  someIesOf,
   suspensionSchema,
   type UeContext,
   type UeId,
@@ -22,15 +23,28 @@ import type {
   RetrieveUEContextRequest,
   RetrieveUEContextResponse,
   SDTTerminationRequest,
+  SecurityResult,
   XnUAddressIndication,
 } from '@xnplane/xnap';
 import { z } from 'zod';
 import { admissionShape, departureShape, refusal } from '../context/host-fields.ts';
+import { reportSchema } from '../context/sent-messages.ts';
+import { sourceContributionShape } from '../handover/host-contract.ts';
+import { OF_CONTEXT } from './carried-ies.ts';
 
 const relocate = z.strictObject({
   decision: z.literal('relocate'),
   ...departureShape,
   ies: xnapIes('RetrieveUEContextResponse').optional(),
+  /** For UE Context Information, in this response only: positioning, and the MRBs with their progress, go here. */
+  contextIes: someIesOf('UEContextInfoRetrUECtxtResp', [
+    ...OF_CONTEXT,
+    'mobilityRestrictionList',
+    'positioningInformation',
+    'nrpPaPositioningInformation',
+  ]).optional(),
+  sessionIes: sourceContributionShape.sessionIes,
+  report: reportSchema,
 });
 
 /** The UE goes back to RRC_INACTIVE, and its context stays here. */
@@ -67,6 +81,7 @@ const smallData = z.strictObject({
         pdcpSnLength: z.enum(['v12bits', 'v18bits']).default('v18bits'),
         /** Without it, the node allocates one. */
         uplink: xnapValue('UPTransportLayerInformation').optional(),
+        ies: someIesOf('SDTDRBsToBeSetupListItem', ['drbQoS', 'pdcpSNLength', 'flowsMappedToDRBList']).optional(),
       }),
     )
     .max(32)
@@ -92,6 +107,8 @@ export const decideRetrieval = question<{
   readonly cell: CellName | undefined;
   readonly target: RadioIdentity | undefined;
   readonly request: RetrieveUEContextRequest;
+  /** Present if the restriction list bars the UE from the new cell. `relocate` and `small-data` then fail with this cause. */
+  readonly restricted?: Cause | undefined;
   /** Present when the host is asked a second time, after `small-data`. */
   readonly smallDataEnd?: SmallDataEnd | undefined;
 }>()(
@@ -110,12 +127,42 @@ export const admitRetrieval = question<{
   readonly neighbour: NodeName;
   readonly context: UeContext;
   readonly refused: readonly PDUSessionResourcesNotAdmittedItem[];
+  /** Whether the UE may be selected for management based MDT here. */
+  readonly managementMdt: boolean;
+  /** For each admitted session with a Security Indication: what the core will be told, and so what the host must do. */
+  readonly securityResults: readonly { readonly session: number; readonly result: SecurityResult }[];
   readonly response: RetrieveUEContextResponse;
 }>()(
   'admitRetrieval',
   z.discriminatedUnion('admit', [
     refusal,
-    z.strictObject({ admit: z.literal(true), ...admissionShape, ies: xnapIes('XnUAddressIndication').optional() }),
+    z.strictObject({
+      admit: z.literal(true),
+      ...admissionShape,
+      ies: xnapIes('XnUAddressIndication').optional(),
+      /** For single admitted sessions. */
+      sessionIes: z
+        .array(
+          z.strictObject({
+            session: sessionIdSchema,
+            ies: someIesOf('XnUAddressInfoperPDUSessionItem', [
+              'secondarydataForwardingInfoFromTargetList',
+              'drbIDsTakenintouse',
+            ]),
+          }),
+        )
+        .optional(),
+      /** For single DRBs whose data is forwarded. */
+      drbIes: z
+        .array(
+          z.strictObject({
+            drb: drbIdSchema,
+            ies: someIesOf('DataForwardingResponseDRBItem', ['dlForwardingUPTNL', 'ulForwardingUPTNL']),
+          }),
+        )
+        .optional(),
+      report: reportSchema,
+    }),
   ]),
 );
 export type NewDecision = AnswerOf<typeof admitRetrieval>;
@@ -159,6 +206,14 @@ export const smallDataStarted = indication<{
 export const smallDataTransferred = indication<{ readonly ue: UeId; readonly rrcContainer: Uint8Array }>(
   'smallDataTransferred',
 );
+
+/** For a host that has answered with `report: true`. It has the old node's message, or the new node's. */
+export const retrievalMessageSent = indication<{
+  readonly ue: UeId;
+  readonly neighbour: NodeName;
+  readonly response?: RetrieveUEContextResponse;
+  readonly indication?: XnUAddressIndication;
+}>('retrievalMessageSent');
 
 /** At the old node only for a UE that it has verified. */
 export const retrievalEnded = indication<{

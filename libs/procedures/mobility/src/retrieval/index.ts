@@ -7,6 +7,7 @@ import {
   forwardingAddressesIndicated,
   retrievalConfirmed,
   retrievalEnded,
+  retrievalMessageSent,
   smallDataStarted,
   smallDataTransferred,
 } from './host-contract.ts';
@@ -22,6 +23,7 @@ export {
   requestSmallDataTermination,
   retrievalConfirmed,
   retrievalEnded,
+  retrievalMessageSent,
   retrieveUeContext,
   smallDataStarted,
   smallDataTransferred,
@@ -44,4 +46,5 @@ export const retrievalDefinitions: readonly Definition[] = [
   smallDataStarted,
   smallDataTransferred,
   retrievalEnded,
+  retrievalMessageSent,
 ];

@@ -29,11 +29,10 @@ import {
 } from '@xnplane/engine';
 import {
   addUe,
-  admitSessions,
   type CellName,
-  chooseAlgorithms,
   freeTunnels,
   HOST_LATE,
+  networksOfOwnCell,
   ownCell,
   type PathSwitchEvents,
   removeUe,
@@ -44,27 +43,29 @@ import {
   type UeId,
   ues,
   updateUe,
-  withRefusals,
 } from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
 import type {
   Cause,
+  PDUSetbasedHandlingIndicator,
   RetrieveUEContextFailure,
   RetrieveUEContextRequest,
   SDTTerminationRequest,
   SNStatusTransfer,
 } from '@xnplane/xnap';
 import { type Arrival, detach, isKnownToPeer, markArrived } from '../context/associations.ts';
-import { forwardingFor } from '../context/forwarding.ts';
+import { allowsManagementMdt } from '../context/mdt.ts';
 import {
-  isIabNode,
-  NO_SESSIONS,
   nothingAdmitted,
   pduSetHandling,
   type SessionAdmission,
+  securityResults,
   sessionsToKeep,
 } from '../context/sessions.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';
+import { finalAdmission } from '../handover/acknowledge.ts';
+import { addressIndication, sessionsIndicated } from './addresses.ts';
+import { judgeResponse, sessionsIn } from './admission.ts';
 import { retrievedUe } from './context-transfer.ts';
 import {
   admitRetrieval,
@@ -72,6 +73,7 @@ import {
   type NewDecision,
   type RelayDecision,
   retrievalEnded,
+  retrievalMessageSent,
 } from './host-contract.ts';
 import { sendRrc, takeRrc, withKnownSrbs } from './small-data.ts';
 
@@ -97,7 +99,11 @@ export type NewRetrieval =
   | (Retrieval & { readonly name: 'requesting' })
   | (Retrieval & { readonly name: 'considering'; readonly oldId: PeerId; readonly drbs: readonly number[] })
   | (Retrieval & { readonly name: 'relaying'; readonly oldId: PeerId })
-  | (Retrieved & { readonly name: 'admitting'; readonly admission: SessionAdmission })
+  | (Retrieved & {
+      readonly name: 'admitting';
+      readonly admission: SessionAdmission;
+      readonly pduSets?: PDUSetbasedHandlingIndicator | undefined;
+    })
   | (Retrieved & { readonly name: 'retrieved' })
   | (Retrieved & { readonly name: 'arrived' })
   | (Retrieved & { readonly name: 'switching' });
@@ -232,7 +238,9 @@ function takePartialContext(
   if (!self.config.mobility.relaySmallData)
     return refuseRelay(retrieval, oldId, { radioNetwork: 'bearer-option-not-supported' }, self);
   const drbs = context.drbsToBeSetup ?? [];
-  const slices = slicesOf(self, ownCell(self, retrieval.cell)?.tac ?? -1);
+  const cell = ownCell(self, retrieval.cell);
+  // A partial context does not name the UE's PLMN, so each tracking area of a shared cell counts.
+  const slices = (cell ? [cell, ...networksOfOwnCell(cell)] : []).flatMap(({ tac }) => slicesOf(self, tac));
   // The acknowledge cannot refuse single DRBs.
   if (!drbs.every(({ sNssai }) => slices.some((slice) => sameSlice(slice, sNssai))))
     return refuseRelay(retrieval, oldId, { radioNetwork: 'slice-not-supported-by-NG-RAN' }, self);
@@ -256,71 +264,71 @@ function refuseRelay(
   return { ...retrieval, name: 'requesting' };
 }
 
-/**
- * A context is taken unless the UE cannot be served: without the old node's id, its cell, an algorithm, a session or
- * room for it. No message refuses a context. Without our UE CONTEXT RELEASE, the old node keeps it.
- */
+/** No message refuses a context that cannot be served. Without our UE CONTEXT RELEASE, the old node keeps it. */
 function takeResponse(
   retrieval: Retrieval,
   response: Inbound<'RetrieveUEContextResponse'>,
   self: Self<NewEvents>,
 ): Next<NewRetrieval> {
   const oldId = response.oldNGRANnodeUEXnAPID;
-  const info = response.ueContextInfoRetrUECtxtResp;
   const { ue } = retrieval;
-  const cell = ownCell(self, retrieval.cell);
-  const algorithms = chooseAlgorithms(self.config, info.ueSecurityCapabilities);
   const notAdmitted = (cause: Cause): Next<NewRetrieval> => end('not-admitted', { cause });
   if (oldId === undefined) return end('failed', { cause: SEMANTIC_ERROR });
   if (self.get(ues, ue)) return end('failed', { reason: `there is already a UE ${ue}` });
-  if (cell === undefined) return notAdmitted({ radioNetwork: 'cell-not-available' });
-  if (algorithms === undefined)
-    return notAdmitted({ radioNetwork: 'encryption-and-or-integrity-protection-algorithms-not-supported' });
-  const admission =
-    isIabNode(response) && info.noPDUSessionIndication
-      ? NO_SESSIONS
-      : admitSessions(self, cell.tac, algorithms, info.pduSessionResourcesToBeSetupList);
-  const cause = nothingAdmitted(admission);
-  if (cause) return notAdmitted(cause);
+  const verdict = judgeResponse(self, retrieval.cell, response);
+  if (verdict.cause) return notAdmitted(verdict.cause);
+  const { algorithms, admission } = verdict;
   const context = retrievedUe(self, retrieval, response, algorithms, sessionsToKeep(admission));
   if (!addUe(self, context)) return notAdmitted({ radioNetwork: 'no-radio-resources-available' });
   self.bind(oldId);
   self.stop('guard');
   self.stop('admitSmallData');
-  self.ask(admitRetrieval, { ue, neighbour: self.neighbour, context, refused: admission.refused, response });
+  self.ask(admitRetrieval, {
+    ue,
+    neighbour: self.neighbour,
+    context,
+    refused: admission.refused,
+    managementMdt: allowsManagementMdt(self, context),
+    securityResults: securityResults(self, context),
+    response,
+  });
+  const pduSets = pduSetHandling(self, sessionsIn(response));
   const namesSecondary = response.ueContextRefAtSNHORequest !== undefined;
-  return { ...retrieval, name: 'admitting', oldId, admission, namesSecondary, awaitsStatus: retrieval.reestablishment };
+  return {
+    ...retrieval,
+    name: 'admitting',
+    oldId,
+    admission,
+    pduSets,
+    namesSecondary,
+    awaitsStatus: retrieval.reestablishment,
+  };
 }
 
 function admit(
-  { admission: allowed, ...retrieval }: NewRetrieval & { readonly name: 'admitting' },
+  { admission: allowed, pduSets, ...retrieval }: NewRetrieval & { readonly name: 'admitting' },
   decision: NewDecision | undefined,
   self: Self<NewEvents>,
 ): Next<NewRetrieval> {
   if (decision === undefined) return end('host-late');
   if (!decision.admit) return end('not-admitted', { cause: decision.cause });
-  const admission = withRefusals(allowed, decision.refusals ?? []);
+  const admission = finalAdmission({ admission: allowed }, decision);
   const cause = nothingAdmitted(admission);
   if (cause) return end('not-admitted', { cause });
   const { ue, oldId } = retrieval;
   const sessions = sessionsToKeep(admission);
   if (admission !== allowed) updateUe(self, ue, () => ({ sessions }));
+  const { alternatives } = decision;
+  if (alternatives?.length) updateUe(self, ue, ({ origin }) => ({ origin: origin && { ...origin, alternatives } }));
   const tunnels = new TunnelAllocator(self);
-  const forwarding = admission.admitted.flatMap(({ session }) => {
-    const accepted = forwardingFor(session, decision.forwarding, tunnels);
-    return accepted ? [{ pduSessionID: session.pduSessionId, dataForwardingInfoFromTargetNGRANnode: accepted }] : [];
-  });
-  const mbsOnly = forwarding.length === 0 && decision.ies?.mbsSessionInformationResponseList !== undefined;
-  if (forwarding.length > 0 || mbsOnly || decision.ies?.xnUAddressInfoperPDUSessionList) {
-    self.send('XnUAddressIndication', {
-      // The list cannot be empty, and is ignored in an indication for MBS only (9.1.1.11).
-      xnUAddressInfoperPDUSessionList: forwarding.length > 0 ? forwarding : [{ pduSessionID: 0 }],
-      mbsDataForwardingIndicator: mbsOnly && !decision.ies?.xnUAddressInfoperPDUSessionList ? 'mbs-only' : undefined,
-      pduSetbasedHandlingIndicator: pduSetHandling(self, sessions),
-      ...decision.ies,
-      ...idsOf(oldId, self),
-    });
+  // A state that an earlier release stored has no `pduSets`.
+  const addresses = addressIndication(admission, pduSets ?? pduSetHandling(self, sessions), decision, tunnels);
+  if (addresses) {
+    const indication = { ...addresses, ...idsOf(oldId, self) };
+    self.send('XnUAddressIndication', indication);
+    if (decision.report) self.tell(retrievalMessageSent, { ue, neighbour: self.neighbour, indication });
   }
+  const forwarding = sessionsIndicated(addresses);
   self.start('guard', self.config.timersMs.relocOverall);
   self.settle({ result: 'retrieved', ue, forwarding });
   // TS 38.300 9.2.3.3: the status follows the forwarding addresses.

@@ -11,6 +11,8 @@
  *   SN STATUS TRANSFER ◀──                     re-establishment
  *   ──▶ RETRIEVE UE CONTEXT CONFIRM            where the response named a secondary node
  *   ──▶ UE CONTEXT RELEASE
+ *
+ * The UE's secondary node is released at the confirm, which says whether it is kept, or else before the status is sent.
  */
 
 import {
@@ -21,6 +23,7 @@ import {
   ignore,
   machine,
   type Next,
+  type Ref,
   Rejection,
   type Result,
   receiver,
@@ -31,9 +34,11 @@ import {
   freeTunnels,
   HOST_LATE,
   keyForTarget,
+  type LegToHandover,
   type RadioIdentity,
   removeUe,
   rntiKeysOf,
+  type SessionForwarding,
   TunnelAllocator,
   type UeContext,
   type UeId,
@@ -45,7 +50,17 @@ import type { Inbound } from '@xnplane/signalling';
 import type { Cause, PartialUEContextTransfer } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer, otherAssociations } from '../context/associations.ts';
 import { canMove } from '../context/sessions.ts';
-import { type Status, sendStatus } from '../context/status.ts';
+import type { Status } from '../context/status.ts';
+import {
+  endParting,
+  type Parting,
+  partingOf,
+  releaseSecondary,
+  sendStatusOrWait,
+  sendWaitingStatus,
+  servingLeg,
+} from '../handover/secondary-node.ts';
+import { sessionsIndicated } from './addresses.ts';
 import { retrieveResponse } from './context-transfer.ts';
 import {
   decideRetrieval,
@@ -54,11 +69,13 @@ import {
   type OldDecision,
   retrievalConfirmed,
   retrievalEnded,
+  retrievalMessageSent,
   type SmallDataDecision,
   type SmallDataEnd,
   smallDataStarted,
 } from './host-contract.ts';
 import { newCellOf, uesNamedBy } from './identify.ts';
+import { restrictionAtNeighbour } from './restrictions.ts';
 import { partialContext, sendRrc, takeRrc } from './small-data.ts';
 
 type Request = Inbound<'RetrieveUEContextRequest'>;
@@ -71,21 +88,31 @@ interface Retrieval {
   readonly teids: readonly number[];
 }
 
+interface Relocating extends Retrieval {
+  readonly name: 'relocating';
+  /** The UE's secondary node, if the response named it. */
+  readonly namedLeg?: Ref | undefined;
+  /** The new node's tunnels, which the secondary node needs too. */
+  readonly forwarding?: readonly SessionForwarding[] | undefined;
+  readonly secondary?: Parting | undefined;
+}
+
 /** Until the host has verified the MAC-I, the request has no effect on the UE. */
 export type OldRetrieval =
   | (Retrieval & { readonly name: 'verifying'; readonly others: readonly UeId[] })
   | (Retrieval & { readonly name: 'offering'; readonly transfer: PartialUEContextTransfer })
   | (Retrieval & { readonly name: 'anchoring' })
   | (Retrieval & { readonly name: 'concluding' })
-  | (Retrieval & { readonly name: 'relocating' });
+  | Relocating;
 
-export interface OldEvents {
+export interface OldEvents extends Pick<LegToHandover, 'secondaryStopped'> {
   decideRetrieval: Answered<OldDecision>;
   conclude: FinalDecision;
   transferRrc: Uint8Array;
   transferStatus: Status;
-  /** The only timer. It bounds whatever the current state waits for. */
+  /** It bounds whatever the current state waits for from the new node. */
   guard: Expiry;
+  secondary: Expiry;
 }
 
 const UNKNOWN: Cause = { radioNetwork: 'ue-context-id-not-known' };
@@ -151,21 +178,31 @@ export const oldRetrieval = machine<OldRetrieval, OldEvents>({
     },
     relocating: {
       XnUAddressIndication(retrieval, indication, self) {
-        const sessions = indication.mbsDataForwardingIndicator ? [] : indication.xnUAddressInfoperPDUSessionList;
+        const sessions = sessionsIndicated(indication);
         const reestablishment = retrieval.request.ueContextID.rrrcReestablishment !== undefined;
         self.tell(forwardingAddressesIndicated, { ue: retrieval.ue, reestablishment, sessions, indication });
-        return retrieval;
+        const given = sessions.flatMap(({ pduSessionID: session, dataForwardingInfoFromTargetNGRANnode: accepted }) =>
+          accepted ? [{ session, accepted }] : [],
+        );
+        const earlier = retrieval.forwarding?.filter(({ session }) => !given.some((one) => one.session === session));
+        return { ...retrieval, forwarding: [...(earlier ?? []), ...given] };
       },
       transferStatus(retrieval, status, self) {
         if (retrieval.request.ueContextID.rrcResume)
           throw new Rejection('not-allowed', 'a UE that resumes keeps no PDCP status');
-        sendStatus(self, retrieval.request.newNGRANnodeUEXnAPID, status);
-        return retrieval;
+        const newId = retrieval.request.newNGRANnodeUEXnAPID;
+        return { ...retrieval, secondary: sendStatusOrWait(parting(retrieval, false, self), newId, status, self) };
       },
+      secondaryStopped,
+      // A secondary that does not stop in time must not hold up the status of the other bearers.
+      secondary: (retrieval, _, self) => secondaryStopped(retrieval, [], self),
       RetrieveUEContextConfirm(retrieval, { ueContextKeptIndicator, sdtTerminationRequest }, self) {
-        if (sdtTerminationRequest === undefined)
-          self.tell(retrievalConfirmed, { ue: retrieval.ue, secondaryKept: ueContextKeptIndicator === 'true' });
-        return retrieval;
+        // A request to end small data has crossed our response.
+        if (sdtTerminationRequest) return retrieval;
+        const secondaryKept = ueContextKeptIndicator === 'true';
+        self.tell(retrievalConfirmed, { ue: retrieval.ue, secondaryKept });
+        const secondary = parting(retrieval, secondaryKept, self);
+        return { ...retrieval, secondary: secondary && releaseSecondary(secondary, self) };
       },
       RRCTransfer: takeRrc,
       UEContextRelease: () => end('completed'),
@@ -182,10 +219,13 @@ export const oldRetrieval = machine<OldRetrieval, OldEvents>({
       return end('aborted', { reason });
     },
   },
-  exit({ name, ue, teids }, outcome, self) {
+  exit(retrieval, outcome, self) {
+    const { name, ue, teids } = retrieval;
     freeTunnels(self, teids);
     if (name === 'verifying' && !self.get(ues, ue)?.mobility.includes(self.ref)) return;
     detach(self, ue);
+    const secondary = retrieval.name === 'relocating' && parting(retrieval, false, self);
+    if (secondary) endParting(secondary, outcome.result === 'completed', self);
     self.tell(retrievalEnded, { ue, role: 'old', neighbour: self.neighbour, outcome });
     if (outcome.result === 'completed') removeUe(self, ue, 'retrieved');
     if (outcome.result === 'released') removeUe(self, ue, 'released-to-idle');
@@ -213,7 +253,8 @@ function verify(
   if (ue === undefined) return undefined;
   const { cell, target, request } = retrieval;
   self.serve(ue);
-  self.ask(decideRetrieval, { ue, neighbour: self.neighbour, cell, target, request });
+  const restricted = restrictionAtNeighbour(self, ue, cell);
+  self.ask(decideRetrieval, { ue, neighbour: self.neighbour, cell, target, request, restricted });
   return { ...retrieval, name: 'verifying', ue, others };
 }
 
@@ -223,7 +264,8 @@ function askAgain(
   self: Self<OldEvents>,
 ): OldRetrieval {
   self.stop('guard');
-  self.ask(decideRetrieval, { ue, neighbour: self.neighbour, cell, target, request, smallDataEnd });
+  const restricted = restrictionAtNeighbour(self, ue, cell);
+  self.ask(decideRetrieval, { ue, neighbour: self.neighbour, cell, target, request, restricted, smallDataEnd });
   return { name: 'concluding', ue, cell, target, request, teids };
 }
 
@@ -237,6 +279,8 @@ function offer(
   // 8.2.4.3: the host may anchor small data only for a UE that resumes, at a node that has asked for it.
   if (!request.ueContextID.rrcResume || !(request.sdtSupportRequest ?? request.srsPositioningConfigOrActivationRequest))
     return sendFailure(request, NOT_RELOCATED, self);
+  const restricted = restrictionAtNeighbour(self, ue.id, retrieval.cell);
+  if (restricted) return sendFailure(request, restricted, self);
   const tunnels = new TunnelAllocator(self);
   const transfer = {
     sdtPartialUEContextInfo: partialContext(ue, decision, tunnels),
@@ -263,10 +307,15 @@ function conclude(retrieval: Retrieval, decision: FinalDecision, self: Self<OldE
   // No key can be derived for a cell whose PCI and frequency we do not know.
   if (key === undefined) return sendFailure(request, { radioNetwork: 'cell-not-available' }, self);
   if (decision.decision === 'relocate') {
+    const restricted = restrictionAtNeighbour(self, ue.id, retrieval.cell);
+    if (restricted) return sendFailure(request, restricted, self);
     self.stop('decideRetrieval');
-    self.send('RetrieveUEContextResponse', retrieveResponse(self, ue, request, key, decision));
+    const response = retrieveResponse(self, ue, request, key, decision);
+    self.send('RetrieveUEContextResponse', response);
+    if (decision.report) self.tell(retrievalMessageSent, { ue: ue.id, neighbour: self.neighbour, response });
     self.start('guard', self.config.timersMs.relocOverall);
-    return { ...retrieval, name: 'relocating' };
+    const namedLeg = response.ueContextRefAtSNHORequest && servingLeg(self, ue.id);
+    return { ...retrieval, name: 'relocating', namedLeg };
   }
   // 8.2.4.3: these are the inputs of the UE's next MAC-I, as is the key that it has just derived (TS 33.501 6.8.2.2).
   const lastAccess = resume && {
@@ -284,6 +333,24 @@ function conclude(retrieval: Retrieval, decision: FinalDecision, self: Self<OldE
     return sendFailure(request, { misc: 'unspecified' }, self);
   updateUe(self, ue.id, () => kept);
   return sendFailure(request, NOT_RELOCATED, self, 'kept', decision.rrcRelease);
+}
+
+/** The release of the UE's secondary node: the one that has begun, or else the one that would begin now. */
+function parting(
+  { ue, namedLeg, forwarding = [], secondary }: Relocating,
+  kept: boolean,
+  self: Self<OldEvents>,
+): Parting | undefined {
+  return secondary ?? partingOf(self, ue, namedLeg, { kept, forwarding });
+}
+
+function secondaryStopped(
+  retrieval: Relocating,
+  drbs: LegToHandover['secondaryStopped'],
+  self: Self<OldEvents>,
+): Relocating {
+  const newId = retrieval.request.newNGRANnodeUEXnAPID;
+  return { ...retrieval, secondary: sendWaitingStatus(retrieval.secondary, newId, drbs, self) };
 }
 
 function sendFailure(

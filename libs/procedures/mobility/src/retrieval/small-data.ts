@@ -26,6 +26,7 @@ export function partialContext(
         qosFlowIdentifier: qfi,
         qosFlowLevelQoSParameters,
       })),
+      ...drb.ies,
     };
     return [item];
   });
