@@ -42,7 +42,8 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
     if (!this.journal.following || this.bus.backlog > MAX_BACKLOG)
       throw new RpcError(status.UNAVAILABLE, 'Kafka or Redis is not available');
     // A write to Kafka that is repeated may arrive twice, so every command is taken once, not only the host's repeats.
-    const once = 'command' in task ? task.command : undefined;
+    // A second copy of a decision finds its question closed.
+    const once = task.kind === 'command' ? task.command : undefined;
     const input = { task, at: Date.now(), once, traceparent };
     return this.bus.publish(this.connection.generation, [{ partition, input }]);
   };

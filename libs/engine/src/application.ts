@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { CommandId, Task } from './envelopes.ts';
+import type { CommandId, CommandTask, Task } from './envelopes.ts';
 import type { Command, Indication, InStepHost, Question } from './host-contract.ts';
 import { type Machine, partitionOf, type Ref, type State } from './machine.ts';
 import { Rejection } from './outcomes.ts';
@@ -31,9 +31,9 @@ export interface Definition {
   readonly name: string;
 }
 
-export interface Addressed {
+export interface Addressed<Work extends Task = Task> {
   readonly partition: Partition;
-  readonly task: Task;
+  readonly task: Work;
 }
 
 /** The procedures that a node runs, by name. Every service holds all of them, and runs the partitions of its family. */
@@ -70,21 +70,22 @@ export class Application {
   }
 
   /** Checks a host's command and finds its partition. Throws a `Rejection` that names what is wrong. */
-  addressCommand(topology: Topology, name: string, given: unknown, command: CommandId): Addressed {
+  addressCommand(topology: Topology, name: string, given: unknown, command: CommandId): Addressed<CommandTask> {
     const definition = this.find('command', name);
     if (definition === undefined) throw new Rejection('not-found', `there is no command ${JSON.stringify(name)}`);
     const input = parse(definition.input, given);
     return { partition: definition.partition(input, topology), task: { kind: 'command', name, input, command } };
   }
 
-  /** Likewise for a host's answer. A question's id is `name#number#ref`. */
-  addressDecision(topology: Topology, question: string, given: unknown): Addressed {
+  /** Likewise for a host's answer. A question's id is `name#number#ref`. With `command`, the answer gets a verdict. */
+  addressDecision(topology: Topology, question: string, given: unknown, command?: CommandId): Addressed {
     const [name = '', , ref = ''] = question.split('#');
     const definition = this.find('question', name);
     const partition = partitionOf(ref as Ref);
     if (definition === undefined || !topology.all().includes(partition))
       throw new Rejection('not-found', 'there is no such question');
-    return { partition, task: { kind: 'decision', question, answer: parse(definition.answer, given) } };
+    const task = { kind: 'decision', question, answer: parse(definition.answer, given) } as const;
+    return { partition, task: command === undefined ? task : { ...task, command } };
   }
 }
 

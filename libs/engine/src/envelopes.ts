@@ -51,6 +51,13 @@ export interface PduTask extends LinkPdu {
 /** Names a command until it has its outcome. */
 export type CommandId = string;
 
+export interface CommandTask {
+  readonly kind: 'command';
+  readonly name: string;
+  readonly input: unknown;
+  readonly command?: CommandId | undefined;
+}
+
 /** A unit of work in one partition. It is plain data that crosses the bus and waits in the store, so its names never change. */
 export type Task =
   | LinkUp
@@ -58,12 +65,7 @@ export type Task =
   | PduTask
   /** The links of every other epoch are gone. */
   | { readonly kind: 'gateway-up'; readonly epoch: string }
-  | {
-      readonly kind: 'command';
-      readonly name: string;
-      readonly input: unknown;
-      readonly command?: CommandId | undefined;
-    }
+  | CommandTask
   /** An internal message. */
   | {
       readonly kind: 'note';
@@ -78,7 +80,13 @@ export type Task =
       readonly payload: unknown;
       readonly command?: CommandId | undefined;
     }
-  | { readonly kind: 'decision'; readonly question: string; readonly answer: unknown }
+  | {
+      readonly kind: 'decision';
+      readonly question: string;
+      readonly answer: unknown;
+      /** Set where the host wants the verdict, which is then this command's outcome. */
+      readonly command?: CommandId;
+    }
   | { readonly kind: 'abort'; readonly ref: Ref; readonly reason: AbortReason }
   | { readonly kind: 'timer'; readonly ref: Ref; readonly until: number }
   /** Goes to a link's global partition and back, to learn that any setup ahead of a parked message is done. */
@@ -114,6 +122,16 @@ export interface Input {
   readonly transit?: Transit | undefined;
 }
 
+export interface QuestionEvent {
+  readonly kind: 'question';
+  readonly name: string;
+  readonly question: string;
+  readonly payload: unknown;
+  /** When the node stops waiting for the answer. A service of an older release leaves it out. */
+  readonly deadline?: number;
+  readonly traceparent?: Traceparent;
+}
+
 export type HostEvent =
   | {
       readonly kind: 'indication';
@@ -121,13 +139,7 @@ export type HostEvent =
       readonly payload: unknown;
       readonly traceparent?: Traceparent;
     }
-  | {
-      readonly kind: 'question';
-      readonly name: string;
-      readonly question: string;
-      readonly payload: unknown;
-      readonly traceparent?: Traceparent;
-    }
+  | QuestionEvent
   | { readonly kind: 'outcome'; readonly command: CommandId; readonly outcome: Outcome };
 
 export type Effect =

@@ -12,6 +12,7 @@ export * from './receivers.ts';
 export { ASSOCIATIONS } from './runtime/instances.ts';
 export { Shedder } from './runtime/overload.ts';
 export { Fenced, type OwnerOptions, PartitionOwner } from './runtime/owner.ts';
+export { type Judged, openQuestions, type Verdict } from './runtime/questions.ts';
 export { keyMaker } from './runtime/record-keys.ts';
 export type { TaskStep } from './runtime/task-step.ts';
 export { deliver, handlerOf } from './runtime/tasks.ts';

@@ -26,6 +26,11 @@ export interface Journal extends EventEmitter<JournalEvents> {
   read(after: JournalPosition): Promise<JournalEntry[] | undefined>;
   /** Of a repeatable command that ended within the last two minutes. */
   outcomeOf(command: CommandId): Promise<Outcome | undefined>;
+  /**
+   * Binds the id of a repeatable command to a fingerprint, unless it has one, and gives the one that it has. The id
+   * is bound while the command runs, and for as long as its outcome is kept.
+   */
+  claim(command: CommandId, fingerprint: string): Promise<string>;
 }
 
 export function isHostEvent(effect: Effect): effect is HostEvent {

@@ -62,6 +62,8 @@ export interface Timer {
   readonly deadline: number;
   /** Set where the timer waits for the host: the question's number in this partition. */
   readonly question?: number | undefined;
+  /** Set where an attached host was asked, so that one which attaches later can be asked again. */
+  readonly asked?: { readonly payload: unknown; readonly traceparent?: Traceparent };
 }
 
 export class Ending {

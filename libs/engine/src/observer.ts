@@ -47,6 +47,8 @@ export type Activity =
     }
   /** A command of the host has its outcome. */
   | { readonly kind: 'answered'; readonly outcome: Outcome }
+  /** The time for a question ran out. */
+  | { readonly kind: 'unanswered'; readonly name: string; readonly subject: Subject }
   | { readonly kind: 'sent'; readonly message: MessageSummary }
   | {
       readonly kind: 'question' | 'indication';

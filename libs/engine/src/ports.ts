@@ -77,6 +77,10 @@ export interface Store {
   list(table: string, limit: number, after?: string): Promise<Page>;
   /** Shared records by their keys in the store, for a reader outside the partitions. */
   read(keys: readonly string[]): Promise<unknown[]>;
+  /** The refs of a partition's machines that have a timer due by `until`, for a reader outside the partitions. */
+  due(partition: Partition, until: number): Promise<string[]>;
+  /** A partition's own records, likewise. One that cannot be read is absent. */
+  readOwned(partition: Partition, keys: readonly string[]): Promise<unknown[]>;
   totals(): Promise<Record<string, number>>;
 }
 

@@ -19,7 +19,7 @@ export interface Backend {
   readonly config: Config;
   readonly application: Application;
   readonly journal: Journal;
-  readonly store: Pick<Store, 'list' | 'totals'>;
+  readonly store: Pick<Store, 'list' | 'totals' | 'due' | 'readOwned'>;
   /** Settles once the task cannot be lost. `repeatable` says that the host may send this command again. */
   submit(addressed: Addressed, repeatable: boolean, traceparent?: Traceparent): void | Promise<void>;
   /** Of every configured peer and AMF. */

@@ -2,6 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
 import {
   type CommandId,
+  type CommandTask,
+  type Judged,
   type Outcome,
   type Rejected,
   Rejection,
@@ -9,9 +11,11 @@ import {
   repeatableId,
   Topology,
   type Traceparent,
+  type Verdict,
 } from '@xnplane/engine';
 import { RpcError } from '@xnplane/grpc';
 import type { Backend } from './backend.ts';
+import { fingerprintOf } from './fingerprint.ts';
 
 export const STATUS_OF_REJECTION: Readonly<Record<RejectionCode, status>> = {
   invalid: status.INVALID_ARGUMENT,
@@ -59,38 +63,80 @@ export class Commands {
   ): Promise<Outcome> {
     if (requestId.length > 128)
       throw new RpcError(status.INVALID_ARGUMENT, 'request_id: must have at most 128 characters');
-    const id = requestId ? repeatableId(requestId) : `${this.prefix}${++this.count}`;
+    const id = requestId ? repeatableId(requestId) : this.newId();
     const addressed = checked(() => this.backend.application.addressCommand(this.topology, name, input, id));
-    const waiters = this.waiting.get(id) ?? new Set();
-    this.waiting.set(id, waiters);
-    let waiter: (outcome: Outcome) => void = () => {};
-    try {
-      const outcome = await new Promise<Outcome>((resolve, reject) => {
-        waiter = resolve;
-        waiters.add(waiter);
-        gone.addEventListener('abort', () => reject(gone.reason));
-        const submit = async (): Promise<void> => {
-          const earlier = requestId ? await this.backend.journal.outcomeOf(id) : undefined;
-          if (earlier) resolve(earlier);
-          else await this.backend.submit(addressed, requestId !== '', traceparent);
-        };
-        submit().catch(reject);
-      });
-      if (outcome.result !== 'rejected') return outcome;
-      const { code, reason } = outcome as Rejected;
-      throw new RpcError(STATUS_OF_REJECTION[code], reason);
-    } finally {
-      waiters.delete(waiter);
-      if (waiters.size === 0) this.waiting.delete(id);
-    }
+    const claimed = requestId ? this.claim(id, addressed.task) : undefined;
+    const outcome = this.outcomeOf(id, gone, async () => {
+      const [earlier] = claimed ? await Promise.all([this.backend.journal.outcomeOf(id), claimed]) : [];
+      if (earlier === undefined) await this.backend.submit(addressed, requestId !== '', traceparent);
+      return earlier;
+    });
+    // Until the claim holds, an outcome with this id may be that of another command.
+    await Promise.allSettled([claimed, outcome]);
+    await claimed;
+    return outcome;
   }
 
+  /** Passes an answer in, and does not wait for its partition. */
   async decide(question: string, answer: unknown, traceparent?: Traceparent): Promise<void> {
     await this.backend.submit(
       checked(() => this.backend.application.addressDecision(this.topology, question, answer)),
       false,
       traceparent,
     );
+  }
+
+  /** Passes an answer in, and gives its verdict once that is committed. After an error the question may still be open. */
+  async judge(question: string, answer: unknown, gone: AbortSignal, traceparent?: Traceparent): Promise<Verdict> {
+    const id = this.newId();
+    const addressed = checked(() => this.backend.application.addressDecision(this.topology, question, answer, id));
+    const { result, verdict }: Judged = await this.outcomeOf(id, gone, async () => {
+      await this.backend.submit(addressed, false, traceparent);
+      return undefined;
+    });
+    if (verdict) return verdict;
+    if (result === 'aborted') return 'late';
+    throw result === 'done'
+      ? new RpcError(status.UNIMPLEMENTED, 'the answer was delivered, to a service too old to give a verdict')
+      : new RpcError(status.INTERNAL, 'the answer made the procedure fail, and was set aside');
+  }
+
+  private async claim(id: CommandId, { name, input }: CommandTask): Promise<void> {
+    const fingerprint = fingerprintOf(name, input);
+    if ((await this.backend.journal.claim(id, fingerprint)) !== fingerprint)
+      throw new RpcError(status.INVALID_ARGUMENT, 'request_id: was already used for another command or other input');
+  }
+
+  private newId(): CommandId {
+    return `${this.prefix}${++this.count}`;
+  }
+
+  /** `submit` gives the outcome if it is known already. Otherwise it comes in the journal. A rejection is thrown. */
+  private async outcomeOf(
+    id: CommandId,
+    gone: AbortSignal,
+    submit: () => Promise<Outcome | undefined>,
+  ): Promise<Outcome> {
+    const waiters = this.waiting.get(id) ?? new Set();
+    this.waiting.set(id, waiters);
+    let waiter: (outcome: Outcome) => void = () => {};
+    let onGone: () => void = () => {};
+    try {
+      const outcome = await new Promise<Outcome>((resolve, reject) => {
+        waiter = resolve;
+        waiters.add(waiter);
+        onGone = () => reject(gone.reason);
+        gone.addEventListener('abort', onGone);
+        submit().then((known) => known && resolve(known), reject);
+      });
+      if (outcome.result !== 'rejected') return outcome;
+      const { code, reason } = outcome as Rejected;
+      throw new RpcError(STATUS_OF_REJECTION[code], reason);
+    } finally {
+      gone.removeEventListener('abort', onGone);
+      waiters.delete(waiter);
+      if (waiters.size === 0) this.waiting.delete(id);
+    }
   }
 
   private finish(command: CommandId, outcome: Outcome): void {

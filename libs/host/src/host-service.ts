@@ -1,7 +1,7 @@
 import { type handleUnaryCall, type ServerWritableStream, status } from '@grpc/grpc-js';
 import { host } from '@xnplane/contracts';
 import { secondaryUes } from '@xnplane/dual-connectivity';
-import type { Traceparent } from '@xnplane/engine';
+import type { Traceparent, Verdict } from '@xnplane/engine';
 import { GrpcServer, offer, RpcError, statusOf, unary } from '@xnplane/grpc';
 import { handOver } from '@xnplane/mobility';
 import { neighbourCells, neighbours, ownNodeName, registerUe, releaseUe, ues } from '@xnplane/ran';
@@ -16,6 +16,12 @@ import { registration } from './registration.ts';
 
 /** How long the commands under way may take to end at shutdown. */
 const GRACE_MS = 3000;
+
+const VERDICTS: Readonly<Record<Verdict, host.Verdict>> = {
+  accepted: host.Verdict.VERDICT_ACCEPTED,
+  late: host.Verdict.VERDICT_LATE,
+  'already-answered': host.Verdict.VERDICT_ALREADY_ANSWERED,
+};
 
 /** The gRPC API of a gNB-CU (proto/xnplane/host/v1/host.proto). */
 export class HostApi {
@@ -55,10 +61,12 @@ export class HostApi {
   private handlers(backend: Backend): host.HostServiceServer {
     const { commands } = this;
     return {
-      attach: (call) => this.stream(call, (signal) => attach(backend.journal, call, signal)),
-      decide: traced(({ questionId, json }, _, span) =>
-        commands.decide(questionId, fromJson(json), span).then(() => ({})),
-      ),
+      attach: (call) => this.stream(call, (signal) => attach(backend, call, signal)),
+      decide: traced(async ({ questionId, json, wantVerdict }, gone, span) => {
+        if (wantVerdict) return { verdict: VERDICTS[await commands.judge(questionId, fromJson(json), gone, span)] };
+        await commands.decide(questionId, fromJson(json), span);
+        return {};
+      }),
       run: traced(async ({ command, json, requestId }, gone, span) => ({
         outcome: outcomeMessage(await commands.run(command, fromJson(json), requestId, gone, span)),
       })),

@@ -4,3 +4,4 @@ export { HostClient } from './host-client.ts';
 export type { HostListener, HostPort } from './host-port.ts';
 export { HostApi } from './host-service.ts';
 export { LISTED_TABLES } from './listings.ts';
+export { shareOf } from './selection.ts';

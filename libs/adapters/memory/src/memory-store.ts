@@ -58,6 +58,14 @@ export class MemoryStore implements Store {
     return keys.map((key) => this.shared.get(key)?.value);
   }
 
+  async due(partition: Partition, until: number): Promise<string[]> {
+    return [...(this.partitions.get(partition)?.deadlines ?? [])].flatMap(([ref, due]) => (due <= until ? [ref] : []));
+  }
+
+  async readOwned(partition: Partition, keys: readonly string[]): Promise<unknown[]> {
+    return keys.map((key) => this.partitions.get(partition)?.records.get(key));
+  }
+
   async totals(): Promise<Record<string, number>> {
     return Object.fromEntries(this.counters);
   }

@@ -16,6 +16,8 @@ import { type Connection, openRedis } from './connection.ts';
 
 const BLOCK_MS = 1000;
 const PAGE = 256;
+/** For a command that never gets an outcome. The commit of an outcome gives the claim that outcome's lifetime. */
+const CLAIM_SECONDS = 86_400;
 
 type Stored = [id: Buffer, fields: Buffer[]];
 
@@ -65,6 +67,13 @@ export class RedisJournal extends EventEmitter<JournalEvents> implements Journal
   async outcomeOf(command: CommandId): Promise<Outcome | undefined> {
     const packed = await this.connection.redis.getBuffer(`${this.connection.prefix}outcome:${command}`);
     return packed ? (unpack(packed) as Outcome) : undefined;
+  }
+
+  async claim(command: CommandId, fingerprint: string): Promise<string> {
+    const { prefix, redis } = this.connection;
+    const key = `${prefix}claim:${command}`;
+    if (await redis.set(key, fingerprint, 'EX', CLAIM_SECONDS, 'NX')) return fingerprint;
+    return (await redis.get(key)) ?? this.claim(command, fingerprint);
   }
 
   close(): void {

@@ -33,7 +33,7 @@ export interface Shared {
 type Pair = readonly [string, string | number | Buffer];
 type Acquired = [owner: number, head: (Buffer | null)[], keys: Buffer[], deadlines: Buffer[], outbox: Buffer[]];
 
-function unpackOrError(packed: Buffer): unknown {
+export function unpackOrError(packed: Buffer): unknown {
   try {
     return unpack(packed);
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { Lease, Page, Partition, Store } from '@xnplane/engine';
 import type { Connection } from './connection.ts';
 import { RecordCache } from './record-cache.ts';
-import { decodeRecord, RedisLease, type Shared } from './redis-lease.ts';
+import { decodeRecord, RedisLease, type Shared, unpackOrError } from './redis-lease.ts';
 
 /** The store of a cluster. One script commits each batch, and the host's events go into a journal with it. */
 export class RedisStore implements Store {
@@ -48,6 +48,21 @@ export class RedisStore implements Store {
     const values = stored.map((record) => (record ? decodeRecord(record).value : undefined));
     for (const value of values) if (value instanceof Error) throw value;
     return values;
+  }
+
+  async due(partition: Partition, until: number): Promise<string[]> {
+    const deadlines = await this.connection.redis.hgetall(`${this.connection.prefix}deadlines:${partition}`);
+    return Object.keys(deadlines).filter((ref) => Number(deadlines[ref]) <= until);
+  }
+
+  async readOwned(partition: Partition, keys: readonly string[]): Promise<unknown[]> {
+    if (keys.length === 0) return [];
+    const { prefix, redis } = this.connection;
+    const stored = (await redis.callBuffer('HMGET', [`${prefix}owned:${partition}`, ...keys])) as (Buffer | null)[];
+    return stored.map((packed) => {
+      const value = packed ? unpackOrError(packed) : undefined;
+      return value instanceof Error ? undefined : value;
+    });
   }
 
   async totals(): Promise<Record<string, number>> {

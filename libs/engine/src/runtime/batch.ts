@@ -103,7 +103,7 @@ export class Batch {
     const mark = this.transaction.mark();
     const command = commandOf(task);
     try {
-      const step = this.newStep(command, cause, 'command' in task);
+      const step = this.newStep(command, cause, 'command' in task && task.kind !== 'decision');
       runTask(step, task);
       return step.run;
     } catch (error) {

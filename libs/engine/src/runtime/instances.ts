@@ -13,21 +13,21 @@ interface Reader {
 export const ASSOCIATIONS = 'associations';
 
 // The link is part of the key, so an id is found only on the link that it was given for.
-const keyOf = keyMaker((ref) => `machine${ref.slice(ref.indexOf('/'))}`);
+export const instanceKey = keyMaker((ref) => `machine${ref.slice(ref.indexOf('/'))}`);
 const peerKey = (instance: Instance, peerId: number): string => `peer/${instance.link}/${peerId}/${instance.localId}`;
 const deadlineOf = (instance: Instance | undefined): number | undefined =>
   instance?.timers.length ? Math.min(...instance.timers.map((timer) => timer.deadline)) : undefined;
 
 export function readInstance({ partition, transaction }: Reader, ref: Ref): Instance | undefined {
   return ref[partition.length] === '/' && ref.startsWith(partition)
-    ? (transaction.getOwned(keyOf(ref)) as Instance | undefined)
+    ? (transaction.getOwned(instanceKey(ref)) as Instance | undefined)
     : undefined;
 }
 
 export function listRefs({ partition, transaction }: Reader, link: TnlAssociationId, peerId?: number): Ref[] {
   const ids = transaction.listOwned(peerId === undefined ? `machine/${link}` : `peer/${link}/${peerId}`);
   const refs = ids.map((id) => `${partition}/${link}/${id}` as Ref);
-  transaction.prefetchOwned(refs.map(keyOf));
+  transaction.prefetchOwned(refs.map(instanceKey));
   return refs;
 }
 
@@ -38,7 +38,7 @@ export function writeInstance(
   before: Instance | undefined,
   after: Instance | undefined,
 ): void {
-  transaction.setOwned(keyOf(ref), after);
+  transaction.setOwned(instanceKey(ref), after);
   const deadline = deadlineOf(after);
   if (deadline !== deadlineOf(before)) transaction.setDeadline(ref, deadline);
   if ((before ?? after)?.localId === undefined) return;

@@ -22,6 +22,7 @@ import { ownedTable, type Table } from '../tables.ts';
 import { familyOf, type Partition, type Topology } from '../topology.ts';
 import type { Ports, Settings } from '../vocabulary.ts';
 import { listRefs, readInstance, writeInstance } from './instances.ts';
+import { questionId } from './questions.ts';
 import type { TraceRecorder } from './trace-recorder.ts';
 import type { Transaction } from './transaction.ts';
 
@@ -300,9 +301,13 @@ export class MachineStep<Events = unknown> extends TaskStep implements MachineSe
     this.sendOn(this.link, type, ies, this.scope.localId);
   }
 
-  start(event: string, ms: number, tag = '', question?: number): void {
-    this.stop(event, tag);
-    this.timers = [...this.timers, { event, tag, deadline: this.now + ms, question }];
+  start(event: string, ms: number, tag = ''): void {
+    this.arm({ event, tag, deadline: this.now + ms, question: undefined });
+  }
+
+  private arm(timer: Timer): void {
+    this.stop(timer.event, timer.tag);
+    this.timers = [...this.timers, timer];
   }
 
   stop(event: string, tag = ''): void {
@@ -312,12 +317,17 @@ export class MachineStep<Events = unknown> extends TaskStep implements MachineSe
   ask<Payload>({ name }: Question<Payload, unknown>, payload: Payload, tag = ''): void {
     this.application.require('question', name);
     const number = this.nextSerial('question');
-    this.start(name, this.config.timersMs.host, tag, number);
-    const question = `${name}#${number}#${this.ref}`;
+    const deadline = this.now + this.config.timersMs.host;
+    const question = questionId(name, number, this.ref);
     const span = this.run.recorder?.toHost('question', name, payload, this.subject());
-    if (this.application.host?.deciders.has(name))
+    if (this.application.host?.deciders.has(name)) {
+      this.arm({ event: name, tag, deadline, question: number });
       this.run.followers.push({ kind: 'ask-host', name, question, payload });
-    else this.emitWithin(span, { kind: 'question', name, question, payload });
+      return;
+    }
+    const asked = span === undefined ? { payload } : { payload, traceparent: span };
+    this.arm({ event: name, tag, deadline, question: number, asked });
+    this.emitWithin(span, { kind: 'question', name, question, payload, deadline });
   }
 
   hold(slot = ''): void {

@@ -3,6 +3,7 @@ import type { AbortReason, Task, TnlAssociationId } from '../envelopes.ts';
 import { end, type Instance, type Next, type Ref, type State, type Timer } from '../machine.ts';
 import { Rejection } from '../outcomes.ts';
 import type { Self } from '../step.ts';
+import { type Judged, noteAnswered, type Verdict, wasAnswered } from './questions.ts';
 import { beginEpoch, seenKey } from './repeats.ts';
 import { MachineStep, type TaskStep } from './task-step.ts';
 
@@ -39,9 +40,13 @@ export function runTask(step: TaskStep, task: Task): void {
       if (!deliver(step, task.ref, task.event, task.payload) && task.command !== undefined)
         throw wrongState(step.instance(task.ref));
       break;
-    case 'decision':
-      decide(step, task.question, task.answer);
+    case 'decision': {
+      // The verdict is due now, so no machine may hold or forward its command.
+      step.run.command = undefined;
+      const judged: Judged = { result: 'done', verdict: decide(step, task.question, task.answer) };
+      step.answer(task.command, judged);
       break;
+    }
     case 'abort':
       abort(step, task.ref, task.reason);
       break;
@@ -103,15 +108,21 @@ function fireTimer(step: TaskStep, ref: Ref, until: number): void {
     .sort((a, b) => a.deadline - b.deadline);
   if (instance === undefined || timer === undefined) return;
   resolveTimer(step, ref, instance, timer, undefined);
+  if (timer.question !== undefined)
+    step.run.recorder?.note({ kind: 'unanswered', name: timer.event, subject: instance });
   if (another) step.run.followers.push({ kind: 'timer', ref, until });
 }
 
 /** An answer to a question that is no longer open is dropped: the host was late, or answered twice. */
-function decide(step: TaskStep, question: string, answer: unknown): void {
+function decide(step: TaskStep, question: string, answer: unknown): Verdict {
   const [name, number, ref] = question.split('#') as [string, string, Ref];
   const instance = step.instance(ref);
   const timer = instance?.timers.find((open) => open.event === name && open.question === Number(number));
-  if (instance && timer) resolveTimer(step, ref, instance, timer, answer);
+  if (instance === undefined || timer === undefined)
+    return wasAnswered(step.transaction, Number(number)) ? 'already-answered' : 'late';
+  if (timer.asked) noteAnswered(step.transaction, Number(number));
+  resolveTimer(step, ref, instance, timer, answer);
+  return 'accepted';
 }
 
 function resolveTimer(step: TaskStep, ref: Ref, instance: Instance, timer: Timer, answer: unknown): void {

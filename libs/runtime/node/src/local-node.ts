@@ -123,6 +123,14 @@ export class LocalNode implements HostPort {
     return this.store.read(keys);
   }
 
+  due(partition: Partition, until: number): Promise<string[]> {
+    return this.store.due(partition, until);
+  }
+
+  readOwned(partition: Partition, keys: readonly string[]): Promise<unknown[]> {
+    return this.store.readOwned(partition, keys);
+  }
+
   totals(): Promise<Record<string, number>> {
     return this.store.totals();
   }
