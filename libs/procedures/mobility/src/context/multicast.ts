@@ -1,5 +1,14 @@
 /** What a node keeps of a UE's multicast sessions (8.2.1.2, 9.2.1.36, 9.2.1.37). */
-import { type Access, type CellName, cellName, type Session } from '@xnplane/ran';
+import type { Step } from '@xnplane/engine';
+import {
+  type Access,
+  type CellName,
+  cellName,
+  type Session,
+  type StoredIes,
+  servingAccess,
+  type UeContext,
+} from '@xnplane/ran';
 import type { MBSServiceAreaInformation, MBSSessionInformationItem } from '@xnplane/xnap';
 
 /**
@@ -18,6 +27,15 @@ export function multicastToKeep(
     tais?.some(({ plmnID, tac }) => plmnID === access?.plmn && tac === access.tac);
   const area = active.mbsServiceArea?.locationdependent?.find((item) => holdsCell(item.mbsServiceAreaInformation));
   return { ...session, ...(area && { mbsAreaSessionID: area.mbsAreaSessionID }), activeMBSSessioInformation };
+}
+
+/** 9.2.1.36: the UE may have changed cells since its MBS Area Session ID was stored, so the service area decides anew. */
+export function multicastToSend(step: Step, ue: UeContext): Pick<StoredIes, 'mbsSessionInformationList'> {
+  const mbsSessionInformationList = ue.stored.mbsSessionInformationList?.map((item) => {
+    if (!item.activeMBSSessioInformation?.mbsServiceArea?.locationdependent) return item;
+    return { ...item, mbsAreaSessionID: multicastToKeep(item, ue.cell, servingAccess(step, ue)).mbsAreaSessionID };
+  });
+  return mbsSessionInformationList ? { mbsSessionInformationList } : {};
 }
 
 /** A multicast flow stays associated only with a unicast flow that the session still has. */

@@ -150,6 +150,9 @@ export const candidateSource = machine<CandidateSource, CandidateEvents>({
       ...preparing,
       ...prepared,
       ...ltmAtSource,
+      // A UE for which cells are prepared again has not switched, so the last notification no longer holds.
+      prepare: (state, requested, self) =>
+        sendRequests(prepare({ ...state, switched: undefined }, requested, self), self),
       LTMCancel(state, { targetNGRANnodeUEXnAPID: id, cause, ltmCandidateCellsToBeCancelledList: list }, self) {
         const cells = list?.map(({ targetCellID }) => cellName({ nr: targetCellID }));
         return withdrawn(state, listedIn(state, id, cells), cause, self);

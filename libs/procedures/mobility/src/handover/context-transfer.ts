@@ -21,6 +21,7 @@ import {
 import type { Outbound } from '@xnplane/signalling';
 import type { Cause, HandoverRequest, PDUSessionResourcesToBeSetupItem } from '@xnplane/xnap';
 import { storedOnArrival } from '../context/arriving-ies.ts';
+import { multicastToSend } from '../context/multicast.ts';
 import { sessionsToSend } from '../context/sessions.ts';
 import { KEY_NOT_DERIVABLE, withKeyToSend } from '../quirks/underived-key.ts';
 import type { DraftRequest, SourceContribution } from './host-contract.ts';
@@ -92,6 +93,7 @@ export function draftRequest(
       pduSessionResourcesToBeSetupList: sessions,
       ...pick(ue.stored, STORED_OF_CONTEXT),
       mrl: mrl && servedBy(mrl, to.network),
+      ...multicastToSend(self, ue),
       ...host.contextIes,
     },
     ueHistoryInformation: historyOnLeaving(ue, self.now, to.cause),

@@ -242,7 +242,9 @@ function refuse(
 /** 8.2.2.4: a cell that is not prepared ignores the status. */
 function takeStatus(handover: TargetHandover, status: SNStatusTransfer, self: Self): TargetHandover {
   const switchedTo = handover.name === 'ltm' ? handover.switchedTo : undefined;
-  const concerned = preparedCells(handover).filter(({ cell }) => cell === (switchedTo ?? cell));
+  // The cell of the last switch may have been cancelled since.
+  const switched = preparedCells(handover).filter(({ cell }) => cell === switchedTo);
+  const concerned = switched.length > 0 ? switched : preparedCells(handover);
   return concerned.reduce((next, held) => {
     const { ue, daps } = held;
     storeStatus(self, ue, status);

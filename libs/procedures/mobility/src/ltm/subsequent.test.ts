@@ -1,5 +1,5 @@
 import { bitString } from '@xnplane/aper';
-import { aHandoverRequest, type Cable, idsOf, Lab, type LabNode, withXnUp } from '@xnplane/lab';
+import { aHandoverRequest, aStatusTransfer, type Cable, idsOf, Lab, type LabNode, withXnUp } from '@xnplane/lab';
 import { type CellName, modifyUe, plmnIdentity, targetCgi } from '@xnplane/ran';
 import { sampleFlow, sampleSession } from '@xnplane/simulated-gnb';
 import type { MessageName, Messages, NRCGI } from '@xnplane/xnap';
@@ -12,6 +12,7 @@ import {
   notifyCellSwitch,
   prepareLtmCandidate,
   reportArrival,
+  statusTransferred,
   taInformationTransferred,
   transferTaInformation,
   updateLtmConfiguration,
@@ -83,6 +84,42 @@ describe('what follows the UE to its next serving node', () => {
     const mrl = { servingPLMN: HOME, forbiddenAreaInformation: [{ plmnIdentity: HOME, forbiddenTACs: [1] }] };
     await b.run(modifyUe, { ue: atB, stored: { mrl } });
     expect(await b.run(updateLtmConfiguration, { ue: atB, neighbour: c.name })).toMatchObject({ code: 'not-allowed' });
+  });
+});
+
+it("8.6.1.2 gives the serving node's host the configurations that an update has changed", async () => {
+  const { a, b, ue } = await prepared();
+  const changed = { candidateCellID: nr(b.cell()), ltmCandidateConfiguration: expect.any(Uint8Array) };
+  expect(await a.run(updateLtmConfiguration, { ue, neighbour: b.name, security: true })).toMatchObject({
+    acknowledge: { ltmUpdatesFromCandidateCellInformationList: [changed] },
+  });
+});
+
+describe('a cell switch that came to nothing', () => {
+  it('8.6.3.2 leaves no candidate behind for a preparation that was not told of it', async () => {
+    const { a, b, d, ue } = await prepared();
+    await a.run(notifyCellSwitch, { ue, cell: b.cell(), keepCandidates: true });
+    await a.run(prepareLtmCandidate, { ue, cell: b.cell() });
+    await b.run(reportArrival, { ue: (await b.ues())[0]?.id ?? '' });
+    await d.expectNothingLeft();
+  });
+
+  it('8.6.3.2 does not keep the status from the cells that stay once its cell is cancelled', async () => {
+    const { node, peer } = await withXnUp();
+    const prepare = async (id: number, targetNGRANnodeUEXnAPID?: number) => {
+      const ies = {
+        targetCellGlobalID: targetCgi(node.cell(id)),
+        ltmHandoverInformationRequest: { targetNGRANnodeUEXnAPID },
+      };
+      peer.send('HandoverRequest', aHandoverRequest(node, ies));
+      return peer.expect('HandoverRequestAcknowledge');
+    };
+    const acknowledge = await prepare(1);
+    await prepare(2, acknowledge.targetNGRANnodeUEXnAPID);
+    peer.send('CellSwitchNotification', { ...idsOf(acknowledge), targetCellGlobalID: targetCgi(node.cell(1)) });
+    await node.run(cancelCandidate, { ue: (await node.heard(cellSwitchNotified))[0]?.ue ?? '' });
+    peer.send('SNStatusTransfer', aStatusTransfer(acknowledge));
+    expect(await node.heard(statusTransferred)).toHaveLength(1);
   });
 });
 

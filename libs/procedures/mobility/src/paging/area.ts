@@ -106,7 +106,8 @@ export function neighboursIn(step: Step, area: RANPagingArea, usable?: Usable): 
   const listed = listedCells(area);
   step.store.prefetch(neighbourCells, listed);
   const known = listed.flatMap((name) => step.get(neighbourCells, name) ?? []);
-  const byName = known.filter((cell) => isPaged(area, identitiesOf(cell), true, usable));
+  // The networks of a cell that is only configured are not known.
+  const byName = known.filter((cell) => cell.configuredBy || isPaged(area, identitiesOf(cell), true, usable));
   // A shared cell is named by its first PLMN, so under any other it is found only by what it broadcasts.
   const sharing = (known.length < listed.length ? allNeighbours(step) : []).filter(
     (neighbour) => sharesWith(neighbour, area.plmnIdentity) && hasCellIn(step, neighbour, area, usable),

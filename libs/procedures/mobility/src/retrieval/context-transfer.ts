@@ -13,6 +13,7 @@ import {
 import type { Inbound, Outbound } from '@xnplane/signalling';
 import type { ASSecurityInformation, PDUSessionResourcesToBeSetupItem, RetrieveUEContextResponse } from '@xnplane/xnap';
 import { storedOnArrival } from '../context/arriving-ies.ts';
+import { multicastToSend } from '../context/multicast.ts';
 import { sessionsToSend } from '../context/sessions.ts';
 import { referenceAtSecondary } from '../handover/secondary-node.ts';
 import { OF_CONTEXT, OF_RESPONSE } from './carried-ies.ts';
@@ -42,6 +43,7 @@ export function retrieveResponse(
       mobilityRestrictionList: ue.stored.mrl,
       noPDUSessionIndication: ue.sessions.length === 0 ? 'true' : undefined,
       ...pick(ue.stored, OF_CONTEXT),
+      ...multicastToSend(self, ue),
       ...host.contextIes,
     },
     // 8.2.4.2 has the history for a re-establishment only.

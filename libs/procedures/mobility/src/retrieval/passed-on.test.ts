@@ -14,8 +14,10 @@ import {
 } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import type { z } from 'zod';
+import { nrCgi } from '../context/nr-cgi.ts';
 import {
   admitRetrieval,
+  concludeSmallData,
   decideRetrieval,
   handOver,
   reportArrival,
@@ -232,6 +234,39 @@ describe('what a new node stores and passes on', () => {
   });
 });
 
+describe('what an old node keeps current', () => {
+  it('8.2.4.2 names the MBS area session of the cell in which the UE was suspended', async () => {
+    const { node, peer } = await withXnUp({}, { scripted: [decideRetrieval] });
+    const locationdependent = [1, 2].map((id) => ({
+      mbsAreaSessionID: id,
+      mbsServiceAreaInformation: { mbsServiceAreaCellList: [nrCgi(node.cell(id))] },
+    }));
+    const active = some('ActiveMBSSessionInformation', 'mbsQoSFlowsToAddList') as Types['ActiveMBSSessionInformation'];
+    const item = {
+      mbsSessionID: { tmgi: 1 },
+      mbsAreaSessionID: 1,
+      activeMBSSessioInformation: { ...active, mbsServiceArea: { locationdependent } },
+    };
+    await node.addUe({ ue, stored: { mbsSessionInformationList: [item] } });
+    await node.run(modifyUe, { ue, cell: node.cell(2) });
+    await giveTo(node, peer);
+    const { ueContextInfoRetrUECtxtResp: info } = await peer.expect('RetrieveUEContextResponse');
+    expect(info.mbsSessionInformationList).toEqual([{ ...item, mbsAreaSessionID: 2 }]);
+  });
+
+  it('8.2.4.3 ends small data with the failure, and stores the C-RNTI and PCI of that access', async () => {
+    const { node, peer } = await withXnUp({}, { scripted: [decideRetrieval] });
+    await node.addUe({ ue });
+    await giveTo(node, peer, { decision: 'small-data', srb1: '0000' });
+    const { newNGRANnodeUEXnAPID, oldNGRANnodeUEXnAPID } = await peer.expect('PartialUEContextTransfer');
+    peer.send('PartialUEContextTransferAcknowledge', { newNGRANnodeUEXnAPID, oldNGRANnodeUEXnAPID });
+    await peer.expectSilence();
+    await node.run(concludeSmallData, { ue, answer: { decision: 'keep', rrcRelease: '03' } });
+    await peer.expect('RetrieveUEContextFailure');
+    expect((await node.ues())[0]?.suspension?.lastAccess).toEqual({ cRnti: 9, pci: 501 });
+  });
+});
+
 const forbidden = { servingPLMN: HOME, forbiddenAreaInformation: [{ plmnIdentity: HOME, forbiddenTACs: [1] }] };
 const allowedPNINPNIDList = [
   { plmnId: HOME, pniNpnRestrictedInformation: 'restriced', allowedCAGIdListPerPlmn: [5] },
@@ -281,6 +316,23 @@ describe('the Mobility Restriction List in a retrieval', () => {
       await outcomeOf({ mobilityRestrictionList: { servingPLMN: HOME, serviceAreaInformation } }),
       await outcomeOf({ mobilityRestrictionList: forbidden }, { mobility: { emergencyArpLevels } }),
     ]).toMatchObject(Array(2).fill({ result: 'retrieved' }));
+  });
+
+  it("8.2.4.2 admits the slices of the tracking area that a shared cell has in the UE's PLMN", async () => {
+    const bplmnIDInfoNR = [
+      { broadcastPLMNs: [HOME], tac: 1, nrCI: 16385 },
+      { broadcastPLMNs: [OTHER], tac: 2, nrCI: 77 },
+    ];
+    const config = {
+      ...withCell({ plmns: ['001-01', '001-02'], ies: { bplmnIDInfoNR } }),
+      trackingAreas: [
+        { tac: 1, slices: [{ sst: 3 }] },
+        { tac: 2, slices: [{ sst: 1 }] },
+      ],
+    };
+    expect(await outcomeOf({ mobilityRestrictionList: { servingPLMN: OTHER } }, config)).toMatchObject({
+      result: 'retrieved',
+    });
   });
 
   it("8.2.4.2 makes the cell's PLMN the serving one, and passes the list on so", async () => {

@@ -29,9 +29,10 @@ export function restrictionOn(
   return { radioNetwork: closed ? 'npn-access-denied' : 'handover-target-not-allowed' };
 }
 
-/** At the old node, which alone has the list where small data is relayed. A cell that it does not know is not barred. */
+/** At the old node, which alone has the list where small data is relayed. A cell whose networks were not announced is not barred. */
 export function restrictionAtNeighbour(step: Step, id: UeId, cell: CellName | undefined): Cause | undefined {
   const ue = step.get(ues, id);
   const served = cell === undefined ? undefined : step.get(neighbourCells, cell);
-  return ue && served && restrictionOn(step, accessesOf(served), ue.stored.mrl, ue.sessions);
+  if (ue === undefined || served === undefined || served.configuredBy) return undefined;
+  return restrictionOn(step, accessesOf(served), ue.stored.mrl, ue.sessions);
 }
