@@ -1,0 +1,44 @@
+/** XnAP and NGAP as protobuf messages. */
+import { ASN1_LAYOUT, type EmittedProtobuf, emitProtobuf, type ProposedIe } from '@xnplane/asn1';
+import { ngap } from '@xnplane/ngap';
+import type { Layout } from '@xnplane/protobuf';
+import { xnap } from '@xnplane/xnap';
+
+/** Those of proposals.ts in the XnAP library. */
+const PROPOSED: readonly ProposedIe[] = [
+  {
+    holders: ['HandoverRequest'],
+    key: 'enhancedTraceActivation',
+    number: 950,
+    type: { kind: 'list', of: 'TraceActivation', size: { min: 0, max: 16 } },
+  },
+  {
+    holders: ['HandoverRequestAcknowledge'],
+    key: 'snStatusFromSn',
+    number: 951,
+    type: { kind: 'enumerated', values: ['sn-status-expected'] },
+  },
+  {
+    holders: [
+      'UEContextInfoHORequest',
+      'UEContextInfoRetrUECtxtResp',
+      'SNodeAdditionRequest',
+      'SNodeModificationRequest',
+    ],
+    key: 'emergencyServiceSupport',
+    number: 952,
+    type: 'RATRestrictionsList',
+  },
+];
+
+export interface ProtocolLayouts {
+  readonly xnap: EmittedProtobuf;
+  readonly ngap: EmittedProtobuf;
+  /** Of both, with what they share. */
+  readonly layout: Layout;
+}
+
+export function protocolLayouts(): ProtocolLayouts {
+  const emitted = { xnap: emitProtobuf(xnap.schema, PROPOSED), ngap: emitProtobuf(ngap.schema) };
+  return { ...emitted, layout: { ...ASN1_LAYOUT, ...emitted.xnap.layout, ...emitted.ngap.layout } };
+}
