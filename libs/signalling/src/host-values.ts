@@ -1,5 +1,5 @@
-import { type AnyProtocol, CodecError, fromHex } from '@xnplane/aper';
-import { type Messages as NgapMessages, ngap } from '@xnplane/ngap';
+import { type AnyProtocol, CodecError, fromHex, propertyTypes, resolve, type SequenceType } from '@xnplane/aper';
+import { type Messages as NgapMessages, type Types as NgapTypes, ngap } from '@xnplane/ngap';
 import { type MessageName, type Messages, type Types, xnap } from '@xnplane/xnap';
 import { z } from 'zod';
 
@@ -41,6 +41,22 @@ export function ngapIes<Name extends keyof NgapMessages>(
   name: Name,
 ): z.ZodType<Partial<NgapMessages[Name]>, Partial<NgapMessages[Name]>> {
   return converted((given) => someIes(ngap.untyped, name, given) as Partial<NgapMessages[Name]>);
+}
+
+/** Any members of a transfer or a container of NGAP, each checked by encoding it. All must have named types. */
+export function ngapMembers<Name extends keyof NgapTypes>(
+  name: Name,
+): z.ZodType<Partial<NgapTypes[Name]>, Partial<NgapTypes[Name]>> {
+  return converted((given) => {
+    const members = ngap.untyped.fromPlainJson(name, given) as object;
+    const types = propertyTypes(ngap.schema, resolve(ngap.schema, name) as SequenceType);
+    for (const [key, value] of Object.entries(members)) {
+      const type = types.get(key);
+      if (typeof type !== 'string') throw new CodecError(`${key} cannot be given for ${name}`);
+      if (value !== undefined) ngap.untyped.encodeType(type, value);
+    }
+    return members;
+  });
 }
 
 function someIes(protocol: AnyProtocol, name: string, given: unknown): object {

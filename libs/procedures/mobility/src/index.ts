@@ -18,6 +18,7 @@ export const mobilityDefinitions: readonly Definition[] = [
 export { type Arrival, attach, detach, markArrived } from './context/associations.ts';
 export { departureShape, downlinksSchema } from './context/host-fields.ts';
 export { allowsManagementMdt } from './context/mdt.ts';
+export { reportSchema } from './context/sent-messages.ts';
 export {
   nothingAdmitted,
   type Offer,
@@ -30,6 +31,16 @@ export {
 export type { Status } from './context/status.ts';
 export { type Admitted, type Asked, askedIn, finalAdmission, handoverAcknowledge } from './handover/acknowledge.ts';
 export { expectedUe } from './handover/context-transfer.ts';
-export { dapsAccepted } from './handover/daps.ts';
+export { dapsAccepted, withDaps } from './handover/daps.ts';
 export type { Execution, TargetDecision } from './handover/host-contract.ts';
+export {
+  endParting,
+  type Parting,
+  partingOf,
+  qmcOfSecondary,
+  releaseSecondary,
+  termsOf,
+  withSecondaryStatus,
+} from './handover/secondary-node.ts';
+export { admittedSessions } from './handover/source-steps.ts';
 export { judgeRequest } from './handover/target-rules.ts';

@@ -8,9 +8,7 @@ import {
   neighbourCells,
   ownCell,
   type PathSwitchEvents,
-  plmnIdentity,
   removeUe,
-  requireAccess,
   type UeContext,
   type UeId,
   ues,
@@ -66,10 +64,7 @@ function switchPath(self: Self<PathSwitchEvents>, ue: UeId, refused: Switch['ref
 }
 
 function handOver(step: Step, ue: UeContext, request: NgHandoverRequest, target: NgTarget): void {
-  const { cell } = request;
-  const [rat, plmn = ''] = cell.split(':');
-  const { node, tac } = requireTarget(step, ue, cell, target);
+  const to = requireTarget(step, ue, request.cell, target);
   requireMovable(ue);
-  requireAccess(step.config, ue, cell, { plmn: plmnIdentity(plmn), tac, rat: rat === 'nr' ? 'nr' : 'eutra' });
-  step.forward(requireConnection(step, ue.id), 'depart', { ...request, node, tac });
+  step.forward(requireConnection(step, ue.id), 'depart', { ...request, ...to });
 }

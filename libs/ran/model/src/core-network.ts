@@ -19,6 +19,7 @@ export interface NgHandoverRequest {
   readonly cell: CellName;
   readonly cause: Cause;
   readonly prepareOnly: boolean;
+  readonly daps: readonly number[];
   readonly given: {
     readonly rrcContext?: Uint8Array | undefined;
     readonly forwarding?: { session: number; offer: DataforwardingandOffloadingInfofromSource }[] | undefined;
@@ -29,6 +30,8 @@ export interface NgHandoverRequest {
 export interface NgTarget {
   readonly node?: NodeName | undefined;
   readonly tac?: number | undefined;
+  /** The PLMN that is to serve the UE there. */
+  readonly plmn?: number | undefined;
 }
 
 export interface CoreNetwork {

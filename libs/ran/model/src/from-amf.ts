@@ -19,8 +19,10 @@ const OF_AMF = [
 
 export type FromAmf = Partial<Pick<HandoverRequest, (typeof OF_AMF)[number]>>;
 
-export function fromAmf(ies: FromAmf): FromAmf {
-  const { cemodeBrestricted, ...rest } = pick(ies, OF_AMF);
+/** What a message gives replaces what was stored `before`, and the rest stays. */
+export function fromAmf(ies: FromAmf, before: FromAmf = {}): FromAmf {
+  const { cemodeBrestricted, ...given } = pick(ies, OF_AMF);
   // 8.4.2.2, 8.4.4.2
-  return cemodeBrestricted && rest.enhancedCoverageRestriction !== 'restricted' ? { ...rest, cemodeBrestricted } : rest;
+  const restricted = [given, before].some((one) => one.enhancedCoverageRestriction === 'restricted');
+  return { ...before, ...given, ...(cemodeBrestricted && !restricted && { cemodeBrestricted }) };
 }

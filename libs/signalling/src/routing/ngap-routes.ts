@@ -17,7 +17,9 @@ const SPECIAL: { readonly [Name in AnyMessageName]?: UeRoute } = {
     },
   },
   'ngap:PathSwitchRequestFailure': { ...usual, unknown: 'last' },
-  // TS 38.413 8.4.7.3
+  // TS 38.413 8.4.7.3, 8.4.8.3, 8.4.10.3
+  'ngap:HandoverSuccess': { ...usual, unknown: 'ignore' },
+  'ngap:DownlinkRANEarlyStatusTransfer': { ...usual, unknown: 'ignore' },
   'ngap:DownlinkRANStatusTransfer': { ...usual, unknown: 'ignore' },
 };
 

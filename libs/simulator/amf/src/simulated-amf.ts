@@ -32,6 +32,8 @@ interface Connection {
   readonly amfUENGAPID: number;
   peer: AmfPeer;
   ranUENGAPID?: number | undefined;
+  /** At the target of a DAPS handover, from HANDOVER NOTIFY until the source is released. */
+  arrived?: boolean;
   /** The other end of a handover. */
   partner?: Connection | undefined;
 }
@@ -102,15 +104,25 @@ export class SimulatedAmf {
       target.ranUENGAPID = acknowledge.ranUENGAPID;
       tell(target.partner, 'HandoverCommand', ngHandoverCommand(acknowledge));
     }),
-    HandoverFailure: this.forUe((target, { cause }) => {
+    HandoverFailure: this.forUe((target, { cause, targettoSourceFailureTransparentContainer }) => {
       this.connections.delete(target.amfUENGAPID);
-      tell(part(target), 'HandoverPreparationFailure', { cause });
+      tell(part(target), 'HandoverPreparationFailure', { cause, targettoSourceFailureTransparentContainer });
     }),
     UplinkRANStatusTransfer: this.forUe((source, { ranStatusTransferTransparentContainer }) => {
       if (this.relaysRanStatus)
         tell(source.partner, 'DownlinkRANStatusTransfer', { ranStatusTransferTransparentContainer });
+      if (source.partner?.arrived) release(part(source.partner), { radioNetwork: 'successful-handover' });
     }),
-    HandoverNotify: this.forUe((target) => release(part(target), { radioNetwork: 'successful-handover' })),
+    UplinkRANEarlyStatusTransfer: this.forUe((source, { earlyStatusTransferTransparentContainer }) => {
+      if (this.relaysRanStatus)
+        tell(source.partner, 'DownlinkRANEarlyStatusTransfer', { earlyStatusTransferTransparentContainer });
+    }),
+    HandoverNotify: this.forUe((target, { notifySourceNGRANNode }) => {
+      // In a DAPS handover the source still owes its last status, and is released after that.
+      if (!notifySourceNGRANNode) return release(part(target), { radioNetwork: 'successful-handover' });
+      target.arrived = true;
+      tell(target.partner, 'HandoverSuccess', {});
+    }),
     HandoverCancel: this.forUe((source) => {
       release(part(source), { radioNetwork: 'handover-cancelled' });
       tell(source, 'HandoverCancelAcknowledge', {});
@@ -191,6 +203,7 @@ function nextHop(ue: Subscriber): Ng.SecurityContext {
 function part(connection: Connection): Connection | undefined {
   const { partner } = connection;
   if (partner) partner.partner = undefined;
+  connection.arrived = false;
   connection.partner = undefined;
   return partner;
 }

@@ -61,7 +61,13 @@ const handoverInput = z.strictObject({
   ...preparationShape,
   daps: z.array(drbIdSchema).default([]),
   /** Where the target is, for a handover through the AMF. */
-  ng: z.strictObject({ node: nodeNameSchema.optional(), tac: xnapValue('TAC').optional() }).optional(),
+  ng: z
+    .strictObject({
+      node: nodeNameSchema.optional(),
+      tac: xnapValue('TAC').optional(),
+      plmn: xnapValue('PLMNIdentity').optional(),
+    })
+    .optional(),
 });
 type HandoverCommand = Command<z.output<typeof handoverInput>, z.input<typeof handoverInput>>;
 
@@ -76,8 +82,7 @@ function handoverCommand(name: string, prepareOnly: boolean): HandoverCommand {
       const { context, sets } = requireSettled(step, ue);
       requireNoProcedure(ue, sets);
       if (ng || step.ports.coreNetwork.isOnlyWayTo(step, ue, cell)) {
-        if (daps.length > 0 || given.key || given.ies)
-          throw new Rejection('invalid', 'a handover through the AMF takes no daps, key or ies');
+        if (given.key || given.ies) throw new Rejection('invalid', 'a handover through the AMF takes no key or ies');
         if (given.contextIes || given.sessionIes || given.report)
           throw new Rejection('invalid', 'a handover through the AMF takes no contextIes, sessionIes or report');
         if (sets.length > 0) throw new Rejection('wrong-state', `the candidates of ${ue} must be cancelled first`);
@@ -85,7 +90,7 @@ function handoverCommand(name: string, prepareOnly: boolean): HandoverCommand {
         return step.ports.coreNetwork.handOver(
           step,
           context,
-          { cell, cause, prepareOnly, given: { rrcContext, forwarding } },
+          { cell, cause, prepareOnly, daps, given: { rrcContext, forwarding } },
           ng ?? {},
         );
       }

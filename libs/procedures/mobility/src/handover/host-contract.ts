@@ -1,10 +1,15 @@
 /** What a handover asks and tells the host. */
 
 import { type AnswerOf, indication, type Outcome, question } from '@xnplane/engine';
-import type { HandoverCommand, HandoverRequest as NgHandoverRequest } from '@xnplane/ngap';
+import type {
+  HandoverCommand,
+  HandoverRequest as NgHandoverRequest,
+  SourceNGRANNodeToTargetNGRANNodeTransparentContainer,
+  TargetNGRANNodeToSourceNGRANNodeTransparentContainer,
+} from '@xnplane/ngap';
 import type { CellName, KeptSecondary, NodeName, RadioIdentity, UeContext, UeId } from '@xnplane/ran';
 import { drbIdSchema, STORED_OF_CONTEXT, sessionIdSchema, someIesOf } from '@xnplane/ran';
-import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
+import { ngapIes, ngapMembers, octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type {
   Cause,
   HandoverRequest,
@@ -80,6 +85,8 @@ export interface Prepared {
   readonly acknowledge: HandoverRequestAcknowledge;
   /** In an NG handover: the message that `acknowledge` was made from. */
   readonly ngCommand?: HandoverCommand;
+  /** The target's container in `ngCommand`, decoded. */
+  readonly ngContainer?: TargetNGRANNodeToSourceNGRANNodeTransparentContainer;
 }
 
 export const firstDlCountsSchema = xnapValue('DRBsSubjectToEarlyStatusTransferList');
@@ -107,6 +114,8 @@ export const admitHandover = question<{
   readonly request: HandoverRequest;
   /** In an NG handover: the message that `request` was made from. */
   readonly ngRequest?: NgHandoverRequest;
+  /** The source's container in `ngRequest`, decoded. */
+  readonly ngContainer?: SourceNGRANNodeToTargetNGRANNodeTransparentContainer;
   /** The UE's secondary node, if it has agreed to stay. Its RRC configuration belongs in the command. */
   readonly secondary?: KeptSecondary | undefined;
 }>()(
@@ -122,6 +131,16 @@ export const admitHandover = question<{
       daps: z.array(drbIdSchema).optional(),
       /** For an NG handover. */
       downlinks: downlinksSchema.optional(),
+      /** For NGAP's acknowledge: IEs of the message, of the container for the source, and of one session's transfer. */
+      ng: z
+        .strictObject({
+          ies: ngapIes('HandoverRequestAcknowledge').optional(),
+          containerIes: ngapMembers('TargetNGRANNodeToSourceNGRANNodeTransparentContainer').optional(),
+          sessionIes: z
+            .array(z.strictObject({ session: sessionIdSchema, ies: ngapMembers('HandoverRequestAcknowledgeTransfer') }))
+            .optional(),
+        })
+        .optional(),
       /** Without it, an LTM candidate is refused. */
       ltm: ltmCandidateSchema.optional(),
       ies: xnapIes('HandoverRequestAcknowledge').optional(),

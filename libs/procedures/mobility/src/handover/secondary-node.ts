@@ -150,7 +150,7 @@ export function endParting(parting: Parting, completed: boolean, self: Hears<'se
 }
 
 /** 8.2.1.2: for a DRB that host and secondary both name, the secondary's status holds, as the PDCP was there. */
-function withSecondaryStatus(status: Status, drbs: readonly DRBsSubjectToStatusTransferItem[]): Status {
+export function withSecondaryStatus(status: Status, drbs: readonly DRBsSubjectToStatusTransferItem[]): Status {
   if (drbs.length === 0) return status;
   const { drbsSubjectToStatusTransferList: given = status.drbs, ...ies } = status.ies ?? {};
   const own = given?.filter(({ drbID }) => !drbs.some((other) => other.drbID === drbID)) ?? [];

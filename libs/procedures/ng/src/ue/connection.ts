@@ -17,12 +17,13 @@ import {
   Rejection,
 } from '@xnplane/engine';
 import type { Cause, MessageName } from '@xnplane/ngap';
-import { freeTunnels, ues, updateUe } from '@xnplane/ran';
+import { type FromAmf, freeTunnels, fromAmf, same, type UeId, ues, updateUe } from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
 import { type NgapMessage, passedMessages } from '../pass-through/passed-messages.ts';
 import { answerForHost, passToAmf, passToHost } from '../pass-through/relay.ts';
 import { userLocation } from '../values/values.ts';
 import { ngDisconnected } from './host-contract.ts';
+import { refuseLate } from './late-requests.ts';
 import { describingSwitch, PATH_SWITCH_FAILED, switching } from './path-switch.ts';
 import { cancel, cancelling, depart, describing, ending, endOutgoing, prepared, preparing } from './source.ts';
 import {
@@ -37,7 +38,7 @@ import {
   ownsUe,
   unbindAmfId,
 } from './state.ts';
-import { admitting, endForwarding, endIncoming, expecting, refuse, takeStatus } from './target.ts';
+import { admitting, endForwarding, endIncoming, expecting, refuse, takeEarlyStatus, takeStatus } from './target.ts';
 
 const CAUSE_OF_RELEASE: Readonly<Record<string, Cause>> = {
   'tXnRELOCoverall-expiry': { radioNetwork: 'txnrelocoverall-expiry' },
@@ -47,7 +48,7 @@ const CAUSE_OF_RELEASE: Readonly<Record<string, Cause>> = {
 const passed = Object.fromEntries(
   passedMessages(true).map((type) => [
     `ngap:${type}`,
-    (connection: Connection, ies: NgapMessage['ies'], self: ConnectionSelf) => fromAmf(connection, type, ies, self),
+    (connection: Connection, ies: NgapMessage['ies'], self: ConnectionSelf) => takeMessage(connection, type, ies, self),
   ]),
 );
 
@@ -65,7 +66,7 @@ export const ngConnection = machine<Connection, ConnectionEvents>({
     expecting,
     releasing: {
       'ngap:PathSwitchRequestAcknowledge': (connection, ies, self) =>
-        fromAmf(connection, 'PathSwitchRequestAcknowledge', ies, self),
+        takeMessage(connection, 'PathSwitchRequestAcknowledge', ies, self),
       'ngap:PathSwitchRequestFailure': () => end('released'),
       guard: () => end('timed-out'),
     },
@@ -74,6 +75,9 @@ export const ngConnection = machine<Connection, ConnectionEvents>({
     ...passed,
     'ngap:UEContextReleaseCommand': release,
     'ngap:DownlinkRANStatusTransfer': takeStatus,
+    'ngap:DownlinkRANEarlyStatusTransfer': takeEarlyStatus,
+    // 8.4.8.3
+    'ngap:HandoverSuccess': ignore,
     // 8.4.1.3: an answer that comes after the cancel is ignored.
     'ngap:HandoverCommand': ignore,
     'ngap:HandoverPreparationFailure': ignore,
@@ -120,7 +124,7 @@ function requireIds({ ue }: Connection, self: ConnectionSelf): ReturnType<typeof
   return idsOf(self);
 }
 
-function fromAmf(
+function takeMessage(
   connection: Connection,
   type: MessageName,
   ies: NgapMessage['ies'],
@@ -130,7 +134,11 @@ function fromAmf(
   const isFirst = self.peerIds.length === 0;
   const id = newAMFUENGAPID ?? (isFirst ? amfUENGAPID : undefined);
   if (id !== undefined) bindAmfId(self, connection.ue, id);
-  if (connection.name === 'releasing') return isFirst ? askForRelease(connection, connection.cause, self) : connection;
+  if (connection.name === 'releasing') {
+    refuseLate(self, { type, ies });
+    return isFirst ? askForRelease(connection, connection.cause, self) : connection;
+  }
+  keepFromAmf(connection.ue, ies as FromAmf, self);
   if (connection.name === 'serving') self.stop('guard');
   passToHost(self, { type, ies }, connection.ue);
   // 8.6.5: the host sends the NAS message to another AMF.
@@ -139,6 +147,18 @@ function fromAmf(
     return end('rerouted');
   }
   return connection;
+}
+
+/**
+ * What a handover or a path switch has stored in `fromAmf` follows the AMF's later messages, as the host cannot change it.
+ * RRC state reports that only such a message asks for are the host's to send.
+ */
+function keepFromAmf(ue: UeId, ies: FromAmf, self: ConnectionSelf): void {
+  const before = ownsUe(self, ue) ? self.get(ues, ue)?.fromAmf : undefined;
+  if (before === undefined) return;
+  const reports = before.rrcInactiveTransitionReportRequest && ies.rrcInactiveTransitionReportRequest;
+  const after = fromAmf({ ...ies, rrcInactiveTransitionReportRequest: reports }, before);
+  if (!same(before, after)) updateUe(self, ue, () => ({ fromAmf: after }));
 }
 
 function release(
@@ -168,10 +188,11 @@ function endProcedure<O extends Outcome>(connection: Connection, outcome: O, sel
 }
 
 function ueGone(connection: Connection, reason: string, self: ConnectionSelf): Next<Connection> {
-  if (connection.name === 'admitting') return refuse({ radioNetwork: 'unspecified' }, self);
+  if (connection.name === 'admitting') return refuse(connection, { radioNetwork: 'unspecified' }, self);
   // The AMF has moved the connection to the UE's new node, or has not heard of it yet: there is nothing to release.
   if (reason === 'handed-over' || reason === 'retrieved') return end(reason);
   if (connection.name === 'describing-switch') return end('released', { reason });
+  if (connection.name === 'cancelling') for (const message of connection.deferred) refuseLate(self, message);
   if (connection.name === 'preparing' || connection.name === 'prepared')
     cancel(connection, 'aborted', { radioNetwork: 'handover-cancelled' }, self);
   else endProcedure(connection, { result: 'aborted', reason: 'ue-released' }, self);

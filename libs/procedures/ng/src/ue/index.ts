@@ -8,6 +8,7 @@ import {
   forwardingWithdrawn,
   ngConnected,
   ngDisconnected,
+  ngMessageSent,
   pathSwitched,
   ranStatusOverdue,
 } from './host-contract.ts';
@@ -20,6 +21,7 @@ export {
   forwardingWithdrawn,
   ngConnected,
   ngDisconnected,
+  ngMessageSent,
   pathSwitched,
   ranStatusOverdue,
   requestUeRelease,
@@ -38,6 +40,7 @@ export const ngUeDefinitions: readonly Definition[] = [
   ranStatusOverdue,
   ngConnected,
   ngDisconnected,
+  ngMessageSent,
   forwardingAllowed,
   forwardingWithdrawn,
 ];

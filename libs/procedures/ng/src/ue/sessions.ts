@@ -1,9 +1,10 @@
 /** A UE's sessions in the transfer IEs of NGAP. The context keeps them in XnAP's form. */
 import type * as Ng from '@xnplane/ngap';
-import type { Session } from '@xnplane/ran';
+import type { Session, TunnelAllocator } from '@xnplane/ran';
 import type * as Xn from '@xnplane/xnap';
 import { toNgap, toXnap } from '../values/counterparts.ts';
 import { xnapProtection } from '../values/values.ts';
+import { associationsOf } from './multicast.ts';
 
 const TUNNEL = 'UPTransportLayerInformation';
 
@@ -15,6 +16,22 @@ export function ngapTunnel(tunnel?: Xn.UPTransportLayerInformation): Ng.UPTransp
 
 export function xnapTunnel(tunnel?: Ng.UPTransportLayerInformation): Xn.UPTransportLayerInformation | undefined {
   return toXnap(TUNNEL, TUNNEL, tunnel);
+}
+
+type Downlinks = Pick<Ng.PathSwitchRequestTransfer, 'dlNGUUPTNLInformation' | 'redundantDLNGUUPTNLInformation'>;
+
+/** A session's NG-U endpoints at this node. The node allocates those that the host has not given. */
+export function downlinksOf(
+  session: Session | undefined,
+  own: Xn.UPTransportLayerInformation | undefined,
+  given: Partial<Downlinks> | undefined,
+  tunnels: TunnelAllocator,
+): Downlinks {
+  return {
+    dlNGUUPTNLInformation: given?.dlNGUUPTNLInformation ?? ngapTunnel(own ?? tunnels.allocate()),
+    redundantDLNGUUPTNLInformation:
+      given?.redundantDLNGUUPTNLInformation ?? (session?.redundantULNGUTNLatUPF && ngapTunnel(tunnels.allocate())),
+  };
 }
 
 function uplinks(
@@ -48,6 +65,7 @@ export function sessionOf(item: Ng.PDUSessionResourceSetupItemHOReq): Session | 
     additionalRedundantULNGUTNLatUPFList: listed(transfer.additionalRedundantULNGUUPTNLInformation),
     redundantCommonNetworkInstance: transfer.redundantCommonNetworkInstance,
     redundantPDUSessionInformation: toXnap(REDUNDANT, REDUNDANT, transfer.redundantPDUSessionInformation),
+    mbsSessionAssociatedInformation: associationsOf(transfer.mbsSessionSetupRequestList),
   };
 }
 
@@ -68,10 +86,24 @@ export function switched(session: Session, transfer: Ng.PathSwitchRequestAcknowl
       paired(transfer.additionalRedundantNGUUPTNLInformation) ?? session.additionalRedundantULNGUTNLatUPFList,
     qosFlowsToBeSetupList: session.qosFlowsToBeSetupList.map((flow) => {
       const parameters = qosFlowParametersList?.find(({ qosFlowIdentifier }) => qosFlowIdentifier === flow.qfi);
-      return parameters
-        ? { ...flow, qosFlowLevelQoSParameters: updated(flow.qosFlowLevelQoSParameters, parameters) }
-        : flow;
+      if (parameters === undefined) return flow;
+      const qosFlowLevelQoSParameters = updated(flow.qosFlowLevelQoSParameters, parameters);
+      return withBurstArrival({ ...flow, qosFlowLevelQoSParameters }, parameters.burstArrivalTimeDownlink);
     }),
+  };
+}
+
+/** The time has no place without the periodicity of the downlink, which only the flow's setup gives. */
+function withBurstArrival(
+  flow: Xn.QoSFlowsToBeSetupItem,
+  burstArrivalTime: Uint8Array | undefined,
+): Xn.QoSFlowsToBeSetupItem {
+  const downlink = flow.tscTrafficCharacteristics?.tscAssistanceInformationDownlink;
+  if (downlink === undefined || burstArrivalTime === undefined) return flow;
+  const tscAssistanceInformationDownlink = { ...downlink, burstArrivalTime };
+  return {
+    ...flow,
+    tscTrafficCharacteristics: { ...flow.tscTrafficCharacteristics, tscAssistanceInformationDownlink },
   };
 }
 

@@ -1,7 +1,6 @@
 /** HANDOVER REQUIRED from the host's contribution, and HANDOVER COMMAND in the form that the host knows from Xn. */
-import { CodecError } from '@xnplane/aper';
 import type { Self } from '@xnplane/engine';
-import { type Offer, sessionsToSend } from '@xnplane/mobility';
+import { type Offer, qmcOfSecondary, sessionsToSend } from '@xnplane/mobility';
 import type * as Ng from '@xnplane/ngap';
 import { ngap } from '@xnplane/ngap';
 import { historyOnLeaving, plmnIdentity, transportAddress, type UeContext } from '@xnplane/ran';
@@ -11,6 +10,7 @@ import { ngapCause, xnapCause } from '../values/causes.ts';
 import { toNgap, toXnap } from '../values/counterparts.ts';
 import { ngapCgi, ngapHistory, ngapNodeId } from '../values/values.ts';
 import type { NgContribution } from './host-contract.ts';
+import { activeMulticast } from './multicast.ts';
 import { xnapTunnel } from './sessions.ts';
 import { type Departure, idsOf } from './state.ts';
 
@@ -24,28 +24,36 @@ export function handoverRequired(
   const proposed = direct && self.config.proposals.sourceTransportLayerAddress;
   const ownAddress = proposed && transportAddress(self.config.userPlane.address);
   const offers = (host.forwarding ?? []).map((offer) => sessionInformation(offer, ownAddress));
-  const FROM_UE = 'UEHistoryInformationFromTheUE';
+  const [FROM_UE, QMC] = ['UEHistoryInformationFromTheUE', 'QMCConfigInfo'] as const;
   return {
     handoverType: 'intra5gs',
     cause: ngapCause(to.cause),
     targetID: {
       targetRANNodeID: {
         globalRANNodeID: ngapNodeId(to.node),
-        selectedTAI: { plmnIdentity: plmnIdentity(to.cell.split(':')[1] as string), tac: to.tac },
+        selectedTAI: { plmnIdentity: to.plmn ?? plmnIdentity(to.cell.split(':')[1] as string), tac: to.tac },
+        selectedTargetSNPNIdentity: to.nid,
       },
     },
     directForwardingPathAvailability: direct,
     pduSessionResourceListHORqd: sessionsToSend(ue).map(({ pduSessionId }) => ({
       pduSessionID: pduSessionId,
-      handoverRequiredTransfer: { directForwardingPathAvailability: direct },
+      handoverRequiredTransfer: {
+        directForwardingPathAvailability: direct,
+        ...host.sessionIes?.find(({ session }) => session === pduSessionId)?.ies,
+      },
     })),
     sourceToTargetTransparentContainer: ngap.encodeType('SourceNGRANNodeToTargetNGRANNodeTransparentContainer', {
       rrcContainer: host.rrcContext,
       pduSessionResourceInformationList: offers.length > 0 ? offers : undefined,
       targetCellID: ngapCgi(to.cell),
       indexToRFSP: ue.stored.indexToRatFrequencySelectionPriority,
-      ueHistoryInformation: ngapHistory(historyOnLeaving(ue, self.now)),
+      ueHistoryInformation: ngapHistory(historyOnLeaving(ue, self.now, to.cause)),
       ueHistoryInformationFromTheUE: toNgap(FROM_UE, FROM_UE, ue.stored.ueHistoryInformationFromTheUE),
+      mbsActiveSessionInformationSourcetoTargetList: activeMulticast(ue.stored.mbsSessionInformationList),
+      qmcConfigInfo: toNgap(QMC, QMC, ue.stored.qmcConfigInfo),
+      sourceSNToTargetSNQMCInfo: toNgap(QMC, QMC, qmcOfSecondary(self, ue.id)),
+      ...host.containerIes,
     }),
     ...host.ies,
     ...idsOf(self),
@@ -65,8 +73,9 @@ function sessionInformation(
       sourceTNLAddrInfo: flow.sourceDLForwardingIPAddress ?? ownAddress,
       sourceNodeTNLAddrInfo: flow.sourceNodeDLForwardingIPAddress,
     })),
-    drbsToQosFlowsMappingList: offer.sourceDRBtoQoSFlowMapping?.map(({ drbID, qosFlowsList }) => ({
+    drbsToQosFlowsMappingList: offer.sourceDRBtoQoSFlowMapping?.map(({ drbID, qosFlowsList, dapsRequestInfo }) => ({
       drbID,
+      dapsRequestInfo: dapsRequestInfo && { dapsIndicator: 'daps-ho-required' },
       associatedQosFlowList: qosFlowsList.map(({ qfi, qosFlowMappingIndication }) => ({
         qosFlowIdentifier: qfi,
         qosFlowMappingIndication,
@@ -75,16 +84,11 @@ function sessionInformation(
   };
 }
 
-/** Absent where the target's container does not decode, and so gives the UE no command. */
-export function acknowledgeOf(ue: UeContext, command: Ng.HandoverCommand): Xn.HandoverRequestAcknowledge | undefined {
-  let rrcContainer: Uint8Array;
-  try {
-    const bytes = command.targetToSourceTransparentContainer;
-    ({ rrcContainer } = ngap.decodeType('TargetNGRANNodeToSourceNGRANNodeTransparentContainer', bytes));
-  } catch (error) {
-    if (error instanceof CodecError) return undefined;
-    throw error;
-  }
+export function acknowledgeOf(
+  ue: UeContext,
+  command: Ng.HandoverCommand,
+  container: Ng.TargetNGRANNodeToSourceNGRANNodeTransparentContainer,
+): Xn.HandoverRequestAcknowledge {
   const released = command.pduSessionResourceToReleaseListHOCmd;
   const admitted = ue.sessions.filter(
     (session) => !released?.some((item) => item.pduSessionID === session.pduSessionId),
@@ -99,7 +103,13 @@ export function acknowledgeOf(ue: UeContext, command: Ng.HandoverCommand): Xn.Ha
       pduSessionId: item.pduSessionID,
       cause: xnapCause(item.handoverPreparationUnsuccessfulTransfer.cause),
     })),
-    target2SourceNGRANnodeTranspContainer: rrcContainer,
+    target2SourceNGRANnodeTranspContainer: container.rrcContainer,
+    dapsResponseInfoList: container.dapsResponseInfoList?.map(
+      ({ drbID, dapsResponseInfo: { dapsresponseindicator: answer } }) => ({
+        drbID,
+        dapsResponseIndicator: answer === 'daps-ho-accepted' ? 'daps-HO-accepted' : 'daps-HO-not-accepted',
+      }),
+    ),
   };
 }
 

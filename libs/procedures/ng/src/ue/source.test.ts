@@ -66,7 +66,7 @@ describe('8.4.1 NG handover at the source', () => {
     const { ue } = await amf.attach({ stored: { mrl } });
     expect(await node.run(handOver, { ue, cell, ng: { tac: 7 } })).toMatchObject({ code: 'not-allowed' });
     expect(await node.run(handOver, { ue, cell, ng: { node: 'gnb:001-01:8:22' } })).toMatchObject({ code: 'invalid' });
-    expect(await node.run(handOver, { ue, cell, daps: [1] })).toMatchObject({ code: 'invalid' });
+    expect(await node.run(handOver, { ue, cell, ies: {} })).toMatchObject({ code: 'invalid' });
     expect(await node.run(handOver, { ue: await node.addUe(), cell })).toMatchObject({ code: 'not-found' });
     await amf.expectSilence();
   });

@@ -1,8 +1,10 @@
 /**
- * NG handover at the source (TS 38.413 8.4.1, 8.4.5, 8.4.6).
+ * NG handover at the source (TS 38.413 8.4.1, 8.4.5, 8.4.8).
  *
  *   HANDOVER REQUIRED ──▶                    starts TNGRELOCprep
  *   ◀── COMMAND | PREPARATION FAILURE        the command starts TNGRELOCoverall
+ *   UPLINK RAN EARLY STATUS TRANSFER ──▶     DAPS
+ *   ◀── HANDOVER SUCCESS                     DAPS
  *   UPLINK RAN STATUS TRANSFER ──▶
  *   ◀── UE CONTEXT RELEASE COMMAND
  *
@@ -10,15 +12,29 @@
  *   ◀── CANCEL ACKNOWLEDGE
  */
 import { type Outcome, Rejection, type Result } from '@xnplane/engine';
-import { attach, detach, executeHandover, handoverEnded, type Status } from '@xnplane/mobility';
+import {
+  admittedSessions,
+  attach,
+  dapsAccepted,
+  detach,
+  endParting,
+  executeHandover,
+  handoverEnded,
+  handoverSucceeded,
+  partingOf,
+  releaseSecondary,
+  termsOf,
+  withDaps,
+} from '@xnplane/mobility';
 import type { Cause } from '@xnplane/ngap';
-import { SEMANTIC_ERROR, type UeContext, ues } from '@xnplane/ran';
+import { SEMANTIC_ERROR, ues } from '@xnplane/ran';
 import type { NgapMessage } from '../pass-through/passed-messages.ts';
 import { passToHost } from '../pass-through/relay.ts';
 import { ngapCause, xnapCause } from '../values/causes.ts';
-import { toNgap } from '../values/counterparts.ts';
-import { describeNgHandover, type NgContribution } from './host-contract.ts';
+import { containerIn } from '../values/values.ts';
+import { describeNgHandover, type NgContribution, ngMessageSent } from './host-contract.ts';
 import { acknowledgeOf, handoverRequired } from './source-messages.ts';
+import { secondaryStopped, sendEarlyStatus, transferEarlyStatus, transferStatus } from './source-status.ts';
 import {
   askForRelease,
   type Connection,
@@ -57,12 +73,24 @@ function sendRequired(
   answer: NgContribution,
   self: ConnectionSelf,
 ): Connection {
-  const host = { ...answer, forwarding: given.forwarding ?? answer.forwarding };
+  const forwarding = withDaps(given.forwarding ?? answer.forwarding ?? [], handover.daps ?? []);
   const ue = self.get(ues, handover.ue);
   if (ue === undefined) return stay({ ...handover, given }, { result: 'aborted', reason: 'ue-released' }, self);
-  self.send('ngap:HandoverRequired', handoverRequired(self, ue, handover, host));
+  const daps = forwarding
+    .flatMap(({ offer }) => offer.sourceDRBtoQoSFlowMapping ?? [])
+    .flatMap(({ drbID, dapsRequestInfo }) => (dapsRequestInfo ? [drbID] : []));
+  const unmapped = handover.daps?.find((drb) => !daps.includes(drb));
+  if (unmapped !== undefined)
+    return stay(
+      { ...handover, given },
+      { result: 'failed', reason: `no forwarding offer maps flows to DRB ${unmapped}` },
+      self,
+    );
+  const ies = handoverRequired(self, ue, handover, { ...answer, forwarding });
+  self.send('ngap:HandoverRequired', ies);
+  if (answer.report) self.tell(ngMessageSent, { ue: ue.id, amf: self.neighbour, type: 'HandoverRequired', ies });
   self.start('relocPrep', self.config.ng?.relocPrepMs ?? 0);
-  return { ...handover, name: 'preparing' };
+  return { ...handover, name: 'preparing', daps };
 }
 
 export const describing: On<'describing'> = {
@@ -80,17 +108,28 @@ const giveWay =
 export const preparing: On<'preparing'> = {
   'ngap:HandoverCommand'(handover, ngCommand, self) {
     const { ue, cell } = handover;
-    const context: UeContext | undefined = self.get(ues, ue);
-    const acknowledge = context && ngCommand.handoverType === 'intra5gs' && acknowledgeOf(context, ngCommand);
-    if (!acknowledge) return cancel(handover, 'failed', SEMANTIC_ERROR, self);
+    const context = self.get(ues, ue);
+    const ngContainer = containerIn(
+      'TargetNGRANNodeToSourceNGRANNodeTransparentContainer',
+      ngCommand.targetToSourceTransparentContainer,
+    );
+    if (!context || !ngContainer || ngCommand.handoverType !== 'intra5gs')
+      return cancel(handover, 'failed', SEMANTIC_ERROR, self);
+    const acknowledge = acknowledgeOf(context, ngCommand, ngContainer);
+    const daps = dapsAccepted(handover.daps ?? [], acknowledge);
     self.stop('relocPrep');
     self.start('relocOverall', self.config.ng?.relocOverallMs ?? 0);
-    const prepared = { ue, cell, neighbour: self.neighbour, daps: [], acknowledge, ngCommand };
+    const prepared = { ue, cell, neighbour: self.neighbour, daps, acknowledge, ngCommand, ngContainer };
     if (handover.prepareOnly) self.settle({ result: 'prepared', ...prepared });
     else self.ask(executeHandover, prepared);
-    return { ...handover, name: 'prepared' };
+    const parting = partingOf(self, ue, undefined, termsOf(acknowledge));
+    const secondary = parting && !handover.prepareOnly ? releaseSecondary(parting, self) : parting;
+    return { ...handover, name: 'prepared', daps, sessions: admittedSessions(self, ue, acknowledge), secondary };
   },
-  'ngap:HandoverPreparationFailure': (handover, { cause }, self) => stay(handover, ending('refused', cause), self),
+  'ngap:HandoverPreparationFailure'(handover, { cause, targettoSourceFailureTransparentContainer: bytes }, self) {
+    const ngContainer = bytes && containerIn('TargetNGRANNodeToSourceNGRANNodeFailureTransparentContainer', bytes);
+    return stay(handover, { ...ending('refused', cause), ...(ngContainer && { ngContainer }) }, self);
+  },
   relocPrep: (handover, _, self) => cancel(handover, 'timed-out', { radioNetwork: 'tngrelocprep-expiry' }, self),
   cancel: cancelByHost,
   'ngap:PDUSessionResourceSetupRequest': giveWay('PDUSessionResourceSetupRequest'),
@@ -99,9 +138,24 @@ export const preparing: On<'preparing'> = {
 };
 
 export const prepared: On<'prepared'> = {
-  // A late host may still have sent the UE on its way. TNGRELOCoverall decides.
-  executeHandover: (handover, { answer }, self) => (answer ? transferStatus(handover, answer, self) : handover),
+  executeHandover(handover, { answer }, self) {
+    // A late host may still have sent the UE on its way. TNGRELOCoverall decides.
+    if (answer === undefined) return handover;
+    sendEarlyStatus(answer.firstDlCounts?.filter(({ drbID }) => handover.daps?.includes(drbID)) ?? [], self);
+    return transferStatus(handover, answer, self);
+  },
   transferStatus,
+  transferEarlyStatus,
+  secondaryStopped,
+  // A secondary that does not stop in time must not hold up the status of the other bearers.
+  secondary: (handover, _, self) => secondaryStopped(handover, [], self),
+  'ngap:HandoverSuccess'(handover, ies, self) {
+    const { ue, cell, sessions = [], daps = [] } = handover;
+    passToHost(self, { type: 'HandoverSuccess', ies }, ue);
+    if (daps.length > 0)
+      self.tell(handoverSucceeded, { ue, cell, neighbour: self.neighbour, psCell: undefined, sessions, daps });
+    return handover;
+  },
   // 8.3.3.4: no UE CONTEXT RELEASE COMMAND has come, so the source asks for one.
   relocOverall(handover, _, self) {
     const cause: Cause = { radioNetwork: 'tngrelocoverall-expiry' };
@@ -112,7 +166,18 @@ export const prepared: On<'prepared'> = {
   cancel: cancelByHost,
 };
 
+/** Session management must not overtake the request that caused the cancel. */
+const defer =
+  (type: NgapMessage['type']) =>
+  (connection: In<'cancelling'>, ies: NgapMessage['ies']): Connection => ({
+    ...connection,
+    deferred: [...connection.deferred, { type, ies }],
+  });
+
 export const cancelling: On<'cancelling'> = {
+  'ngap:PDUSessionResourceSetupRequest': defer('PDUSessionResourceSetupRequest'),
+  'ngap:PDUSessionResourceModifyRequest': defer('PDUSessionResourceModifyRequest'),
+  'ngap:PDUSessionResourceReleaseCommand': defer('PDUSessionResourceReleaseCommand'),
   'ngap:HandoverCancelAcknowledge': cancelled,
   // 8.4.5.4: without an answer, the cancel counts as successful.
   guard: cancelled,
@@ -122,17 +187,6 @@ function cancelled(connection: In<'cancelling'>, _: unknown, self: ConnectionSel
   self.stop('guard');
   for (const message of connection.deferred) passToHost(self, message, connection.ue);
   return { ...held(connection), name: 'serving' };
-}
-
-function transferStatus(handover: In<'prepared'>, { drbs }: Status, self: ConnectionSelf): Connection {
-  const LIST = 'DRBsSubjectToStatusTransferList';
-  const drbsSubjectToStatusTransferList = toNgap(LIST, LIST, drbs);
-  self.stop('executeHandover');
-  if (drbsSubjectToStatusTransferList) {
-    const ranStatusTransferTransparentContainer = { drbsSubjectToStatusTransferList };
-    self.send('ngap:UplinkRANStatusTransfer', { ...idsOf(self), ranStatusTransferTransparentContainer });
-  }
-  return handover;
 }
 
 function cancelByHost(
@@ -171,7 +225,11 @@ function stay<O extends Outcome>(handover: Outgoing, outcome: O, self: Connectio
   return { ...held(handover), name: 'serving' };
 }
 
-export function endOutgoing({ ue, cell }: Outgoing, outcome: Outcome, self: ConnectionSelf): void {
+export function endOutgoing(handover: Outgoing, outcome: Outcome, self: ConnectionSelf): void {
+  const { ue, cell } = handover;
+  if (handover.name === 'prepared' && handover.secondary)
+    endParting(handover.secondary, outcome.result === 'completed', self);
+  self.stop('secondary');
   self.stop('relocPrep');
   self.stop('relocOverall');
   self.stop('describeNgHandover');

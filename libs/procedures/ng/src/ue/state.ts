@@ -11,11 +11,19 @@ import {
   type Step,
   sharedTable,
 } from '@xnplane/engine';
-import type { Arrival, Asked, Execution, Status, TargetDecision } from '@xnplane/mobility';
-import type { Cause as NgapCause } from '@xnplane/ngap';
-import { type CellName, type NodeName, type PathSwitchEvents, removeUe, type UeId, updateUe } from '@xnplane/ran';
+import type { Arrival, Asked, Execution, Parting, Status, TargetDecision } from '@xnplane/mobility';
+import type { NGAPIESupportInformationResponseList, Cause as NgapCause } from '@xnplane/ngap';
+import {
+  type CellName,
+  type LegToHandover,
+  type NodeName,
+  type PathSwitchEvents,
+  removeUe,
+  type UeId,
+  updateUe,
+} from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
-import type { Cause, PDUSessionResourcesNotAdmittedItem } from '@xnplane/xnap';
+import type { Cause, PDUSessionResourcesNotAdmittedItem, ProcedureStageChoice } from '@xnplane/xnap';
 import type { NgapMessage } from '../pass-through/passed-messages.ts';
 import type { RelayEvents } from '../pass-through/relay.ts';
 import type { Offered } from './handover-request.ts';
@@ -27,7 +35,9 @@ export interface Held {
   /** The NG-U endpoints that the node allocated. */
   readonly teids: readonly number[];
   /** At the target of an NG handover, until forwarding is over. */
-  readonly forwarding?: { readonly teids: readonly number[]; readonly allowed: boolean } | undefined;
+  readonly forwarding?:
+    | { readonly teids: readonly number[]; readonly allowed: boolean; readonly daps?: boolean }
+    | undefined;
 }
 
 export interface Switch {
@@ -41,6 +51,12 @@ export interface Departure {
   readonly cell: CellName;
   readonly node: NodeName;
   readonly tac: number;
+  /** The PLMN that is to serve the UE. Without it, that of the cell's name. */
+  readonly plmn?: number | undefined;
+  /** Only where the UE moves to another stand-alone network. */
+  readonly nid?: number | undefined;
+  /** The DRBs for which DAPS is asked, and once the handover is prepared those for which it is accepted. */
+  readonly daps?: readonly number[] | undefined;
   readonly cause: Cause;
   readonly prepareOnly: boolean;
 }
@@ -53,16 +69,24 @@ export type Connection =
   | Named<'switching', Switch & { readonly downlinks: readonly Downlink[] }>
   | Named<'describing', Departure & { readonly given: Partial<NgContribution> }>
   | Named<'preparing', Departure>
-  | Named<'prepared', Departure>
+  | Named<'prepared', Departure & { readonly sessions?: readonly number[]; readonly secondary?: Parting | undefined }>
   | Named<'cancelling', { readonly deferred: readonly NgapMessage[] }>
-  | Named<'admitting', { readonly cell: CellName; readonly asked: Asked; readonly offered: Offered }>
+  | Named<
+      'admitting',
+      {
+        readonly cell: CellName;
+        readonly asked: Asked;
+        readonly offered: Offered;
+        readonly ieSupport?: NGAPIESupportInformationResponseList | undefined;
+      }
+    >
   | Named<'expecting', { readonly cell: CellName; readonly daps: readonly number[] }>
   /** The UE is gone. Without the AMF's id, the request for release waits for the AMF's first message. */
   | Named<'releasing', { readonly cause: NgapCause }>;
 
 export type In<Name extends Connection['name']> = Extract<Connection, { name: Name }>;
 
-export interface ConnectionEvents extends RelayEvents {
+export interface ConnectionEvents extends RelayEvents, Pick<LegToHandover, 'secondaryStopped'> {
   /** The UE's context is removed, with the reason that `ueReleased` gives. */
   ueGone: string;
   rrcStateChanged: undefined;
@@ -80,6 +104,9 @@ export interface ConnectionEvents extends RelayEvents {
   relocOverall: Expiry;
   cancel: { readonly cause: Cause; readonly cells?: readonly CellName[] | undefined };
   transferStatus: Status;
+  transferEarlyStatus: { readonly stage: ProcedureStageChoice };
+  /** The UE's secondary node has not stopped in time. */
+  secondary: Expiry;
   admitHandover: Answered<TargetDecision>;
   arrived: Arrival;
   statusOverdue: Expiry;

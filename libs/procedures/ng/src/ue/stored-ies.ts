@@ -2,15 +2,15 @@
 import { propertyTypes, resolve, type SequenceType } from '@xnplane/aper';
 import { type HandoverRequest, ngap } from '@xnplane/ngap';
 import type { StoredIes } from '@xnplane/ran';
-import { xnap } from '@xnplane/xnap';
+import { type TraceActivation, xnap } from '@xnplane/xnap';
 import { toXnap } from '../values/counterparts.ts';
+import { xnapLocationReporting } from '../values/location-reporting.ts';
 
 /** The IEs that XnAP has too, so that the next handover passes them on. */
 const SHARED: { readonly [Key in keyof HandoverRequest]?: keyof StoredIes } = {
   traceActivation: 'traceActivation',
   maskedIMEISV: 'maskedIMEISV',
   mobilityRestrictionList: 'mrl',
-  locationReportingRequestType: 'locationReportingInformation',
   nrv2xServicesAuthorized: 'nrv2xServicesAuthorized',
   ltev2xServicesAuthorized: 'ltev2xServicesAuthorized',
   nrueSidelinkAggregateMaximumBitrate: 'nrueSidelinkAggregateMaximumBitRate',
@@ -49,5 +49,21 @@ export function storedOf(ies: Partial<HandoverRequest>): StoredIes {
     const value = convert(from, to, given);
     return value === undefined ? [] : [[storedKey, value]];
   });
-  return Object.fromEntries(entries);
+  const stored: StoredIes = Object.fromEntries(entries);
+  const location = ies.locationReportingRequestType && xnapLocationReporting(ies.locationReportingRequestType);
+  return {
+    ...stored,
+    ...(stored.traceActivation && { traceActivation: withSnpnAreas(stored.traceActivation, ies.traceActivation) }),
+    ...(location && { locationReportingInformation: location }),
+  };
+}
+
+/** XnAP nests this one area scope differently. Without it, MDT would cover the whole network. */
+function withSnpnAreas(trace: TraceActivation, ng: HandoverRequest['traceActivation']): TraceActivation {
+  const areas = ng?.mdtConfiguration?.mdtConfigNR?.areaScopeOfMDT.snpnTAIBasedMDT?.snpntaiListforMDT;
+  const nr = trace.mdtConfiguration?.mdtConfigurationNR;
+  if (areas === undefined || nr === undefined) return trace;
+  const snpnTAIListforMDT = areas.map(({ tai, nid }) => ({ plmnID: tai.plmnIdentity, tac: tai.tac, nid }));
+  const mdtConfigurationNR = { ...nr, areaScopeOfMDTNR: { snpnTAIBasedMDT: { snpnTAIListforMDT } } };
+  return { ...trace, mdtConfiguration: { ...trace.mdtConfiguration, mdtConfigurationNR } };
 }

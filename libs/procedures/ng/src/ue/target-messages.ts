@@ -10,19 +10,20 @@ import { ngapCause } from '../values/causes.ts';
 import { toNgap } from '../values/counterparts.ts';
 import type { Offered } from './handover-request.ts';
 import type { ForwardingSource } from './host-contract.ts';
-import { ngapTunnel } from './sessions.ts';
+import { downlinksOf, ngapTunnel } from './sessions.ts';
 import { idsOf } from './state.ts';
 
 interface AdmittedUe {
   readonly context: UeContext;
   readonly decision: Admitted;
   readonly offered: Offered;
+  readonly ieSupport: Ng.NGAPIESupportInformationResponseList | undefined;
 }
 
 export function ngAcknowledge(
   self: Self,
   xn: Xn.HandoverRequestAcknowledge,
-  { context, decision, offered }: AdmittedUe,
+  { context, decision, offered, ieSupport }: AdmittedUe,
   downlinks: TunnelAllocator,
   forwarding: TunnelAllocator,
 ): Outbound<'ngap:HandoverRequestAcknowledge'> {
@@ -31,16 +32,19 @@ export function ngAcknowledge(
     const session = context.sessions.find(({ pduSessionId }) => pduSessionId === item.pduSessionId);
     const own = decision.downlinks?.find((downlink) => downlink.session === item.pduSessionId)?.tunnel;
     const asks = session?.securityIndication;
+    const given = decision.ng?.sessionIes?.find((one) => one.session === item.pduSessionId)?.ies;
     return {
-      dlNGUUPTNLInformation: ngapTunnel(own ?? downlinks.allocate()),
-      redundantDLNGUUPTNLInformation: session?.redundantULNGUTNLatUPF && ngapTunnel(downlinks.allocate()),
       securityResult: asks && securityResult(self, asks, context.security.algorithms),
       pduSetbasedHandlingIndicator: xn.pduSetbasedHandlingIndicator,
       ...flowsOf(item, offered, forwarding),
+      ...given,
+      ...downlinksOf(session, own, given, downlinks),
     };
   };
+  // NGAP says once what XnAP says for each session.
+  const isDirect = decision.sessionIes?.some(({ ies }) => ies.directForwardingPathAvailability);
   return {
-    ...idsOf(self),
+    npnAccessInformation: offered.cags && { pniNPNAccessInformation: offered.cags },
     pduSessionResourceAdmittedList: admitted.map((item) => ({
       pduSessionID: item.pduSessionId,
       handoverRequestAcknowledgeTransfer: transferOf(item),
@@ -57,8 +61,23 @@ export function ngAcknowledge(
           dapsresponseindicator: answer === 'daps-HO-accepted' ? 'daps-ho-accepted' : 'daps-ho-not-accepted',
         },
       })),
+      directForwardingPathAvailability: isDirect ? 'direct-path-available' : undefined,
+      ngapieSupportInformationResponseList: ieSupport,
+      ...decision.ng?.containerIes,
     }),
+    ...decision.ng?.ies,
+    ...idsOf(self),
   };
+}
+
+/** 8.4.2.3, 8.4.2.4: what a HANDOVER FAILURE tells the source beside its cause. */
+export function failureContainer(
+  contents: Ng.TargetNGRANNodeToSourceNGRANNodeFailureTransparentContainer,
+): Uint8Array | undefined {
+  return (
+    (contents.cellCAGInformation ?? contents.ngapieSupportInformationResponseList) &&
+    ngap.encodeType('TargetNGRANNodeToSourceNGRANNodeFailureTransparentContainer', contents)
+  );
 }
 
 /** The addresses that the request named, for the flows whose forwarding is accepted. */

@@ -1,8 +1,9 @@
 /**
- * NG handover at the target (TS 38.413 8.4.2, 8.4.3, 8.4.7).
+ * NG handover at the target (TS 38.413 8.4.2, 8.4.3, 8.4.7, 8.4.10).
  *
  *   ◀── HANDOVER REQUEST
  *   ACKNOWLEDGE | HANDOVER FAILURE ──▶
+ *   ◀── DOWNLINK RAN EARLY STATUS TRANSFER   DAPS
  *   ◀── DOWNLINK RAN STATUS TRANSFER
  *   HANDOVER NOTIFY ──▶                      once the UE has arrived
  *
@@ -17,6 +18,7 @@ import {
   askedIn,
   dapsAccepted,
   detach,
+  earlyStatusTransferred,
   expectedUe,
   finalAdmission,
   handoverAcknowledge,
@@ -42,11 +44,14 @@ import {
   withRefusals,
 } from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
+import { passToHost } from '../pass-through/relay.ts';
 import { ngapCause } from '../values/causes.ts';
 import { toXnap } from '../values/counterparts.ts';
-import { userLocation } from '../values/values.ts';
+import { xnapFirstCounts } from '../values/early-status.ts';
+import { containerIn, userLocation } from '../values/values.ts';
 import { lackingAmbr, readRequest } from './handover-request.ts';
-import { forwardingAllowed, forwardingWithdrawn, ranStatusOverdue } from './host-contract.ts';
+import { forwardingAllowed, forwardingWithdrawn, ngMessageSent, ranStatusOverdue } from './host-contract.ts';
+import { ieSupport } from './ie-support.ts';
 import {
   askForRelease,
   bindAmfId,
@@ -60,22 +65,29 @@ import {
   ngConnections,
   type On,
 } from './state.ts';
-import { forwardingSources, ngAcknowledge } from './target-messages.ts';
+import { failureContainer, forwardingSources, ngAcknowledge } from './target-messages.ts';
 
 export function beginAdmission(ng: Inbound<'ngap:HandoverRequest'>, self: ConnectionSelf): Next<Connection> {
-  const reading = readRequest(self, self.neighbour, ng);
-  if (reading.cause) return refuse(reading.cause, self);
+  const container = containerIn(
+    'SourceNGRANNodeToTargetNGRANNodeTransparentContainer',
+    ng.sourceToTargetTransparentContainer,
+  );
+  if (container === undefined) return refuse({}, { protocol: 'transfer-syntax-error' }, self);
+  const answer = { ieSupport: ieSupport(ng, container) };
+  const reading = readRequest(self, self.neighbour, ng, container);
+  if (reading.cause) return refuse({ ...answer, cagCell: reading.cagCell }, reading.cause, self);
   const { request, offered } = reading;
   if (comesFromBarredNode(self, request.ueHistoryInformation))
-    return refuse({ radioNetwork: 'ho-target-not-allowed' }, self);
+    return refuse(answer, { radioNetwork: 'ho-target-not-allowed' }, self);
   const verdict = judgeRequest(self, request);
-  if (verdict.cause) return refuse(ngapCause(verdict.cause), self);
+  if (verdict.cause) return refuse(answer, ngapCause(verdict.cause), self);
   const admission = withRefusals(verdict.admission, lackingAmbr(request));
   const cause = nothingAdmitted(admission);
-  if (cause) return refuse(ngapCause(cause), self);
+  if (cause) return refuse(answer, ngapCause(cause), self);
   const expected = expectedUe(self, request, verdict.algorithms, sessionsToKeep(admission));
   const context: UeContext = { ...expected, origin: undefined, fromAmf: fromAmf(ng) };
-  if (!addUe(self, context)) return refuse({ radioNetwork: 'no-radio-resources-available-in-target-cell' }, self);
+  if (!addUe(self, context))
+    return refuse(answer, { radioNetwork: 'no-radio-resources-available-in-target-cell' }, self);
   const { id: ue, cell } = context;
   const asked = askedIn(self, request, admission);
   self.serve(ue);
@@ -92,18 +104,30 @@ export function beginAdmission(ng: Inbound<'ngap:HandoverRequest'>, self: Connec
     securityResults: securityResults(self, context),
     request,
     ngRequest: ng,
+    ngContainer: container,
   });
-  return { name: 'admitting', ue, teids: [], cell, asked, offered };
+  return { name: 'admitting', ue, teids: [], cell, asked, offered, ...answer };
 }
 
-export function refuse(cause: Ng.Cause, self: ConnectionSelf): Ending {
-  self.send('ngap:HandoverFailure', { amfUENGAPID: idsOf(self).amfUENGAPID, cause });
+type ForSource = Pick<In<'admitting'>, 'ieSupport'> & { readonly cagCell?: Ng.CellCAGInformation | undefined };
+
+export function refuse({ ieSupport, cagCell }: ForSource, cause: Ng.Cause, self: ConnectionSelf): Ending {
+  self.send('ngap:HandoverFailure', {
+    amfUENGAPID: idsOf(self).amfUENGAPID,
+    cause,
+    targettoSourceFailureTransparentContainer: failureContainer({
+      cellCAGInformation: cagCell,
+      ngapieSupportInformationResponseList: ieSupport,
+    }),
+  });
   return end('refused', { cause });
 }
 
 export const admitting: On<'admitting'> = {
   admitHandover: (connection, { answer }, self) =>
-    answer?.admit ? acknowledge(connection, answer, self) : refuse(ngapCause(answer?.cause ?? HOST_LATE), self),
+    answer?.admit
+      ? acknowledge(connection, answer, self)
+      : refuse(connection, ngapCause(answer?.cause ?? HOST_LATE), self),
 };
 
 export const expecting: On<'expecting'> = {
@@ -147,8 +171,22 @@ export function takeStatus<S extends Connection>(
     targetNGRANnodeUEXnAPID: self.localId,
     drbsSubjectToStatusTransferList: drbs,
   };
-  const isDaps = connection.name === 'expecting' && connection.daps.length > 0;
+  const isDaps = connection.name === 'expecting' ? connection.daps.length > 0 : connection.forwarding.daps;
   self.tell(statusTransferred, { ue: connection.ue, during: isDaps ? 'daps' : 'immediate', status });
+  return connection;
+}
+
+/** 8.4.10.3: without a prepared handover it is ignored. Like the status, it may be overtaken by the UE. */
+export function takeEarlyStatus<S extends Connection>(
+  connection: S,
+  ies: Ng.DownlinkRANEarlyStatusTransfer,
+  self: ConnectionSelf,
+): S {
+  if (connection.forwarding === undefined || connection.name === 'releasing') return connection;
+  const { ue } = connection;
+  passToHost(self, { type: 'DownlinkRANEarlyStatusTransfer', ies }, ue);
+  const stage = xnapFirstCounts(ies.earlyStatusTransferTransparentContainer);
+  if (stage) self.tell(earlyStatusTransferred, { ue, stage });
   return connection;
 }
 
@@ -165,20 +203,19 @@ export function endForwarding<S extends Held>(connection: S, self: ConnectionSel
 }
 
 function acknowledge(connection: In<'admitting'>, decision: Admitted, self: ConnectionSelf): Next<Connection> {
-  const { ue, cell, asked, offered } = connection;
+  const { ue, cell, asked, offered, ieSupport } = connection;
   const admission = finalAdmission(asked, decision);
   const cause = nothingAdmitted(admission);
-  if (cause) return refuse(ngapCause(cause), self);
+  if (cause) return refuse(connection, ngapCause(cause), self);
   updateUe(self, ue, () => ({ sessions: sessionsToKeep(admission) }));
   const context = self.get(ues, ue);
-  if (context === undefined) return refuse({ radioNetwork: 'unspecified' }, self);
+  if (context === undefined) return refuse(connection, { radioNetwork: 'unspecified' }, self);
   const [downlinks, forwarding] = [new TunnelAllocator(self), new TunnelAllocator(self)];
   const answering = { kind: 'immediate', sourceId: asPeerId(0), cell, asked: { ...asked, admission } } as const;
   const xn = handoverAcknowledge(self, answering, decision, forwarding);
-  self.send(
-    'ngap:HandoverRequestAcknowledge',
-    ngAcknowledge(self, xn, { context, decision, offered }, downlinks, forwarding),
-  );
+  const ies = ngAcknowledge(self, xn, { context, decision, offered, ieSupport }, downlinks, forwarding);
+  self.send('ngap:HandoverRequestAcknowledge', ies);
+  if (decision.report) self.tell(ngMessageSent, { ue, amf: self.neighbour, type: 'HandoverRequestAcknowledge', ies });
   const sources = forwardingSources(xn, offered);
   const allowed = sources.length > 0 && self.config.proposals.sourceTransportLayerAddress !== undefined;
   if (allowed) self.tell(forwardingAllowed, { ue, sources });
@@ -192,6 +229,6 @@ function acknowledge(connection: In<'admitting'>, decision: Admitted, self: Conn
     cell,
     daps,
     teids: downlinks.teids,
-    forwarding: { teids: forwarding.teids, allowed },
+    forwarding: { teids: forwarding.teids, allowed, daps: daps.length > 0 },
   };
 }

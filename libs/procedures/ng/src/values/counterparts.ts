@@ -37,6 +37,12 @@ const SYNONYMS: Readonly<Record<string, string>> = {
   receivestatusofulpdcpsdus: 'receivestatusofpdcpsdu',
   includebeammeasurementsindication: 'beammeasurementindicationm1',
   locationreportingadditionalinfo: 'additionlocationinformation',
+  meascollentityipaddress: 'meascollectionentityipaddress',
+  measconfigapplayerid: 'qoemeasconfigapplayerid',
+  qoemeasurementstatus: 'qoemeasstatus',
+  containerforapplayermeasconfig: 'containerapplayermeasconfig',
+  slicesupportlistqmc: 'snssailistqoe',
+  availableranvisibleqoemetrics: 'availablervqoemetrics',
   oldassociatedqosflowlistulendmarkerexpected: 'oldqosflowmapulendmarkerexpected',
 };
 

@@ -10,7 +10,9 @@ import {
   networksOfOwnCell,
   ownCell,
   plmnIdentity,
+  servingAccess,
   targetCgi,
+  transportAddress,
   type UeContext,
 } from '@xnplane/ran';
 import { fromNgapBitmap, toNgapBitmap } from '@xnplane/signalling';
@@ -40,16 +42,16 @@ export function cellNameOfNgapCgi({ nrCGI, eutraCGI }: Ng.NGRANCGI): CellName {
   return eutraCGI ? cellName({ eUtra: { plmnId: eutraCGI.plmnIdentity, eUtraCI: eutraCGI.eutraCellIdentity } }) : '';
 }
 
-/** In a cell of several networks, the tracking area is that of the UE's serving PLMN. */
+/** In a cell of several networks, the tracking area and the NID are those of the network that serves the UE. */
 export function userLocation(step: Step, cell: CellName, ue: UeContext | undefined): Ng.UserLocationInformation {
   const { nrCGI, eutraCGI } = ngapCgi(cell);
   const own = ownCell(step, cell);
-  const networks = own ? networksOfOwnCell(own) : [];
-  const serving = ue?.stored.mrl?.servingPLMN ?? ue?.guami.plmnID;
-  const network = networks.find(({ plmn }) => plmn === serving) ?? networks[0];
+  const network = ue ? servingAccess(step, { ...ue, cell }) : own && networksOfOwnCell(own)[0];
+  const servingNid = ue?.stored.mrl?.npnMobilityInformation?.snpnMobilityInformation?.servingNID;
+  const nid = network?.nids?.find((one) => one === servingNid) ?? network?.nids?.[0];
   const tai = { plmnIdentity: network?.plmn ?? plmnIdentity(step.config.node.plmn), tac: network?.tac ?? 0 };
   return nrCGI
-    ? { userLocationInformationNR: { nrCGI, tai } }
+    ? { userLocationInformationNR: { nrCGI, tai, ...(nid !== undefined && { nid }) } }
     : { userLocationInformationEUTRA: { eutraCGI: eutraCGI as Ng.EUTRACGI, tai } };
 }
 
@@ -119,4 +121,19 @@ export function xnapHistory(history: Ng.UEHistoryInformation): Xn.UEHistoryInfor
 export function addressText({ bytes, length }: Ng.TransportLayerAddress): string[] {
   const parts = { 32: [bytes], 128: [bytes], 160: [bytes.subarray(0, 4), bytes.subarray(4)] }[length] ?? [];
   return parts.map((part) => ipaddr.fromByteArray([...part]).toString());
+}
+
+/** The address of an AMF, which its name holds. */
+export function amfAddress(amf: string): Xn.CPTransportLayerInformation {
+  return { endpointIPAddress: transportAddress(amf.slice('amf:'.length, amf.lastIndexOf(':'))) };
+}
+
+/** A container is bytes to the message around it, so it may not decode although that has. */
+export function containerIn<Name extends keyof Ng.Types>(name: Name, bytes: Uint8Array): Ng.Types[Name] | undefined {
+  try {
+    return ngap.decodeType(name, bytes);
+  } catch (error) {
+    if (error instanceof CodecError) return undefined;
+    throw error;
+  }
 }
