@@ -6,6 +6,7 @@ export { FakeClock } from './fake-clock.ts';
 export * from './handover-messages.ts';
 export { Lab, withXnUp } from './lab.ts';
 export type { LabNode, LabNodeOptions, OpenQuestion } from './lab-node.ts';
+export { Port } from './link.ts';
 export type { Peer } from './peer.ts';
 export { markNextLinkResync, restart } from './restart.ts';
 export { smallestValue } from './smallest-value.ts';

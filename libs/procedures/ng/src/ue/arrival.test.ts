@@ -356,6 +356,18 @@ describe('what an NG handover brings', () => {
   });
 });
 
+describe('the restriction list of an NG handover', () => {
+  it('8.4.2.2 limits the choice of a secondary node', async () => {
+    const forbiddenAreaInformation = [{ plmnIdentity: plmn, forbiddenTACs: [1] }];
+    const { lab, node, ue } = await arrived({
+      ies: { mobilityRestrictionList: { servingPLMN: plmn, forbiddenAreaInformation } },
+    });
+    const peer = await lab.peer(node).setUp();
+    const addition = { ue, neighbour: peer.name, sessions: [{ session: 1 }] };
+    expect(await node.local.run({ name: 'addSecondary' }, addition)).toMatchObject({ code: 'not-allowed' });
+  });
+});
+
 describe('the non-public networks of the target cell', () => {
   const member = (cag: number): Partial<HandoverRequest> => ({
     mobilityRestrictionList: {
