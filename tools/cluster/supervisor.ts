@@ -73,7 +73,7 @@ export class Supervisor {
     });
   }
 
-  /** The gateway goes first, so that the others can release what its links leave. */
+  /** The gateway goes first, so that the others can release what its TNL associations leave. */
   async stop(): Promise<void> {
     const all = [...this.replicas];
     this.replicas.clear();

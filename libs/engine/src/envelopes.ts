@@ -35,7 +35,7 @@ export interface LinkDown {
   readonly link: TnlAssociationId;
 }
 
-/** What the gateway reports, numbered from 1 within each link. */
+/** What the gateway reports, numbered from 1 within each TNL association. */
 export type LinkEvent = (LinkUp | LinkPdu | LinkDown) & { readonly seq: number; readonly at: number };
 
 export interface PduTask extends LinkPdu {
@@ -63,7 +63,7 @@ export type Task =
   | LinkUp
   | LinkDown
   | PduTask
-  /** The links of every other epoch are gone. */
+  /** The TNL associations of every other epoch are gone. */
   | { readonly kind: 'gateway-up'; readonly epoch: string }
   | CommandTask
   /** An internal message. */
@@ -89,7 +89,7 @@ export type Task =
     }
   | { readonly kind: 'abort'; readonly ref: Ref; readonly reason: AbortReason }
   | { readonly kind: 'timer'; readonly ref: Ref; readonly until: number }
-  /** Goes to a link's global partition and back, to learn that any setup ahead of a parked message is done. */
+  /** Goes to a TNL association's global partition and back, to learn that any setup ahead of a parked message is done. */
   | { readonly kind: 'barrier'; readonly link: TnlAssociationId; readonly from: Partition }
   | { readonly kind: 'parked'; readonly pdu: PduTask }
   | { readonly kind: 'ask-host'; readonly name: string; readonly question: string; readonly payload: unknown }
@@ -113,7 +113,7 @@ export interface Input {
   readonly task: Task;
   /** When it entered the node. A timer fires only after the inputs that came before its deadline. */
   readonly at: number;
-  /** The link or partition that it came from, and its number there. A partition takes each number once. */
+  /** The TNL association or partition that it came from, and its number there. A partition takes each number once. */
   readonly origin?: { readonly name: string; readonly seq: number } | undefined;
   /** Names a command that may arrive twice. A partition takes each name once within a minute. */
   readonly once?: string | undefined;

@@ -29,7 +29,7 @@ export class Topology {
     return (families.length > 0 ? families : FAMILIES).flatMap((family) => this.places[family]);
   }
 
-  /** For a UE's handle in a UE family, and for a link in the global one. */
+  /** For a UE's handle in a UE family, and for a TNL association in the global one. */
   byKey(family: Family, key: string): Partition {
     let hash = 0x811c9dc5;
     for (let i = 0; i < key.length; i++) hash = Math.imul(hash ^ key.charCodeAt(i), 0x01000193);

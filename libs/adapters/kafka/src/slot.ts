@@ -4,7 +4,7 @@ import { reasonOf } from '@xnplane/telemetry';
 import type { KafkaMessage } from 'kafkajs';
 import type { KafkaBus } from './kafka-bus.ts';
 
-/** One Kafka partition, feeding the engine's partition of the same place. */
+/** Feeds the records of one Kafka partition to its owner. */
 export class Slot {
   readonly partition: Partition;
   readonly owner: PartitionOwner;

@@ -20,7 +20,7 @@ function transportAddress({ bytes, length }: BitString): string | undefined {
   return length === 32 || length === 128 ? address(bytes) : undefined;
 }
 
-/** One that has extensions is left as a tree, so that they show. */
+/** A cell identity that has extensions is left as a tree, so that they show. */
 function cell(rat: string, bits: number): Spelling {
   return (cgi: Record<string, number>) => {
     const [plmnId = 0, identity = 0, more] = Object.values(cgi);

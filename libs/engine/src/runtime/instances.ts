@@ -12,7 +12,7 @@ interface Reader {
 /** Counts the UE associations of the whole node. */
 export const ASSOCIATIONS = 'associations';
 
-// The link is part of the key, so an id is found only on the link that it was given for.
+// The TNL association is part of the key, so an id is found only on the association that it was given for.
 export const instanceKey = keyMaker((ref) => `machine${ref.slice(ref.indexOf('/'))}`);
 const peerKey = (instance: Instance, peerId: number): string => `peer/${instance.link}/${peerId}/${instance.localId}`;
 const deadlineOf = (instance: Instance | undefined): number | undefined =>

@@ -18,7 +18,7 @@ export class Shedder {
     if (task.kind !== 'pdu') return input;
     const waited = now - input.at;
     if (waited <= LATE_MS) {
-      // Within one process each link has a backlog of its own, so a quiet link says little about a busy one.
+      // Within one process each TNL association has a backlog of its own, so a quiet one says little about a busy one.
       if (task.link === this.lateLink || now - this.lastLate > LATE_MS) this.late = undefined;
       return input;
     }

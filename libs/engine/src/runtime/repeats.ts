@@ -33,7 +33,7 @@ function takeCommand(transaction: Transaction, id: string, period: number): bool
   return true;
 }
 
-/** A link's id is its gateway's epoch, a hyphen, and a number. */
+/** A TNL association's id is its gateway's epoch, a hyphen, and a number. */
 function epochOf(link: TnlAssociationId): string {
   return link.slice(0, Math.max(0, link.indexOf('-')));
 }
@@ -47,7 +47,7 @@ function endedEpochs(transaction: Transaction): readonly string[] {
   return knownEpochs(transaction).slice(1);
 }
 
-/** Notes that the gateway has started again, and gives the links that died with its last run. */
+/** Notes that the gateway has started again, and gives the TNL associations that died with its last run. */
 export function beginEpoch(transaction: Transaction, epoch: string): TnlAssociationId[] {
   const known = knownEpochs(transaction);
   if (known.includes(epoch)) return [];

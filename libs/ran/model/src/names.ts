@@ -1,7 +1,7 @@
 /** Nodes and cells have text names, which serve as keys and in the host API: `gnb:001-01:2:22`, `nr:001-01:32769`. */
 import { bitString, bitStringValue } from '@xnplane/aper';
 import type { Config } from '@xnplane/settings';
-import type { GlobalNGRANCellID, GlobalNGRANNodeID, TargetCGI } from '@xnplane/xnap';
+import type { GlobalNGRANCellID, GlobalNGRANNodeID, NRCGI, TargetCGI } from '@xnplane/xnap';
 import { z } from 'zod';
 
 /** `type:MCC-MNC:id:bits`. */
@@ -91,6 +91,11 @@ export function targetCgi(name: CellName): TargetCGI {
   const [rat, plmn = '', identity] = name.split(':');
   const plmnId = plmnIdentity(plmn);
   return rat === 'nr' ? { nr: { plmnId, nrCI: Number(identity) } } : { eUtra: { plmnId, eUtraCI: Number(identity) } };
+}
+
+/** For a name that is known to be an NR cell's. */
+export function nrCgi(name: CellName): NRCGI {
+  return targetCgi(name).nr as NRCGI;
 }
 
 export function globalCellId(name: CellName): GlobalNGRANCellID {

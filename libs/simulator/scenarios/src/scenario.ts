@@ -9,7 +9,7 @@ export interface Scenario<Role extends string = string> {
   readonly nodes: Readonly<Record<Role, Partial<ConfigInput>>>;
   /** The first of each pair dials the second. */
   readonly links: readonly (readonly [NoInfer<Role>, NoInfer<Role>])[];
-  /** Set where `play` is to begin before Xn is up on every link. */
+  /** Set where `play` is to begin before Xn is up on every TNL association. */
   readonly playsSetup?: true;
   /** Puts the simulated AMF on the stage, with NG up to every node. */
   readonly withAmf?: true;

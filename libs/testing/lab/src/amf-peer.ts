@@ -28,7 +28,7 @@ let links = 0;
 
 /** An AMF that the test plays, message by message. */
 export class ScriptedAmf {
-  /** The lane of the message that `expect` gave last. */
+  /** The stream key of the message that `expect` gave last. */
   streamKey: number | undefined;
   private readonly lab: Lab;
   private readonly node: LabNode;

@@ -3,7 +3,7 @@ import { type Pdu, xnap } from '@xnplane/xnap';
 import type { LabNode } from './lab-node.ts';
 import { Port } from './link.ts';
 
-/** A link between two real nodes. It can hold messages back, so that they cross. */
+/** A TNL association between two real nodes. It can hold messages back, so that they cross. */
 export class Cable {
   /** All that was sent, in order. */
   readonly sent: { readonly from: LabNode; readonly pdu: Pdu }[] = [];

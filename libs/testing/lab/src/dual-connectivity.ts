@@ -17,7 +17,7 @@ import type {
 import { withXnUp } from './lab.ts';
 import type { LabNode, LabNodeOptions } from './lab-node.ts';
 
-export type AdditionWish = Omit<(typeof addSecondary.input)['_zod']['input'], 'ue' | 'neighbour'>;
+export type AdditionInput = Omit<(typeof addSecondary.input)['_zod']['input'], 'ue' | 'neighbour'>;
 
 export interface DcIds {
   readonly mNGRANnodeUEXnAPID: number;
@@ -166,12 +166,12 @@ type MasterStage = Stage & {
 };
 
 /** A master that has sent S-NODE ADDITION REQUEST to a scripted secondary. */
-export async function masterAdding(wish: AdditionWish = {}, stage: DcStage = {}): Promise<MasterStage> {
+export async function masterAdding(input: AdditionInput = {}, stage: DcStage = {}): Promise<MasterStage> {
   const { lab, node, peer } = await withXnUp(stage.config, stage);
   const ue = await node.addUe({ sessions: threeSessions(), ...stage.ue });
   const outcome = node.run(addSecondary, {
     sessions: [{ session: 1 }, { session: 2, terminated: 'master' }],
-    ...wish,
+    ...input,
     ue,
     neighbour: peer.name,
   });
@@ -188,8 +188,8 @@ export async function masterAdding(wish: AdditionWish = {}, stage: DcStage = {})
 }
 
 /** A master whose scripted secondary terminates session 1, and carries DRB 2 of session 2. */
-export async function masterServed(wish: AdditionWish = {}, stage: DcStage = {}): Promise<MasterStage> {
-  const adding = await masterAdding(wish, stage);
+export async function masterServed(input: AdditionInput = {}, stage: DcStage = {}): Promise<MasterStage> {
+  const adding = await masterAdding(input, stage);
   const { peer, request, outcome } = adding;
   peer.send(
     'SNodeAdditionRequestAcknowledge',

@@ -130,7 +130,7 @@ export class LabNode {
     );
   }
 
-  /** The key of every record and timer in the store. With no link and no UE, there should be none. */
+  /** The key of every record and timer in the store. With no TNL association and no UE, there should be none. */
   records(): string[] {
     return [...this.store.dump().keys()].filter((key) => !BOOKKEEPING.test(key));
   }

@@ -1,7 +1,7 @@
 import type { Clock, ProtocolName, TnlAssociationId } from '@xnplane/engine';
 import type { LocalNode } from '@xnplane/node';
 
-/** What a node can do with its end of a link. */
+/** What a node can do with its end of a TNL association. */
 export interface LinkEnd {
   send(bytes: Uint8Array, streamKey: number | undefined): void;
   cut(): void;
@@ -13,7 +13,7 @@ interface Attachable {
   readonly local: LocalNode;
 }
 
-/** Stands in for the gateway at one end of a link: it numbers what arrives. */
+/** Stands in for the gateway at one end of a TNL association: it numbers what arrives. */
 export class Port {
   readonly link: TnlAssociationId;
   private readonly node: Attachable;

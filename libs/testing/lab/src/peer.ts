@@ -21,7 +21,7 @@ const plmnId = plmnIdentity('001-01');
 export class Peer {
   readonly id: number;
   readonly name: NodeName;
-  /** The lane of the message that `expect` gave last. */
+  /** The stream key of the message that `expect` gave last. */
   streamKey: number | undefined;
   private readonly lab: Surroundings;
   private readonly port: Port;

@@ -1,8 +1,7 @@
 import { Lab, type LabNode, type LabNodeOptions, withXnUp } from '@xnplane/lab';
-import { type NeighbourCell, neighbourCells } from '@xnplane/ran';
+import { type NeighbourCell, neighbourCells, nrCgi } from '@xnplane/ran';
 import { describe, expect, it } from 'vitest';
 import { deactivateCells, decideCellActivation, neighbourUpdated, requestCellActivation } from '../index.ts';
-import { nrCgi } from '../interface/values.ts';
 
 async function firstCellAt(node: LabNode): Promise<NeighbourCell> {
   await node.totals();

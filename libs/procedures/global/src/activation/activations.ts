@@ -1,9 +1,9 @@
 /** The cells and beams of a Cell Activation, as the messages list them and as the node stores them. */
 
-import { cellName, type OwnCell } from '@xnplane/ran';
+import { cellName, nrCgi, type OwnCell } from '@xnplane/ran';
 import type { ActivatedServedCells, ServedCellsToActivate } from '@xnplane/xnap';
 import { awake } from '../configuration/own-changes.ts';
-import { eutraCgi, namesOf, nrCgi } from '../interface/values.ts';
+import { eutraCgi, namesOf } from '../interface/values.ts';
 import type { Activation } from './host-contract.ts';
 
 type Switchable = Pick<OwnCell, 'dormant' | 'coverage'>;

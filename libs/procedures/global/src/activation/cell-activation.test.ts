@@ -1,5 +1,5 @@
 import { Lab, type LabNodeOptions, withXnUp } from '@xnplane/lab';
-import { type NeighbourCell, neighbourCells } from '@xnplane/ran';
+import { type NeighbourCell, neighbourCells, nrCgi } from '@xnplane/ran';
 import { asNgEnb } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import {
@@ -9,7 +9,6 @@ import {
   modifyCoverage,
   requestCellActivation,
 } from '../index.ts';
-import { nrCgi } from '../interface/values.ts';
 
 const UPDATED = ['NGRANNodeConfigurationUpdate', 'NGRANNodeConfigurationUpdateAcknowledge'];
 

@@ -6,12 +6,12 @@
  */
 
 import { type Definition, type Expiry, end, machine, type Ref, type Step } from '@xnplane/engine';
-import { type CellName, neighbourCells } from '@xnplane/ran';
+import { type CellName, neighbourCells, nrCgi } from '@xnplane/ran';
 import type { CellActivationResponse } from '@xnplane/xnap';
 import { neighbourUpdated } from '../configuration/host-contract.ts';
 import { takeId } from '../interface/ids.ts';
 import { answerOnInterface, type Interface, indicating } from '../interface/instances.ts';
-import { namesOf, nrCgi } from '../interface/values.ts';
+import { namesOf } from '../interface/values.ts';
 import { beamList, listedIn, switchedOn, wholeCells } from './activations.ts';
 import type { Activation } from './host-contract.ts';
 

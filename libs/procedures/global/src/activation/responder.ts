@@ -15,12 +15,12 @@ import {
   type Step,
   type TnlAssociationId,
 } from '@xnplane/engine';
-import { type CellName, HOST_LATE, ownCellsNamed, WRONG_STATE } from '@xnplane/ran';
+import { type CellName, HOST_LATE, nrCgi, ownCellsNamed, WRONG_STATE } from '@xnplane/ran';
 import type { ActivatedServedCells, Cause, CellActivationRequest } from '@xnplane/xnap';
 import { amendAnnounced, announcedOn } from '../configuration/announced.ts';
 import { amendCells } from '../configuration/own-changes.ts';
 import { echoing, type Interface, interfaceOf } from '../interface/instances.ts';
-import { namesOf, nrCgi } from '../interface/values.ts';
+import { namesOf } from '../interface/values.ts';
 import { beamList, isBeamOff, listedIn, switchedOn, wholeCells } from './activations.ts';
 import { type Activation, decideCellActivation } from './host-contract.ts';
 

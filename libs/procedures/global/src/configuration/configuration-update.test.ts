@@ -7,6 +7,7 @@ import {
   nameOfServedCell,
   neighbourCells,
   neighbours,
+  nrCgi,
   targetCgi,
   transportAddress,
 } from '@xnplane/ran';
@@ -24,7 +25,7 @@ import {
   setServedCells,
   updateConfiguration,
 } from '../index.ts';
-import { anyCellId, nrCgi } from '../interface/values.ts';
+import { anyCellId } from '../interface/values.ts';
 
 const UPDATE = 'NGRANNodeConfigurationUpdate';
 const ACKNOWLEDGE = 'NGRANNodeConfigurationUpdateAcknowledge';

@@ -3,6 +3,7 @@
 import type { Step } from '@xnplane/engine';
 import {
   type CellName,
+  nrCgi,
   type OwnAreas,
   type OwnCell,
   ownAreas,
@@ -18,7 +19,7 @@ import type {
   NGRANNodeConfigurationUpdate,
   ServedCellsNRItem,
 } from '@xnplane/xnap';
-import { anyCellId, eutraCgi, nrCgi, some } from '../interface/values.ts';
+import { anyCellId, eutraCgi, some } from '../interface/values.ts';
 import { amfRegionInformation, taiSupportList, within } from '../setup/own-configuration.ts';
 import { type Announced, asListed } from './announced.ts';
 

@@ -1,10 +1,11 @@
 import { toPlainJson } from '@xnplane/aper';
 import { Lab, type Peer, smallestValue, withXnUp } from '@xnplane/lab';
+import { nrCgi } from '@xnplane/ran';
 import { asNgEnb, sampleConfig } from '@xnplane/simulated-gnb';
 import { type ServedCellsNR, type Types, xnap } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { modifyCoverage, setServedCells } from '../index.ts';
-import { eutraCgi, nrCgi } from '../interface/values.ts';
+import { eutraCgi } from '../interface/values.ts';
 
 const UPDATE = 'NGRANNodeConfigurationUpdate';
 const ACKNOWLEDGE = 'NGRANNodeConfigurationUpdateAcknowledge';

@@ -1,6 +1,6 @@
 import { propertyTypes, resolve, type SequenceType } from '@xnplane/aper';
 import { Lab, type LabNode, type Peer, smallestValue, withXnUp } from '@xnplane/lab';
-import { type Neighbour, type NeighbourCell, neighbourCells, neighbours, transportAddress } from '@xnplane/ran';
+import { type Neighbour, type NeighbourCell, neighbourCells, neighbours, nrCgi, transportAddress } from '@xnplane/ran';
 import {
   type NGRANNodeConfigurationUpdateAcknowledge as Acknowledge,
   type ConfigurationUpdateInitiatingNodeChoice,
@@ -14,7 +14,7 @@ import {
 } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { neighbourUpdated, updateConfiguration } from '../index.ts';
-import { anyCellId, nrCgi } from '../interface/values.ts';
+import { anyCellId } from '../interface/values.ts';
 
 const UPDATE = 'NGRANNodeConfigurationUpdate';
 const ACKNOWLEDGE = 'NGRANNodeConfigurationUpdateAcknowledge';

@@ -1,8 +1,8 @@
 import { bitString } from '@xnplane/aper';
 import { Lab } from '@xnplane/lab';
+import { nrCgi } from '@xnplane/ran';
 import { describe, expect, it } from 'vitest';
 import { deactivateCells, indicateError, requestCellActivation } from '../index.ts';
-import { nrCgi } from './values.ts';
 
 const cause = { misc: 'unspecified' } as const;
 const nameOf = (n: number) => `gnb:002-02:${n}:22`;

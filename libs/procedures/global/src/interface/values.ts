@@ -1,6 +1,6 @@
 /** Between plain values and the forms that the global messages give them. */
 import { type CellName, cellName, targetCgi } from '@xnplane/ran';
-import type { EUTRACGI, GlobalCellID, NRCGI } from '@xnplane/xnap';
+import type { EUTRACGI, GlobalCellID } from '@xnplane/xnap';
 
 /** A list in XnAP has at least one item, or is absent. */
 export function some<Item>(items: readonly Item[]): Item[] | undefined {
@@ -9,10 +9,6 @@ export function some<Item>(items: readonly Item[]): Item[] | undefined {
 
 export function namesOf(items: readonly { readonly cell: CellName }[]): CellName[] {
   return items.map(({ cell }) => cell);
-}
-
-export function nrCgi(name: CellName): NRCGI {
-  return targetCgi(name).nr as NRCGI;
 }
 
 export function eutraCgi(name: CellName): EUTRACGI {

@@ -16,6 +16,7 @@ import {
   nameOfServedCell,
   neighbourCells,
   neighbours,
+  nrCgi,
   radioIdentityOf,
   targetCgi,
 } from '@xnplane/ran';
@@ -23,7 +24,7 @@ import { asNgEnb, sampleMacI } from '@xnplane/simulated-gnb';
 import type { NGRANNodeConfigurationUpdate, ServedCellsToUpdateNR } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { neighbourUp, neighbourUpdated, removeNeighbour, setNeighbour, setNeighbours } from '../index.ts';
-import { anyCellId, nrCgi } from '../interface/values.ts';
+import { anyCellId } from '../interface/values.ts';
 
 const name = 'gnb:001-01:9:22';
 const SSB = 632_628;

@@ -1,6 +1,6 @@
 import { Rejection } from '@xnplane/engine';
+import { nrCgi } from '@xnplane/ran';
 import { interfaceCommand, requireOwnCell } from '../interface/interface-command.ts';
-import { nrCgi } from '../interface/values.ts';
 import { startOdSib1ProvisionSchema, stopOdSib1BroadcastSchema, stopOdSib1ProvisionSchema } from './host-contract.ts';
 import { requestProvision } from './nes-node.ts';
 import { providerOf } from './provider.ts';

@@ -1,4 +1,5 @@
 import { Lab, type LabNodeOptions, withXnUp } from '@xnplane/lab';
+import { nrCgi } from '@xnplane/ran';
 import { asNgEnb } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import {
@@ -11,7 +12,6 @@ import {
   stopOdSib1Broadcast,
   stopOdSib1Provision,
 } from '../index.ts';
-import { nrCgi } from '../interface/values.ts';
 
 const REQUEST = 'ODSIB1ConfigurationProvisionRequest';
 const RESPONSE = 'ODSIB1ConfigurationProvisionResponse';

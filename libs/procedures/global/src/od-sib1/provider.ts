@@ -21,11 +21,19 @@ import {
   type Step,
   type TnlAssociationId,
 } from '@xnplane/engine';
-import { type CellName, cellName, HOST_LATE, neighbourCells, ownCell, ownCells, WRONG_STATE } from '@xnplane/ran';
+import {
+  type CellName,
+  cellName,
+  HOST_LATE,
+  neighbourCells,
+  nrCgi,
+  ownCell,
+  ownCells,
+  WRONG_STATE,
+} from '@xnplane/ran';
 import type { ODSIB1ConfigurationProvisionResponse as Echo } from '@xnplane/xnap';
 import type { Ended } from '../interface/host-contract.ts';
 import { echoing, type Interface, indicating, interfaceOf } from '../interface/instances.ts';
-import { nrCgi } from '../interface/values.ts';
 import { type Broadcast, broadcastOdSib1, odSib1BroadcastEnded } from './host-contract.ts';
 
 /** Once a TNL association has this many NES cells, only cells that the neighbour has listed are taken. */

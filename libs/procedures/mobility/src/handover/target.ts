@@ -20,6 +20,7 @@ import {
   collectUeData,
   HOST_LATE,
   isXnHandoverBarred,
+  nrCgi,
   TunnelAllocator,
   targetCgi,
   type UeId,
@@ -28,7 +29,6 @@ import {
 } from '@xnplane/ran';
 import type { Cause, HandoverRequest, SNStatusTransfer } from '@xnplane/xnap';
 import { type Arrival, isKnownToPeer, markArrived } from '../context/associations.ts';
-import { nrCgi } from '../context/nr-cgi.ts';
 import { reportSent } from '../context/sent-messages.ts';
 import { sessionsToKeep } from '../context/sessions.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';

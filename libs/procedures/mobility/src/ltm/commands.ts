@@ -3,6 +3,7 @@ import {
   causeSchema,
   nodeNameSchema,
   nrCellSchema,
+  nrCgi,
   ownCell,
   partitionOfUe,
   requireLink,
@@ -11,7 +12,6 @@ import {
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type { LTMHandoverInformationRequest, LTMUpdatesToCandidateNodeInformation } from '@xnplane/xnap';
 import { z } from 'zod';
-import { nrCgi } from '../context/nr-cgi.ts';
 import { preparationShape, prepareCandidate } from '../handover/commands.ts';
 import { requireNoProcedure, requireSetOf, requireSettled } from '../handover/under-way.ts';
 import { csiRsShape, taMeasurementSchema } from './host-contract.ts';

@@ -4,9 +4,16 @@
  */
 
 import type { Step } from '@xnplane/engine';
-import { type CellName, cellName, type Origin, ownCell, type SessionForwarding, type UeContext } from '@xnplane/ran';
+import {
+  type CellName,
+  cellName,
+  nrCgi,
+  type Origin,
+  ownCell,
+  type SessionForwarding,
+  type UeContext,
+} from '@xnplane/ran';
 import type { LTMConfigurationUpdate, LTMUpdatesToCandidateCellInformationItem } from '@xnplane/xnap';
-import { nrCgi } from '../context/nr-cgi.ts';
 
 export type CellForwarding = NonNullable<Origin['ltmForwarding']>[number];
 

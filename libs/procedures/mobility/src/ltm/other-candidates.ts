@@ -1,8 +1,8 @@
 /** What a serving node tells one LTM candidate node about the candidates at the others (8.6.1.2, 8.6.3.2). */
+
 import type { Step } from '@xnplane/engine';
-import { cellName, type NodeName, neighbourCells, type UeContext } from '@xnplane/ran';
+import { cellName, type NodeName, neighbourCells, nrCgi, type UeContext } from '@xnplane/ran';
 import type { LTMUEAssociationInformationList } from '@xnplane/xnap';
-import { nrCgi } from '../context/nr-cgi.ts';
 import { candidateFor } from '../handover/candidates.ts';
 import type { CandidateSet, UnderWay } from '../handover/under-way.ts';
 import { type CellForwarding, inheritedForwarding, MAX_LTM_CELLS } from './forwarding.ts';

@@ -20,7 +20,7 @@ import {
   Rejection,
   type Self,
 } from '@xnplane/engine';
-import { type CellName, keyForTarget, targetCgi, type UeContext, ues } from '@xnplane/ran';
+import { type CellName, keyForTarget, nrCgi, targetCgi, type UeContext, ues } from '@xnplane/ran';
 import type {
   CellSwitchNotification,
   LTMConfigurationUpdate,
@@ -28,7 +28,6 @@ import type {
   LTMUpdatesToCandidateCellInformationItem,
   NRCGI,
 } from '@xnplane/xnap';
-import { nrCgi } from '../context/nr-cgi.ts';
 import {
   type Candidate,
   type Candidates,

@@ -24,6 +24,7 @@ import {
   cellName,
   HOST_LATE,
   isXnHandoverBarred,
+  nrCgi,
   ownCell,
   pick,
   type UeId,
@@ -32,7 +33,6 @@ import {
 } from '@xnplane/ran';
 import { reportLogicalError } from '@xnplane/signalling';
 import type { Cause, LTMConfigurationUpdate } from '@xnplane/xnap';
-import { nrCgi } from '../context/nr-cgi.ts';
 import { securityResults } from '../context/sessions.ts';
 import {
   awaitArrival,

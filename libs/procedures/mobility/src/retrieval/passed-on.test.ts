@@ -1,7 +1,7 @@
 import { bitString, propertyTypes, resolve, type SequenceType } from '@xnplane/aper';
 import { aHandoverRequest, aTunnel, type LabNode, type Peer, smallestValue, withNgUp, withXnUp } from '@xnplane/lab';
 import { ngap } from '@xnplane/ngap';
-import { globalCellId, modifyUe, plmnIdentity } from '@xnplane/ran';
+import { globalCellId, modifyUe, nrCgi, plmnIdentity } from '@xnplane/ran';
 import type { ConfigInput } from '@xnplane/settings';
 import { sampleConfig, sampleFlow, sampleSession, sampleTrace, type UeRegistration } from '@xnplane/simulated-gnb';
 import {
@@ -14,7 +14,6 @@ import {
 } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import type { z } from 'zod';
-import { nrCgi } from '../context/nr-cgi.ts';
 import {
   admitRetrieval,
   concludeSmallData,
