@@ -2,10 +2,14 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { configSchema } from '@xnplane/settings';
 import { withReference } from './configuration-reference.ts';
+import { readStatement, withTotals } from './conformance/statement.ts';
 import { protocolProtos } from './host-api/protocol-protos.ts';
 
-const page = new URL('../docs/configuration.md', import.meta.url);
-writeFileSync(page, withReference(readFileSync(page, 'utf8'), configSchema));
+const inDocs = (name: string): URL => new URL(`../docs/${name}`, import.meta.url);
+const read = (name: string): string => readFileSync(inDocs(name), 'utf8');
+
+writeFileSync(inDocs('configuration.md'), withReference(read('configuration.md'), configSchema));
+writeFileSync(inDocs('procedures.md'), withTotals(read('procedures.md'), readStatement(read('conformance.tsv'))));
 
 for (const [path, text] of Object.entries(protocolProtos())) {
   const file = new URL(`../${path}`, import.meta.url);

@@ -30,11 +30,11 @@ export function readStatement(text: string): Rule[] {
 }
 
 const PARTS: readonly (readonly [prefix: string, title: string])[] = [
-  ['8.2.', '8.2 Basic mobility'],
-  ['8.3.', '8.3 Dual connectivity'],
-  ['8.4.', '8.4 Global procedures'],
-  ['8.5.', '8.5 IAB'],
-  ['8.6.', '8.6 LTM'],
+  ['8.2.', 'Basic mobility (8.2)'],
+  ['8.3.', 'Dual connectivity (8.3)'],
+  ['8.4.', 'Global procedures (8.4)'],
+  ['8.5.', 'IAB (8.5)'],
+  ['8.6.', 'LTM (8.6)'],
   ['proposal ', 'The four proposals'],
   ['NGAP ', 'NGAP handover and path switch'],
   ['', 'All'],
@@ -48,4 +48,12 @@ export function totalsOf(rules: readonly Rule[]): string {
     return `| ${title} | ${counts.map(({ length }) => length.toLocaleString('en')).join(' | ')} |\n`;
   });
   return `| Part | Rules | Shown by a test | Left to the host | Not supported |\n| --- | --- | --- | --- | --- |\n${rows.join('')}`;
+}
+
+const TOTALS = /(?<=from conformance\.tsv\. -->\n\n)(\|.*\n)+/;
+
+/** The page, with its table of totals made anew. */
+export function withTotals(page: string, rules: readonly Rule[]): string {
+  if (!TOTALS.test(page)) throw new Error('the page lacks the table of totals');
+  return page.replace(TOTALS, totalsOf(rules));
 }
