@@ -10,7 +10,7 @@ import {
   type TnlAssociationId,
   type Topology,
 } from '@xnplane/engine';
-import { type CellName, type LegStatus, type SecondaryLeg, type UeId, ues } from '@xnplane/ran';
+import { type CellName, type LegStatus, type PsCellVisit, type SecondaryLeg, type UeId, ues } from '@xnplane/ran';
 import type { Role, SessionPart } from '../state/configuration.ts';
 import type { Address } from './host-contract.ts';
 
@@ -22,6 +22,7 @@ export interface MasterLeg extends SecondaryLeg {
   readonly psCell?: CellName | undefined;
   readonly sessions: readonly SessionPart[];
   readonly teids: readonly number[];
+  readonly visits?: readonly PsCellVisit[] | undefined;
 }
 
 /** A UE that this node serves as its secondary node. */

@@ -43,7 +43,7 @@ import { candidateReady, modify } from './modification.ts';
 import { fail } from './release.ts';
 import { additionRequest } from './requests.ts';
 import { restrictionOn } from './restrictions.ts';
-import { KEYS_IN_ADVANCE, takeKeys } from './shares.ts';
+import { KEYS_IN_ADVANCE, sharesSetIn, takeKeys } from './shares.ts';
 import {
   type In,
   MASTER,
@@ -79,13 +79,14 @@ function requestAddition(
   const former = leg.predecessor && MASTER.stateAt(self, leg.predecessor)?.leg.configuration.sessions;
   const built = additionRequest(addition, former, endpoints, self);
   const overruled = differences(self.config, requireUe(self, leg.ue), requestedConfiguration(built.request).stored);
+  const sharesByHost = sharesSetIn(addition, addition.ies?.sNGRANnodeUEAMBR);
   self.send('SNodeAdditionRequest', built.request);
   self.start('dcPrep', self.config.timersMs.dcPrep);
   const ltmSecurityId = built.request.ltmpsCellInformationAddReq?.proposedLTMNoSecurityChangeIDList[0];
   return publish(
     {
       name: 'adding',
-      leg: endpoints.keptBy({ ...leg, ltmSecurityId, overruled }),
+      leg: endpoints.keptBy({ ...leg, ltmSecurityId, overruled, sharesByHost }),
       ...built,
       tunnels: addition.tunnels,
     },
@@ -105,7 +106,7 @@ export const describing: On<'describing'> = {
         {
           ...addition,
           rrcConfig,
-          sessions: addition.sessions ?? sessions,
+          sessions: addition.sessionsInherited ? (sessions ?? addition.sessions) : (addition.sessions ?? sessions),
           tunnels: addition.tunnels ?? tunnels,
           ies: { ...ies, ...addition.ies },
           itemIes: [...(itemIes ?? []), ...(addition.itemIes ?? [])],

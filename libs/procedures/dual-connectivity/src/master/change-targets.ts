@@ -11,12 +11,13 @@ import type {
 import { radio } from '../association/causes.ts';
 import type { Conditional } from '../state/configuration.ts';
 import { cellsOf, psCellItems } from '../state/exchanges.ts';
-import { orNone, present, without } from '../state/lists.ts';
+import { orNone, present, same, without } from '../state/lists.ts';
 import { openLeg } from './addition.ts';
 import type { Addition, admitRequiredChange, Modification } from './host-contract.ts';
 import { restrictionOn } from './restrictions.ts';
 import { sessionsLike } from './session-requests.ts';
-import { liveLegs, type MasterEvents, type MasterSide, type RequestedAddition } from './state.ts';
+import { lastingAmbr } from './shares.ts';
+import { type LtmShared, liveLegs, type MasterEvents, type MasterSide, type RequestedAddition } from './state.ts';
 
 export const MOBILITY = radio('sN-Mobility');
 
@@ -39,12 +40,19 @@ export function likeServing(
   qmc?: SNodeChangeRequired['sourceSNToTargetSNQMCInfo'],
 ): Omit<RequestedAddition, 'trigger'> {
   const { sessions, ambr, drbIds, splitSrbs, fastMcgRecovery, stored } = leg.configuration;
+  const ue = requireUe(step, leg.ue);
   const bearers = request.sessions
     ? {}
-    : { sessions: sessionsLike(requireUe(step, leg.ue), sessions, offers), drbIds: orNone(drbIds)?.slice() };
+    : {
+        sessions: sessionsLike(ue, sessions, leg.sharesByHost),
+        sessionsInherited: true,
+        drbIds: orNone(drbIds)?.slice(),
+      };
   return {
     ...request,
-    ambr,
+    ambr: lastingAmbr(ambr, leg.sharesByHost, ue),
+    offers,
+    ltm: leg.ltmShared,
     splitSrbs: [...splitSrbs],
     activityLevel: stored.desiredActNotificationLevel,
     inherited: {
@@ -63,6 +71,10 @@ interface Target {
   readonly conditional?: Addition['conditional'];
   readonly ltm?: Partial<LTMPSCellInformationAddReq>;
   readonly cancel?: boolean;
+}
+
+export function ltmSharedIn({ ltmpsCellInformationChangeRequired: ltm }: SNodeChangeRequired): LtmShared {
+  return ltm ? pick(ltm, ['csiResourceConfiguration', 'ltmConfigurationIDMappingList']) : {};
 }
 
 /** 9.1.2.11: the lists for CPC and LTM replace the single target. */
@@ -90,11 +102,10 @@ export function targetsOf(required: SNodeChangeRequired): Target[] {
         maxCells: item.maxNrofPSCellsToPrepare,
         cells: cellsOf(item.suggestedLTMCandidatePSCellList),
       },
-      ltm: present({
-        suggestedLTMCandidatePSCellList: item.suggestedLTMCandidatePSCellList,
-        csiResourceConfiguration: ltm.csiResourceConfiguration,
-        ltmConfigurationIDMappingList: ltm.ltmConfigurationIDMappingList,
-      }),
+      ltm: {
+        ...present({ suggestedLTMCandidatePSCellList: item.suggestedLTMCandidatePSCellList }),
+        ...ltmSharedIn(required),
+      },
     })) ?? [{ id: required.targetSNGRANnodeID, sourceRrcConfig: required.snToMNContainer }]
   );
 }
@@ -156,5 +167,26 @@ export function prepareTarget(
     self.signal(existing.ref, 'release', { cause: radio('procedure-cancelled'), force: true });
   }
   const request = likeServing(leg, { ue, neighbour, conditional }, self, sessions, required.sourceSNToTargetSNQMCInfo);
-  return openLeg(self, { ...request, trigger: 'change-required', sourceRrcConfig, ltm }, { predecessor: self.ref });
+  return openLeg(
+    self,
+    { ...request, trigger: 'change-required', sourceRrcConfig, ltm: { ...request.ltm, ...ltm } },
+    { predecessor: self.ref },
+  );
+}
+
+/** 8.3.5.2: new CSI resources and a new id mapping are also for the LTM candidates that the request has not `named`. */
+export function updateOtherCandidates(
+  leg: MasterSide,
+  shared: LtmShared,
+  named: readonly NodeName[],
+  self: Self<MasterEvents>,
+): void {
+  if (same({ ...leg.ltmShared, ...shared }, leg.ltmShared ?? {})) return;
+  for (const { ref, neighbour, state } of liveLegs(self, leg.ue, self.ref)) {
+    const sNGRANnodeID = self.get(neighbours, neighbour)?.id;
+    const idle = state.name === 'active' && state.leg.configuration.conditional?.kind === 'ltm';
+    if (!idle || !sNGRANnodeID || named.includes(neighbour)) continue;
+    const ltmpsCellInformationUpdateReq = { multipleSNList: [{ sNGRANnodeID }], ...shared };
+    self.signal(ref, 'prepareAgain', { cause: MOBILITY, ies: { ltmpsCellInformationUpdateReq } });
+  }
 }

@@ -38,7 +38,7 @@ export function requirementFault(
 ): Cause | undefined {
   const { sessions, drbIds } = configuration;
   const modified = required.pduSessionToBeModifiedSNModRequired ?? [];
-  const released = releasedByRequirement(required);
+  const released = releasedByRequirement(sessions, required);
   // 8.3.4.4: an item without modification info fails the procedure.
   if (modified.some((item) => !item.snTerminated && !item.mnTerminated)) return SEMANTIC_ERROR;
   // The confirm has one result for each session id, and nothing says which of two items holds.

@@ -36,6 +36,7 @@ import { admitRequiredModification, type Modification, type Prepared } from './h
 import { fail } from './release.ts';
 import { modificationRequest } from './requests.ts';
 import { takeReport } from './secondary-reports.ts';
+import { sharesSetIn } from './shares.ts';
 import {
   handoverUnderWay,
   type In,
@@ -53,12 +54,15 @@ export function modify(leg: MasterSide, requested: Modification, sequel: Sequel,
   const built = modificationRequest(leg, requested, endpoints, self);
   const offered = storedAfter(leg.configuration.stored, built.request);
   const overruled = requested.triggered ? leg.overruled : differences(self.config, requireUe(self, leg.ue), offered);
+  const sharesByHost =
+    leg.sharesByHost &&
+    sharesSetIn(requested, requested.ies?.ueContextInfoSNModRequest?.sNgRANnodeUEAMBR, leg.sharesByHost);
   self.send('SNodeModificationRequest', built.request);
   self.start('dcPrep', self.config.timersMs.dcPrep);
   return publish(
     {
       name: 'modifying',
-      leg: endpoints.keptBy({ ...leg, held: requested.prepareOnly, overruled }),
+      leg: endpoints.keptBy({ ...leg, held: requested.prepareOnly, overruled, sharesByHost }),
       ...built,
       tunnels: requested.tunnels,
       sequel,

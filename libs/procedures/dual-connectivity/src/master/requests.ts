@@ -1,17 +1,18 @@
 /** The master's two requests. Each throws a `Rejection` if it cannot be made, and then holds no tunnel. */
 
 import { Rejection, type Self } from '@xnplane/engine';
-import { neighbours, requireUe, type UeContext } from '@xnplane/ran';
+import { cellName, neighbours, requireUe, type UeContext } from '@xnplane/ran';
 import type { Outbound } from '@xnplane/signalling';
 import type { CPAInformationRequest, SCPACSecurityConfigItem } from '@xnplane/xnap';
 import type { Endpoints } from '../association/endpoints.ts';
 import { withBareItems, withItemIes } from '../association/item-ies.ts';
 import { idsAtMaster } from '../association/leg.ts';
+import { cellFault } from '../association/restrictions.ts';
 import { isBarred, newIndicator, requireNotBarred } from '../proposals/emergency-service-support.ts';
 import { listedTraces } from '../proposals/enhanced-trace-activation.ts';
 import { activation, drbIdsOf, partsAt, type SessionPart, srbTypes } from '../state/configuration.ts';
 import { psCellItems } from '../state/exchanges.ts';
-import { orNone, unlessEmpty, without } from '../state/lists.ts';
+import { orNone, same, unlessEmpty, without } from '../state/lists.ts';
 import { requireMdtPart } from '../transfers/trace.ts';
 import { contextUpdate, fromContext } from './context-ies.ts';
 import type { Modification } from './host-contract.ts';
@@ -25,7 +26,7 @@ import {
   setupItems,
   withOffers,
 } from './session-requests.ts';
-import { idRange, KEYS_IN_ADVANCE, lendDrbIds, secondaryAmbr, takeKeys } from './shares.ts';
+import { idRange, KEYS_IN_ADVANCE, lastingAmbr, lendDrbIds, secondaryAmbr, takeKeys } from './shares.ts';
 import { liveLegs, type MasterEvents, type MasterSide, type RequestedAddition } from './state.ts';
 import { traceFor } from './traces.ts';
 
@@ -91,7 +92,7 @@ export function additionRequest(
   const wanted = resolveSessions(
     self,
     ue,
-    withOffers(ue, requests, addition.source?.offers),
+    withOffers(ue, requests, addition.offers ?? addition.source?.offers),
     [],
     addition.drbIds ?? [],
   );
@@ -137,9 +138,13 @@ export function additionRequest(
         ? {
             ltmRequestIndication: 'request',
             maxNrofPSCellsToPrepare: conditional.maxCells,
-            suggestedLTMCandidatePSCellList: psCellItems(conditional.cells),
+
             proposedLTMNoSecurityChangeIDList: [freeSecurityId(ue, self)],
             ...addition.ltm,
+            // 8.2.1.2: no cell is suggested that the UE may not use.
+            suggestedLTMCandidatePSCellList: (
+              addition.ltm?.suggestedLTMCandidatePSCellList ?? psCellItems(conditional.cells)
+            ).filter(({ pscellId }) => !cellFault(self, ue.stored.mrl, cellName({ nr: pscellId }))),
           }
         : undefined,
     ...addition.ies,
@@ -178,8 +183,8 @@ export function modificationRequest(
   const wanted = resolveSessions(self, ue, requested.sessions ?? [], parts, [...drbIds, ...(requested.drbIds ?? [])]);
   requireNotBarred(self, ue, wanted);
   const share = leg.configuration.ambr;
-  const outgrown = !requested.triggered && (share.dlUEAMBR > ue.ambr.dlUEAMBR || share.ulUEAMBR > ue.ambr.ulUEAMBR);
-  const ambr = requested.ambr || outgrown ? secondaryAmbr(self.config, ue, requested.ambr) : undefined;
+  const due = secondaryAmbr(self.config, ue, requested.ambr ?? lastingAmbr(share, leg.sharesByHost, ue));
+  const ambr = requested.ambr || (!requested.triggered && !same(due, share)) ? due : undefined;
   // A step within the secondary's own procedure may be undone with it.
   const update = requested.triggered ? {} : contextUpdate(self.config, ue, leg.configuration.stored, leg.overruled);
   const subsequent = requested.conditional?.kind === 'subsequent-cpac';

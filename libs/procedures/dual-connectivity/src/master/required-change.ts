@@ -25,9 +25,16 @@ import { about, idsAtMaster } from '../association/leg.ts';
 import { afterChangeConfirm } from '../state/change-confirm.ts';
 import { partOf } from '../state/configuration.ts';
 import { psCellItems } from '../state/exchanges.ts';
-import { orNone, union, without } from '../state/lists.ts';
+import { orNone, union, unlessEmpty, without } from '../state/lists.ts';
 import { acceptOffers } from './addresses.ts';
-import { type AdmittedChange, MOBILITY, prepareTarget, targetsOf } from './change-targets.ts';
+import {
+  type AdmittedChange,
+  ltmSharedIn,
+  MOBILITY,
+  prepareTarget,
+  targetsOf,
+  updateOtherCandidates,
+} from './change-targets.ts';
 import { admitRequiredChange, confirmRequiredChange, secondaryChangeRequired } from './host-contract.ts';
 import { enterReleased } from './release.ts';
 import { forgetChange, takeReport, updateReport } from './secondary-reports.ts';
@@ -100,11 +107,22 @@ export function changeDecided(
 
 function prepareTargets(state: In<'changing'>, change: AdmittedChange, self: Self<MasterEvents>): Next<Master> {
   const targets = [...new Map(targetsOf(change.required).map((target) => [nodeName(target.id) ?? '', target]))];
+  const shared = ltmSharedIn(change.required);
+  updateOtherCandidates(
+    state.leg,
+    shared,
+    targets.map(([neighbour]) => neighbour),
+    self,
+  );
   const waiting = targets.flatMap(
     ([neighbour, target]) => prepareTarget(state.leg, neighbour, target, change, self) ?? [],
   );
   const cancelled = targets.flatMap(([neighbour, { cancel }]) => (cancel ? [neighbour] : []));
-  const leg = { ...state.leg, changeTargets: without(state.leg.changeTargets, cancelled) };
+  const leg = {
+    ...state.leg,
+    changeTargets: without(state.leg.changeTargets, cancelled),
+    ltmShared: unlessEmpty({ ...state.leg.ltmShared, ...shared }),
+  };
   // A cancellation cannot fail, and has been done.
   const refusable = cancelled.length === 0;
   return confirmOrRefuse({ ...state, leg, waiting, refusable, cause: radio('target-not-allowed') }, self);

@@ -23,7 +23,7 @@ import { orNone, same, union, without } from '../state/lists.ts';
 import { forwardingOffer } from '../state/offloading.ts';
 import { protectionOf } from '../state/protection.ts';
 import { itemFor } from '../state/sessions.ts';
-import { idRange, shareOf } from './shares.ts';
+import { idRange, isSetByHost, type Share, shareOf } from './shares.ts';
 
 /** A session request that has been checked against the UE's context. */
 export interface ResolvedSession {
@@ -113,6 +113,14 @@ function requestedFlows(request: SessionRequest, session: Session, before: Sessi
 const isSplit = (session: Session, flows: readonly Flow[]): boolean =>
   flows.length < session.qosFlowsToBeSetupList.length;
 
+function fits(
+  share: PDUSessionAggregateMaximumBitRate | undefined,
+  whole: PDUSessionAggregateMaximumBitRate | undefined,
+): boolean {
+  if (!share || !whole) return true;
+  return share.downlinkSessionAMBR <= whole.downlinkSessionAMBR && share.uplinkSessionAMBR <= whole.uplinkSessionAMBR;
+}
+
 function ambrOf(
   step: Step,
   request: SessionRequest,
@@ -124,7 +132,7 @@ function ambrOf(
   const whole = session.pduSessionAMBR;
   if (request.terminated === 'master' || whole === undefined) return undefined;
   if (!isSplit(session, flows)) return whole;
-  if (before?.ambr && isSplit(session, before.flows)) return before.ambr;
+  if (before?.ambr && isSplit(session, before.flows) && fits(before.ambr, whole)) return before.ambr;
   return {
     downlinkSessionAMBR: shareOf(step.config, whole.downlinkSessionAMBR),
     uplinkSessionAMBR: shareOf(step.config, whole.uplinkSessionAMBR),
@@ -135,15 +143,18 @@ function ambrOf(
 export function sessionsLike(
   ue: UeContext,
   parts: readonly SessionPart[],
-  offers?: PDUSessionListWithDataForwardingRequest,
+  sharesByHost: readonly Share[] | undefined,
 ): SessionRequest[] {
   return parts.flatMap(({ session, terminated, drbs, mcgOffered, ...part }): SessionRequest[] => {
     const known = qfisOf(itemFor(ue.sessions, session)?.qosFlowsToBeSetupList);
     const flows = qfisOf(part.flows).filter((qfi) => known.includes(qfi));
     if (flows.length === 0) return [];
     if (terminated === 'secondary') {
-      const forwarding = itemFor(offers, session)?.dataforwardingInfofromSource ?? true;
-      return [{ session, terminated, flows, ambr: part.ambr, offerMcg: mcgOffered, forwarding }];
+      const lasts =
+        isSetByHost(sharesByHost, session) && fits(part.ambr, itemFor(ue.sessions, session)?.pduSessionAMBR);
+      return [
+        { session, terminated, flows, ambr: lasts ? part.ambr : undefined, offerMcg: mcgOffered, forwarding: true },
+      ];
     }
     return [
       {
@@ -161,7 +172,7 @@ export function sessionsLike(
   });
 }
 
-/** Passes on what the source of a handover offers to forward, for the flows that the secondary is to terminate. */
+/** Passes on what the old secondary, or the source of a handover, offers to forward, for the flows that the secondary is to terminate. */
 export function withOffers(
   ue: UeContext,
   requests: readonly SessionRequest[],
@@ -170,14 +181,18 @@ export function withOffers(
   return requests.map((request) => {
     const offer = itemFor(offers, request.session)?.dataforwardingInfofromSource;
     if (!offer || request.terminated === 'master' || typeof request.forwarding === 'object') return request;
-    const flows = request.flows ?? qfisOf(itemFor(ue.sessions, request.session)?.qosFlowsToBeSetupList);
+    const known = qfisOf(itemFor(ue.sessions, request.session)?.qosFlowsToBeSetupList);
+    const flows = request.flows ?? known;
     const qosFlowsToBeForwarded = orNone(
       offer.qosFlowsToBeForwarded.filter((flow) => flows.includes(flow.qosFlowIdentifier)),
     );
     // 8.3.1.2: a DRB is offloaded whole, and with its RLC mode.
-    const drbs = offer.sourceDRBtoQoSFlowMapping?.filter(
-      (drb) => drb.rlcMode && without(qfisOf(drb.qosFlowsList), flows).length === 0,
-    );
+    const drbs = offer.sourceDRBtoQoSFlowMapping
+      ?.map((drb) => ({ ...drb, qosFlowsList: drb.qosFlowsList.filter(({ qfi }) => known.includes(qfi)) }))
+      .filter(
+        ({ rlcMode, qosFlowsList }) =>
+          rlcMode && qosFlowsList.length > 0 && without(qfisOf(qosFlowsList), flows).length === 0,
+      );
     return qosFlowsToBeForwarded
       ? { ...request, forwarding: { qosFlowsToBeForwarded, sourceDRBtoQoSFlowMapping: orNone(drbs ?? []) } }
       : request;
@@ -204,7 +219,7 @@ export function setupItems(
     pduSessionId: session.pduSessionId,
     sNSSAI: session.sNSSAI,
     snPDUSessionAMBR: secondary?.ambr ?? master?.ambr,
-    snTerminated: secondary && setupAtSecondary(step, ue, secondary),
+    snTerminated: secondary && setupAtSecondary(step, ue, secondary, partOf(former, session.pduSessionId, 'secondary')),
     mnTerminated: master && {
       pduSessionType: session.pduSessionType,
       drbsToBeSetup: master.drbs.map((drb) => ({
@@ -226,9 +241,12 @@ function setupAtSecondary(
   step: Step,
   ue: UeContext,
   { request, session, flows }: ResolvedSession,
+  former: SessionPart | undefined,
 ): PDUSessionResourceSetupInfoSNterminated {
   const { securityIndication } = session;
   const split = isSplit(session, flows);
+  // 8.3.1.2: the new secondary may go on protecting a session as the old one did.
+  const earlierResult = same(former?.securityIndication, securityIndication) ? former?.securityResult : undefined;
   return {
     ...pick(session, [
       'ulNGUTNLatUPF',
@@ -246,7 +264,7 @@ function setupAtSecondary(
     // Both halves of a session must be protected alike, and only one has the default DRB.
     splitSessionIndicator: split ? 'split' : undefined,
     securityResult:
-      split && securityIndication ? protectionOf(step, securityIndication, ue.security.algorithms) : undefined,
+      split && securityIndication ? protectionOf(step, securityIndication, ue.security.algorithms) : earlierResult,
     defaultDRBAllowed: split ? 'false' : 'true',
   };
 }
@@ -346,6 +364,9 @@ function changeAtSecondary(
     ulNGUTNLatUPF: changed(before.upfTunnel, session.ulNGUTNLatUPF),
     redundantULNGUTNLatUPF: redundant ? changed(before.redundantUpfTunnel, session.redundantULNGUTNLatUPF) : undefined,
     securityIndication: changed(before.securityIndication, session.securityIndication),
+    // The default DRB was the master's while the session was split.
+    defaultDRBAllowed:
+      added.length > 0 && !isSplit(session, flows) ? changed(before.stored?.defaultDRBAllowed, 'true') : undefined,
     qosFlowsToBeSetupList: orNone(added),
     dataforwardinginfofromSource: offerOf(request, added),
     qosFlowsToBeModifiedList: orNone(withOtherQos(flows, before)),

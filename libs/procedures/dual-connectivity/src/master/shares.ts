@@ -4,7 +4,8 @@ import { Rejection, type Step } from '@xnplane/engine';
 import { deriveKey, requireUe, type UeContext, type UeId, updateUe } from '@xnplane/ran';
 import type { Config } from '@xnplane/settings';
 import type { SCPACSecurityConfigItem, UEAggregateMaximumBitRate } from '@xnplane/xnap';
-import { without } from '../state/lists.ts';
+import { union, without } from '../state/lists.ts';
+import type { Addition } from './host-contract.ts';
 
 const COUNTERS = 2 ** 16;
 
@@ -46,4 +47,35 @@ export function secondaryAmbr(
   if (given.dlUEAMBR > ambr.dlUEAMBR || given.ulUEAMBR > ambr.ulUEAMBR)
     throw new Rejection('invalid', 'ambr is more than the UE-AMBR');
   return given;
+}
+
+/** An AMBR of which a secondary has a share: the UE's, or that of the session with this id. */
+export type Share = 'ue' | number;
+
+/** The shares that the host sets in a request, beside those that it had set `before`. */
+export function sharesSetIn(
+  { ambr, sessions = [], itemIes = [] }: Pick<Addition, 'ambr' | 'sessions' | 'itemIes'>,
+  ambrInIes: UEAggregateMaximumBitRate | undefined,
+  before: readonly Share[] = [],
+): Share[] {
+  return union(before, [
+    ...(ambr || ambrInIes ? ['ue' as const] : []),
+    ...sessions.flatMap((request) => (request.ambr ? request.session : [])),
+    ...itemIes.flatMap(({ session, ies }) => ('snPDUSessionAMBR' in ies ? session : [])),
+  ]);
+}
+
+/** A leg from before the shares were recorded keeps them all, as if its host had set them. */
+export function isSetByHost(setByHost: readonly Share[] | undefined, share: Share): boolean {
+  return setByHost?.includes(share) ?? true;
+}
+
+/** The host's own share of the UE-AMBR holds while it fits. Any other follows the UE context. */
+export function lastingAmbr(
+  share: UEAggregateMaximumBitRate,
+  setByHost: readonly Share[] | undefined,
+  { ambr }: UeContext,
+): UEAggregateMaximumBitRate | undefined {
+  const fits = share.dlUEAMBR <= ambr.dlUEAMBR && share.ulUEAMBR <= ambr.ulUEAMBR;
+  return fits && isSetByHost(setByHost, 'ue') ? share : undefined;
 }

@@ -50,6 +50,7 @@ import type {
   Reconfiguration,
   Release,
 } from './host-contract.ts';
+import type { Share } from './shares.ts';
 
 /** The leg that takes over from another. */
 export interface Successor {
@@ -59,6 +60,8 @@ export interface Successor {
   /** Set once it serves the UE, or has failed. */
   readonly outcome?: Outcome | undefined;
 }
+
+export type LtmShared = Pick<LTMPSCellInformationAddReq, 'csiResourceConfiguration' | 'ltmConfigurationIDMappingList'>;
 
 export interface MasterSide extends Leg {
   /** The leg that this one is to replace. */
@@ -70,6 +73,10 @@ export interface MasterSide extends Leg {
   readonly forwarding: readonly SessionForwarding[];
   /** The values of the UE context in place of which the host has given the secondary its own. */
   readonly overruled?: Stored | undefined;
+  /** The bit rates of the secondary that the host has set. The others follow the UE context. */
+  readonly sharesByHost?: readonly Share[] | undefined;
+  /** What this secondary has given last for all its LTM candidates (8.3.5.2). */
+  readonly ltmShared?: LtmShared | undefined;
   /** The LTM No Security Change ID of its cells. */
   readonly ltmSecurityId?: number | undefined;
   /** At the target of a handover: the handover, until it has its `secondaryKept`. */
@@ -87,6 +94,10 @@ export interface RequestedAddition extends Addition {
   readonly source?: HandoverSource | undefined;
   /** What passes from the secondary that is to be replaced. The host's `ies` outrank it. */
   readonly inherited?: Partial<SNodeAdditionRequest> | undefined;
+  /** Set where `sessions` are only those of that secondary, and so give way to the host's answer. */
+  readonly sessionsInherited?: boolean | undefined;
+  /** What that secondary offers to forward. */
+  readonly offers?: PDUSessionListWithDataForwardingRequest | undefined;
   /** What that secondary has given for the candidate's LTM cells. */
   readonly ltm?: Partial<LTMPSCellInformationAddReq> | undefined;
 }

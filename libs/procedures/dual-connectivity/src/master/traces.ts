@@ -5,7 +5,7 @@ import { type NodeName, type UeId, ues } from '@xnplane/ran';
 import type { TraceActivation } from '@xnplane/xnap';
 import { idsAtMaster, withLeg } from '../association/leg.ts';
 import { listedTraces } from '../proposals/enhanced-trace-activation.ts';
-import { mdtPartFor, refersTo, type TraceEvents, withTrace } from '../transfers/trace.ts';
+import { mdtPartFor, recordTrace, refersTo, type TraceEvents, withTrace } from '../transfers/trace.ts';
 import type { Master } from './state.ts';
 
 /** The trace without an MDT configuration that is for the master alone, or that has no part for the secondary's RAT. */
@@ -22,8 +22,14 @@ export function traceFor(secondary: NodeName, trace: TraceActivation): TraceActi
 /** S-NODE ADDITION REQUEST holds one trace, so the UE's others, and those started at an earlier secondary, follow in TRACE START. */
 export function startTraces(ue: UeId, requested: TraceActivation | undefined, self: Self): readonly TraceActivation[] {
   const context = self.get(ues, ue);
-  const others = [...listedTraces(self.config, context), ...(context?.secondaryTraces ?? [])]
-    .reduce(withTrace, [])
+  const known = [
+    context?.stored.traceActivation,
+    ...listedTraces(self.config, context),
+    ...(context?.secondaryTraces ?? []),
+  ].reduce(withTrace, []);
+  // A trace that the host has put into the request is one that it has started at this secondary.
+  if (requested && !known.some((trace) => refersTo(requested.ngRanTraceID, trace))) recordTrace(ue, requested, self);
+  const others = known
     .filter(({ ngRanTraceID }) => !refersTo(ngRanTraceID, requested))
     .map((trace) => traceFor(self.neighbour, trace));
   for (const traceActivation of others) self.send('TraceStart', { ...idsAtMaster(self), traceActivation });

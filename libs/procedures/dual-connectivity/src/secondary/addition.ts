@@ -211,7 +211,15 @@ function acknowledge(
   self.send('SNodeAdditionRequestAcknowledge', answer);
   const configuration = withScgBearers(afterAddition(request, answer), layoutsOf(plan));
   const teids = union(teidsAt('secondary', configuration.sessions).filter((teid) => former?.teids.includes(teid)));
-  const next = endpoints.keptBy({ ...leg, configuration, teids, traces: withTrace([], request.traceActivation) });
+  // 8.3.1.2: the SCG history goes on for as long as the UE stays in this node's cells, under whichever master.
+  const visits = former?.visits ?? [];
+  const next = endpoints.keptBy({
+    ...leg,
+    configuration,
+    teids,
+    visits,
+    traces: withTrace([], request.traceActivation),
+  });
   if (former) self.signal(former.ref as Ref<SecondaryEvents>, 'takenOver', undefined);
   if (isCandidate(configuration)) {
     announce(next, self);

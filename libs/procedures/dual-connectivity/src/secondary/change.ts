@@ -18,6 +18,7 @@ import type {
 } from '@xnplane/xnap';
 import { about, idsAtSecondary, withLeg } from '../association/leg.ts';
 import { nodeIdOf } from '../association/node-ids.ts';
+import { nodeFault } from '../association/restrictions.ts';
 import { afterChangeConfirm } from '../state/change-confirm.ts';
 import { cellsOf, psCellItems } from '../state/exchanges.ts';
 import { orNone, union, without } from '../state/lists.ts';
@@ -64,10 +65,14 @@ export function requireChange({ leg }: In<'active'>, request: RequiredChange, se
   requireIdle(leg);
   const { serving, psCell, stored } = leg.configuration;
   if (!serving) throw new Rejection('wrong-state', 'a candidate cannot be changed');
-  for (const { node, cancel } of request.targets) {
+  for (const { node, cells, cancel } of request.targets) {
     if (node === ownNodeName(self.config) || node === self.neighbour)
       throw new Rejection('invalid', `${node} serves the UE already`);
     if (cancel && !leg.changeTargets.includes(node)) throw new Rejection('not-found', `${node} is no candidate`);
+    // 8.3.1.2: the restriction list applies to the next SCG too.
+    const suggested = request.conditional === 'ltm' ? cells : undefined;
+    const fault = !cancel && nodeFault(self, stored.mobilityRestrictionList, node, suggested);
+    if (fault) throw new Rejection('not-allowed', `${leg.ue} may use no cell of ${node}: ${fault}`);
   }
   const required: Outbound<'SNodeChangeRequired'> = {
     targetSNGRANnodeID: nodeIdOf(request.targets[0]?.node ?? ''),

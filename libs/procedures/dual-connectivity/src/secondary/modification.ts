@@ -96,6 +96,13 @@ function judge(
         admission.candidates,
       )
     : [];
+  // 8.3.3.2: a candidate cannot take a restriction list that bars all the cells that it has prepared.
+  const stranded =
+    request.mobilityRestrictionList &&
+    !cpa &&
+    !before.serving &&
+    prepared.length > 0 &&
+    !allowed.some(({ name }) => prepared.includes(name));
   const present = allowed.find(({ name }) => name === (before.psCell ?? prepared[0]))?.name;
   const cell = choosePsCell(
     self,
@@ -104,7 +111,7 @@ function judge(
     admission.psCell ?? present,
   );
   // 8.3.3.3: no cell is left that the UE may use.
-  if (cell === undefined || (cpa && candidates.length === 0)) return { cause: radio('cell-not-available') };
+  if (cell === undefined || stranded || (cpa && candidates.length === 0)) return { cause: radio('cell-not-available') };
   const released = releasedBy(request);
   const parts = before.sessions.filter(({ session }) => !released.includes(session));
   const drbIds = union(before.drbIds, request.additionalDRBIDs).sort((a, b) => a - b);
@@ -211,7 +218,8 @@ function acknowledge({ leg, request }: In<'modifying'>, decision: Decision, self
   const { plan, proposal } = verdict;
   const endpoints = new Endpoints(self, decision.tunnels);
   const cpa = request.cpaInformationModReq;
-  const moved = before.serving && proposal.psCell !== before.psCell;
+  // After an execution among several candidates the PSCell is not known, until the host names it.
+  const moved = before.serving && (before.psCell ?? decision.psCell) !== undefined && proposal.psCell !== before.psCell;
   const visits = moved ? withVisit(leg.visits, proposal.psCell, self.now) : leg.visits;
   const wantsHistory =
     request.psCellHistoryInformationRetrieve ?? (moved ? before.stored.psCellChangeHistory : undefined);

@@ -28,7 +28,7 @@ import {
   type Tunnel,
 } from '../state/configuration.ts';
 import { drbChanges, drbQos, fillerDrb, flowsOn, ulConfigurationOf } from '../state/drb-mapping.ts';
-import { orNone, same, without } from '../state/lists.ts';
+import { orNone, same, union, without } from '../state/lists.ts';
 import { forwardingOffer } from '../state/offloading.ts';
 import { listedDrbs } from '../state/sessions.ts';
 import type { SecondaryPlan } from './flow-plan.ts';
@@ -54,7 +54,7 @@ export interface DrbItems {
   readonly releases: DRBListWithCause;
 }
 
-/** What the master must hear of a new layout: the changes among the DRBs that use its radio. */
+/** What the master must hear of a new layout: the changes among the DRBs that use its radio, and in the QoS of their flows. */
 export function drbItems(
   session: number,
   before: readonly DrbLayout[],
@@ -62,6 +62,7 @@ export function drbItems(
   flows: readonly Flow[],
   endpoints: Endpoints,
   cause: Cause,
+  requalified: readonly number[] = [],
 ): DrbItems {
   const { added, remapped, released } = drbChanges(onXn(before), onXn(after));
   const item = (drb: DrbLayout): DrbItems['changes'][number] => ({
@@ -76,7 +77,10 @@ export function drbItems(
       rlcMode: drb.rlcMode,
       ulConfiguration: ulConfigurationOf(drb),
     })),
-    changes: remapped.map(item),
+    changes: union(
+      remapped,
+      without(onXn(after), added).filter((drb) => drb.flows.some((qfi) => requalified.includes(qfi))),
+    ).map(item),
     releases: released.map(({ drb, rlcMode }) => ({ drbId: drb, cause, rlcMode })),
   };
 }
@@ -185,7 +189,19 @@ function changeAtSecondary(
   endpoints: Endpoints,
 ): PDUSessionResourceModificationResponseInfoSNterminated {
   const known = before.drbs.filter(({ drb }) => !listedDrbs(info.drbsToBeReleased).includes(drb));
-  const { setups, changes, releases } = drbItems(session, known, plan.drbs, plan.flows, endpoints, REMAPPED);
+  const qosOf = (flow: Flow | undefined): unknown => [flow?.qosFlowLevelQoSParameters, flow?.offeredGBRQoSFlowInfo];
+  const requalified = plan.flows.filter(
+    (flow) => !same(qosOf(flow), qosOf(before.flows.find(({ qfi }) => qfi === flow.qfi))),
+  );
+  const { setups, changes, releases } = drbItems(
+    session,
+    known,
+    plan.drbs,
+    plan.flows,
+    endpoints,
+    REMAPPED,
+    qfisOf(requalified),
+  );
   const gone = without(qfisOf(before.flows), qfisOf(plan.flows));
   const failed = failure && failedTunnel(failure, before);
   const redundancyBegins = info.redundantULNGUTNLatUPF && !before.redundantDownlinkTunnel;

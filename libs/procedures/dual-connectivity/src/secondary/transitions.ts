@@ -15,7 +15,7 @@ export function otherMasters({ ue }: SecondarySide, self: Self): MasterLeg[] {
 
 /** Writes the leg into the UE's shared record, where commands and a new master find it. */
 export function publish(state: Secondary, self: Self): Secondary {
-  const { ue, configuration, teids } = state.leg;
+  const { ue, configuration, teids, visits } = state.leg;
   const { ref, link, neighbour, localId, peerIds } = self;
   const entry = {
     ref,
@@ -27,6 +27,7 @@ export function publish(state: Secondary, self: Self): Secondary {
     psCell: configuration.psCell,
     sessions: configuration.sessions,
     teids,
+    visits,
   };
   const masters = self.get(secondaryUes, ue)?.masters ?? [];
   const listed = masters.find((master) => master.ref === ref);

@@ -182,7 +182,7 @@ export function afterModification(
     lowerLayers: lowerLayersAfter(before.lowerLayers, context?.lowerLayerPresenceStatusChange),
     fastMcgRecovery: fastMcgRecoveryAfter(before, answer),
     conditional: conditionOfModification(before.conditional, request, answer),
-    stored: storedAfter(before.stored, request),
+    stored: { ...storedAfter(before.stored, request), ...pick(answer, ['sourceSNToTargetSNQMCInfo']) },
   };
 }
 
@@ -254,8 +254,11 @@ export function awaitsCompletion(
 
 /** The UE has applied the configuration. Absent if `skCounter` names no prepared key (8.3.2.2). */
 export function afterCompletion(before: Configuration, skCounter: number | undefined): Configuration | undefined {
+  const cells = before.serving ? [] : (before.conditional?.cells ?? []);
   const done = {
     ...before,
+    // The message does not name the cell that the UE has chosen, so that is known only where it had no choice.
+    ...(cells.length === 1 && { psCell: cells[0] }),
     serving: true,
     conditional: before.serving || staysPrepared(before) ? before.conditional : undefined,
   };
@@ -272,11 +275,17 @@ export function afterCompletion(before: Configuration, skCounter: number | undef
 }
 
 /** 8.3.4.2: a session with a user plane error is released, whether or not the other list names it. */
-export function releasedByRequirement(required: SNodeModificationRequired): Record<Role, number[]> {
+export function releasedByRequirement(
+  parts: readonly SessionPart[],
+  required: SNodeModificationRequired,
+): Record<Role, number[]> {
+  const failed = sessionIdsOf(required.pduSessionsListToBeReleasedUPError);
+  // Of a split session, only the part at the secondary has the tunnel that failed.
+  const atMaster = failed.filter((session) => partOf(parts, session, 'master') && !partOf(parts, session, 'secondary'));
   const released = required.pduSessionToBeReleasedSNModRequired;
   return {
-    secondary: union(sessionIdsOf(released?.snTerminated), sessionIdsOf(required.pduSessionsListToBeReleasedUPError)),
-    master: sessionIdsOf(released?.mnTerminated),
+    secondary: union(sessionIdsOf(released?.snTerminated), without(failed, atMaster)),
+    master: union(sessionIdsOf(released?.mnTerminated), atMaster),
   };
 }
 
@@ -292,7 +301,7 @@ export function afterRequiredModification(
   required: SNodeModificationRequired,
   confirm: SNodeModificationConfirm,
 ): Configuration {
-  const gone = releasedByRequirement(required);
+  const gone = releasedByRequirement(before.sessions, required);
   const sessions = before.sessions
     .filter(({ session, terminated }) => !gone[terminated].includes(session))
     .flatMap((part) =>

@@ -47,7 +47,7 @@ function send(
   if (!connected) throw new Rejection('wrong-state', 'the association is not set up');
   const rules = TRANSFERS.find((candidate) => candidate.message === message) as Transfer;
   const ies = { ...rules.defaults?.(state.leg, self), ...given };
-  const changes = relayed ? undefined : rules.sending?.(state, ies, self);
+  const changes = relayed ? rules.relaying?.(state.leg, ies) : rules.sending?.(state, ies, self);
   const [own, peer]: readonly string[] = rules.ids ?? [];
   const byRole = state.leg.role === 'master' ? idsAtMaster(self) : idsAtSecondary(self);
   const ids = own && peer ? { [own]: self.localId, [peer]: peerIdOf(self) } : byRole;

@@ -7,7 +7,7 @@
  */
 
 import { type Ref, Rejection, type Self } from '@xnplane/engine';
-import { type NodeName, type UeContext, ues, updateUe } from '@xnplane/ran';
+import { type NodeName, type UeContext, type UeId, ues, updateUe } from '@xnplane/ran';
 import type { TraceActivation } from '@xnplane/xnap';
 import { about, type Leg } from '../association/leg.ts';
 import { same } from '../state/lists.ts';
@@ -66,6 +66,11 @@ function withSecondaryTraces(
   return { secondaryTraces: traces, stored: latest ? { ...others, traceActivation: latest } : others };
 }
 
+/** Keeps a trace that the host has started at a secondary for the UE's later secondaries. */
+export function recordTrace(id: UeId, trace: TraceActivation | undefined, self: Self): void {
+  updateUe(self, id, (ue) => withSecondaryTraces(ue, withTrace(ue.secondaryTraces ?? [], trace)));
+}
+
 export interface TraceEvents {
   /** At the master, from the serving leg to the others. */
   followTrace: { readonly started?: TraceActivation | undefined; readonly stopped?: Uint8Array | undefined };
@@ -84,7 +89,7 @@ export const traceStart = transfer({
   sender: 'master',
   sending({ leg }, { traceActivation }, self) {
     requireMdtPart(self.neighbour, traceActivation);
-    updateUe(self, leg.ue, (ue) => withSecondaryTraces(ue, withTrace(ue.secondaryTraces ?? [], traceActivation)));
+    recordTrace(leg.ue, traceActivation, self);
     tellCandidates(leg, { started: traceActivation }, self);
     return { traces: withTrace(leg.traces, traceActivation) };
   },

@@ -15,6 +15,8 @@ export interface Transfer<Name extends MessageName = MessageName> {
   defaults?(leg: Leg, self: Self): Partial<Messages[Name]>;
   /** Throws a `Rejection` if the message may not be sent. Like `received`, it gives what changes in the leg. */
   sending?(state: LegState, ies: Partial<Messages[Name]>, self: Self): Partial<Leg> | undefined;
+  /** What changes in the leg when it sends the message for another association. */
+  relaying?(leg: Leg, ies: Partial<Messages[Name]>): Partial<Leg> | undefined;
   received(leg: Leg, ies: Messages[Name], self: Self): Partial<Leg> | undefined;
 }
 

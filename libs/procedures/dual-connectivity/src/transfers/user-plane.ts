@@ -9,7 +9,7 @@
 
 import { Rejection } from '@xnplane/engine';
 import { cellName } from '@xnplane/ran';
-import type { XnUAddressIndication } from '@xnplane/xnap';
+import type { CellSwitchNotification, XnUAddressIndication } from '@xnplane/xnap';
 import { about, type Leg } from '../association/leg.ts';
 import { isCandidate } from '../state/configuration.ts';
 import { afterAddresses } from '../state/exchanges.ts';
@@ -47,19 +47,30 @@ export const earlyStatusTransfer = transfer({
   },
 });
 
+/** 8.6.3.2: a candidate learns from the notification which of its cells is to be the PSCell. */
+function withTargetCell(
+  { configuration }: Leg,
+  { targetCellGlobalID }: Partial<CellSwitchNotification>,
+): Partial<Leg> | undefined {
+  const psCell = targetCellGlobalID && cellName(targetCellGlobalID);
+  const prepared = psCell && isCandidate(configuration) && configuration.conditional?.cells.includes(psCell);
+  return prepared ? { configuration: { ...configuration, psCell } } : undefined;
+}
+
 export const cellSwitch = transfer({
   message: 'CellSwitchNotification',
   ids: SOURCE_AND_TARGET,
-  sending({ leg }) {
+  sending({ leg }, notification) {
     if (leg.role === 'secondary' && !leg.configuration.serving)
       throw new Rejection('wrong-state', 'only the serving secondary switches cells');
-    return undefined;
+    return withTargetCell(leg, notification);
   },
+  relaying: withTargetCell,
   received(leg, notification, self) {
     const cell = cellName(notification.targetCellGlobalID);
     if (leg.configuration.conditional?.cells.includes(cell))
       self.tell(psCellSwitchNotified, { ...about(leg, self), cell, notification });
-    return undefined;
+    return withTargetCell(leg, notification);
   },
 });
 
