@@ -15,6 +15,7 @@ export const mobilityDefinitions: readonly Definition[] = [
   ...retrievalDefinitions,
   ...pagingDefinitions,
 ];
+export { strayName } from './context/admission-answer.ts';
 export { type Arrival, attach, detach, markArrived } from './context/associations.ts';
 export { departureShape, downlinksSchema } from './context/host-fields.ts';
 export { allowsManagementMdt } from './context/mdt.ts';
@@ -28,7 +29,7 @@ export {
   sessionsToKeep,
   sessionsToSend,
 } from './context/sessions.ts';
-export type { Status } from './context/status.ts';
+export { type Status, strayDrb } from './context/status.ts';
 export { type Admitted, type Asked, askedIn, finalAdmission, handoverAcknowledge } from './handover/acknowledge.ts';
 export { expectedUe } from './handover/context-transfer.ts';
 export { dapsAccepted, withDaps } from './handover/daps.ts';
@@ -43,4 +44,5 @@ export {
   withSecondaryStatus,
 } from './handover/secondary-node.ts';
 export { admittedSessions } from './handover/source-steps.ts';
+export { adoptUe, answerFault } from './handover/target-answer.ts';
 export { judgeRequest } from './handover/target-rules.ts';

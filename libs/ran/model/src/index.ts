@@ -1,4 +1,5 @@
 import type { Definition } from '@xnplane/engine';
+import { requestRefused } from './refused-requests.ts';
 import { getUe, modifyUe, registerUe, releaseUe } from './ue-commands.ts';
 import { ueReleased } from './ue-context.ts';
 
@@ -21,6 +22,7 @@ export * from './own-cells.ts';
 export * from './own-networks.ts';
 export * from './proposals/emergency-service-support.ts';
 export * from './pscell-history.ts';
+export * from './refused-requests.ts';
 export * from './restrictions.ts';
 export * from './same.ts';
 export * from './secondary.ts';
@@ -35,4 +37,11 @@ export * from './ue-commands.ts';
 export * from './ue-context.ts';
 export * from './uper.ts';
 
-export const ranDefinitions: readonly Definition[] = [registerUe, modifyUe, releaseUe, getUe, ueReleased];
+export const ranDefinitions: readonly Definition[] = [
+  registerUe,
+  modifyUe,
+  releaseUe,
+  getUe,
+  ueReleased,
+  requestRefused,
+];

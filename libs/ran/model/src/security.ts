@@ -2,12 +2,18 @@ import { createHmac } from 'node:crypto';
 import { type BitString, hasBit } from '@xnplane/aper';
 import type { Config } from '@xnplane/settings';
 import type { ASSecurityInformation, UESecurityCapabilities } from '@xnplane/xnap';
+import { z } from 'zod';
 import type { RadioIdentity } from './neighbours.ts';
 
 export interface Algorithms {
   readonly ciphering: Config['security']['ciphering'][number];
   readonly integrity: Config['security']['integrity'][number];
 }
+
+export const algorithmsSchema: z.ZodType<Algorithms, Algorithms> = z.strictObject({
+  ciphering: z.enum(['nea0', 'nea1', 'nea2', 'nea3']),
+  integrity: z.enum(['nia0', 'nia1', 'nia2', 'nia3']),
+});
 
 export interface SecurityContext {
   readonly capabilities: UESecurityCapabilities;
@@ -45,6 +51,20 @@ export function chooseAlgorithms(
     nullIntegrityImplied,
   );
   return ciphering && integrity && { ciphering, integrity };
+}
+
+/** Why the algorithms that the host states cannot protect this UE here, if they cannot. */
+export function algorithmsFault(
+  config: Config,
+  capabilities: UESecurityCapabilities,
+  { ciphering, integrity }: Algorithms,
+): string | undefined {
+  if (!config.security.ciphering.includes(ciphering)) return `security.ciphering does not allow ${ciphering}`;
+  if (!config.security.integrity.includes(integrity)) return `security.integrity does not allow ${integrity}`;
+  const security = { ...config.security, ciphering: [ciphering], integrity: [integrity] };
+  return chooseAlgorithms({ ...config, security }, capabilities)
+    ? undefined
+    : `the UE does not have both ${ciphering} and ${integrity}`;
 }
 
 /** The key derivation function of TS 33.220 B.2. Each parameter is a number and its length in octets. */

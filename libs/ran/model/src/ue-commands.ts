@@ -7,27 +7,30 @@ import { historyOnLeaving } from './history.ts';
 import type { UeId } from './names.ts';
 import { cellNameSchema } from './names.ts';
 import { ownCell } from './own-cells.ts';
-import { type Algorithms, chooseAlgorithms } from './security.ts';
+import { type Algorithms, algorithmsFault, algorithmsSchema, chooseAlgorithms } from './security.ts';
 import { STORED_OF_CONTEXT, STORED_OF_REQUEST, storedIesSchema } from './stored-ies.ts';
 import {
   addUe,
   INCOMING_PREFIX,
+  parseIncomingUeId,
   removeUe,
   requireUe,
   rntiKeysOf,
+  type Suspension,
   type UeContext,
   ueIdSchema,
   ues,
   uesByRnti,
   updateUe,
 } from './ue-context.ts';
+import { endedShape, recordedShape } from './ue-records.ts';
 
 /**
  * The commands for one UE all start in one mobility partition, and so keep their order. For a UE that came from a
  * neighbour it is the partition that admitted it, so that its arrival needs no hop over the bus.
  */
 export function partitionOfUe({ ue }: { readonly ue: UeId }, topology: Topology): Partition {
-  const id = ue.startsWith(INCOMING_PREFIX) ? Number(ue.slice(INCOMING_PREFIX.length)) : -1;
+  const id = parseIncomingUeId(ue)?.id ?? -1;
   return id === id >>> 0 ? topology.byId('mobility', id) : topology.byKey('mobility', ue);
 }
 
@@ -52,6 +55,8 @@ const securityShape = {
   key: keySchema,
   ncc,
   nextHop: z.strictObject({ nh: keySchema, ncc }).optional(),
+  /** Without it, the node takes the best that it allows and the UE has. */
+  algorithms: algorithmsSchema.optional(),
 };
 
 const contextShape = {
@@ -76,39 +81,78 @@ function check(step: Step, ue: UeContext): void {
   }
 }
 
-function requireAlgorithms(step: Step, capabilities: UESecurityCapabilities): Algorithms {
-  const algorithms = chooseAlgorithms(step.config, capabilities);
+function requireAlgorithms(step: Step, capabilities: UESecurityCapabilities, stated?: Algorithms): Algorithms {
+  const fault = stated && algorithmsFault(step.config, capabilities, stated);
+  if (fault) throw new Rejection('not-allowed', fault);
+  const algorithms = stated ?? chooseAlgorithms(step.config, capabilities);
   if (algorithms === undefined) throw new Rejection('not-allowed', 'the UE has none of the allowed algorithms');
   return algorithms;
+}
+
+/** A UE's context as the host gives it. It takes all that `getUe` gives. */
+export const ueContextSchema = z.strictObject({
+  ...contextShape,
+  security: z.strictObject(securityShape),
+  history: z.array(xnapValue('LastVisitedCellItem')).max(16).optional(),
+  stored: storedIesSchema.optional(),
+  state: z.enum(['connected', 'inactive']).optional(),
+  suspension: suspensionSchema
+    .extend({ lastAccess: z.strictObject({ cRnti: cRntiSchema, pci: xnapValue('NRPCI') }).optional() })
+    .optional(),
+  ...recordedShape,
+  ...endedShape,
+});
+export type GivenContext = z.output<typeof ueContextSchema>;
+
+function contextOf(step: Step, id: UeId, context: GivenContext): UeContext {
+  const { id: _, mobility, secondaries, temporary, security, ...kept } = context;
+  const { state = 'connected', since = step.now, history = [], stored = {} } = kept;
+  if (id.startsWith(INCOMING_PREFIX) && (parseIncomingUeId(id)?.givenAt ?? Infinity) > step.now)
+    throw new Rejection('invalid', `ue: must not begin with ${INCOMING_PREFIX}, unless the node has given it`);
+  checkSuspension(state, kept.suspension);
+  const algorithms = requireAlgorithms(step, security.capabilities, security.algorithms);
+  const ue: UeContext = Object.assign({}, kept, {
+    id,
+    state,
+    since,
+    security: Object.assign({}, security, { algorithms }),
+    history,
+    stored,
+    mobility: [],
+  });
+  check(step, ue);
+  return ue;
+}
+
+function checkSuspension(state: UeContext['state'], suspension: Suspension | undefined): void {
+  if (state === 'connected' && suspension) throw new Rejection('invalid', 'only an inactive UE has a suspension');
+  if (state === 'inactive' && !suspension) throw new Rejection('invalid', 'an inactive UE needs a suspension');
+}
+
+function requireRoom(step: Step, ue: UeContext): void {
+  if (!addUe(step, ue)) throw new Rejection('exhausted', 'capacity.ues is reached');
 }
 
 /** Makes a UE that the host serves known, so that procedures can be started for it. */
 export const registerUe = command({
   name: 'registerUe',
-  input: z.strictObject({
-    ue: hostUeIdSchema,
-    ...contextShape,
-    security: z.strictObject(securityShape),
-    history: xnapValue('UEHistoryInformation').optional(),
-    stored: storedIesSchema.optional(),
-  }),
+  input: z.strictObject({ ue: ueIdSchema, ...ueContextSchema.shape }),
   partition: partitionOfUe,
-  run({ ue: id, security, history = [], stored = {}, ...context }, step) {
+  run({ ue: id, ...context }, step) {
     if (step.get(ues, id)) throw new Rejection('already-exists', `there is already a UE ${id}`);
-    const ue: UeContext = {
-      ...context,
-      id,
-      state: 'connected',
-      since: step.now,
-      security: { ...security, algorithms: requireAlgorithms(step, security.capabilities) },
-      history,
-      stored,
-      mobility: [],
-    };
-    check(step, ue);
-    if (!addUe(step, ue)) throw new Rejection('exhausted', 'capacity.ues is reached');
+    requireRoom(step, contextOf(step, id, context));
   },
 });
+
+/** For a handover whose command holds the context. The command for a further candidate replaces it. */
+export function registerTemporarily(step: Step, id: UeId, context: GivenContext): void {
+  const before = step.get(ues, id);
+  if (before && !before.temporary) throw new Rejection('already-exists', `there is already a UE ${id}`);
+  const ue = Object.assign(contextOf(step, id, context), { temporary: true });
+  const since = ue.cell === before?.cell ? (context.since ?? before.since) : ue.since;
+  if (before) updateUe(step, id, ({ mobility }) => ({ ...ue, mobility, since }));
+  else requireRoom(step, ue);
+}
 
 /** Changes what it is given, and keeps the rest. Neighbours that were sent the context before are not told. */
 export const modifyUe = command({
@@ -131,9 +175,8 @@ export const modifyUe = command({
     const next = state ?? before.state;
     if (next === 'inactive' && before.state === 'connected' && before.mobility.length > 0)
       throw new Rejection('wrong-state', `a mobility procedure of ${id} is under way`);
-    if (next === 'connected' && suspension) throw new Rejection('invalid', 'only an inactive UE has a suspension');
-    if (next === 'inactive' && !suspension && !before.suspension)
-      throw new Rejection('invalid', 'an inactive UE needs a suspension');
+    checkSuspension(next, next === 'inactive' ? (suspension ?? before.suspension) : suspension);
+    const { capabilities = before.security.capabilities } = security;
     const moved = changes.cell !== undefined && changes.cell !== before.cell;
     const ue: UeContext = {
       ...before,
@@ -147,7 +190,9 @@ export const modifyUe = command({
         // A new key has used up the next hop, or has made it void.
         ...(security.key && { nextHop: undefined }),
         ...given(security),
-        ...(security.capabilities && { algorithms: requireAlgorithms(step, security.capabilities) }),
+        ...((security.capabilities ?? security.algorithms) && {
+          algorithms: requireAlgorithms(step, capabilities, security.algorithms),
+        }),
       },
       stored: given({ ...before.stored, ...given(stored ?? {}), ...Object.fromEntries(forget.map((name) => [name])) }),
     };

@@ -22,7 +22,7 @@ export const ueIdSchema: z.ZodType<UeId, string> = z
   .string()
   .regex(/^[\w.-]{1,64}$/, 'must be 1 to 64 letters, digits, _, . or -');
 
-/** The handles of UEs that come from a neighbour begin with this. The host's own may not. */
+/** The handles that the node gives begin with this. The host's own may not. */
 export const INCOMING_PREFIX = 'xn-';
 
 export type Session = Omit<
@@ -87,6 +87,8 @@ export interface UeContext {
   readonly secondaryReports?: readonly SecondaryReport[] | undefined;
   /** The next SN Counter (TS 33.501 6.10.3.1). It outlives every secondary node, so that no key is made twice. */
   readonly snCounter?: number | undefined;
+  /** The context came within a handover's command, and goes once no mobility association is left. */
+  readonly temporary?: boolean | undefined;
 }
 
 export const ues = sharedTable<UeContext>('ue');
@@ -138,8 +140,20 @@ function writeUe(step: Step, id: UeId, before: UeContext | undefined, after: UeC
 
 export const ueReleased = indication<{ readonly ue: UeId; readonly reason: string }>('ueReleased');
 
+/** An empty store gives the same ids again. The time keeps their handles apart, and costs no read of the store. */
 export function newIncomingUeId(step: Step): UeId {
-  return INCOMING_PREFIX + step.store.nextId('ue', (id) => step.get(ues, INCOMING_PREFIX + id) !== undefined);
+  return (
+    INCOMING_PREFIX + String(Math.floor(step.now)).padStart(TIME_DIGITS, '0') + step.store.nextId('ue', () => false)
+  );
+}
+
+const TIME_DIGITS = 13;
+const INCOMING = new RegExp(`^${INCOMING_PREFIX}(\\d{${TIME_DIGITS}})?(\\d{1,10})$`);
+
+/** The parts of a handle that the node has given. Those of earlier releases have no time. */
+export function parseIncomingUeId(ue: UeId): { readonly id: number; readonly givenAt: number } | undefined {
+  const [, time = 0, id] = INCOMING.exec(ue) ?? [];
+  return id === undefined ? undefined : { id: Number(id), givenAt: Number(time) };
 }
 
 /** Stores a new context, unless the node is full. */
@@ -163,6 +177,13 @@ export function updateUe(step: Step, id: UeId, change: (ue: UeContext) => Partia
   const next = { ...ue, ...change(ue) };
   if (next.stored !== ue.stored) next.stored = withoutStaleContainer(ue.stored, next.stored);
   writeUe(step, id, ue, next);
+}
+
+/** Moves an expected UE to a free handle. Secondary legs know it by the old one, so they stay behind. */
+export function renameUe(step: Step, from: UeId, to: UeId): void {
+  const ue = requireUe(step, from);
+  writeUe(step, from, ue, undefined);
+  writeUe(step, to, undefined, { ...ue, id: to, secondaries: undefined });
 }
 
 /** Removes a context, ends what is under way for it, and tells the host why. */

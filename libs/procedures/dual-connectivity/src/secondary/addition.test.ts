@@ -13,7 +13,7 @@ import {
   snTerminated,
   withXnUp,
 } from '@xnplane/lab';
-import { globalCellId, plmnIdentity, targetCgi } from '@xnplane/ran';
+import { globalCellId, plmnIdentity, requestRefused, targetCgi } from '@xnplane/ran';
 import { sampleFlow } from '@xnplane/simulated-gnb';
 import { describe, expect, it } from 'vitest';
 import { admissionFailed, admitAddition } from '../index.ts';
@@ -149,6 +149,8 @@ describe('addition at the secondary', () => {
     const { node, peer } = await withXnUp(config as object);
     peer.send('SNodeAdditionRequest', anAdditionRequest(node, changes));
     expect(Object.values((await peer.expect('SNodeAdditionRequestReject')).cause ?? {})).toEqual([expected]);
+    const told = (await node.heard(requestRefused)).map(({ procedure, cause }) => [procedure, ...Object.values(cause)]);
+    expect(told).toEqual([['addition', expected]]);
     await expectNoDualConnectivity(node);
   });
 

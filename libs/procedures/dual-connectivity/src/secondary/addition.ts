@@ -20,6 +20,7 @@ import {
   chooseAlgorithms,
   HOST_LATE,
   newIncomingUeId,
+  requestRefused,
   SEMANTIC_ERROR,
   targetCgi,
   type UeId,
@@ -106,17 +107,22 @@ export function reject(request: SNodeAdditionRequest, cause: Cause, self: Self<S
   return end('refused', { cause });
 }
 
+function rejectByRules(request: SNodeAdditionRequest, cause: Cause, self: Self<SecondaryEvents>): Ending {
+  self.tell(requestRefused, { procedure: 'addition', neighbour: self.neighbour, cause });
+  return reject(request, cause, self);
+}
+
 export function beginAddition(request: SNodeAdditionRequest, self: Self<SecondaryEvents>): Next<Secondary> {
   const knownAs = request.sNGRANnodeUEXnAPID;
   const known = knownAs === undefined ? undefined : self.get(secondaryIds, `${knownAs}`);
   // 8.3.1.4: the request names a UE context that does not exist.
   if (knownAs !== undefined && known === undefined)
-    return reject(request, radio('unknown-local-NG-RAN-node-UE-XnAP-ID'), self);
+    return rejectByRules(request, radio('unknown-local-NG-RAN-node-UE-XnAP-ID'), self);
   const verdict = judge(request, formerMaster(known, request, self), {}, self);
-  if ('cause' in verdict) return reject(request, verdict.cause, self);
+  if ('cause' in verdict) return rejectByRules(request, verdict.cause, self);
   // 8.3.1.3: the node is full.
   if (!known && !self.store.claim(SECONDARY_UES, self.config.dualConnectivity.secondaryUes))
-    return reject(request, radio('no-radio-resources-available'), self);
+    return rejectByRules(request, radio('no-radio-resources-available'), self);
   const ue = known ?? newIncomingUeId(self);
   const state: Secondary = {
     name: 'admitting',

@@ -9,6 +9,7 @@ import {
   type Step,
 } from '@xnplane/engine';
 import { type UeContext, type UeId, ues, updateUe } from '@xnplane/ran';
+import { temporaryUeDetached } from './temporary.ts';
 
 export function attach(self: Self, ue: UeId): void {
   updateUe(self, ue, ({ mobility }) => ({ mobility: [...mobility, self.ref] }));
@@ -16,6 +17,7 @@ export function attach(self: Self, ue: UeId): void {
 
 export function detach(self: Self, ue: UeId): void {
   updateUe(self, ue, ({ mobility }) => ({ mobility: mobility.filter((ref) => ref !== self.ref) }));
+  if (self.get(ues, ue)?.temporary) self.post(temporaryUeDetached, self.partition, ue);
 }
 
 export function otherAssociations(self: Self, ue: UeId): Ref[] {
@@ -50,6 +52,7 @@ export interface Arrival {
   readonly cRnti?: number | undefined;
   readonly psCell?: string | undefined;
   readonly secondaryKept?: boolean | undefined;
+  readonly ownPathSwitch?: boolean | undefined;
 }
 
 export function markArrived(step: Step, { ue, cRnti }: Arrival): void {

@@ -1,7 +1,21 @@
 /** The fields that a handover and a retrieval share in the host API. */
-import { causeSchema, flowIdSchema, sessionIdSchema } from '@xnplane/ran';
-import { octets, xnapValue } from '@xnplane/signalling';
+import { algorithmsSchema, causeSchema, flowIdSchema, sessionIdSchema } from '@xnplane/ran';
+import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
+import type { MessageName, Messages } from '@xnplane/xnap';
 import { z } from 'zod';
+
+export const HANDOVER_IDS = ['sourceNGRANnodeUEXnAPID', 'targetNGRANnodeUEXnAPID'] as const;
+
+/** The host's IEs of a message, but for those that the node sets whatever the host says. */
+export function iesExcept<Name extends MessageName>(
+  name: Name,
+  ofNode: readonly (keyof Messages[Name] & string)[],
+): z.ZodType<Partial<Messages[Name]>, Partial<Messages[Name]>> {
+  return xnapIes(name).superRefine((ies, context) => {
+    for (const ie of ofNode)
+      if (ies[ie] !== undefined) context.addIssue({ code: 'custom', path: [ie], message: 'is set by the node' });
+  });
+}
 
 /** From the node that the UE leaves. */
 export const departureShape = {
@@ -17,6 +31,8 @@ export const departureShape = {
 
 /** From the node that admits it. */
 export const admissionShape = {
+  /** Without it, those of the question's `context` stay. */
+  algorithms: algorithmsSchema.optional(),
   refusals: z
     .array(z.strictObject({ session: sessionIdSchema, flow: flowIdSchema.optional(), cause: causeSchema }))
     .optional(),

@@ -1,15 +1,16 @@
 /** SN Status Transfer (8.2.2), after a handover of any kind or a retrieval for re-establishment. */
 import { indication, type PeerId, type Self } from '@xnplane/engine';
 import { drbIdSchema, pick, type UeId, updateUe } from '@xnplane/ran';
-import { xnapIes, xnapValue } from '@xnplane/signalling';
+import { xnapValue } from '@xnplane/signalling';
 import type { SNStatusTransfer } from '@xnplane/xnap';
 import { z } from 'zod';
+import { HANDOVER_IDS, iesExcept } from './host-fields.ts';
 import { reportSchema, reportSent } from './sent-messages.ts';
 
 export const statusShape = {
   /** The PDCP status of the DRBs that keep it. Without any, no SN STATUS TRANSFER is sent. */
   drbs: xnapValue('DRBsSubjectToStatusTransferList').optional(),
-  ies: xnapIes('SNStatusTransfer').optional(),
+  ies: iesExcept('SNStatusTransfer', HANDOVER_IDS).optional(),
   /** For single DRBs, those of the UE's secondary node too. */
   drbIes: z
     .array(
@@ -31,6 +32,13 @@ export const statusTransferred = indication<{
   readonly during: 'immediate' | 'daps' | 'conditional' | 'ltm' | 'retrieval';
   readonly status: SNStatusTransfer;
 }>('statusTransferred');
+
+/** Says which DRB `drbIes` names that the host's status does not have, if there is one. */
+export function strayDrb({ drbs, ies, drbIes }: Status): string | undefined {
+  const listed = ies?.drbsSubjectToStatusTransferList ?? drbs;
+  const stray = drbIes?.find(({ drb }) => !listed?.some(({ drbID }) => drbID === drb));
+  return stray && `drbIes names DRB ${stray.drb}, which the status does not have`;
+}
 
 export function sendStatus(self: Self, targetId: PeerId, { drbs, ies, drbIes, report }: Status): void {
   const given = { drbsSubjectToStatusTransferList: drbs, ...ies };

@@ -16,14 +16,17 @@ import {
   requireNetwork,
   requireUe,
   type UeContext,
+  ueContextSchema,
   ueIdSchema,
 } from '@xnplane/ran';
 import { requireHandoverKind, xnapValue } from '@xnplane/signalling';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { z } from 'zod';
 import { attach, incomingAssociation, running } from '../context/associations.ts';
+import type { OwnPathSwitchEvents } from '../context/own-path-switch.ts';
 import { requireMovable } from '../context/sessions.ts';
-import { statusShape } from '../context/status.ts';
+import { statusShape, strayDrb } from '../context/status.ts';
+import { withContext } from '../context/temporary.ts';
 import { type CandidateEvents, type CandidateSource, candidateSource } from './candidate-source.ts';
 import {
   type CandidateKind,
@@ -33,14 +36,16 @@ import {
   prepare,
   sendRequests,
 } from './candidates.ts';
-import type { Destination } from './context-transfer.ts';
-import { firstDlCountsSchema, sourceContributionShape } from './host-contract.ts';
+import { type Destination, type Given, lostIes } from './context-transfer.ts';
+import { firstDlCountsSchema, type HandoverKind, sourceContributionShape } from './host-contract.ts';
 import { beginHandover, type SourceEvents, sourceHandover } from './source.ts';
 import type { TargetEvents } from './target-state.ts';
 import { requireNoProcedure, requireSetOf, requireSettled, underWay } from './under-way.ts';
 
 export const preparationShape = {
   ue: ueIdSchema,
+  /** For a UE that is not registered. The node keeps it only while a handover is under way. */
+  context: ueContextSchema.optional(),
   cell: cellNameSchema,
   cause: causeSchema.default({ radioNetwork: 'handover-desirable-for-radio-reasons' }),
   ...sourceContributionShape,
@@ -55,6 +60,11 @@ function requireDestination(step: Step, ue: UeContext, cell: CellName, cause: Ca
   requireHandoverAllowed(step, served.neighbour, 'xn');
   const network = requireNetwork(step.config, ue, served);
   return [{ cell, cause, network, target: radioIdentityOf(served) }, served.neighbour];
+}
+
+function requireCarried(given: Given, kind: HandoverKind): void {
+  const lost = lostIes(given, kind);
+  if (lost) throw new Rejection('invalid', lost);
 }
 
 const handoverInput = z.strictObject({
@@ -76,30 +86,38 @@ function handoverCommand(name: string, prepareOnly: boolean): HandoverCommand {
     name,
     input: handoverInput,
     partition: partitionOfUe,
-    run({ ue, cell, cause, daps, ng, ...given }, step) {
-      if (given.ies?.choinformationReq || given.ies?.ltmHandoverInformationRequest)
-        throw new Rejection('invalid', 'a candidate is prepared by prepareConditionalHandover or prepareLtmCandidate');
-      const { context, sets } = requireSettled(step, ue);
-      requireNoProcedure(ue, sets);
-      if (ng || step.ports.coreNetwork.isOnlyWayTo(step, ue, cell)) {
-        if (given.key || given.ies) throw new Rejection('invalid', 'a handover through the AMF takes no key or ies');
-        if (given.contextIes || given.sessionIes || given.report)
-          throw new Rejection('invalid', 'a handover through the AMF takes no contextIes, sessionIes or report');
-        if (sets.length > 0) throw new Rejection('wrong-state', `the candidates of ${ue} must be cancelled first`);
-        const { rrcContext, forwarding } = given;
-        return step.ports.coreNetwork.handOver(
-          step,
-          context,
-          { cell, cause, prepareOnly, daps, given: { rrcContext, forwarding } },
-          ng ?? {},
-        );
-      }
-      const [destination, neighbour] = requireDestination(step, context, cell, cause);
-      step.open(sourceHandover, { link: requireLink(step, neighbour), neighbour, ue }, (self) =>
-        beginHandover({ ...destination, ue, prepareOnly, daps }, given, self),
-      );
-    },
+    run: (input, step) => withContext(step, input.ue, input.context, () => startHandover(input, prepareOnly, step)),
   });
+}
+
+function startHandover(
+  { ue, context: _, cell, cause, daps, ng, ...given }: z.output<typeof handoverInput>,
+  prepareOnly: boolean,
+  step: Step,
+): void {
+  if (given.ies?.choinformationReq || given.ies?.ltmHandoverInformationRequest)
+    throw new Rejection('invalid', 'a candidate is prepared by prepareConditionalHandover or prepareLtmCandidate');
+  requireCarried(given, 'immediate');
+  const { context, sets } = requireSettled(step, ue);
+  requireNoProcedure(ue, sets);
+  if (ng || step.ports.coreNetwork.isOnlyWayTo(step, ue, cell)) {
+    if (given.key || given.ies) throw new Rejection('invalid', 'a handover through the AMF takes no key or ies');
+    if (given.contextIes || given.sessionIes || given.report)
+      throw new Rejection('invalid', 'a handover through the AMF takes no contextIes, sessionIes or report');
+    if (sets.length > 0) throw new Rejection('wrong-state', `the candidates of ${ue} must be cancelled first`);
+    const { rrcContext, forwarding } = given;
+    step.ports.coreNetwork.handOver(
+      step,
+      context,
+      { cell, cause, prepareOnly, daps, given: { rrcContext, forwarding } },
+      ng ?? {},
+    );
+    return;
+  }
+  const [destination, neighbour] = requireDestination(step, context, cell, cause);
+  step.open(sourceHandover, { link: requireLink(step, neighbour), neighbour, ue }, (self) =>
+    beginHandover({ ...destination, ue, prepareOnly, daps }, given, self),
+  );
 }
 
 /** A whole handover. It ends `completed`, `refused`, `timed-out`, `expired`, `cancelled`, `failed`, `host-late` or `aborted`. */
@@ -121,6 +139,7 @@ export function prepareCandidate(
     ...rest
   }: Pick<CandidateRequest, 'cell' | 'cause' | 'given' | 'arrivalProbability'> & { readonly ue: string },
 ): void {
+  requireCarried(rest.given, kind);
   const { context, sets } = requireSettled(step, ue);
   requireNoProcedure(ue, sets, kind);
   const [destination, neighbour] = requireDestination(step, context, cell, cause);
@@ -152,8 +171,10 @@ export const prepareConditionalHandover = command({
   name: 'prepareConditionalHandover',
   input: z.strictObject({ ...preparationShape, arrivalProbability: xnapValue('CHOProbability').optional() }),
   partition: partitionOfUe,
-  run: ({ ue, cell, cause, arrivalProbability, ...given }, step) =>
-    prepareCandidate(step, 'conditional', { ue, cell, cause, arrivalProbability, given }),
+  run: ({ ue, cell, cause, arrivalProbability, context, ...given }, step) =>
+    withContext(step, ue, context, () =>
+      prepareCandidate(step, 'conditional', { ue, cell, cause, arrivalProbability, given }),
+    ),
 });
 
 /** The association may be any of a source's or an old node's. A machine that does not take the event rejects the command. */
@@ -171,6 +192,8 @@ export const transferStatus = command({
   run({ ue, ...status }, step) {
     if (status.drbs === undefined && !requireUe(step, ue).secondaries?.length)
       throw new Rejection('invalid', 'drbs may be left out only for a UE with a secondary node');
+    const stray = strayDrb(status);
+    if (stray && !requireUe(step, ue).secondaries?.length) throw new Rejection('invalid', stray);
     step.forward(requireLeaving(step, ue), 'transferStatus', status);
   },
 });
@@ -246,8 +269,22 @@ export const reportArrival = command({
     psCell: nrCellSchema.optional(),
     /** After a retrieval: whether the UE keeps the secondary node that the old node named. */
     secondaryKept: z.boolean().optional(),
+    /** The host switches the path, and UE CONTEXT RELEASE waits for `reportPathSwitch`. */
+    ownPathSwitch: z.boolean().optional(),
   }),
   partition: partitionOfUe,
   run: (arrival, step) =>
     step.forward(incomingAssociation<TargetEvents>(requireUe(step, arrival.ue)), 'arrived', arrival),
+});
+
+/** Ends the path switch that `reportArrival` has announced with `ownPathSwitch`. */
+export const reportPathSwitch = command({
+  name: 'reportPathSwitch',
+  input: z.strictObject({ ue: ueIdSchema, switched: z.boolean() }),
+  partition: partitionOfUe,
+  run({ ue, switched }, step) {
+    const [ref] = requireUe(step, ue).mobility;
+    if (ref === undefined) throw new Rejection('wrong-state', `no path switch of ${ue} waits for the host`);
+    step.forward(ref as Ref<OwnPathSwitchEvents>, 'pathSwitchReported', switched);
+  },
 });

@@ -24,7 +24,7 @@ import { storedOnArrival } from '../context/arriving-ies.ts';
 import { multicastToSend } from '../context/multicast.ts';
 import { sessionsToSend } from '../context/sessions.ts';
 import { KEY_NOT_DERIVABLE, withKeyToSend } from '../quirks/underived-key.ts';
-import type { DraftRequest, SourceContribution } from './host-contract.ts';
+import type { DraftRequest, HandoverKind, SourceContribution } from './host-contract.ts';
 
 export interface Destination {
   readonly cell: CellName;
@@ -48,8 +48,20 @@ export function combined(answer: SourceContribution, given: Given): SourceContri
   };
 }
 
-/** The IEs that make a request conditional or LTM. The machine sets them, whatever the host's `ies` say. */
+/** The IEs that make a request conditional or LTM. The machine sets them, from the host's `ies` where it has any. */
 export type KindIes = Pick<HandoverRequest, 'choinformationReq' | 'ltmHandoverInformationRequest'>;
+
+/** Says which of the host's IEs a request of this kind would not carry, if there is one. */
+export function lostIes({ ies, contextIes, sessionIes }: Given, kind: HandoverKind): string | undefined {
+  if (ies === undefined) return undefined;
+  const { choinformationReq: cho, ltmHandoverInformationRequest: ltm } = ies;
+  if (cho && kind !== 'conditional') return 'ies.choinformationReq is for prepareConditionalHandover';
+  if (ltm && kind !== 'ltm') return 'ies.ltmHandoverInformationRequest is for prepareLtmCandidate';
+  if ((cho ?? ltm)?.targetNGRANnodeUEXnAPID !== undefined) return 'ies: targetNGRANnodeUEXnAPID is set by the node';
+  if (ies.ueContextInfoHORequest && (sessionIes?.length || Object.keys(contextIes ?? {}).length > 0))
+    return 'ies.ueContextInfoHORequest is the whole context, and takes no contextIes or sessionIes';
+  return undefined;
+}
 
 /** Builds every HANDOVER REQUEST, or gives the reason why there can be none. */
 export function handoverRequest(
@@ -59,8 +71,15 @@ export function handoverRequest(
   host: SourceContribution,
   kind: KindIes = {},
 ): Outbound<'HandoverRequest'> | string {
-  const stray = host.sessionIes?.find(({ session }) => !ue.sessions.some((own) => own.pduSessionId === session));
-  if (stray) return `sessionIes names session ${stray.session}, which the UE does not have`;
+  for (const field of ['sessionIes', 'forwarding'] as const) {
+    const stray = host[field]?.find(({ session }) => !ue.sessions.some((own) => own.pduSessionId === session));
+    if (stray) return `${field} names session ${stray.session}, which the UE does not have`;
+  }
+  const lost = lostIes(
+    host,
+    kind.choinformationReq ? 'conditional' : kind.ltmHandoverInformationRequest ? 'ltm' : 'immediate',
+  );
+  if (lost) return lost;
   const draft = draftRequest(self, ue, to, host, kind);
   const ueContextInfoHORequest = host.ies?.ueContextInfoHORequest ?? {
     ...draft.ueContextInfoHORequest,

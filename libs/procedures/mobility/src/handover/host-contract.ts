@@ -8,8 +8,8 @@ import type {
   TargetNGRANNodeToSourceNGRANNodeTransparentContainer,
 } from '@xnplane/ngap';
 import type { CellName, KeptSecondary, NodeName, RadioIdentity, UeContext, UeId } from '@xnplane/ran';
-import { drbIdSchema, STORED_OF_CONTEXT, sessionIdSchema, someIesOf } from '@xnplane/ran';
-import { ngapIes, ngapMembers, octets, xnapIes, xnapValue } from '@xnplane/signalling';
+import { drbIdSchema, hostUeIdSchema, STORED_OF_CONTEXT, sessionIdSchema, someIesOf } from '@xnplane/ran';
+import { ngapIes, ngapMembers, octets, xnapValue } from '@xnplane/signalling';
 import type {
   Cause,
   HandoverRequest,
@@ -20,7 +20,14 @@ import type {
   UEContextInfoHORequest,
 } from '@xnplane/xnap';
 import { z } from 'zod';
-import { admissionShape, departureShape, downlinksSchema, refusal } from '../context/host-fields.ts';
+import {
+  admissionShape,
+  departureShape,
+  downlinksSchema,
+  HANDOVER_IDS,
+  iesExcept,
+  refusal,
+} from '../context/host-fields.ts';
 import { reportSchema } from '../context/sent-messages.ts';
 import { statusShape } from '../context/status.ts';
 import { ltmCandidateSchema } from '../ltm/host-contract.ts';
@@ -44,7 +51,7 @@ const OPTIONAL_IN_SESSION = [
 
 export const sourceContributionShape = {
   ...departureShape,
-  ies: xnapIes('HandoverRequest').optional(),
+  ies: iesExcept('HandoverRequest', ['sourceNGRANnodeUEXnAPID', 'targetCellGlobalID']).optional(),
   /** For UE Context Information, in this request only: the MRBs and their progress go here. */
   contextIes: someIesOf('UEContextInfoHORequest', STORED_OF_CONTEXT).optional(),
   /** For single sessions, in this request only. A DRB's IEs are in the session's forwarding offer. */
@@ -98,6 +105,9 @@ export const executeHandover = question<Prepared>()(
 );
 export type Execution = AnswerOf<typeof executeHandover>;
 
+/** At the source: the UE is on its way, so the status has gone without this part of the answer to `executeHandover`. */
+export const statusFieldIgnored = indication<{ readonly ue: UeId; readonly reason: string }>('statusFieldIgnored');
+
 /** At the target, once the protocol's own rules have passed. `context` holds what they admit. */
 export const admitHandover = question<{
   readonly ue: UeId;
@@ -126,6 +136,8 @@ export const admitHandover = question<{
       admit: z.literal(true),
       /** The RRC HandoverCommand. */
       rrcCommand: octets,
+      /** The host's own handle, which replaces the question's `ue` once the UE is admitted. */
+      ue: hostUeIdSchema.optional(),
       ...admissionShape,
       /** The DRBs for which DAPS is accepted. */
       daps: z.array(drbIdSchema).optional(),
@@ -143,7 +155,7 @@ export const admitHandover = question<{
         .optional(),
       /** Without it, an LTM candidate is refused. */
       ltm: ltmCandidateSchema.optional(),
-      ies: xnapIes('HandoverRequestAcknowledge').optional(),
+      ies: iesExcept('HandoverRequestAcknowledge', HANDOVER_IDS).optional(),
       /** For single admitted sessions. */
       sessionIes: z
         .array(

@@ -1,6 +1,7 @@
 import type { Definition } from '@xnplane/engine';
 import { handoverMessageSent } from '../context/sent-messages.ts';
 import { statusTransferred } from '../context/status.ts';
+import { temporaryUeDetached } from '../context/temporary.ts';
 import { candidateSource } from './candidate-source.ts';
 import {
   cancelCandidate,
@@ -9,6 +10,7 @@ import {
   prepareConditionalHandover,
   prepareHandover,
   reportArrival,
+  reportPathSwitch,
   transferEarlyStatus,
   transferStatus,
 } from './commands.ts';
@@ -20,6 +22,7 @@ import {
   executeHandover,
   handoverEnded,
   handoverSucceeded,
+  statusFieldIgnored,
 } from './host-contract.ts';
 import { sourceHandover } from './source.ts';
 import { handoverRequested, targetHandover } from './target.ts';
@@ -40,6 +43,8 @@ export {
   prepareConditionalHandover,
   prepareHandover,
   reportArrival,
+  reportPathSwitch,
+  statusFieldIgnored,
   statusTransferred,
   transferEarlyStatus,
   transferStatus,
@@ -51,6 +56,7 @@ export const handoverDefinitions: readonly Definition[] = [
   targetHandover,
   handoverRequested,
   tunnelsFreed,
+  temporaryUeDetached,
   handOver,
   prepareHandover,
   prepareConditionalHandover,
@@ -59,12 +65,14 @@ export const handoverDefinitions: readonly Definition[] = [
   cancelHandover,
   cancelCandidate,
   reportArrival,
+  reportPathSwitch,
   describeHandover,
   executeHandover,
   admitHandover,
   statusTransferred,
   earlyStatusTransferred,
   handoverSucceeded,
+  statusFieldIgnored,
   candidateCancelled,
   handoverEnded,
   handoverMessageSent,

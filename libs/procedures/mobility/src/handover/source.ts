@@ -28,10 +28,16 @@ import { type LegToHandover, removeUe, requireUe, SEMANTIC_ERROR, type UeId, ues
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer } from '../context/associations.ts';
 import { reportSent } from '../context/sent-messages.ts';
-import type { Status } from '../context/status.ts';
+import { type Status, strayDrb } from '../context/status.ts';
 import { combined, type Destination, draftRequest, type Given, handoverRequest } from './context-transfer.ts';
 import { dapsAccepted, dapsRequested, withDaps } from './daps.ts';
-import { describeHandover, type Execution, executeHandover, type SourceContribution } from './host-contract.ts';
+import {
+  describeHandover,
+  type Execution,
+  executeHandover,
+  type SourceContribution,
+  statusFieldIgnored,
+} from './host-contract.ts';
 import {
   endParting,
   type Parting,
@@ -110,6 +116,8 @@ export const sourceHandover = machine<SourceHandover, SourceEvents>({
       executeHandover(handover, { answer }, self) {
         // A late host may still have sent the UE on its way. TXnRELOCoverall decides.
         if (answer === undefined) return handover;
+        const reason = handover.secondary ? undefined : strayDrb(answer);
+        if (reason) self.tell(statusFieldIgnored, { ue: handover.ue, reason });
         const early = answer.firstDlCounts?.filter(({ drbID }) => handover.daps.includes(drbID)) ?? [];
         if (early.length > 0)
           sendEarlyStatus(self, handover.targetId, { firstDlCount: { drbsSubjectToEarlyStatusTransfer: early } });

@@ -14,6 +14,7 @@ import {
 import { type CellName, freeTunnels, rememberHandover, removeUe, type UeId, ues } from '@xnplane/ran';
 import type { Cause, DataCollectionID, HandoverRequest } from '@xnplane/xnap';
 import { detach } from '../context/associations.ts';
+import type { OwnPathSwitch } from '../context/own-path-switch.ts';
 import type { SessionAdmission } from '../context/sessions.ts';
 import type { Asked } from './acknowledge.ts';
 import { type HandoverKind, handoverEnded, type TargetDecision } from './host-contract.ts';
@@ -33,6 +34,7 @@ export interface TargetCell {
   readonly daps: readonly number[];
   /** Set once the last SN STATUS TRANSFER that the handover needs has come. */
   readonly hasStatus?: boolean;
+  readonly ownPathSwitch?: OwnPathSwitch | undefined;
   readonly dataCollection?: DataCollectionID | undefined;
 }
 

@@ -3,6 +3,7 @@ import { type Expiry, machineId, type PeerId, type Ref, type Step, type TnlAssoc
 import type { CellName, LegToHandover, PathSwitchEvents, UeId } from '@xnplane/ran';
 import type { Cause, HandoverRequest } from '@xnplane/xnap';
 import { type Arrival, running } from '../context/associations.ts';
+import type { OwnPathSwitchEvents } from '../context/own-path-switch.ts';
 import type { LtmTargetEvents, LtmWaiting } from '../ltm/target.ts';
 import type { TargetCells } from './target-cells.ts';
 
@@ -23,7 +24,11 @@ export interface Withdrawal {
   readonly psCells?: readonly CellName[] | undefined;
 }
 
-export interface TargetEvents extends LtmTargetEvents, PathSwitchEvents, Pick<LegToHandover, 'secondaryKept'> {
+export interface TargetEvents
+  extends LtmTargetEvents,
+    PathSwitchEvents,
+    OwnPathSwitchEvents,
+    Pick<LegToHandover, 'secondaryKept'> {
   /** A further request under our id is for this cell. `requested` follows within the same commit. */
   replacing: CellName;
   requested: HandoverRequest;

@@ -14,13 +14,24 @@
  * One LTM cell may be prepared while the next is admitted, so the first two phases share one stored state.
  */
 
-import { end, type Handlers, ignore, machine, type Next, Rejection, receiver, type Self } from '@xnplane/engine';
+import {
+  end,
+  type Handlers,
+  ignore,
+  machine,
+  type Next,
+  Rejection,
+  receiver,
+  type Self,
+  type Step,
+} from '@xnplane/engine';
 import {
   cellName,
   collectUeData,
   HOST_LATE,
   isXnHandoverBarred,
   nrCgi,
+  requestRefused,
   TunnelAllocator,
   targetCgi,
   type UeId,
@@ -29,6 +40,7 @@ import {
 } from '@xnplane/ran';
 import type { Cause, HandoverRequest, SNStatusTransfer } from '@xnplane/xnap';
 import { type Arrival, isKnownToPeer, markArrived } from '../context/associations.ts';
+import { awaitOwnPathSwitch, takePathSwitchReport } from '../context/own-path-switch.ts';
 import { reportSent } from '../context/sent-messages.ts';
 import { sessionsToKeep } from '../context/sessions.ts';
 import { statusTransferred, storeStatus } from '../context/status.ts';
@@ -40,6 +52,7 @@ import { earlyStatusTransferred } from './host-contract.ts';
 import { OVERTAKEN, relationOf } from './parallel-requests.ts';
 import { keptLeg, secondaryIes } from './secondary-node.ts';
 import { beginAdmission, concludeAdmission, secondaryDecided } from './target-admission.ts';
+import { adoptUe, answerFault } from './target-answer.ts';
 import {
   awaitArrival,
   endCells,
@@ -63,6 +76,7 @@ export const handoverRequested = receiver('HandoverRequest', ({ link, neighbour,
   const cell = cellName(request.targetCellGlobalID);
   const relation = isXnHandoverBarred(step, neighbour) ? { cause: BARRED } : relationOf(step, link, request);
   if (relation.cause) {
+    tellRefused(step, neighbour, request, relation.cause);
     const failure = preparationFailure({ kind, sourceId }, cell, relation.cause);
     return step.sendOn(link, 'HandoverPreparationFailure', failure, sourceId);
   }
@@ -85,16 +99,21 @@ const admitting: Phase<Waiting> = {
   requested: takeRequest,
   secondaryKept: secondaryDecided,
   secondary: (handover, _, self) => secondaryDecided(handover, undefined, self),
-  admitHandover(handover, { answer, tag: ue }, self) {
-    const held = handover.cells.find((cell) => cell.ue === ue);
+  admitHandover(handover, { answer, tag }, self) {
+    const held = handover.cells.find((cell) => cell.ue === tag);
     if (held?.asked === undefined) return handover;
     if (!answer?.admit) return refuse(handover, held, answer?.cause ?? HOST_LATE, self);
+    const reason = answer.ng
+      ? 'ng is for a handover through the AMF'
+      : answerFault(self, handover.kind, held, held.asked, answer);
+    if (reason) return refuse(handover, held, UNSPECIFIED, self, { reason });
     const verdict = concludeAdmission(held.asked, answer);
     if (verdict.cause) return refuse(handover, held, verdict.cause, self);
     const container = containerToSend(self, handover.kind, held.cell, answer);
     if (container === undefined) return refuse(handover, held, UNSPECIFIED, self, { reason: NO_HANDOVER_COMMAND });
 
     const { admission } = verdict;
+    const ue = adoptUe(self, held.ue, answer);
     if (admission !== held.asked.admission) updateUe(self, ue, () => ({ sessions: sessionsToKeep(admission) }));
     const { alternatives } = answer;
     if (alternatives?.length) updateUe(self, ue, ({ origin }) => ({ origin: origin && { ...origin, alternatives } }));
@@ -114,8 +133,9 @@ const admitting: Phase<Waiting> = {
     if (answer.report) reportSent(self, ue, { acknowledge });
     const daps = dapsAccepted(held.asked.daps, acknowledge);
     const { teids } = tunnels;
-    const admitted = Object.assign({}, held, { asked: undefined, refused: admission.refused, teids, daps });
-    return awaitArrival(handover, admitted, self);
+    const admitted = Object.assign({}, held, { ue, asked: undefined, refused: admission.refused, teids, daps });
+    const rest = ue === held.ue ? handover : { ...handover, cells: handover.cells.filter((cell) => cell !== held) };
+    return awaitArrival(rest, admitted, self);
   },
 };
 
@@ -187,6 +207,8 @@ export const targetHandover = machine<TargetHandover, TargetEvents>({
         const next = takeStatus(handover, status, self);
         return next.cells[0]?.hasStatus ? switchPath(next, self) : next;
       },
+      pathSwitchReported: takeReport,
+      ownPathSwitch: () => end('host-late'),
       noStatusOwed: (handover, _, self) => switchPath(handover, self),
       // A source has no status to send where no DRB keeps it.
       status: (handover, _, self) => switchPath(handover, self),
@@ -194,12 +216,15 @@ export const targetHandover = machine<TargetHandover, TargetEvents>({
         if (reason === 'ue-released') return releaseSource(handover, self);
         if (!isKnownToPeer(reason)) return switchPath(handover, self);
         // The UE is here, so its path is switched although no source is left to release.
-        for (const { ue, refused } of handover.cells) self.ports.coreNetwork.switchPath(self, ue, refused);
+        for (const { ue, refused, ownPathSwitch } of handover.cells)
+          if (!ownPathSwitch) self.ports.coreNetwork.switchPath(self, ue, refused);
         return end('completed');
       },
     },
     switching: {
       ...tooLate,
+      pathSwitchReported: takeReport,
+      ownPathSwitch: () => end('host-late'),
       // After a failure the source is not released, so that its TXnRELOCoverall has the AMF clear its side.
       pathSwitchEnded: (handover, outcome, self) =>
         outcome.result === 'completed' ? releaseSource(handover, self) : end(outcome.result, outcome),
@@ -224,8 +249,16 @@ function takeRequest(handover: Waiting, request: HandoverRequest, self: Target):
   const admission = beginAdmission(request, self);
   if (!admission.cause) return withCell(handover, admission.held);
   const { cause } = admission;
+  tellRefused(self, self.neighbour, request, cause);
   self.send('HandoverPreparationFailure', preparationFailure(handover, cellName(request.targetCellGlobalID), cause));
   return handover.cells.length > 0 ? handover : end('refused', { cause });
+}
+
+const PROCEDURES = { immediate: 'handover', conditional: 'conditional-handover', ltm: 'ltm' } as const;
+
+function tellRefused(step: Step, neighbour: string, request: HandoverRequest, cause: Cause): void {
+  const cell = cellName(request.targetCellGlobalID) || undefined;
+  step.tell(requestRefused, { procedure: PROCEDURES[kindOf(request)], neighbour, cell, cause });
 }
 
 function refuse(
@@ -265,7 +298,8 @@ function arrive(handover: Waiting, arrival: Arrival, self: Target): Next<TargetH
   self.serve(ue);
   self.stop('arrival', ue);
   if (held.dataCollection) collectUeData(self, self.link, { id: held.dataCollection, ue, peerId: sourceId });
-  const arrived = { name: 'arrived', kind, sourceId, cells: [held] } as const;
+  const here = arrival.ownPathSwitch ? { ...held, ownPathSwitch: awaitOwnPathSwitch(self) } : held;
+  const arrived = { name: 'arrived', kind, sourceId, cells: [here] } as const;
   if (kind === 'immediate' && held.daps.length === 0) return switchPath(arrived, self);
 
   self.send('HandoverSuccess', {
@@ -292,13 +326,26 @@ function failUnanswered(handover: Waiting, self: Target): void {
     if (asked) self.send('HandoverPreparationFailure', preparationFailure(handover, cell, OVERTAKEN));
 }
 
-/** Where the host runs NG itself, there is no path switch to wait for. */
+/** Without NG, there is a path switch to wait for only if the host has announced its own. */
 function switchPath(handover: TargetCells, self: Target): Next<TargetHandover> {
   const [held] = handover.cells;
   self.stop('status');
+  if (held?.ownPathSwitch === 'pending') return { ...handover, name: 'switching' };
+  if (held?.ownPathSwitch === 'switched') return releaseSource(handover, self);
   return held && self.ports.coreNetwork.switchPath(self, held.ue, held.refused)
     ? { ...handover, name: 'switching' }
     : releaseSource(handover, self);
+}
+
+/** The host's path switch may end before the status has come, and the release then waits for that. */
+function takeReport(handover: TargetHandover, switched: boolean, self: Target): Next<TargetHandover> {
+  const [held] = handover.cells;
+  if (held === undefined) return handover;
+  const failure = takePathSwitchReport(held.ue, held.ownPathSwitch, switched, self);
+  if (failure) return failure;
+  return handover.name === 'switching'
+    ? releaseSource(handover, self)
+    : withCell(handover, { ...held, ownPathSwitch: 'switched' });
 }
 
 /** 8.2.7.2 */

@@ -12,6 +12,7 @@ import {
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
 import type { LTMHandoverInformationRequest, LTMUpdatesToCandidateNodeInformation } from '@xnplane/xnap';
 import { z } from 'zod';
+import { withContext } from '../context/temporary.ts';
 import { preparationShape, prepareCandidate } from '../handover/commands.ts';
 import { requireNoProcedure, requireSetOf, requireSettled } from '../handover/under-way.ts';
 import { csiRsShape, taMeasurementSchema } from './host-contract.ts';
@@ -77,12 +78,14 @@ export const prepareLtmCandidate = command({
       ...input.ies,
       ltmHandoverInformationRequest,
     };
-    prepareCandidate(step, 'ltm', {
-      ue,
-      cell,
-      cause,
-      given: { rrcContext, key, forwarding, ies, contextIes, sessionIes, report },
-    });
+    withContext(step, ue, input.context, () =>
+      prepareCandidate(step, 'ltm', {
+        ue,
+        cell,
+        cause,
+        given: { rrcContext, key, forwarding, ies, contextIes, sessionIes, report },
+      }),
+    );
   },
 });
 

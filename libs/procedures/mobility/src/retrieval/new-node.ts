@@ -53,8 +53,15 @@ import type {
   SDTTerminationRequest,
   SNStatusTransfer,
 } from '@xnplane/xnap';
+import { storeAlgorithms, strayName, unfitAlgorithms } from '../context/admission-answer.ts';
 import { type Arrival, detach, isKnownToPeer, markArrived } from '../context/associations.ts';
 import { allowsManagementMdt } from '../context/mdt.ts';
+import {
+  awaitOwnPathSwitch,
+  type OwnPathSwitch,
+  type OwnPathSwitchEvents,
+  takePathSwitchReport,
+} from '../context/own-path-switch.ts';
 import {
   nothingAdmitted,
   pduSetHandling,
@@ -91,6 +98,7 @@ interface Retrieved extends Retrieval {
   readonly oldId: PeerId;
   readonly namesSecondary: boolean;
   readonly awaitsStatus: boolean;
+  readonly ownPathSwitch?: OwnPathSwitch | undefined;
   /** The sessions that were not admitted. The path switch reports them to the core. */
   readonly refused?: SessionAdmission['refused'] | undefined;
 }
@@ -108,13 +116,13 @@ export type NewRetrieval =
   | (Retrieved & { readonly name: 'arrived' })
   | (Retrieved & { readonly name: 'switching' });
 
-export interface NewEvents extends PathSwitchEvents {
+export interface NewEvents extends PathSwitchEvents, OwnPathSwitchEvents {
   admitRetrieval: Answered<NewDecision>;
   admitSmallData: Answered<RelayDecision>;
   transferRrc: Uint8Array;
   terminate: SDTTerminationRequest;
   arrived: Arrival;
-  /** The only timer. It bounds whatever the current state waits for. */
+  /** It bounds whatever the current state waits for. */
   guard: Expiry;
 }
 
@@ -169,7 +177,8 @@ export const newRetrieval = machine<NewRetrieval, NewEvents>({
     },
     retrieved: {
       SNStatusTransfer: takeStatus,
-      arrived(retrieval, arrival, self) {
+      arrived(expected, arrival, self) {
+        const retrieval = arrival.ownPathSwitch ? { ...expected, ownPathSwitch: awaitOwnPathSwitch(self) } : expected;
         markArrived(self, arrival);
         if (retrieval.namesSecondary) {
           const ueContextKeptIndicator = arrival.secondaryKept ? 'true' : undefined;
@@ -184,14 +193,24 @@ export const newRetrieval = machine<NewRetrieval, NewEvents>({
     arrived: {
       SNStatusTransfer: (retrieval, status, self) => switchPath(takeStatus(retrieval, status, self), self),
       guard: (retrieval, _, self) => switchPath(retrieval, self),
+      pathSwitchReported: (retrieval, switched, self) =>
+        takePathSwitchReport(retrieval.ue, retrieval.ownPathSwitch, switched, self) ?? {
+          ...retrieval,
+          ownPathSwitch: 'switched',
+        },
+      ownPathSwitch: () => end('host-late'),
       aborted(retrieval, reason, self) {
-        if (reason !== 'ue-released') self.ports.coreNetwork.switchPath(self, retrieval.ue, retrieval.refused);
+        if (reason !== 'ue-released' && !retrieval.ownPathSwitch)
+          self.ports.coreNetwork.switchPath(self, retrieval.ue, retrieval.refused);
         return abandoned(retrieval, reason, self);
       },
     },
     switching: {
       pathSwitchEnded: (retrieval, { result }, self) =>
         result === 'completed' ? releaseOldNode(retrieval, self) : end(result),
+      pathSwitchReported: (retrieval, switched, self) =>
+        takePathSwitchReport(retrieval.ue, retrieval.ownPathSwitch, switched, self) ?? releaseOldNode(retrieval, self),
+      ownPathSwitch: () => end('host-late'),
       aborted: abandoned,
     },
   },
@@ -313,8 +332,11 @@ function admit(
   if (decision === undefined) return end('host-late');
   if (!decision.admit) return end('not-admitted', { cause: decision.cause });
   const admission = finalAdmission({ admission: allowed }, decision);
+  const reason = strayName(allowed, decision) ?? unfitAlgorithms(self, retrieval.ue, admission, decision.algorithms);
+  if (reason) return end('failed', { reason });
   const cause = nothingAdmitted(admission);
   if (cause) return end('not-admitted', { cause });
+  storeAlgorithms(self, retrieval.ue, decision.algorithms);
   const { ue, oldId } = retrieval;
   const sessions = sessionsToKeep(admission);
   if (admission !== allowed) updateUe(self, ue, () => ({ sessions }));
@@ -351,6 +373,8 @@ function takeStatus<S extends Retrieved>(retrieval: S, status: SNStatusTransfer,
 
 function switchPath(retrieval: Retrieved, self: Self<NewEvents>): Next<NewRetrieval> {
   self.stop('guard');
+  if (retrieval.ownPathSwitch === 'pending') return { ...retrieval, name: 'switching' };
+  if (retrieval.ownPathSwitch === 'switched') return releaseOldNode(retrieval, self);
   return self.ports.coreNetwork.switchPath(self, retrieval.ue, retrieval.refused)
     ? { ...retrieval, name: 'switching' }
     : releaseOldNode(retrieval, self);

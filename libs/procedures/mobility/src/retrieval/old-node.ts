@@ -37,6 +37,7 @@ import {
   type LegToHandover,
   type RadioIdentity,
   removeUe,
+  requestRefused,
   rntiKeysOf,
   type SessionForwarding,
   TunnelAllocator,
@@ -240,9 +241,14 @@ export const retrievalRequested = receiver('RetrieveUEContextRequest', ({ link, 
   step.open(
     oldRetrieval,
     { link, neighbour, peerId },
-    (self) => verify(retrieval, uesNamedBy(self, request.ueContextID), self) ?? sendFailure(request, UNKNOWN, self),
+    (self) => verify(retrieval, uesNamedBy(self, request.ueContextID), self) ?? refuseUnknown(request, self),
   );
 });
+
+function refuseUnknown(request: Request, self: Self<OldEvents>): Ending {
+  self.tell(requestRefused, { procedure: 'retrieval', neighbour: self.neighbour, cause: UNKNOWN });
+  return sendFailure(request, UNKNOWN, self);
+}
 
 /** Asks the host about the first of the UEs that the request may mean, if there is one. */
 function verify(

@@ -1,7 +1,15 @@
-import { withNgUp } from '@xnplane/lab';
-import { cancelHandover, handOver, prepareHandover } from '@xnplane/mobility';
+import { smallestValue, withNgUp } from '@xnplane/lab';
+import {
+  cancelHandover,
+  executeHandover,
+  handOver,
+  prepareHandover,
+  statusFieldIgnored,
+  transferStatus,
+} from '@xnplane/mobility';
 import { ngap } from '@xnplane/ngap';
 import { plmnIdentity, releaseUe } from '@xnplane/ran';
+import { type DRBsSubjectToStatusTransferList, xnap } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
 import { ngapReceived } from '../pass-through/host-contract.ts';
 import { describeNgHandover } from './index.ts';
@@ -48,6 +56,21 @@ describe('8.4.1 NG handover at the source', () => {
     await amf.release(ids, { radioNetwork: 'successful-handover' });
     expect(await outcome).toEqual({ result: 'completed' });
     await node.expectNothingLeft();
+  });
+
+  it("8.4.6 has no place for XnAP's IEs of the status, and says so", async () => {
+    const { node, amf } = await withNgUp({}, { scripted: [executeHandover] });
+    const { ue, ids } = await amf.attach();
+    void node.run(handOver, { ue, cell });
+    await amf.expect('HandoverRequired');
+    amf.send('HandoverCommand', { ...ids, ...command });
+    const asked = await node.asked(executeHandover);
+    const drbs = smallestValue(xnap.schema, 'DRBsSubjectToStatusTransferList') as DRBsSubjectToStatusTransferList;
+    const status = { drbs, ies: { mobilityInformation: 1 } };
+    expect(await node.run(transferStatus, { ue, ...status })).toMatchObject({ code: 'invalid' });
+    await asked.answer(status);
+    await amf.expect('UplinkRANStatusTransfer');
+    expect(await node.heard(statusFieldIgnored)).toEqual([{ ue, reason: expect.stringContaining('no ies') }]);
   });
 
   it('takes Xn where there is one, unless the host asks for NG', async () => {

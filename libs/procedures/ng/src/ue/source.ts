@@ -23,6 +23,8 @@ import {
   handoverSucceeded,
   partingOf,
   releaseSecondary,
+  statusFieldIgnored,
+  strayDrb,
   termsOf,
   withDaps,
 } from '@xnplane/mobility';
@@ -137,14 +139,21 @@ export const preparing: On<'preparing'> = {
   'ngap:PDUSessionResourceReleaseCommand': giveWay('PDUSessionResourceReleaseCommand'),
 };
 
+const NO_STATUS_IES = 'the status of a handover through the AMF takes no ies';
+
 export const prepared: On<'prepared'> = {
   executeHandover(handover, { answer }, self) {
     // A late host may still have sent the UE on its way. TNGRELOCoverall decides.
     if (answer === undefined) return handover;
+    const reason = answer.ies ? NO_STATUS_IES : !handover.secondary && strayDrb(answer);
+    if (reason) self.tell(statusFieldIgnored, { ue: handover.ue, reason });
     sendEarlyStatus(answer.firstDlCounts?.filter(({ drbID }) => handover.daps?.includes(drbID)) ?? [], self);
     return transferStatus(handover, answer, self);
   },
-  transferStatus,
+  transferStatus(handover, status, self) {
+    if (status.ies) throw new Rejection('invalid', NO_STATUS_IES);
+    return transferStatus(handover, status, self);
+  },
   transferEarlyStatus,
   secondaryStopped,
   // A secondary that does not stop in time must not hold up the status of the other bearers.

@@ -6,7 +6,7 @@ import {
   type HandoverRequest,
   ngap,
 } from '@xnplane/ngap';
-import { keyForTarget, plmnIdentity, transportAddress } from '@xnplane/ran';
+import { keyForTarget, plmnIdentity, requestRefused, transportAddress } from '@xnplane/ran';
 import type { ConfigInput } from '@xnplane/settings';
 import { ngHandoverRequest, UPF_ADDRESS } from '@xnplane/simulated-amf';
 import { sampleConfig, sampleFlow, sampleSession, sampleUe, type UeRegistration } from '@xnplane/simulated-gnb';
@@ -376,5 +376,41 @@ describe('a bar on the source of an NG handover', () => {
   ] as const)('8.4.2.3 with %s barred for %s, a UE from nr:001-01:5 gets %s', async (name, barred, answer) => {
     const { amf } = await requested({ config: { xn: { neighbours: [{ name, barred }] } } });
     expect(await amf.expect(answer)).toMatchObject({ amfUENGAPID });
+  });
+});
+
+describe("a CU's own admission in an NG handover", () => {
+  it('8.4.2.2 names the UE and states its algorithms, and 8.4.3 has no path switch to hold', async () => {
+    const { node, amf } = await requested({ scripted: [admitHandover] });
+    const algorithms = { ciphering: 'nea1', integrity: 'nia1' } as const;
+    await (await node.asked(admitHandover)).answer({ admit: true, rrcCommand: '00', ue: 'mine', algorithms });
+    const { ranUENGAPID } = await amf.expect('HandoverRequestAcknowledge');
+    expect(await node.run(reportArrival, { ue: 'mine', ownPathSwitch: true })).toMatchObject({ code: 'invalid' });
+    await node.run(reportArrival, { ue: 'mine' });
+    await amf.expect('HandoverNotify');
+    expect(await node.ues()).toMatchObject([{ id: 'mine', state: 'connected', security: { algorithms } }]);
+    await amf.release({ amfUENGAPID, ranUENGAPID: ranUENGAPID as number }, { nas: 'normal-release' });
+    await node.expectNothingLeft();
+  });
+
+  it.each<[object, string]>([
+    [{ refusals: [{ session: 9, cause: { misc: 'unspecified' } }] }, 'session 9'],
+    [{ ng: { sessionIes: [{ session: 9, ies: {} }] } }, 'session 9'],
+    [{ ng: { ies: { amfUENGAPID: 1 } } }, 'ids'],
+    [{ sessionIes: [{ session: 1, ies: {} }] }, 'under ng'],
+    [{ ies: { rrcConfigIndication: 'full-config' } }, 'under ng'],
+  ])('8.4.2.3 fails, and says why, after the answer %j', async (answer, named) => {
+    const { node, amf } = await requested({ scripted: [admitHandover] });
+    await (await node.asked(admitHandover)).answer({ admit: true, rrcCommand: '00', ...answer });
+    await amf.expect('HandoverFailure');
+    expect(await node.heard(handoverEnded)).toMatchObject([{ outcome: { reason: expect.stringContaining(named) } }]);
+    await node.expectNothingLeft();
+  });
+
+  it('8.4.2.3 hears of a request that the rules refuse', async () => {
+    const { node } = await requested({ container: { targetCellID: ngapCgi('nr:001-01:6') } });
+    expect(await node.heard(requestRefused)).toMatchObject([
+      { procedure: 'ng-handover', cause: { radioNetwork: 'cell-not-available' } },
+    ]);
   });
 });

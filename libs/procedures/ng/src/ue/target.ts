@@ -10,11 +10,13 @@
  *   ◀── UE CONTEXT RELEASE COMMAND           where the source has cancelled
  */
 
-import { asPeerId, type Ending, end, type Next, type Outcome } from '@xnplane/engine';
+import { asPeerId, type Ending, end, type Next, type Outcome, Rejection } from '@xnplane/engine';
 import {
   type Admitted,
   admitHandover,
+  adoptUe,
   allowsManagementMdt,
+  answerFault,
   askedIn,
   dapsAccepted,
   detach,
@@ -29,6 +31,7 @@ import {
   securityResults,
   sessionsToKeep,
   statusTransferred,
+  strayName,
 } from '@xnplane/mobility';
 import type * as Ng from '@xnplane/ngap';
 import {
@@ -37,6 +40,7 @@ import {
   freeTunnels,
   fromAmf,
   HOST_LATE,
+  requestRefused,
   TunnelAllocator,
   type UeContext,
   ues,
@@ -45,7 +49,7 @@ import {
 } from '@xnplane/ran';
 import type { Inbound } from '@xnplane/signalling';
 import { passToHost } from '../pass-through/relay.ts';
-import { ngapCause } from '../values/causes.ts';
+import { ngapCause, xnapCause } from '../values/causes.ts';
 import { toXnap } from '../values/counterparts.ts';
 import { xnapFirstCounts } from '../values/early-status.ts';
 import { containerIn, userLocation } from '../values/values.ts';
@@ -72,22 +76,22 @@ export function beginAdmission(ng: Inbound<'ngap:HandoverRequest'>, self: Connec
     'SourceNGRANNodeToTargetNGRANNodeTransparentContainer',
     ng.sourceToTargetTransparentContainer,
   );
-  if (container === undefined) return refuse({}, { protocol: 'transfer-syntax-error' }, self);
+  if (container === undefined) return refuseByRules({}, { protocol: 'transfer-syntax-error' }, self);
   const answer = { ieSupport: ieSupport(ng, container) };
   const reading = readRequest(self, self.neighbour, ng, container);
-  if (reading.cause) return refuse({ ...answer, cagCell: reading.cagCell }, reading.cause, self);
+  if (reading.cause) return refuseByRules({ ...answer, cagCell: reading.cagCell }, reading.cause, self);
   const { request, offered } = reading;
   if (comesFromBarredNode(self, request.ueHistoryInformation))
-    return refuse(answer, { radioNetwork: 'ho-target-not-allowed' }, self);
+    return refuseByRules(answer, { radioNetwork: 'ho-target-not-allowed' }, self);
   const verdict = judgeRequest(self, request);
-  if (verdict.cause) return refuse(answer, ngapCause(verdict.cause), self);
+  if (verdict.cause) return refuseByRules(answer, ngapCause(verdict.cause), self);
   const admission = withRefusals(verdict.admission, lackingAmbr(request));
   const cause = nothingAdmitted(admission);
-  if (cause) return refuse(answer, ngapCause(cause), self);
+  if (cause) return refuseByRules(answer, ngapCause(cause), self);
   const expected = expectedUe(self, request, verdict.algorithms, sessionsToKeep(admission));
   const context: UeContext = { ...expected, origin: undefined, fromAmf: fromAmf(ng) };
   if (!addUe(self, context))
-    return refuse(answer, { radioNetwork: 'no-radio-resources-available-in-target-cell' }, self);
+    return refuseByRules(answer, { radioNetwork: 'no-radio-resources-available-in-target-cell' }, self);
   const { id: ue, cell } = context;
   const asked = askedIn(self, request, admission);
   self.serve(ue);
@@ -111,7 +115,17 @@ export function beginAdmission(ng: Inbound<'ngap:HandoverRequest'>, self: Connec
 
 type ForSource = Pick<In<'admitting'>, 'ieSupport'> & { readonly cagCell?: Ng.CellCAGInformation | undefined };
 
-export function refuse({ ieSupport, cagCell }: ForSource, cause: Ng.Cause, self: ConnectionSelf): Ending {
+function refuseByRules(forSource: ForSource, cause: Ng.Cause, self: ConnectionSelf): Ending {
+  self.tell(requestRefused, { procedure: 'ng-handover', neighbour: self.neighbour, cause: xnapCause(cause) });
+  return refuse(forSource, cause, self);
+}
+
+export function refuse(
+  { ieSupport, cagCell }: ForSource,
+  cause: Ng.Cause,
+  self: ConnectionSelf,
+  reason?: string,
+): Ending {
   self.send('ngap:HandoverFailure', {
     amfUENGAPID: idsOf(self).amfUENGAPID,
     cause,
@@ -120,7 +134,7 @@ export function refuse({ ieSupport, cagCell }: ForSource, cause: Ng.Cause, self:
       ngapieSupportInformationResponseList: ieSupport,
     }),
   });
-  return end('refused', { cause });
+  return end('refused', { cause, ...(reason && { reason }) });
 }
 
 export const admitting: On<'admitting'> = {
@@ -137,6 +151,7 @@ export const expecting: On<'expecting'> = {
     return connection;
   },
   arrived(connection, arrival, self) {
+    if (arrival.ownPathSwitch) throw new Rejection('invalid', 'a handover through the AMF has no path switch');
     markArrived(self, arrival);
     self.stop('guard');
     self.send('ngap:HandoverNotify', {
@@ -202,11 +217,26 @@ export function endForwarding<S extends Held>(connection: S, self: ConnectionSel
   return { ...connection, forwarding: undefined };
 }
 
+/** Why the answer will not do for a handover through the AMF, beyond what holds over Xn too. */
+function ngAnswerFault({ admission }: In<'admitting'>['asked'], { ies, sessionIes, ng }: Admitted): string | undefined {
+  if (Object.keys(ies ?? {}).length > 0 || sessionIes?.length)
+    return 'a handover through the AMF takes its ies and sessionIes under ng';
+  if ((ng?.ies?.amfUENGAPID ?? ng?.ies?.ranUENGAPID) !== undefined) return 'ng.ies: the ids are set by the node';
+  return strayName(admission, { sessionIes: ng?.sessionIes });
+}
+
 function acknowledge(connection: In<'admitting'>, decision: Admitted, self: ConnectionSelf): Next<Connection> {
-  const { ue, cell, asked, offered, ieSupport } = connection;
+  const { cell, asked, offered, ieSupport } = connection;
+  const reason = ngAnswerFault(asked, decision) ?? answerFault(self, 'immediate', connection, asked, decision);
+  if (reason) return refuse(connection, { radioNetwork: 'unspecified' }, self, reason);
   const admission = finalAdmission(asked, decision);
   const cause = nothingAdmitted(admission);
   if (cause) return refuse(connection, ngapCause(cause), self);
+  const ue = adoptUe(self, connection.ue, decision);
+  if (ue !== connection.ue) {
+    self.remove(ngConnections, connection.ue);
+    self.put(ngConnections, ue, self.ref);
+  }
   updateUe(self, ue, () => ({ sessions: sessionsToKeep(admission) }));
   const context = self.get(ues, ue);
   if (context === undefined) return refuse(connection, { radioNetwork: 'unspecified' }, self);
