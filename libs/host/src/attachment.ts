@@ -21,7 +21,7 @@ function eventMessage(event: HostEvent): Omit<host.AttachResponse, 'cursor'> {
 export async function attach(backend: Backend, call: Call, signal: AbortSignal): Promise<void> {
   const { only, ...request } = call.request;
   for await (const batch of subscribe(backend, { ...request, names: only?.names }, signal)) {
-    for (const { cursor, event } of batch)
-      if (!call.write({ ...(event && eventMessage(event)), cursor })) await once(call, 'drain', { signal });
+    for (const { cursor, event, partsLeft } of batch)
+      if (!call.write({ ...(event && eventMessage(event)), cursor, partsLeft })) await once(call, 'drain', { signal });
   }
 }

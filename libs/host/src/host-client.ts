@@ -8,6 +8,7 @@ import type { GrpcSettings } from '@xnplane/settings';
 import { STATUS_OF_REJECTION } from './commands.ts';
 import type { HostListener } from './host-port.ts';
 import { toJson } from './json.ts';
+import { joined } from './parts.ts';
 
 const RETRY_MS = 50;
 
@@ -23,6 +24,8 @@ export class HostClient {
   private readonly listeners = new Set<HostListener>();
   private stream: ClientReadableStream<host.AttachResponse> | undefined;
   private cursor = '';
+  /** Of the event that is coming in. */
+  private parts: unknown[] = [];
   private closed = false;
 
   constructor(target: string, { token, tls, patienceMs = 15_000 }: HostClientOptions = {}) {
@@ -37,6 +40,7 @@ export class HostClient {
       let attached = false;
       const open = (): void => {
         if (this.closed) return;
+        this.parts = [];
         this.stream = this.grpc.attach({ cursor: this.cursor });
         this.stream.on('data', (response: host.AttachResponse) => {
           attached = true;
@@ -100,12 +104,14 @@ export class HostClient {
     this.grpc.close();
   }
 
-  private hear({ cursor, indication, question }: host.AttachResponse): void {
+  private hear({ cursor, indication, question, partsLeft }: host.AttachResponse): void {
     this.cursor = cursor;
-    for (const listener of this.listeners) {
-      if (indication) listener({ kind: 'indication', name: indication.name, payload: JSON.parse(indication.json) });
-      if (question)
-        listener({ kind: 'question', name: question.name, question: question.id, payload: JSON.parse(question.json) });
-    }
+    const told = indication ?? question;
+    if (told === undefined || (this.listeners.size === 0 && partsLeft === undefined)) return;
+    this.parts.push(JSON.parse(told.json));
+    if (partsLeft) return;
+    const event = { name: told.name, payload: joined(this.parts.splice(0)) };
+    for (const listener of this.listeners)
+      listener(question ? { kind: 'question', question: question.id, ...event } : { kind: 'indication', ...event });
   }
 }

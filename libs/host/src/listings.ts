@@ -13,9 +13,25 @@ import {
 } from '@xnplane/ran';
 import type { Backend } from './backend.ts';
 import { toJson } from './json.ts';
+import { bytesOf, MAX_BYTES } from './parts.ts';
 
 /** The tables that the API pages through. A store must keep an index of these. */
 export const LISTED_TABLES: readonly string[] = [neighbours.name, neighbourCells.name, ues.name, secondaryUes.name];
+
+/** A page gives these records whole, and a neighbour chooses their size. Of a UE it gives only a few short fields. */
+const LISTED_WHOLE: readonly string[] = [neighbours.name, neighbourCells.name];
+/** For the fields that an item has beside its record. */
+const ITEM_BYTES = 128;
+
+/** How many of the first values fit into one message. It is at least one, so that paging gets past any record. */
+function countThatFits(values: readonly unknown[]): number {
+  let bytes = 0;
+  const over = values.findIndex((value) => {
+    bytes += bytesOf(value) + ITEM_BYTES;
+    return bytes > MAX_BYTES;
+  });
+  return over < 0 ? values.length : Math.max(over, 1);
+}
 
 interface PageRequest {
   readonly pageSize: number;
@@ -32,6 +48,8 @@ export async function page<Value>(
     Math.min(pageSize || 100, 1000),
     pageToken || undefined,
   );
+  const fitting = LISTED_WHOLE.includes(table.name) ? countThatFits(values) : values.length;
+  if (fitting < values.length) return page(backend, table, { pageSize: fitting, pageToken });
   return { values: values as Value[], nextPageToken: next };
 }
 

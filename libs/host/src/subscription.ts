@@ -1,8 +1,9 @@
 /** What an attached host hears, in every version of the API. */
 import { status } from '@grpc/grpc-js';
-import { type HostEvent, type JournalPosition, openQuestions, type QuestionEvent, Topology } from '@xnplane/engine';
+import { type JournalPosition, openQuestions, type QuestionEvent, Topology } from '@xnplane/engine';
 import { RpcError } from '@xnplane/grpc';
 import type { Backend } from './backend.ts';
+import { Batches, type Delivery } from './deliveries.ts';
 import { entriesAfter } from './journal-reader.ts';
 import { type Selection, selector } from './selection.ts';
 
@@ -13,12 +14,7 @@ export interface Subscription extends Selection {
   readonly openQuestions?: boolean | undefined;
 }
 
-export interface Delivery {
-  /** Where the stream goes on once the host has dealt with this delivery. */
-  readonly cursor: string;
-  /** Absent where only the cursor is news. An outcome is always that of a command with a request id. */
-  readonly event?: HostEvent;
-}
+export type { Delivery };
 
 /** A host that selects rare events gets a bare cursor after this many entries, or its own would grow too old. */
 const MAX_SKIPPED = 1000;
@@ -36,7 +32,7 @@ function stillOpen({ store, config }: Backend): Promise<QuestionEvent[]> {
   return openQuestions(store, new Topology(config.partitions), Date.now() + config.timersMs.host + CLOCK_MARGIN_MS);
 }
 
-/** Gives a host's events in batches, none empty, until the signal fires. The first delivery is a bare cursor. */
+/** Gives a host's events until the signal fires, in batches that each fit a message. The first delivery is a bare cursor. */
 export async function* subscribe(
   backend: Backend,
   subscription: Subscription,
@@ -47,37 +43,37 @@ export async function* subscribe(
   const selective = subscription.names !== undefined || subscription.share !== undefined;
   const start = subscription.cursor ? parseCursor(subscription.cursor) : { ...(await journal.head()), taken: 0 };
   let { number, taken } = start;
-  const cursor = (): string => `${start.epoch}.${number}.${taken}`;
+  const cursor = (events = taken): string => `${start.epoch}.${number}.${events}`;
 
   // Each open question is in the journal by the head that is read after it. One that the stream has not met by then
   // is from before the cursor. So none is missed, and none comes twice.
   const open = subscription.openQuestions ? (await stillOpen(backend)).filter(wants) : [];
   const unmet = new Map(open.map((event) => [event.question, event]));
   const head = unmet.size > 0 ? await journal.head() : start;
-  const overdue = (): Delivery[] => {
-    if (unmet.size === 0 || number < head.number || head.epoch !== start.epoch) return [];
-    const deliveries = [...unmet.values()].map((event) => ({ cursor: cursor(), event }));
+  const batches = new Batches();
+  const addUnmet = (): void => {
+    if (unmet.size === 0 || number < head.number || head.epoch !== start.epoch) return;
+    for (const event of unmet.values()) batches.addEvent(event, cursor(), cursor());
     unmet.clear();
-    return deliveries;
   };
 
-  yield [{ cursor: cursor() }, ...overdue()];
+  batches.addCursor(cursor());
+  addUnmet();
+  yield* batches.take();
   let lastTold = number;
   for await (const entries of entriesAfter(journal, start, signal)) {
-    const batch: Delivery[] = [];
     for (const { events } of entries) {
       for (const event of events.slice(taken)) {
         taken++;
         if (event.kind === 'question') unmet.delete(event.question);
-        if (wants(event)) batch.push({ cursor: cursor(), event });
+        if (wants(event)) batches.addEvent(event, cursor(taken - 1), cursor());
       }
       number++;
       taken = 0;
-      for (const delivery of overdue()) batch.push(delivery);
+      addUnmet();
     }
-    if (selective && batch.length === 0 && number - lastTold >= MAX_SKIPPED) batch.push({ cursor: cursor() });
-    if (batch.length === 0) continue;
-    lastTold = number;
-    yield batch;
+    if (selective && batches.empty && number - lastTold >= MAX_SKIPPED) batches.addCursor(cursor());
+    if (!batches.empty) lastTold = number;
+    yield* batches.take();
   }
 }
