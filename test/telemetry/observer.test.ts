@@ -322,3 +322,31 @@ describe('logs', () => {
     expect(leaksIn(await recording.output(), [key])).toEqual([]);
   });
 });
+
+describe('a host that is absent or late', () => {
+  const WARNING = 'the host is absent or late';
+
+  it('is warned of with the question, whichever procedure asked it', async () => {
+    const { lab, node, peer, recording } = await observed({ host: 'grpc' });
+    peer.send('HandoverRequest', aHandoverRequest(node));
+    const start = { ngranNode1MeasurementID: 1, registrationRequest: 'start', reportCharacteristics: 2 ** 28 } as const;
+    peer.send('ResourceStatusRequest', start);
+    await lab.advance(node.config.timersMs.host);
+    const lines = recording.logged(WARNING).map(({ level, name, neighbour }) => `${level} ${name} ${neighbour}`);
+    expect(lines.sort()).toEqual([`warn admitHandover ${peer.name}`, `warn admitResourceStatus ${peer.name}`]);
+  });
+
+  it('is warned of at a limited rate, and not for a question whose procedure ends first', async () => {
+    vi.setSystemTime(0);
+    onTestFinished(() => void vi.useRealTimers());
+    const { lab, node, peer, recording } = await observed({ host: 'grpc' });
+    peer.send('HandoverRequest', aHandoverRequest(node));
+    peer.send('HandoverCancel', { sourceNGRANnodeUEXnAPID: 7, cause: { misc: 'unspecified' } });
+    await lab.advance(node.config.timersMs.host);
+    expect(recording.logged(WARNING)).toEqual([]);
+    for (let id = 100; id < 150; id++)
+      peer.send('HandoverRequest', aHandoverRequest(node, { sourceNGRANnodeUEXnAPID: id }));
+    await lab.advance(node.config.timersMs.host);
+    expect(recording.logged(WARNING)).toHaveLength(20);
+  });
+});

@@ -77,6 +77,7 @@ export class Logging {
         const isNotable =
           activity.kind === 'set-aside' ||
           activity.kind === 'concluded' ||
+          activity.kind === 'unanswered' ||
           (activity.kind === 'indication' && NOTABLE.has(activity.name));
         if (isNotable || debugging)
           this.write(partition, account, activity, visit === undefined ? account.visits[0] : visit);
@@ -91,6 +92,8 @@ export class Logging {
       return { ...trace, place: partition, input: inputName(account), ...idsIn(account, subject, payload) };
     };
     if (activity.kind === 'began') this.log.write('debug', 'procedure began', () => about(activity.subject));
+    else if (activity.kind === 'unanswered')
+      this.log.write('warn', 'the host is absent or late', () => ({ ...about(activity.subject), name: activity.name }));
     else if (activity.kind === 'set-aside')
       this.log.write('error', 'set an input aside', () => ({
         ...about(activity.subject),
