@@ -70,8 +70,21 @@ describe('an error names the path and the cause', () => {
     ],
     ['"plmn-ID":"', '"plmn-ID":"00', 'HandoverRequest.guami.plmnID: 24 bits need 6 hex digits, found 8'],
     ['{"id":73', '{"id":7300', 'HandoverRequest: IE 7300 is unknown here, so its value must be hex'],
+    ['{"id":73,"criticality":"reject"', '{"id":73', 'HandoverRequest.sourceNGRANnodeUEXnAPID.criticality: is missing'],
+    [
+      '{"id":73,"criticality":"reject"',
+      '{"id":73,"criticality":"refuse"',
+      'HandoverRequest.sourceNGRANnodeUEXnAPID.criticality: must be one of reject, ignore, notify',
+    ],
+    ['{"id":73,"criticality":"reject"', '{"id":7300', 'HandoverRequest.IE 7300.criticality: is missing'],
+    ['"criticality":"reject",', '', 'PDU.criticality: is missing'],
     [':{', ':{{', 'is not valid JSON at column 23'],
   ])('in JER where %s becomes %s', (from, to, expected) => {
     expect(messageOf(() => xnap.fromJer(xnap.toJer(request).replace(from, to)))).toBe(expected);
+  });
+
+  it('in a layout whose IE has no criticality', () => {
+    const ies = { ...request.ies, ieLayout: [{ id: 73 }] };
+    expect(messageOf(() => xnap.encode({ ...request, ies } as Pdu))).toMatch(/^HandoverRequest.*criticality: /);
   });
 });

@@ -1,4 +1,5 @@
-import { z } from 'zod';
+import type { z } from 'zod';
+import { complaintsOf } from './complaints.ts';
 import type { CommandId, CommandTask, Task } from './envelopes.ts';
 import type { Command, Indication, InStepHost, Question } from './host-contract.ts';
 import { type Machine, partitionOf, type Ref, type State } from './machine.ts';
@@ -92,8 +93,6 @@ export class Application {
 function parse<T>(schema: z.ZodType<T>, given: unknown): T {
   const result = schema.safeParse(given);
   if (result.success) return result.data;
-  const reasons = result.error.issues.map((issue) =>
-    [z.core.toDotPath(issue.path), issue.message].filter(Boolean).join(': '),
-  );
+  const reasons = result.error.issues.flatMap(complaintsOf);
   throw new Rejection('invalid', reasons.slice(0, 10).join('; '));
 }

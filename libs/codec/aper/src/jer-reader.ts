@@ -1,11 +1,12 @@
 import type { Codec } from './codec.ts';
-import { at, CodecError, outside } from './codec-error.ts';
+import { at, CodecError, expected, outside } from './codec-error.ts';
 import { fromHex } from './hex.ts';
 import { asList, asObject, type JsonObject, strayKey, withKeys } from './json-shapes.ts';
 import {
   type BitsType,
   type ChoiceType,
   type ContainerType,
+  CRITICALITIES,
   type Criticality,
   fixedSize,
   inlinedContainer,
@@ -121,8 +122,9 @@ export class JerReader {
     const value: JsonObject = {};
     const layout = (container.style === 'single' ? [json] : asList(json)).map((item): WireIe => {
       const field = withKeys(item, ['id', 'criticality', valueName]);
-      const head = { id: at('id', () => wholeNumber(field.id, 65535)), criticality: field.criticality as Criticality };
-      const ie = container.ies.find((known) => known.id === head.id);
+      const id = at('id', () => wholeNumber(field.id, 65535));
+      const ie = container.ies.find((known) => known.id === id);
+      const head = { id, criticality: at(ie?.key ?? `IE ${id}`, () => criticalityOf(field.criticality)) };
       if (ie === undefined) {
         if (typeof field[valueName] !== 'string')
           throw new CodecError(`IE ${head.id} is unknown here, so its value must be hex`);
@@ -153,13 +155,22 @@ function frame(json: unknown): Omit<UnknownPdu, 'type' | 'bytes'> & { value: unk
   const [kind, another] = MESSAGE_KINDS.filter((name) => name in object);
   if (kind === undefined || another) throw new CodecError(`needs exactly one of ${MESSAGE_KINDS.join(', ')}`);
   const { procedureCode, criticality, value } = withKeys(object[kind], ['procedureCode', 'criticality', 'value']);
-  if (typeof criticality !== 'string') throw new CodecError('needs a criticality');
   return {
     kind,
     procedureCode: at('procedureCode', () => wholeNumber(procedureCode, 255)),
-    criticality: criticality as Criticality,
+    criticality: criticalityOf(criticality),
     value,
   };
+}
+
+function criticalityOf(json: unknown): Criticality {
+  return at('criticality', () => {
+    const criticality = CRITICALITIES.find((known) => known === json);
+    if (criticality) return criticality;
+    throw typeof json === 'string'
+      ? new CodecError(`must be one of ${CRITICALITIES.join(', ')}`)
+      : expected('a string', json);
+  });
 }
 
 function wholeNumber(json: unknown, max: number): number {

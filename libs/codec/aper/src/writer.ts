@@ -309,7 +309,7 @@ export class Writer {
 
   criticality(criticality: Criticality): void {
     const index = CRITICALITIES.indexOf(criticality);
-    if (index < 0) throw this.notAmong(criticality, CRITICALITIES);
+    if (index < 0) throw within(this.notAmong(criticality, CRITICALITIES), 'criticality');
     this.few(index, 2);
   }
 
