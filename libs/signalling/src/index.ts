@@ -3,6 +3,7 @@ export { sendErrorIndication } from './errors/error-indication.ts';
 export { reportLogicalError } from './errors/reactions.ts';
 export { type DetectedError, errorDetected, errorIndicated } from './errors/reports.ts';
 export { reportUnclaimed } from './errors/wrong-ids.ts';
+export { ourMeasurementId } from './errors/xnap-identifiers.ts';
 export { converted, ngapIes, ngapMembers, octets, xnapIes, xnapValue } from './host-values.ts';
 export { callerAddresses, type OperationalLink, operationalLinks } from './links.ts';
 export type { Inbound, Outbound } from './messages.ts';

@@ -88,7 +88,7 @@ export function sendFailure(step: Step, link: TnlAssociationId, message: Judged,
   const failure =
     type &&
     fillMessage(shapeOf(type), {
-      ...THROWAWAY_IDS[type],
+      ...THROWAWAY_IDS[type]?.(message.ies),
       ...identifiersOf(message.type, message.ies, message.received),
       cause,
       criticalityDiagnostics: diagnosticsOfIes(message.faults),

@@ -62,11 +62,25 @@ const RENAMED: { readonly [Name in AnyMessageName]?: (ies: Fields, received: Fie
   }),
 };
 
+const LAST_MEASUREMENT_ID = 4095;
+
+/**
+ * Our Measurement ID mirrors the neighbour's, and so is unique on the TNL association too. The neighbour may use all
+ * of its ids, so none of ours is to spare.
+ */
+export function ourMeasurementId(theirs: number): number {
+  return theirs >= 1 && theirs <= LAST_MEASUREMENT_ID ? LAST_MEASUREMENT_ID + 1 - theirs : LAST_MEASUREMENT_ID;
+}
+
+function measurementThrowaway({ ngranNode1MeasurementID }: Fields): Fields {
+  return { ngranNode2MeasurementID: ourMeasurementId(Number(ngranNode1MeasurementID)) };
+}
+
 /** For a failure that must hold an id of ours, though we allocated none. No association has the UE XnAP ID 0. */
-export const THROWAWAY_IDS: { readonly [Name in AnyMessageName]?: Fields } = {
-  SNodeAdditionRequestReject: { sNGRANnodeUEXnAPID: 0 },
-  ResourceStatusFailure: { ngranNode2MeasurementID: 4095 },
-  DataCollectionFailure: { ngranNode2MeasurementID: 4095 },
+export const THROWAWAY_IDS: { readonly [Name in AnyMessageName]?: (request: Fields) => Fields } = {
+  SNodeAdditionRequestReject: () => ({ sNGRANnodeUEXnAPID: 0 }),
+  ResourceStatusFailure: measurementThrowaway,
+  DataCollectionFailure: measurementThrowaway,
 };
 
 /** The values of a request that its answer repeats, by their names in the answer. */

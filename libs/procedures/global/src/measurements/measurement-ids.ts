@@ -1,4 +1,5 @@
 /** The two Measurement IDs that name a Resource Status or Data Collection measurement. */
+import { ourMeasurementId } from '@xnplane/signalling';
 
 export const MEASUREMENT_IDS = { first: 1, last: 4095 };
 
@@ -15,10 +16,9 @@ interface RequestIds {
 
 export const isMeasurementId = (id: number): boolean => id >= MEASUREMENT_IDS.first && id <= MEASUREMENT_IDS.last;
 
-/** The ids of a measurement that we report. Ours mirrors the neighbour's, and so is unique on the TNL association too. */
+/** The ids of a measurement that we report. */
 export function idsFor(node1: number): MeasurementIds {
-  const node2 = isMeasurementId(node1) ? MEASUREMENT_IDS.last + 1 - node1 : MEASUREMENT_IDS.last;
-  return { ngranNode1MeasurementID: node1, ngranNode2MeasurementID: node2 };
+  return { ngranNode1MeasurementID: node1, ngranNode2MeasurementID: ourMeasurementId(node1) };
 }
 
 export function idsAgree(ids: RequestIds): boolean {
