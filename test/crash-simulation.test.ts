@@ -1,12 +1,16 @@
+import { toPlainJson } from '@xnplane/aper';
 import { decodeEnvelope, encodeEnvelope, pack, unpack } from '@xnplane/contracts';
 import {
+  type Application,
   type Commit,
   type HostEvent,
   type Input,
   isHostEvent,
+  type Judged,
   type Lease,
   type LinkEvent,
   type Outgoing,
+  openQuestions,
   type Partition,
   PartitionOwner,
   postedInput,
@@ -72,12 +76,14 @@ class World {
   readonly sent: Pdu[] = [];
   readonly told: HostEvent[] = [];
   private readonly random: Random;
+  private readonly application: Application;
   private readonly logs = new Map<Partition, Uint8Array[]>(topology.all().map((partition) => [partition, []]));
   private readonly owners = new Map<Partition, { running: PartitionOwner; next: number }>();
   private readonly taken = new Map<Partition, number>();
   private readonly events: LinkEvent[] = [];
 
-  constructor(seed: number, crash: Crash) {
+  constructor(seed: number, crash: Crash, running = application) {
+    this.application = running;
     this.random = seeded(seed);
     this.store = new CrashingStore(crash);
     this.arrive({ kind: 'link-up', link: LINK, protocol: 'xnap', dialled: false, address: '127.0.0.1', port: 1 });
@@ -91,6 +97,11 @@ class World {
     const { partition, task } = application.addressCommand(topology, name, input, id);
     for (let copies = 1 + this.random(2); copies > 0; copies--)
       this.append(partition, { task, at: this.clock.now(), once: id });
+  }
+
+  decide(question: string, answer: unknown, id: string): void {
+    const { partition, task } = application.addressDecision(topology, question, answer, id);
+    for (let copies = 1 + this.random(2); copies > 0; copies--) this.append(partition, { task, at: this.clock.now() });
   }
 
   /** Feeds the partitions in a random order and in batches of random size, until nothing is left to do. */
@@ -122,7 +133,7 @@ class World {
 
   private async acquire(partition: Partition): Promise<{ running: PartitionOwner; next: number }> {
     const running = await PartitionOwner.acquire({
-      application,
+      application: this.application,
       config,
       topology,
       partition,
@@ -215,6 +226,43 @@ async function play(seed: number, crash: Crash): Promise<number> {
   return world.store.attempts;
 }
 
+const withOutsideHost = applicationFor({ ...config, host: 'grpc' });
+
+/** An outside host answers six questions of eight in time, out of order, and then answers all eight. */
+async function playHost(seed: number, crash: Crash): Promise<void> {
+  const world = new World(seed, crash, withOutsideHost);
+  const node = { config, cell: () => ownCellName(config, 1) };
+  const setOf = (events: readonly unknown[]): Set<unknown> => new Set(events.map(toPlainJson));
+  const open = async () => setOf(await openQuestions(world.store, topology, Number.POSITIVE_INFINITY));
+  const refusal = { admit: false, cause: { misc: 'unspecified' } };
+  const verdictOf = (id: string): string | undefined =>
+    world.told.flatMap((event) =>
+      event.kind === 'outcome' && event.command === id ? [event.outcome as Judged] : [],
+    )[0]?.verdict;
+  world.send('XnSetupRequest', template.configuration());
+  for (let id = 1; id <= 8; id++)
+    world.send('HandoverRequest', aHandoverRequest(node as never, { sourceNGRANnodeUEXnAPID: id }));
+  await world.settle();
+  const asked = world.told.filter((event) => event.kind === 'question');
+  expect(asked).toHaveLength(8);
+  expect(await open()).toEqual(setOf(asked));
+
+  const inTime = [6, 0, 3, 1, 7, 4];
+  for (const index of inTime) world.decide(asked[index]?.question ?? '', refusal, `first-${index}`);
+  await world.settle();
+  expect(await open()).toEqual(setOf([asked[2], asked[5]]));
+  await world.advance(config.timersMs.host + 1);
+  for (const [index, { question }] of asked.entries()) world.decide(question, refusal, `second-${index}`);
+  await world.settle();
+
+  expect(inTime.map((index) => verdictOf(`first-${index}`))).toEqual(Array(6).fill('accepted'));
+  expect(asked.map((_, index) => verdictOf(`second-${index}`))).toEqual(
+    asked.map((_, index) => (inTime.includes(index) ? 'already-answered' : 'late')),
+  );
+  expect(await open()).toEqual(setOf([]));
+  expect(tally(world.sent.map(({ type }) => type))).toEqual({ XnSetupResponse: 1, HandoverPreparationFailure: 8 });
+}
+
 describe('the engine, with inputs that come twice', () => {
   it.each(['before', 'after'] as const)('does each thing once, when it crashes %s any one commit', async (when) => {
     const commits = await play(1, () => undefined);
@@ -226,6 +274,13 @@ describe('the engine, with inputs that come twice', () => {
     for (let seed = 1; seed <= 60; seed++) {
       const random = seeded(-seed);
       await play(seed, () => (['before', 'after', undefined, undefined] as const)[random(4)]);
+    }
+  });
+
+  it('keeps open questions and gives true verdicts, when half of all commits crash', async () => {
+    for (let seed = 1; seed <= 20; seed++) {
+      const random = seeded(-seed);
+      await playHost(seed, () => (['before', 'after', undefined, undefined] as const)[random(4)]);
     }
   });
 });
