@@ -44,13 +44,13 @@ import { requireNoProcedure, requireSetOf, requireSettled, underWay } from './un
 
 export const preparationShape = {
   ue: ueIdSchema,
-  /** For a UE that is not registered. The node keeps it only while a handover is under way. */
-  context: ueContextSchema.optional(),
   cell: cellNameSchema,
   cause: causeSchema.default({ radioNetwork: 'handover-desirable-for-radio-reasons' }),
   ...sourceContributionShape,
   // Without it, the host is asked `describeHandover`.
   rrcContext: sourceContributionShape.rrcContext.optional(),
+  /** For a UE that is not registered. The node keeps it only while a handover is under way. */
+  context: ueContextSchema.optional(),
 };
 
 /** 8.2.1.2: the source applies the Mobility Restriction List. */
