@@ -12,6 +12,7 @@ import {
   executeHandover,
   handOver,
   handoverEnded,
+  notifyCellSwitch,
   prepareConditionalHandover,
   prepareHandover,
   prepareLtmCandidate,
@@ -21,6 +22,7 @@ import {
   retrieveUeContext,
   statusFieldIgnored,
   transferStatus,
+  updateLtmConfiguration,
 } from '../index.ts';
 
 const smallest = <Name extends keyof Types>(name: Name) => smallestValue(xnap.schema, name) as Types[Name];
@@ -142,6 +144,22 @@ describe('what the node would not send', () => {
       const outcome = await node.run(command, { ue, cell: peer.cell(), ...given });
       expect(outcome).toMatchObject({ code: 'invalid', reason: expect.stringContaining(named) });
     }
+    await peer.expectSilence();
+  });
+
+  it('is refused in the ies of LTM and of a retrieval, in a command and in an answer', async () => {
+    const { node, peer } = await withXnUp();
+    const [ue, cell, neighbour] = [await node.addUe(), peer.cell(), peer.name];
+    const named = (ie: string) => ({ code: 'invalid', reason: expect.stringContaining(ie) });
+    const ies = { targetCellGlobalID: targetCgi(cell) };
+    expect(await node.run(notifyCellSwitch, { ue, cell, ies })).toMatchObject(named('targetCellGlobalID'));
+    const update = { ue, neighbour, ies: { ngranNode2ID: 1 } };
+    expect(await node.run(updateLtmConfiguration, update)).toMatchObject(named('ngranNode2ID'));
+    const retrieval = { ue: 'new', neighbour, cell: node.cell(), cRnti: 1, macI: 1, resume: { iRnti: 1 } };
+    const outcome = await node.run(retrieveUeContext, { ...retrieval, ies: { ueContextID: smallest('UEContextID') } });
+    expect(outcome).toMatchObject(named('ueContextID'));
+    const { error } = admitRetrieval.answer.safeParse({ admit: true, ies: { oldNGRANnodeUEXnAPID: 1 } });
+    expect(error?.issues).toMatchObject([{ path: ['ies', 'oldNGRANnodeUEXnAPID'] }]);
     await peer.expectSilence();
   });
 

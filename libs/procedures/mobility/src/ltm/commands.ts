@@ -9,9 +9,10 @@ import {
   requireLink,
   ueIdSchema,
 } from '@xnplane/ran';
-import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
+import { octets, xnapValue } from '@xnplane/signalling';
 import type { LTMHandoverInformationRequest, LTMUpdatesToCandidateNodeInformation } from '@xnplane/xnap';
 import { z } from 'zod';
+import { HANDOVER_IDS, iesExcept } from '../context/host-fields.ts';
 import { withContext } from '../context/temporary.ts';
 import { preparationShape, prepareCandidate } from '../handover/commands.ts';
 import { requireNoProcedure, requireSetOf, requireSettled } from '../handover/under-way.ts';
@@ -98,7 +99,7 @@ export const updateLtmConfiguration = command({
     ...configurationShape,
     /** Whether to send each cell a new key, and the UE's security information. A new serving node always does. */
     security: z.boolean().default(false),
-    ies: xnapIes('LTMConfigurationUpdate').optional(),
+    ies: iesExcept('LTMConfigurationUpdate', ['ngranNode1ID', 'ngranNode2ID']).optional(),
   }),
   partition: partitionOfUe,
   run(input, step) {
@@ -138,7 +139,7 @@ export const notifyCellSwitch = command({
     tciState: z.strictObject({ jointOrDl: octets, ul: octets.optional() }).optional(),
     /** Whether the LTM candidates at other nodes stay prepared, for the target to take over. */
     keepCandidates: z.boolean().default(false),
-    ies: xnapIes('CellSwitchNotification').optional(),
+    ies: iesExcept('CellSwitchNotification', [...HANDOVER_IDS, 'targetCellGlobalID']).optional(),
   }),
   partition: partitionOfUe,
   run({ ue, cell, tciState, keepCandidates, ies }, step) {

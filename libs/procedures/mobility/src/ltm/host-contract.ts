@@ -3,10 +3,10 @@
 import { type AnswerOf, indication, question } from '@xnplane/engine';
 import type { Algorithms, CellName, NodeName, UeId } from '@xnplane/ran';
 import { nrCellSchema } from '@xnplane/ran';
-import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
+import { octets, xnapValue } from '@xnplane/signalling';
 import type { CellSwitchNotification, LTMConfigurationUpdate, SecurityResult } from '@xnplane/xnap';
 import { z } from 'zod';
-import { refusal } from '../context/host-fields.ts';
+import { iesExcept, refusal } from '../context/host-fields.ts';
 
 const configurationShape = {
   /** The RRC ltm-CandidateConfig. */
@@ -66,7 +66,7 @@ export const admitLtmUpdate = question<{
         )
         .max(8)
         .optional(),
-      ies: xnapIes('LTMConfigurationUpdateAcknowledge').optional(),
+      ies: iesExcept('LTMConfigurationUpdateAcknowledge', ['ngranNode1ID', 'ngranNode2ID']).optional(),
     }),
   ]),
 );

@@ -14,9 +14,10 @@ import {
   ueIdSchema,
   ues,
 } from '@xnplane/ran';
-import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
+import { octets, xnapValue } from '@xnplane/signalling';
 import type { NGRANCellPCI, UEContextID } from '@xnplane/xnap';
 import { z } from 'zod';
+import { iesExcept } from '../context/host-fields.ts';
 import { finalDecisionSchema } from './host-contract.ts';
 import { beginRetrieval, newRetrieval, retrievals } from './new-node.ts';
 import type { OldEvents } from './old-node.ts';
@@ -38,7 +39,11 @@ const retrieveInput = z.strictObject({
     .optional(),
   /** Where the UE's connection failed. */
   reestablishment: z.strictObject({ cRnti: cRntiSchema, pci: xnapValue('NRPCI') }).optional(),
-  ies: xnapIes('RetrieveUEContextRequest').optional(),
+  ies: iesExcept('RetrieveUEContextRequest', [
+    'newNGRANnodeUEXnAPID',
+    'ueContextID',
+    'newNGRANCellIdentity',
+  ]).optional(),
 });
 
 function contextId(

@@ -14,7 +14,7 @@ import {
   type UeContext,
   type UeId,
 } from '@xnplane/ran';
-import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
+import { octets, xnapValue } from '@xnplane/signalling';
 import type {
   Cause,
   PartialUEContextTransfer,
@@ -27,15 +27,17 @@ import type {
   XnUAddressIndication,
 } from '@xnplane/xnap';
 import { z } from 'zod';
-import { admissionShape, departureShape, refusal } from '../context/host-fields.ts';
+import { admissionShape, departureShape, iesExcept, refusal } from '../context/host-fields.ts';
 import { reportSchema } from '../context/sent-messages.ts';
 import { sourceContributionShape } from '../handover/host-contract.ts';
 import { OF_CONTEXT } from './carried-ies.ts';
 
+const IDS = ['newNGRANnodeUEXnAPID', 'oldNGRANnodeUEXnAPID'] as const;
+
 const relocate = z.strictObject({
   decision: z.literal('relocate'),
   ...departureShape,
-  ies: xnapIes('RetrieveUEContextResponse').optional(),
+  ies: iesExcept('RetrieveUEContextResponse', IDS).optional(),
   /** For UE Context Information, in this response only: positioning, and the MRBs with their progress, go here. */
   contextIes: someIesOf('UEContextInfoRetrUECtxtResp', [
     ...OF_CONTEXT,
@@ -86,7 +88,7 @@ const smallData = z.strictObject({
     )
     .max(32)
     .default([]),
-  ies: xnapIes('PartialUEContextTransfer').optional(),
+  ies: iesExcept('PartialUEContextTransfer', IDS).optional(),
 });
 
 export const finalDecisionSchema = z.discriminatedUnion('decision', [relocate, keep, release, refuse]);
@@ -139,7 +141,7 @@ export const admitRetrieval = question<{
     z.strictObject({
       admit: z.literal(true),
       ...admissionShape,
-      ies: xnapIes('XnUAddressIndication').optional(),
+      ies: iesExcept('XnUAddressIndication', IDS).optional(),
       /** For single admitted sessions. */
       sessionIes: z
         .array(
@@ -176,7 +178,7 @@ export const admitSmallData = question<{
   'admitSmallData',
   z.discriminatedUnion('admit', [
     refusal,
-    z.strictObject({ admit: z.literal(true), ies: xnapIes('PartialUEContextTransferAcknowledge').optional() }),
+    z.strictObject({ admit: z.literal(true), ies: iesExcept('PartialUEContextTransferAcknowledge', IDS).optional() }),
   ]),
 );
 export type RelayDecision = AnswerOf<typeof admitSmallData>;
