@@ -19,6 +19,8 @@ import type {
   CauseRadioNetworkLayer,
   SCGUEHistoryInformation,
   ScgFailureInformationReport,
+  SNodeAdditionRequestAcknowledge,
+  SNodeModificationRequestAcknowledge,
   SNodeReleaseConfirm,
   SNodeReleaseRequest,
   SNodeReleaseRequired,
@@ -142,8 +144,16 @@ export const admit = z.literal(true);
 /** The node could not act on the host's answer, and has rejected the neighbour's request. */
 export const admissionFailed = indication<Subject & { readonly reason: string }>('admissionFailed');
 
+export type Acknowledge = SNodeAdditionRequestAcknowledge | SNodeModificationRequestAcknowledge;
+
 /** At both nodes, whenever a configuration comes to hold. */
-export const secondaryChanged = indication<Subject & { readonly configuration: OpenConfiguration }>('secondaryChanged');
+export const secondaryChanged = indication<
+  Subject & {
+    readonly configuration: OpenConfiguration;
+    /** At the master: what the secondary has acknowledged, where `reconfigureUe` is not asked about it. */
+    readonly acknowledges?: readonly Acknowledge[] | undefined;
+  }
+>('secondaryChanged');
 
 /** At both nodes, when a release is agreed. The secondary stops sending, and gives the status of `statusDrbs`. */
 export const secondaryStopping = indication<

@@ -6,7 +6,7 @@ import type { ScgFailureInformationReport } from '@xnplane/xnap';
 import type { IabRef } from '../iab/state.ts';
 import { type Configuration, type Role, withoutKeys } from '../state/configuration.ts';
 import type { HoldsTunnels } from './endpoints.ts';
-import { type Records, type Subject, secondaryChanged } from './host-contract.ts';
+import { type Acknowledge, type Records, type Subject, secondaryChanged } from './host-contract.ts';
 
 /** A leg is one UE's association between a master and one secondary node, as either end keeps it. */
 export interface Leg extends HoldsTunnels, Records {
@@ -54,6 +54,10 @@ export function about({ ue, role }: Pick<Leg, 'ue' | 'role'>, self: Self): Subje
 }
 
 /** Tells the host of a configuration that now holds. */
-export function announce(leg: Leg, self: Self): void {
-  self.tell(secondaryChanged, { ...about(leg, self), configuration: withoutKeys(leg.configuration) });
+export function announce(leg: Leg, self: Self, acknowledges?: readonly Acknowledge[]): void {
+  self.tell(secondaryChanged, {
+    ...about(leg, self),
+    configuration: withoutKeys(leg.configuration),
+    ...(acknowledges && { acknowledges }),
+  });
 }

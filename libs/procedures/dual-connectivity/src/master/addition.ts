@@ -21,6 +21,7 @@ import {
   KEEP_SECONDARY,
   type KeepSecondary,
   neighbours,
+  pick,
   requireLink,
   requireUe,
   SEMANTIC_ERROR,
@@ -34,10 +35,10 @@ import { Endpoints } from '../association/endpoints.ts';
 import { about, newLeg } from '../association/leg.ts';
 import { isCandidate, UNCONFIGURED } from '../state/configuration.ts';
 import { afterAddition, hasNoSessions, requestedConfiguration } from '../state/exchanges.ts';
-import { union } from '../state/lists.ts';
+import { union, unlessEmpty } from '../state/lists.ts';
 import { giveAddresses } from './addresses.ts';
 import { awaitUe, reportOf } from './completion.ts';
-import { differences } from './context-ies.ts';
+import { differences, OF_CONTEXT } from './context-ies.ts';
 import { describeAddition } from './host-contract.ts';
 import { candidateReady, modify } from './modification.ts';
 import { fail } from './release.ts';
@@ -80,13 +81,14 @@ function requestAddition(
   const built = additionRequest(addition, former, endpoints, self);
   const overruled = differences(self.config, requireUe(self, leg.ue), requestedConfiguration(built.request).stored);
   const sharesByHost = sharesSetIn(addition, addition.ies?.sNGRANnodeUEAMBR);
+  const iesByHost = unlessEmpty(pick({ ...addition.iesByHost, ...addition.ies }, OF_CONTEXT));
   self.send('SNodeAdditionRequest', built.request);
   self.start('dcPrep', self.config.timersMs.dcPrep);
   const ltmSecurityId = built.request.ltmpsCellInformationAddReq?.proposedLTMNoSecurityChangeIDList[0];
   return publish(
     {
       name: 'adding',
-      leg: endpoints.keptBy({ ...leg, ltmSecurityId, overruled, sharesByHost }),
+      leg: endpoints.keptBy({ ...leg, ltmSecurityId, overruled, sharesByHost, iesByHost }),
       ...built,
       tunnels: addition.tunnels,
     },
@@ -164,7 +166,7 @@ function acknowledged(
       skCounter: state.skCounter,
     });
   if (agreed.conditional?.kind === 'ltm') return giveLtmKeys(leg, acknowledge, self);
-  if (isCandidate(agreed)) return candidateReady(leg, acknowledge, self);
+  if (isCandidate(agreed)) return candidateReady(leg, [acknowledge], self);
   if (leg.predecessor)
     self.signal(leg.predecessor, 'targetPrepared', {
       ref: self.ref,

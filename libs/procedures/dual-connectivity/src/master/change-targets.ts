@@ -13,6 +13,7 @@ import type { Conditional } from '../state/configuration.ts';
 import { cellsOf, psCellItems } from '../state/exchanges.ts';
 import { orNone, present, same, without } from '../state/lists.ts';
 import { openLeg } from './addition.ts';
+import { lastingHostIes } from './context-ies.ts';
 import type { Addition, admitRequiredChange, Modification } from './host-contract.ts';
 import { restrictionOn } from './restrictions.ts';
 import { sessionsLike } from './session-requests.ts';
@@ -26,7 +27,7 @@ const INHERITED = [
   'expectedUEBehaviour',
   'sNGRANnodeMaxIPDataRateUL',
   'sNGRANnodeMaxIPDataRateDL',
-  'sNGRANnodeUESliceMBR',
+
   'locationInformationSNReporting',
   'psCellChangeHistory',
 ] as const;
@@ -53,6 +54,7 @@ export function likeServing(
     ambr: lastingAmbr(ambr, leg.sharesByHost, ue),
     offers,
     ltm: leg.ltmShared,
+    iesByHost: lastingHostIes(step.config, ue, leg),
     splitSrbs: [...splitSrbs],
     activityLevel: stored.desiredActNotificationLevel,
     inherited: {

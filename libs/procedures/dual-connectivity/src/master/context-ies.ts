@@ -6,6 +6,7 @@ import type { SNodeAdditionRequest, SNodeModificationRequest } from '@xnplane/xn
 import type { Stored } from '../state/configuration.ts';
 import { same, unlessEmpty } from '../state/lists.ts';
 import { shareOf } from './shares.ts';
+import type { MasterSide } from './state.ts';
 
 export function fromContext(
   config: Config,
@@ -83,4 +84,28 @@ export function contextUpdate(
       indexToRatFrequencySelectionPriority: indexToRatFrequSelectionPriority,
     },
   };
+}
+
+/** The IEs that are taken from the context, and that describe the UE at any secondary. */
+export const OF_CONTEXT = [
+  ...REPLACEABLE.filter((name) => name !== 'pCellID'),
+  'maskedIMEISV',
+  'ueRadioCapabilityID',
+] as const;
+
+/** The host's values that the secondary has taken, and that no change of the context has outdated. */
+export function lastingHostIes(
+  config: Config,
+  ue: UeContext,
+  { configuration: { stored }, iesByHost = {}, overruled = {} }: MasterSide,
+): Stored {
+  const differing = differences(config, ue, stored) ?? {};
+  return pick(
+    iesByHost,
+    OF_CONTEXT.filter(
+      (name) =>
+        same(iesByHost[name], stored[name]) &&
+        (differing[name] === undefined || same(differing[name], overruled[name])),
+    ),
+  );
 }

@@ -11,7 +11,7 @@
  */
 
 import { catchRejection, type Next, Rejection, type Self } from '@xnplane/engine';
-import { HOST_LATE, requireUe, SEMANTIC_ERROR, WRONG_STATE } from '@xnplane/ran';
+import { HOST_LATE, pick, requireUe, SEMANTIC_ERROR, WRONG_STATE } from '@xnplane/ran';
 import type {
   Cause,
   PDUSessionListWithDataForwardingRequest,
@@ -26,12 +26,12 @@ import { about, announce, idsAtMaster } from '../association/leg.ts';
 import { passAuthorization } from '../iab/ties.ts';
 import { withoutKeys } from '../state/configuration.ts';
 import { afterModification, afterRequiredModification, awaitsCompletion } from '../state/exchanges.ts';
-import { hasOnly, present } from '../state/lists.ts';
+import { hasOnly, orNone, present, unlessEmpty } from '../state/lists.ts';
 import { storedAfter } from '../state/stored.ts';
 import { acceptOffers, giveAddresses } from './addresses.ts';
 import { awaitUe, reportOf } from './completion.ts';
 import { confirmOf, requirementFault } from './confirm.ts';
-import { differences } from './context-ies.ts';
+import { differences, OF_CONTEXT } from './context-ies.ts';
 import { admitRequiredModification, type Modification, type Prepared } from './host-contract.ts';
 import { fail } from './release.ts';
 import { modificationRequest } from './requests.ts';
@@ -57,12 +57,13 @@ export function modify(leg: MasterSide, requested: Modification, sequel: Sequel,
   const sharesByHost =
     leg.sharesByHost &&
     sharesSetIn(requested, requested.ies?.ueContextInfoSNModRequest?.sNgRANnodeUEAMBR, leg.sharesByHost);
+  const iesByHost = unlessEmpty(pick(storedAfter(leg.iesByHost ?? {}, requested.ies ?? {}), OF_CONTEXT));
   self.send('SNodeModificationRequest', built.request);
   self.start('dcPrep', self.config.timersMs.dcPrep);
   return publish(
     {
       name: 'modifying',
-      leg: endpoints.keptBy({ ...leg, held: requested.prepareOnly, overruled, sharesByHost }),
+      leg: endpoints.keptBy({ ...leg, held: requested.prepareOnly, overruled, sharesByHost, iesByHost }),
       ...built,
       tunnels: requested.tunnels,
       sequel,
@@ -84,11 +85,12 @@ export function modifyOnCommand({ leg }: In<'active'>, requested: Modification, 
 /** A candidate is prepared, or prepared anew. Tells the host, and the leg that the candidate is to replace. */
 export function candidateReady(
   leg: MasterSide,
-  acknowledge: Prepared['acknowledge'] | undefined,
+  acknowledges: readonly Prepared['acknowledge'][],
   self: Self<MasterEvents>,
 ): Master {
   const { forwarding, predecessor, configuration } = leg;
-  announce(leg, self);
+  const [acknowledge] = acknowledges;
+  announce(leg, self, orNone(acknowledges));
   if (acknowledge) self.settle({ result: 'prepared', ...reportOf(leg, acknowledge, self) });
   if (predecessor)
     self.signal(predecessor, 'targetPrepared', {
@@ -142,11 +144,11 @@ function acknowledged(
   passAuthorization(leg, request, self);
   const report = reportOf(leg, acknowledge, self);
   if (awaitsCompletion(before, request, acknowledge)) return awaitUe(leg, report, before, self);
-  if (sequel.candidate) return candidateReady(leg, sequel.candidate.acknowledge ?? acknowledge, self);
+  if (sequel.candidate) return candidateReady(leg, [sequel.candidate.acknowledge ?? [], acknowledge].flat(), self);
   self.settle({ result: 'modified', ...report });
   if (sequel.requirement) return decide(leg, sequel.requirement, self, acknowledge);
   if (sequel.change) self.signal(self.ref, 'queried', { change: sequel.change, acknowledge });
-  else announce(leg, self);
+  else announce(leg, self, [acknowledge]);
   return enterActive(leg, self);
 }
 
@@ -157,7 +159,7 @@ export const modifying: On<'modifying'> = {
     self.stop('dcPrep');
     // A candidate without keys is of no use, and neither is a secondary that will not hear that the UE has left it.
     if (sequel.candidate?.acknowledge || sequel.displaced) return fail(state, { result: 'refused', cause }, self);
-    if (sequel.candidate) return candidateReady(leg, undefined, self);
+    if (sequel.candidate) return candidateReady(leg, [], self);
     self.settle({ result: 'refused', cause });
     if (sequel.change) self.signal(self.ref, 'queried', { change: sequel.change });
     if (!sequel.requirement) return enterActive(leg, self);

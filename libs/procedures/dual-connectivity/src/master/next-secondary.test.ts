@@ -8,10 +8,18 @@ import {
   type Peer,
   threeSessions,
 } from '@xnplane/lab';
-import { modifyUe, targetCgi, transportAddress } from '@xnplane/ran';
+import { globalCellId, modifyUe, plmnIdentity, targetCgi, transportAddress } from '@xnplane/ran';
 import type { SNodeChangeRequired, TraceActivation } from '@xnplane/xnap';
 import { describe, expect, it } from 'vitest';
-import { addSecondary, changeSecondary, describeAddition, modifySecondary } from '../index.ts';
+import {
+  addSecondary,
+  changeSecondary,
+  completeReconfiguration,
+  describeAddition,
+  modifySecondary,
+  reportScgFailure,
+  secondaryChanged,
+} from '../index.ts';
 import { psCellItems } from '../state/exchanges.ts';
 import { forwardingOffer } from '../state/offloading.ts';
 
@@ -165,6 +173,76 @@ describe('the sessions of the next secondary', () => {
   });
 });
 
+describe('what outlasts a later message', () => {
+  it('8.3.5.2 is the Source PSCell ID and SN Mobility Information of a conditional change that is modified without them', async () => {
+    const { node, peer, target, ue, requireChange, nextAddition } = await stage();
+    const cpc = (cpcIndicator: 'cpc-initiation' | 'cpc-modification') => {
+      const targetSNGRANnodeID = target.configuration().globalNGRANNodeID;
+      const item = { targetSNGRANnodeID, cpcIndicator, maxNoOfPscells: 2, snToMNContainer: EMPTY_CONTAINER };
+      return { cpcInformationRequired: { cpcTargetSnRequiredList: [item] } };
+    };
+    const sourcePSCellID = globalCellId(peer.cell());
+    const request = await nextAddition({ ...cpc('cpc-initiation'), sourcePSCellID, snMobilityInformation: 77 });
+    const cpaInformationAck = { candidatePscells: psCellItems([target.cell()]) };
+    target.send('SNodeAdditionRequestAcknowledge', anAdditionAcknowledge(request, { cpaInformationAck }));
+    await peer.expect('SNodeChangeConfirm');
+    requireChange(cpc('cpc-modification'));
+    const { mNGRANnodeUEXnAPID, sNGRANnodeUEXnAPID } = await target.expect('SNodeModificationRequest');
+    target.send('SNodeModificationRequestAcknowledge', { mNGRANnodeUEXnAPID, sNGRANnodeUEXnAPID });
+    await peer.expect('SNodeChangeConfirm');
+    await node.run(completeReconfiguration, { ue, neighbour: target.name });
+    await target.drain();
+    await node.run(reportScgFailure, { ue, rrcReport: '0800' });
+    expect(await target.expect('ScgFailureInformationReport')).toMatchObject({
+      sourcePSCellCGI: sourcePSCellID,
+      snMobilityInformation: 77,
+    });
+  });
+
+  it('8.3.1.2, 8.3.3.2 is the additional uplink tunnel that the host has given a split session', async () => {
+    const sessions = [{ session: 1, flows: [1] }];
+    const ulNGUTNLatUPF = aTunnel(55);
+    const { modify, nextAddition } = await stage(
+      { sessions, itemIes: [{ session: 1, ies: { ulNGUTNLatUPF } }] },
+      { ue: { sessions: sessionsWith({ additionalULNGUTNLatUPFList: [{ additionalULNGUTNLatUPF: ulNGUTNLatUPF }] }) } },
+    );
+    expect((await modify({ sessions }))?.pduSessionResourceToBeModified).toEqual([
+      { pduSessionId: 1, snTerminated: {} },
+    ]);
+    expect((await nextAddition()).pduSessionToBeAddedAddReq).toMatchObject([{ snTerminated: { ulNGUTNLatUPF } }]);
+  });
+
+  it.each([
+    [undefined, 9],
+    [8, 8],
+  ])(
+    "8.3.1.2 is the host's own value of an IE of the context, unless that has changed since (to %s)",
+    async (later, expected) => {
+      const { node, ue, modify, nextAddition } = await stage(
+        { ies: { indexToRatFrequSelectionPriority: 9 } },
+        { ue: { stored: { indexToRatFrequencySelectionPriority: 7 } } },
+      );
+      const mobilityRestrictionList = {
+        servingPLMN: plmnIdentity('001-01'),
+        equivalentPLMNs: [plmnIdentity('002-02')],
+      };
+      await modify({ ies: { mobilityRestrictionList } });
+      if (later) await node.run(modifyUe, { ue, stored: { indexToRatFrequencySelectionPriority: later } });
+      expect(await nextAddition()).toMatchObject({
+        indexToRatFrequSelectionPriority: expected,
+        mobilityRestrictionList,
+      });
+    },
+  );
+
+  it('8.3.1.2 is no slice bit rate that the context has forgotten', async () => {
+    const ueSliceMaximumBitRateList = [{ sNSSAI: { sst: 1 }, dlUESliceMBR: 100, ulUESliceMBR: 100 }];
+    const { node, ue, nextAddition } = await stage({}, { ue: { stored: { ueSliceMaximumBitRateList } } });
+    await node.run(modifyUe, { ue, forget: ['ueSliceMaximumBitRateList'] });
+    expect((await nextAddition()).sNGRANnodeUESliceMBR).toBeUndefined();
+  });
+});
+
 describe('a session that changes at the secondary', () => {
   it('8.3.3.2 may have the default DRB there once it is no longer split', async () => {
     const { request, modify } = await stage({ sessions: [{ session: 1, flows: [1] }] });
@@ -271,6 +349,12 @@ describe('the LTM candidates of a secondary', () => {
     await prepare(third, csi(2));
     expect(await modified(target)).toMatchObject(csi(2));
     await peer.expectSilence();
+  });
+
+  it("8.3.1.2, 8.3.3.2 show the master's host what they acknowledge, though it has no command under way", async () => {
+    const { node, target } = await withCandidate();
+    const heard = (await node.heard(secondaryChanged)).find(({ neighbour }) => neighbour === target.name);
+    expect(heard?.acknowledges).toMatchObject([{ ltmpsCellInformationAddReqAck: {} }, { sNGRANnodeUEXnAPID: 70 }]);
   });
 
   it('8.6.3.2 have the cell of the switch as their PSCell', async () => {

@@ -114,6 +114,7 @@ export function additionRequest(
     sourceSNToTargetSNQMCInfo: addition.source?.qmc,
     ...addition.inherited,
     ...fromContext(self.config, ue),
+    ...addition.iesByHost,
     ueHistoryInformation: historyForSecondary(ue, self.now),
     // 8.3.1.2: a Trace Activation that was received for the UE is always passed on.
     traceActivation: trace && traceFor(self.neighbour, trace),

@@ -25,7 +25,7 @@ import { about, idsAtMaster } from '../association/leg.ts';
 import { afterChangeConfirm } from '../state/change-confirm.ts';
 import { partOf } from '../state/configuration.ts';
 import { psCellItems } from '../state/exchanges.ts';
-import { orNone, union, unlessEmpty, without } from '../state/lists.ts';
+import { orNone, present, union, unlessEmpty, without } from '../state/lists.ts';
 import { acceptOffers } from './addresses.ts';
 import {
   type AdmittedChange,
@@ -73,10 +73,13 @@ export function changeRequired(
 ): Next<Master> {
   const fault = faultOf(state.leg, required, self);
   if (fault) return refuseChange(state, fault, self);
-  const { sourcePSCellID: sourcePsCell, snMobilityInformation } = required;
+  const said = { sourcePsCell: required.sourcePSCellID, snMobilityInformation: required.snMobilityInformation };
+  const conditional = required.cpcInformationRequired ?? required.ltmpsCellInformationChangeRequired;
+  // Both describe one change, so those of an earlier one go even if it has none. A change with candidates goes on.
+  const report = conditional && state.leg.changeTargets.length > 0 ? present(said) : said;
+  const { sourcePsCell } = { ...state.leg, ...report };
   const leg = { ...takeReport(state.leg, required, self), sourcePsCell };
-  // Both describe this change, so those of an earlier one go even if it has none.
-  updateReport(leg.ue, { sourcePsCell, snMobilityInformation }, self);
+  updateReport(leg.ue, report, self);
   self.tell(secondaryChangeRequired, { ...about(leg, self), required });
   const sessions = (required.pduSessionSNChangeRequiredList ?? []).map(({ pduSessionId, snTerminated }) => ({
     pduSessionId,

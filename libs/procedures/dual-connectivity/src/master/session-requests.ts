@@ -17,7 +17,15 @@ import { radio } from '../association/causes.ts';
 import type { Endpoints } from '../association/endpoints.ts';
 import type { SessionRequest } from '../association/host-contract.ts';
 import { type BareItems, withDrb } from '../association/item-ies.ts';
-import { type DrbLayout, drbIdsOf, type Flow, partOf, qfisOf, type SessionPart } from '../state/configuration.ts';
+import {
+  type DrbLayout,
+  drbIdsOf,
+  type Flow,
+  partOf,
+  qfisOf,
+  type SessionPart,
+  type Tunnel,
+} from '../state/configuration.ts';
 import { drbChanges, drbQos, flowsOn, layOut, mappingFault, ulConfigurationOf } from '../state/drb-mapping.ts';
 import { orNone, same, union, without } from '../state/lists.ts';
 import { forwardingOffer } from '../state/offloading.ts';
@@ -237,6 +245,25 @@ function offerOf(
   return forwarding === true ? forwardingOffer(qfisOf(flows)) : forwarding;
 }
 
+/** 8.2.1.2: the host may have given a split session one of its additional uplink tunnels. That holds while the session has it. */
+function uplinksOf(
+  session: Session,
+  flows: readonly Flow[],
+  before: SessionPart | undefined,
+): Pick<Session, 'ulNGUTNLatUPF' | 'redundantULNGUTNLatUPF'> {
+  const lasting = (
+    tunnel: Tunnel | undefined,
+    list: Session['additionalULNGUTNLatUPFList'] = [],
+  ): Tunnel | undefined =>
+    isSplit(session, flows) && list.some((item) => same(item.additionalULNGUTNLatUPF, tunnel)) ? tunnel : undefined;
+  return {
+    ulNGUTNLatUPF: lasting(before?.upfTunnel, session.additionalULNGUTNLatUPFList) ?? session.ulNGUTNLatUPF,
+    redundantULNGUTNLatUPF:
+      lasting(before?.redundantUpfTunnel, session.additionalRedundantULNGUTNLatUPFList) ??
+      session.redundantULNGUTNLatUPF,
+  };
+}
+
 function setupAtSecondary(
   step: Step,
   ue: UeContext,
@@ -248,13 +275,12 @@ function setupAtSecondary(
   // 8.3.1.2: the new secondary may go on protecting a session as the old one did.
   const earlierResult = same(former?.securityIndication, securityIndication) ? former?.securityResult : undefined;
   return {
+    ...uplinksOf(session, flows, former),
     ...pick(session, [
-      'ulNGUTNLatUPF',
       'pduSessionType',
       'pduSessionNetworkInstance',
       'pduSessionCommonNetworkInstance',
       'securityIndication',
-      'redundantULNGUTNLatUPF',
       'redundantCommonNetworkInstance',
       'redundantPDUSessionInformation',
     ]),
@@ -351,6 +377,7 @@ function changeAtSecondary(
   const added = flows.filter(({ qfi }) => !qfisOf(before.flows).includes(qfi));
   // 8.3.3.2: the secondary gives up the redundant tunnel while no flow wants it.
   const redundant = flows.some((flow) => flow.redundantQoSFlowIndicator !== 'false');
+  const uplinks = uplinksOf(session, flows, before);
   return {
     pduSessionNetworkInstance: changed(before.stored?.pduSessionNetworkInstance, session.pduSessionNetworkInstance),
     pduSessionCommonNetworkInstance: changed(
@@ -361,8 +388,8 @@ function changeAtSecondary(
       before.stored?.redundantCommonNetworkInstance,
       session.redundantCommonNetworkInstance,
     ),
-    ulNGUTNLatUPF: changed(before.upfTunnel, session.ulNGUTNLatUPF),
-    redundantULNGUTNLatUPF: redundant ? changed(before.redundantUpfTunnel, session.redundantULNGUTNLatUPF) : undefined,
+    ulNGUTNLatUPF: changed(before.upfTunnel, uplinks.ulNGUTNLatUPF),
+    redundantULNGUTNLatUPF: redundant ? changed(before.redundantUpfTunnel, uplinks.redundantULNGUTNLatUPF) : undefined,
     securityIndication: changed(before.securityIndication, session.securityIndication),
     // The default DRB was the master's while the session was split.
     defaultDRBAllowed:

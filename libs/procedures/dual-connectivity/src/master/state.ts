@@ -73,6 +73,8 @@ export interface MasterSide extends Leg {
   readonly forwarding: readonly SessionForwarding[];
   /** The values of the UE context in place of which the host has given the secondary its own. */
   readonly overruled?: Stored | undefined;
+  /** The values that the host has given for IEs of the UE context. */
+  readonly iesByHost?: Stored | undefined;
   /** The bit rates of the secondary that the host has set. The others follow the UE context. */
   readonly sharesByHost?: readonly Share[] | undefined;
   /** What this secondary has given last for all its LTM candidates (8.3.5.2). */
@@ -94,6 +96,8 @@ export interface RequestedAddition extends Addition {
   readonly source?: HandoverSource | undefined;
   /** What passes from the secondary that is to be replaced. The host's `ies` outrank it. */
   readonly inherited?: Partial<SNodeAdditionRequest> | undefined;
+  /** What the host had given that secondary in place of the UE context's values. */
+  readonly iesByHost?: Stored | undefined;
   /** Set where `sessions` are only those of that secondary, and so give way to the host's answer. */
   readonly sessionsInherited?: boolean | undefined;
   /** What that secondary offers to forward. */
