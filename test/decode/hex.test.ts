@@ -146,3 +146,22 @@ describe('raw binary', () => {
     expect(await read(Buffer.from('28b52ffd0000', 'hex'))).toEqual(['is packed with zstd; unpack it first']);
   });
 });
+
+describe('a PDU of 2 MB, in more than 131,072 lines, is read from', () => {
+  const pdu = repetitive(2_100_000);
+  const rows = pdu.toString('hex').match(/.{1,32}/g) ?? [];
+  it.each<[string, () => string]>([
+    [
+      'a dump',
+      () =>
+        rows
+          .map((row, index) => `${(index * 16).toString(16).padStart(8, '0')}: ${row.replace(/.{8}/g, '$& ')}`)
+          .join('\n'),
+    ],
+    ['wrapped lines', () => rows.join('\n')],
+    ['an array', () => `uint8_t pdu[] = {\n${rows.map((row) => `0x${row},`).join('\n')}\n};`],
+  ])('%s', { timeout: 120_000 }, async (_, write) => {
+    const found = await findings(Buffer.from(write()), 65_536);
+    expect(found.map((one) => (one.kind === 'pdu' ? pdu.equals(one.bytes) : one.message)).slice(0, 3)).toEqual([true]);
+  });
+});

@@ -87,6 +87,15 @@ describe.runIf(withTshark)('a capture of srsRAN or OCUDU', () => {
     });
   });
 
+  it.each([150, 153, 156])('with link type %i gives the frames that fit the protocol of --protocol', (type) => {
+    const capture = text2pcap(`-l ${type}`, [Buffer.from(NEITHER, 'hex'), PATH_SWITCH, RELEASE]);
+    expect(xnplane(['decode', '--format', 'ladder', '--protocol', 'xnap', '-'], capture)).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/^frame 3 .*UE CONTEXT RELEASE.*\n$/),
+      stderr: expect.stringContaining('as srsRAN uses it): 2'),
+    });
+  });
+
   it.each([
     ['-l 150', 'S1AP (link type 150, as srsRAN uses it)'],
     ['-l 153', 'E1AP (link type 153, as srsRAN uses it)'],

@@ -47,7 +47,9 @@ export async function decode(file: string, options: Options): Promise<void> {
     else input.problem(`${doubt ? 'may be' : 'is'} ${title}, which --protocol ${name} decodes`, found.place);
   };
 
-  for await (const findings of readPdus(input.chunks(), guesser.isPdu)) {
+  const isClaimed = (bytes: Uint8Array): boolean =>
+    options.protocol !== undefined && guesser.fits(options.protocol, bytes);
+  for await (const findings of readPdus(input.chunks(), guesser.isPdu, isClaimed)) {
     for (const found of findings) {
       if (found.kind === 'pdu') take(found);
       else if (found.kind === 'note') input.note(found.message);

@@ -31,6 +31,11 @@ export class ProtocolGuesser {
       }
     });
 
+  /** Whether the bytes are a message of that protocol, or a damaged one with enough of its IEs. */
+  fits(name: Name, bytes: Uint8Array): boolean {
+    return recognise([this.protocols[name]], bytes).doubt === undefined;
+  }
+
   guess(bytes: Uint8Array, likely: Name = this.last): Guess {
     const { protocol, doubt } = recognise([this.protocols[likely], this.protocols[otherThan(likely)]], bytes);
     // A single IE that matches is too little to overrule what is likely.

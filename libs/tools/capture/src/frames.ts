@@ -1,5 +1,5 @@
 import type { Frame, FrameReader } from './capture-file.ts';
-import type { Report } from './findings.ts';
+import type { IsPdu, Report } from './findings.ts';
 import { IP_PROTOCOL, type IpPacket, IpPackets } from './ip-packets.ts';
 import { LINK_LAYERS } from './link-layers.ts';
 import { looksLikeSctp, SctpMessages, type SctpPacket } from './sctp-messages.ts';
@@ -10,6 +10,7 @@ const SCTP_OVER_UDP_PORT = 9899;
 /** Finds the XnAP and NGAP PDUs in frames, and passes over the rest. */
 export class Frames implements FrameReader {
   private readonly report: Report;
+  private readonly isClaimed: IsPdu | undefined;
   private readonly ip = new IpPackets();
   private readonly sctp: SctpMessages;
   private readonly strangeLinks = new Set<number>();
@@ -18,7 +19,8 @@ export class Frames implements FrameReader {
   private cut = 0;
   private found = false;
 
-  constructor(report: Report) {
+  constructor(report: Report, isClaimed?: IsPdu) {
+    this.isClaimed = isClaimed;
     this.report = (finding) => {
       this.found = true;
       report(finding);
@@ -34,9 +36,10 @@ export class Frames implements FrameReader {
       this.strangeLinks.add(linkType);
       this.report({ kind: 'problem', place, message: `frames of link type ${linkType} cannot be read` });
     }
-    const { layer, bytes, protocol, likely, name = '' } = link?.(frame.bytes) ?? {};
+    const { layer, bytes, protocol, likely, name = '', isPresumed } = link?.(frame.bytes) ?? {};
     if (bytes === undefined) return;
-    if (layer === 'pdu') this.report({ kind: 'pdu', place, time, protocol, likely, bytes });
+    if (layer === 'pdu' || (isPresumed && this.isClaimed?.(bytes)))
+      this.report({ kind: 'pdu', place, time, protocol, likely, bytes });
     else if (layer === 'foreign') this.foreign.set(name, (this.foreign.get(name) ?? 0) + 1);
     else if (layer === 'sctp') this.sctp.read({ bytes, cut: false }, frame);
     else {

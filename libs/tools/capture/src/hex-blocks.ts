@@ -1,9 +1,10 @@
 import { LARGEST_PDU, pduLength, splitPdus } from './binary-pdus.ts';
 import type { IsPdu } from './findings.ts';
+import { GrowingBytes } from './growing-bytes.ts';
 import { Dump, dumpRow, type Row, startsDump } from './hex-dump.ts';
 import { hexLine, withoutComments } from './hex-line.ts';
 import { guessLinkType } from './link-layers.ts';
-import { MAX_LINES, WrappedLines } from './wrapped-lines.ts';
+import { WrappedLines } from './wrapped-lines.ts';
 
 /** Wireshark's heading for a frame, and for each piece of it that it dumps again. */
 const DATA_SOURCE = /^(.{1,200}) \(\d+ bytes?\):$/;
@@ -34,7 +35,7 @@ export class HexBlocks {
   private readonly owner: BlockOwner;
   private readonly wrapped: WrappedLines;
   private dump: Dump | undefined;
-  private array: { line: number; parts: Buffer[]; size: number } | undefined;
+  private array: { line: number; held: GrowingBytes } | undefined;
   private heading: 'none' | 'frame' | 'piece' = 'none';
 
   constructor(owner: BlockOwner) {
@@ -49,7 +50,7 @@ export class HexBlocks {
 
   /** About how much memory the open block takes. */
   get size(): number {
-    return this.dump?.size ?? (this.array ? this.array.size + this.array.parts.length * 64 : this.wrapped.memory);
+    return this.dump?.size ?? this.array?.held.length ?? this.wrapped.memory;
   }
 
   /** Whether it has nothing to remember for its next line. */
@@ -118,7 +119,7 @@ export class HexBlocks {
     this.wrapped.flush();
     const first = rest.replace(/[}\]];?$/, '').trim();
     if (first !== '' && typeof hexLine(first) === 'string') return false;
-    this.array = { line: number, parts: [], size: 0 };
+    this.array = { line: number, held: new GrowingBytes() };
     return this.continueArray(rest);
   }
 
@@ -127,13 +128,10 @@ export class HexBlocks {
     if (array === undefined) return false;
     const content = line.replace(/[}\]];?$/, '');
     const bytes = content.trim() === '' ? Buffer.alloc(0) : hexLine(content);
-    const hasRoom = array.size < LARGEST_PDU && array.parts.length < MAX_LINES;
+    const hasRoom = array.held.length < LARGEST_PDU;
     // A stray bracket in a list must not swallow the PDUs after it.
     const belongs = typeof bytes !== 'string' && hasRoom && (content !== line || !this.owner.isPdu(bytes));
-    if (belongs) {
-      array.parts.push(bytes);
-      array.size += bytes.length;
-    }
+    if (belongs) array.held.add(bytes);
     if (!belongs || content !== line) this.endArray();
     return belongs;
   }
@@ -142,7 +140,7 @@ export class HexBlocks {
     const { array, owner } = this;
     this.array = undefined;
     if (array === undefined) return;
-    const bytes = Buffer.concat(array.parts);
+    const { bytes } = array.held;
     const report = (): void =>
       bytes.length === 0 ? owner.problem(array.line, 'is not hex') : this.block(array.line, [bytes]);
     if (looksMeant(bytes)) {

@@ -1,5 +1,6 @@
 /** Dumps with an offset on each line, as Wireshark, tcpdump, xxd, hexdump and od write them. */
 import { LARGEST_PDU, pduLength } from './binary-pdus.ts';
+import { GrowingBytes } from './growing-bytes.ts';
 
 export interface Row {
   readonly offset: string;
@@ -42,11 +43,18 @@ export function startsDump({ offset, groups: [group], apart }: Row): boolean {
 const RADIXES = [16, 8, 10];
 const bytesIn = ({ groups }: Row): number => groups.reduce((sum, group) => sum + group.length / 2, 0);
 
+const ROWS_IN_A_BATCH = 1024;
+/** What a row that does not follow from the last adds to a dump's size, so that an endless run of them ends soon. */
+const STRAY_ROW = 128;
+const asText = (row: Row | 'repeat'): string => (row === 'repeat' ? '*' : [row.offset, ...row.groups].join(' '));
+
 export class Dump {
   readonly line: number;
   /** About how much memory its rows take. */
   size = 0;
-  private readonly rows: (Row | 'repeat')[];
+  /** The earlier rows, as lines of text, which take a fraction of the memory of objects. */
+  private readonly batches: string[] = [];
+  private latest: string[];
   private readonly first: Row;
   /** The length of the PDU that the first row begins, if it begins one. */
   private readonly announced: number | undefined;
@@ -57,7 +65,7 @@ export class Dump {
   constructor(line: number, first: Row) {
     this.line = line;
     this.first = first;
-    this.rows = [first];
+    this.latest = [asText(first)];
     this.last = first;
     this.length = bytesIn(first);
     this.announced = pduLength(Buffer.from(first.groups.join(''), 'hex'));
@@ -86,12 +94,15 @@ export class Dump {
     if (row !== 'repeat') {
       if (Number.parseInt(row.offset, 16) <= Number.parseInt(this.first.offset, 16)) return false;
       if (Math.abs(row.offset.length - this.first.offset.length) > 1) return false;
+      if (!this.expects(row)) this.size += STRAY_ROW;
       this.closed = row.groups.length === 0;
       this.last = row;
       this.length += bytesIn(row);
     }
-    this.size += line.length + 128;
-    this.rows.push(row);
+    const text = asText(row);
+    this.size += row === 'repeat' ? STRAY_ROW : text.length;
+    if (this.latest.length === ROWS_IN_A_BATCH) this.batches.push(this.latest.splice(0).join('\n'));
+    this.latest.push(text);
     return true;
   }
 
@@ -112,30 +123,37 @@ export class Dump {
     return readings.length > 0 ? readings : 'the offsets of this dump do not add up; a line may be missing';
   }
 
+  private *rows(): Generator<string> {
+    for (const batch of this.batches) yield* batch.split('\n');
+    yield* this.latest;
+  }
+
   private read(radix: number, word: (group: string) => Buffer, unfold: (bytes: number) => void): Buffer | undefined {
     const base = Number.parseInt(this.first.offset, radix);
-    const parts: Buffer[] = [];
+    const held = new GrowingBytes();
+    let previous: Buffer = Buffer.alloc(0);
     let length = 0;
     let repeat = false;
-    for (const row of this.rows) {
-      if (row === 'repeat') {
+    for (const row of this.rows()) {
+      if (row === '*') {
         repeat = true;
         continue;
       }
-      const offset = Number.parseInt(row.offset, radix) - base;
-      if (repeat && parts.at(-1)?.length && offset > length && offset <= LARGEST_PDU) {
+      const [start = '', ...groups] = row.split(' ');
+      const offset = Number.parseInt(start, radix) - base;
+      if (repeat && previous.length > 0 && offset > length && offset <= LARGEST_PDU) {
         unfold(offset - length);
-        parts.push(Buffer.alloc(offset - length, parts.at(-1)));
+        held.add(Buffer.alloc(offset - length, previous));
         length = offset;
       }
       repeat = false;
       // The last word is padded, and the final offset says by how much.
-      const padding = row.groups.length === 0 ? (this.first.groups[0]?.length ?? 0) / 2 - 1 : 0;
+      const padding = groups.length === 0 ? (this.first.groups[0]?.length ?? 0) / 2 - 1 : 0;
       if (!(offset <= length && offset >= length - padding)) return undefined;
-      const bytes = Buffer.concat(row.groups.map(word));
-      parts.push(bytes);
-      length = offset + bytes.length;
+      previous = Buffer.concat(groups.map(word));
+      held.add(previous);
+      length = offset + previous.length;
     }
-    return Buffer.concat(parts, length);
+    return held.bytes.subarray(0, length);
   }
 }

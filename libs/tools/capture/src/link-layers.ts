@@ -8,6 +8,8 @@ export interface Payload {
   readonly likely?: CapturedProtocol;
   /** What a foreign payload is, for the note that counts those passed over. */
   readonly name?: string;
+  /** It is foreign by custom only, since the link type may be used for anything. */
+  readonly isPresumed?: boolean;
 }
 
 /** Undefined is other traffic. */
@@ -72,7 +74,7 @@ function userDefined(type: number): LinkLayer {
   const name = `${names[type]} (link type ${type}, as srsRAN uses it)`;
   return (bytes) => {
     const isForeign = type in SRSRAN.others || (type in SRSRAN.distinct && pduLength(bytes) !== bytes.length);
-    return isForeign ? { layer: 'foreign', bytes, name } : { layer: 'pdu', bytes };
+    return isForeign ? { layer: 'foreign', bytes, name, isPresumed: true } : { layer: 'pdu', bytes };
   };
 }
 

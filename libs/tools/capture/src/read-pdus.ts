@@ -12,8 +12,11 @@ const ENDLESS_LINE = 2 ** 26;
 /** A paste is read on the event loop of a running node. */
 const MAX_BAD_IN_A_PASTE = 1000;
 
-/** Finds the PDUs in a file of any form, in bounded memory. It yields what each chunk of the file completes. */
-export async function* readPdus(chunks: Chunks, isPdu: IsPdu): AsyncGenerator<Finding[]> {
+/**
+ * Finds the PDUs in a file of any form, in bounded memory. It yields what each chunk of the file completes.
+ * `isClaimed` picks out PDUs under the user-defined link types that are otherwise taken for other protocols.
+ */
+export async function* readPdus(chunks: Chunks, isPdu: IsPdu, isClaimed?: IsPdu): AsyncGenerator<Finding[]> {
   const findings: Finding[] = [];
   const report: Report = (finding) => findings.push(finding);
   const limit = new JunkLimit();
@@ -21,7 +24,7 @@ export async function* readPdus(chunks: Chunks, isPdu: IsPdu): AsyncGenerator<Fi
   let going = true;
   try {
     for await (const chunk of unpack(chunks, limit)) {
-      reader ??= readerFor(chunk, report, isPdu, limit);
+      reader ??= readerFor(chunk, report, isPdu, limit, isClaimed);
       going = attempt(() => reader?.push(chunk), report);
       if (!going) break;
       yield findings.splice(0);
@@ -62,9 +65,9 @@ export async function* readLines(chunks: Chunks, limit: JunkLimit): AsyncGenerat
   }
 }
 
-function readerFor(head: Buffer, report: Report, isPdu: IsPdu, limit: JunkLimit): ChunkReader {
+function readerFor(head: Buffer, report: Report, isPdu: IsPdu, limit: JunkLimit, isClaimed?: IsPdu): ChunkReader {
   // A capture has no junk limit: most of it may be other traffic, and a short snapshot length may cut every PDU.
-  const frames = new Frames(report);
+  const frames = new Frames(report, isClaimed);
   const capture = captureReader(head, frames);
   if (capture) return { push: (chunk) => capture.push(chunk), end: () => capture.end(), sumUp: () => frames.end() };
   return isRaw(head) ? new BinaryPdus(limited(report, isPdu, limit)) : textReader(report, isPdu, limit);
