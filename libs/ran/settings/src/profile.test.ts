@@ -15,6 +15,10 @@ describe('a profile', () => {
     expect(profile.parse(switches)).toEqual(switches);
   });
 
+  it.each(['OCUDU', 'OAI'])('may be named in capitals, as %s', (name) => {
+    expect(profile.parse(name)).toEqual(profile.parse(name.toLowerCase()));
+  });
+
   it('takes switches on top of a named one, both on and off', () => {
     expect(profile.parse({ base: 'ocudu', underivedKey: true, noRetrieval: false })).toEqual({
       ...profile.parse('ocudu'),

@@ -89,8 +89,9 @@ type Written = z.input<typeof named> | z.input<typeof spelledOut>;
 /** A name is short for `{ base: name }`. A union of the two forms would hide which switch is at fault. */
 function spellOut(written: Written, context: z.RefinementCtx): unknown {
   if (typeof written === 'object') return written;
-  if (!named.safeParse(written).success) context.addIssue('must be ocudu, oai, or a mapping of switches');
-  return { base: written };
+  const base = String(written).toLowerCase();
+  if (!named.safeParse(base).success) context.addIssue('must be ocudu, oai, or a mapping of switches');
+  return { base };
 }
 
 function resolve({ base, ...own }: z.output<typeof spelledOut>): Profile {
