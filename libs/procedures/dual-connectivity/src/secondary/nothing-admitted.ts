@@ -3,6 +3,7 @@
 import type { Cause, PDUSessionsToBeModifiedSNModRequestItem, SNodeModificationRequest } from '@xnplane/xnap';
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { type Configuration, partOf, qfisOf, type SessionPart, srbsOf } from '../state/configuration.ts';
+import { lowerLayersAfter } from '../state/exchanges.ts';
 import { hasOnly, same, without } from '../state/lists.ts';
 import { sessionIdsOf } from '../state/sessions.ts';
 import type { Admission } from './host-contract.ts';
@@ -19,9 +20,15 @@ const OF_REQUEST = [
   'pCellID',
   'snTriggered',
   'requestedSplitSRB',
+  'requestedSplitSRBrelease',
   'requestedFastMCGRecoveryViaSRB3',
 ];
-const OF_CONTEXT = ['pduSessionResourceToBeAdded', 'pduSessionResourceToBeModified', 'pduSessionResourceToBeReleased'];
+const OF_CONTEXT = [
+  'pduSessionResourceToBeAdded',
+  'pduSessionResourceToBeModified',
+  'pduSessionResourceToBeReleased',
+  'lowerLayerPresenceStatusChange',
+];
 const OF_SESSION = [
   'qosFlowsToBeSetupList',
   'qosFlowsToBeModifiedList',
@@ -84,6 +91,8 @@ export function causeIfNothingAdmitted(
     plan.modified.some((one) => changesSession(one, partOf(before.sessions, one.item.pduSessionId, 'secondary'))) ||
     before.sessions.some(({ session }) => released.includes(session)) ||
     srbGrants.includes(true) ||
+    srbsOf(request.requestedSplitSRBrelease).some((srb) => before.splitSrbs.includes(srb)) ||
+    lowerLayersAfter(before.lowerLayers, context.lowerLayerPresenceStatusChange) !== before.lowerLayers ||
     changesMore(request, OF_REQUEST, before.stored) ||
     changesMore(context, OF_CONTEXT, contextOf(before));
   if (admitsSome) return undefined;
