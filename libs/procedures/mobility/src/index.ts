@@ -17,9 +17,8 @@ export const mobilityDefinitions: readonly Definition[] = [
 ];
 export { strayName } from './context/admission-answer.ts';
 export { type Arrival, attach, detach, markArrived } from './context/associations.ts';
-export { departureShape, downlinksSchema } from './context/host-fields.ts';
+export { departureShape, downlinksSchema, reportSchema, type Status } from './context/host-contract.ts';
 export { allowsManagementMdt } from './context/mdt.ts';
-export { reportSchema } from './context/sent-messages.ts';
 export {
   nothingAdmitted,
   type Offer,
@@ -29,7 +28,7 @@ export {
   sessionsToKeep,
   sessionsToSend,
 } from './context/sessions.ts';
-export { type Status, strayDrb } from './context/status.ts';
+export { strayDrb } from './context/status.ts';
 export { type Admitted, type Asked, askedIn, finalAdmission, handoverAcknowledge } from './handover/acknowledge.ts';
 export { expectedUe } from './handover/context-transfer.ts';
 export { dapsAccepted, withDaps } from './handover/daps.ts';

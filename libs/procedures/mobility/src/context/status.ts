@@ -1,37 +1,10 @@
 /** SN Status Transfer (8.2.2), after a handover of any kind or a retrieval for re-establishment. */
-import { indication, type PeerId, type Self } from '@xnplane/engine';
-import { drbIdSchema, pick, type UeId, updateUe } from '@xnplane/ran';
-import { xnapValue } from '@xnplane/signalling';
+
+import type { PeerId, Self } from '@xnplane/engine';
+import { pick, type UeId, updateUe } from '@xnplane/ran';
 import type { SNStatusTransfer } from '@xnplane/xnap';
-import { z } from 'zod';
-import { HANDOVER_IDS, iesExcept } from './host-fields.ts';
-import { reportSchema, reportSent } from './sent-messages.ts';
-
-export const statusShape = {
-  /** The PDCP status of the DRBs that keep it. Without any, no SN STATUS TRANSFER is sent. */
-  drbs: xnapValue('DRBsSubjectToStatusTransferList').optional(),
-  ies: iesExcept('SNStatusTransfer', HANDOVER_IDS).optional(),
-  /** For single DRBs, those of the UE's secondary node too. */
-  drbIes: z
-    .array(
-      z.strictObject({
-        drb: drbIdSchema,
-        ies: z.strictObject({
-          oldQoSFlowMapULendmarkerexpected: xnapValue('QoSFlowsList').optional(),
-          pdcpsnGapTransferUL: xnapValue('PDCPSNGapTransferUL').optional(),
-        }),
-      }),
-    )
-    .optional(),
-  report: reportSchema,
-};
-export type Status = z.output<z.ZodObject<typeof statusShape>>;
-
-export const statusTransferred = indication<{
-  readonly ue: UeId;
-  readonly during: 'immediate' | 'daps' | 'conditional' | 'ltm' | 'retrieval';
-  readonly status: SNStatusTransfer;
-}>('statusTransferred');
+import type { Status } from './host-contract.ts';
+import { reportSent } from './sent-messages.ts';
 
 /** Says which DRB `drbIes` names that the host's status does not have, if there is one. */
 export function strayDrb({ drbs, ies, drbIes }: Status): string | undefined {

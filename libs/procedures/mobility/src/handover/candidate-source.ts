@@ -28,7 +28,7 @@ import { type CellName, cellName, type LegToHandover, removeUe } from '@xnplane/
 import type { Inbound } from '@xnplane/signalling';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { detach, isKnownToPeer, otherAssociations } from '../context/associations.ts';
-import type { Status } from '../context/status.ts';
+import type { Status } from '../context/host-contract.ts';
 import { type LtmCandidates, type LtmSourceEvents, ltmAtSource, ltmWhenLeft } from '../ltm/source.ts';
 import {
   type Candidate,

@@ -23,9 +23,10 @@ import { requireHandoverKind, xnapValue } from '@xnplane/signalling';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { z } from 'zod';
 import { attach, incomingAssociation, running } from '../context/associations.ts';
+import { statusShape } from '../context/host-contract.ts';
 import type { OwnPathSwitchEvents } from '../context/own-path-switch.ts';
 import { requireMovable } from '../context/sessions.ts';
-import { statusShape, strayDrb } from '../context/status.ts';
+import { strayDrb } from '../context/status.ts';
 import { withContext } from '../context/temporary.ts';
 import { type CandidateEvents, type CandidateSource, candidateSource } from './candidate-source.ts';
 import {

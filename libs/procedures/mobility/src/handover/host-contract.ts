@@ -27,9 +27,9 @@ import {
   HANDOVER_IDS,
   iesExcept,
   refusal,
-} from '../context/host-fields.ts';
-import { reportSchema } from '../context/sent-messages.ts';
-import { statusShape } from '../context/status.ts';
+  reportSchema,
+  statusShape,
+} from '../context/host-contract.ts';
 import { ltmCandidateSchema } from '../ltm/host-contract.ts';
 
 /** A DAPS handover is an immediate one in which the target has accepted DAPS for a DRB. */

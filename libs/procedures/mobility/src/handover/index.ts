@@ -1,6 +1,5 @@
 import type { Definition } from '@xnplane/engine';
-import { handoverMessageSent } from '../context/sent-messages.ts';
-import { statusTransferred } from '../context/status.ts';
+import { handoverMessageSent, statusTransferred } from '../context/host-contract.ts';
 import { temporaryUeDetached } from '../context/temporary.ts';
 import { candidateSource } from './candidate-source.ts';
 import {

@@ -32,7 +32,8 @@ import type {
   HandoverRequestAcknowledge,
   PDUSessionResourcesAdmittedList,
 } from '@xnplane/xnap';
-import { type Status, sendStatus } from '../context/status.ts';
+import type { Status } from '../context/host-contract.ts';
+import { sendStatus } from '../context/status.ts';
 import type { HandoverKind } from './host-contract.ts';
 
 const MAX_DRBS = 32;

@@ -27,8 +27,9 @@ import {
 import { type LegToHandover, removeUe, requireUe, SEMANTIC_ERROR, type UeId, ues } from '@xnplane/ran';
 import type { Cause, ProcedureStageChoice } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer } from '../context/associations.ts';
+import type { Status } from '../context/host-contract.ts';
 import { reportSent } from '../context/sent-messages.ts';
-import { type Status, strayDrb } from '../context/status.ts';
+import { strayDrb } from '../context/status.ts';
 import { combined, type Destination, draftRequest, type Given, handoverRequest } from './context-transfer.ts';
 import { dapsAccepted, dapsRequested, withDaps } from './daps.ts';
 import {

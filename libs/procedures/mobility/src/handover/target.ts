@@ -40,10 +40,11 @@ import {
 } from '@xnplane/ran';
 import type { Cause, HandoverRequest, SNStatusTransfer } from '@xnplane/xnap';
 import { type Arrival, isKnownToPeer, markArrived } from '../context/associations.ts';
+import { statusTransferred } from '../context/host-contract.ts';
 import { awaitOwnPathSwitch, takePathSwitchReport } from '../context/own-path-switch.ts';
 import { reportSent } from '../context/sent-messages.ts';
 import { sessionsToKeep } from '../context/sessions.ts';
-import { statusTransferred, storeStatus } from '../context/status.ts';
+import { storeStatus } from '../context/status.ts';
 import { failPendingRequests, ltmAtTarget } from '../ltm/target.ts';
 import { containerToSend, NO_HANDOVER_COMMAND } from '../quirks/bare-container.ts';
 import { handoverAcknowledge, preparationFailure } from './acknowledge.ts';

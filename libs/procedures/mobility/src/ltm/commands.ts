@@ -12,7 +12,7 @@ import {
 import { octets, xnapValue } from '@xnplane/signalling';
 import type { LTMHandoverInformationRequest, LTMUpdatesToCandidateNodeInformation } from '@xnplane/xnap';
 import { z } from 'zod';
-import { HANDOVER_IDS, iesExcept } from '../context/host-fields.ts';
+import { HANDOVER_IDS, iesExcept } from '../context/host-contract.ts';
 import { withContext } from '../context/temporary.ts';
 import { preparationShape, prepareCandidate } from '../handover/commands.ts';
 import { requireNoProcedure, requireSetOf, requireSettled } from '../handover/under-way.ts';

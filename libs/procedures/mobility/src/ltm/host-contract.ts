@@ -6,7 +6,7 @@ import { nrCellSchema } from '@xnplane/ran';
 import { octets, xnapValue } from '@xnplane/signalling';
 import type { CellSwitchNotification, LTMConfigurationUpdate, SecurityResult } from '@xnplane/xnap';
 import { z } from 'zod';
-import { iesExcept, refusal } from '../context/host-fields.ts';
+import { iesExcept, refusal } from '../context/host-contract.ts';
 
 const configurationShape = {
   /** The RRC ltm-CandidateConfig. */

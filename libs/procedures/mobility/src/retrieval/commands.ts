@@ -17,7 +17,7 @@ import {
 import { octets, xnapValue } from '@xnplane/signalling';
 import type { NGRANCellPCI, UEContextID } from '@xnplane/xnap';
 import { z } from 'zod';
-import { iesExcept } from '../context/host-fields.ts';
+import { iesExcept } from '../context/host-contract.ts';
 import { finalDecisionSchema } from './host-contract.ts';
 import { beginRetrieval, newRetrieval, retrievals } from './new-node.ts';
 import type { OldEvents } from './old-node.ts';

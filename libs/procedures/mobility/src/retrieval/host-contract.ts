@@ -27,8 +27,7 @@ import type {
   XnUAddressIndication,
 } from '@xnplane/xnap';
 import { z } from 'zod';
-import { admissionShape, departureShape, iesExcept, refusal } from '../context/host-fields.ts';
-import { reportSchema } from '../context/sent-messages.ts';
+import { admissionShape, departureShape, iesExcept, refusal, reportSchema } from '../context/host-contract.ts';
 import { sourceContributionShape } from '../handover/host-contract.ts';
 import { OF_CONTEXT } from './carried-ies.ts';
 

@@ -55,6 +55,7 @@ import type {
 } from '@xnplane/xnap';
 import { storeAlgorithms, strayName, unfitAlgorithms } from '../context/admission-answer.ts';
 import { type Arrival, detach, isKnownToPeer, markArrived } from '../context/associations.ts';
+import { statusTransferred } from '../context/host-contract.ts';
 import { allowsManagementMdt } from '../context/mdt.ts';
 import {
   awaitOwnPathSwitch,
@@ -69,7 +70,7 @@ import {
   securityResults,
   sessionsToKeep,
 } from '../context/sessions.ts';
-import { statusTransferred, storeStatus } from '../context/status.ts';
+import { storeStatus } from '../context/status.ts';
 import { finalAdmission } from '../handover/acknowledge.ts';
 import { addressIndication, sessionsIndicated } from './addresses.ts';
 import { judgeResponse, sessionsIn } from './admission.ts';

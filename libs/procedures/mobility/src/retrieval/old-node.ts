@@ -50,8 +50,8 @@ import {
 import type { Inbound } from '@xnplane/signalling';
 import type { Cause, PartialUEContextTransfer } from '@xnplane/xnap';
 import { attach, detach, isKnownToPeer, otherAssociations } from '../context/associations.ts';
+import type { Status } from '../context/host-contract.ts';
 import { canMove } from '../context/sessions.ts';
-import type { Status } from '../context/status.ts';
 import {
   endParting,
   type Parting,

@@ -1,7 +1,23 @@
-/** The fields that a handover and a retrieval share in the host API. */
-import { algorithmsSchema, causeSchema, flowIdSchema, sessionIdSchema } from '@xnplane/ran';
+/** What a handover and a retrieval share in the host API. */
+
+import { indication } from '@xnplane/engine';
+import {
+  algorithmsSchema,
+  causeSchema,
+  drbIdSchema,
+  flowIdSchema,
+  type NodeName,
+  sessionIdSchema,
+  type UeId,
+} from '@xnplane/ran';
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
-import type { MessageName, Messages } from '@xnplane/xnap';
+import type {
+  HandoverRequest,
+  HandoverRequestAcknowledge,
+  MessageName,
+  Messages,
+  SNStatusTransfer,
+} from '@xnplane/xnap';
 import { z } from 'zod';
 
 export const HANDOVER_IDS = ['sourceNGRANnodeUEXnAPID', 'targetNGRANnodeUEXnAPID'] as const;
@@ -52,3 +68,43 @@ export const refusal = z.strictObject({ admit: z.literal(false), cause: causeSch
 export const downlinksSchema = z.array(
   z.strictObject({ session: sessionIdSchema, tunnel: xnapValue('UPTransportLayerInformation') }),
 );
+
+/** A host that gives `report: true` with its part of a message is told the whole message. */
+export const reportSchema = z.boolean().optional();
+
+/** A report has one of the three messages. */
+export interface Sent {
+  readonly request?: HandoverRequest;
+  readonly acknowledge?: HandoverRequestAcknowledge;
+  readonly status?: SNStatusTransfer;
+}
+
+export const handoverMessageSent = indication<{ readonly ue: UeId; readonly neighbour: NodeName } & Sent>(
+  'handoverMessageSent',
+);
+
+export const statusShape = {
+  /** The PDCP status of the DRBs that keep it. Without any, no SN STATUS TRANSFER is sent. */
+  drbs: xnapValue('DRBsSubjectToStatusTransferList').optional(),
+  ies: iesExcept('SNStatusTransfer', HANDOVER_IDS).optional(),
+  /** For single DRBs, those of the UE's secondary node too. */
+  drbIes: z
+    .array(
+      z.strictObject({
+        drb: drbIdSchema,
+        ies: z.strictObject({
+          oldQoSFlowMapULendmarkerexpected: xnapValue('QoSFlowsList').optional(),
+          pdcpsnGapTransferUL: xnapValue('PDCPSNGapTransferUL').optional(),
+        }),
+      }),
+    )
+    .optional(),
+  report: reportSchema,
+};
+export type Status = z.output<z.ZodObject<typeof statusShape>>;
+
+export const statusTransferred = indication<{
+  readonly ue: UeId;
+  readonly during: 'immediate' | 'daps' | 'conditional' | 'ltm' | 'retrieval';
+  readonly status: SNStatusTransfer;
+}>('statusTransferred');
