@@ -1,4 +1,5 @@
 /** The traffic that an F1-terminating IAB-donor has offloaded to another donor. Both keep it by these functions. */
+import { same } from '@xnplane/ran';
 import type {
   F1TerminatingTopologyBHInformation,
   IABAllocatedTNLAddressItem,
@@ -11,7 +12,7 @@ import type {
   TrafficReleasedItem,
   TrafficToBeReleaseInformation,
 } from '@xnplane/xnap';
-import { present, same } from '../state/lists.ts';
+import { present } from '../state/lists.ts';
 
 export interface Traffic {
   readonly index: number;

@@ -1,7 +1,7 @@
 /** The targets of a change of secondary, and what each gets from the old one (8.3.5.2). */
 
 import type { AnswerOf, Ref, Self, Step } from '@xnplane/engine';
-import { type NodeName, neighbours, ownNodeName, pick, requireUe } from '@xnplane/ran';
+import { type NodeName, neighbours, ownNodeName, pick, requireUe, same } from '@xnplane/ran';
 import type {
   GlobalNGRANNodeID,
   LTMPSCellInformationAddReq,
@@ -11,7 +11,7 @@ import type {
 import { radio } from '../association/causes.ts';
 import type { Conditional } from '../state/configuration.ts';
 import { cellsOf, psCellItems } from '../state/exchanges.ts';
-import { orNone, present, same, without } from '../state/lists.ts';
+import { orNone, present, without } from '../state/lists.ts';
 import { openLeg } from './addition.ts';
 import { lastingHostIes } from './context-ies.ts';
 import type { Addition, admitRequiredChange, Modification } from './host-contract.ts';

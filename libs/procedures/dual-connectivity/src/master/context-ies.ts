@@ -1,10 +1,10 @@
 /** What the master passes on from the UE context: all of it in an addition, and what has changed in a modification. */
 
-import { globalCellId, pick, type UeContext } from '@xnplane/ran';
+import { globalCellId, pick, same, type UeContext } from '@xnplane/ran';
 import type { Config } from '@xnplane/settings';
 import type { SNodeAdditionRequest, SNodeModificationRequest } from '@xnplane/xnap';
 import type { Stored } from '../state/configuration.ts';
-import { same, unlessEmpty } from '../state/lists.ts';
+import { unlessEmpty } from '../state/lists.ts';
 import { shareOf } from './shares.ts';
 import type { MasterSide } from './state.ts';
 

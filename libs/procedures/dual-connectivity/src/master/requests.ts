@@ -1,7 +1,7 @@
 /** The master's two requests. Each throws a `Rejection` if it cannot be made, and then holds no tunnel. */
 
 import { Rejection, type Self } from '@xnplane/engine';
-import { cellName, neighbours, requireUe, type UeContext } from '@xnplane/ran';
+import { cellName, neighbours, requireUe, same, type UeContext } from '@xnplane/ran';
 import type { Outbound } from '@xnplane/signalling';
 import type { CPAInformationRequest, SCPACSecurityConfigItem } from '@xnplane/xnap';
 import type { Endpoints } from '../association/endpoints.ts';
@@ -12,7 +12,7 @@ import { isBarred, newIndicator, requireNotBarred } from '../proposals/emergency
 import { listedTraces } from '../proposals/enhanced-trace-activation.ts';
 import { activation, drbIdsOf, partsAt, type SessionPart, srbTypes } from '../state/configuration.ts';
 import { psCellItems } from '../state/exchanges.ts';
-import { orNone, same, unlessEmpty, without } from '../state/lists.ts';
+import { orNone, unlessEmpty, without } from '../state/lists.ts';
 import { requireMdtPart } from '../transfers/trace.ts';
 import { contextUpdate, fromContext } from './context-ies.ts';
 import type { Modification } from './host-contract.ts';

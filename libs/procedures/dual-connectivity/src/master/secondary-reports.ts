@@ -5,13 +5,14 @@ import {
   historyOnLeaving,
   psCellsIn,
   type SecondaryReport,
+  same,
   type UeContext,
   type UeId,
   ues,
   updateUe,
 } from '@xnplane/ran';
 import type { SNodeChangeRequired, UEHistoryInformation } from '@xnplane/xnap';
-import { orNone, present, same, unlessEmpty } from '../state/lists.ts';
+import { orNone, present, unlessEmpty } from '../state/lists.ts';
 import type { MasterSide } from './state.ts';
 
 /** The UE's history has room for as many PSCells. */

@@ -1,7 +1,7 @@
 /** Turns the sessions that a host requests into the items of a message. */
 
 import { Rejection, type Step } from '@xnplane/engine';
-import { isGbr, pick, repeats, type Session, type UeContext } from '@xnplane/ran';
+import { isGbr, pick, repeats, type Session, same, type UeContext } from '@xnplane/ran';
 import type {
   DRBsToBeSetupListSetupMNterminatedItem,
   PDUSessionAggregateMaximumBitRate,
@@ -27,7 +27,7 @@ import {
   type Tunnel,
 } from '../state/configuration.ts';
 import { drbChanges, drbQos, flowsOn, layOut, mappingFault, ulConfigurationOf } from '../state/drb-mapping.ts';
-import { orNone, same, union, without } from '../state/lists.ts';
+import { orNone, union, without } from '../state/lists.ts';
 import { forwardingOffer } from '../state/offloading.ts';
 import { protectionOf } from '../state/protection.ts';
 import { itemFor } from '../state/sessions.ts';

@@ -1,14 +1,14 @@
 /** What a master's leg does on its way into a state, where several procedures lead there. */
 
 import type { Outcome, Self } from '@xnplane/engine';
-import { freeTunnels, type UeId, ues, updateUe } from '@xnplane/ran';
+import { freeTunnels, same, type UeId, ues, updateUe } from '@xnplane/ran';
 import type { Cause } from '@xnplane/xnap';
 import { radio } from '../association/causes.ts';
 import { teidsAt } from '../association/endpoints.ts';
 import { type Leg, withLeg } from '../association/leg.ts';
 import { beginIab } from '../iab/ties.ts';
 import { staysPrepared } from '../state/configuration.ts';
-import { same, without } from '../state/lists.ts';
+import { without } from '../state/lists.ts';
 import { stillInactive } from '../transfers/notifications.ts';
 import { type In, liveLegs, type Master, type MasterEvents, type MasterSide, statusOf } from './state.ts';
 

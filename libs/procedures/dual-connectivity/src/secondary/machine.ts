@@ -1,13 +1,12 @@
 /** The secondary node's end of a dual-connectivity association. Its procedures are in the files beside this one. */
 
 import { end, ignore, machine, receiver } from '@xnplane/engine';
-import { endUeData, WRONG_STATE } from '@xnplane/ran';
+import { endUeData, same, WRONG_STATE } from '@xnplane/ran';
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { SECONDARY_UES, secondaryIds, secondaryUes } from '../association/directory.ts';
 import { secondaryEnded } from '../association/host-contract.ts';
 import { about } from '../association/leg.ts';
 import { iabHandlers } from '../iab/ties.ts';
-import { same } from '../state/lists.ts';
 import { transferHandlers } from '../transfers/handlers.ts';
 import { admitting, beginAddition, reject } from './addition.ts';
 import { changeCancelled, changeConfirmed, changeRefused, requireChange } from './change.ts';

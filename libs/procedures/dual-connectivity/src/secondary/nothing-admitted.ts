@@ -1,10 +1,11 @@
 /** 8.3.3.3: a modification of which nothing is admitted is rejected. */
 
+import { same } from '@xnplane/ran';
 import type { Cause, PDUSessionsToBeModifiedSNModRequestItem, SNodeModificationRequest } from '@xnplane/xnap';
 import { radio, UNSPECIFIED } from '../association/causes.ts';
 import { type Configuration, partOf, qfisOf, type SessionPart, srbsOf } from '../state/configuration.ts';
 import { lowerLayersAfter } from '../state/exchanges.ts';
-import { hasOnly, same, without } from '../state/lists.ts';
+import { hasOnly, without } from '../state/lists.ts';
 import { sessionIdsOf } from '../state/sessions.ts';
 import type { Admission } from './host-contract.ts';
 import type { Plan, SessionPlan } from './session-plan.ts';

@@ -1,5 +1,6 @@
 /** From a plan to the items of an acknowledge. This is where tunnels are allocated. */
 
+import { same } from '@xnplane/ran';
 import type {
   Cause,
   DRBListWithCause,
@@ -28,7 +29,7 @@ import {
   type Tunnel,
 } from '../state/configuration.ts';
 import { drbChanges, drbQos, fillerDrb, flowsOn, ulConfigurationOf } from '../state/drb-mapping.ts';
-import { orNone, same, union, without } from '../state/lists.ts';
+import { orNone, union, without } from '../state/lists.ts';
 import { forwardingOffer } from '../state/offloading.ts';
 import { listedDrbs } from '../state/sessions.ts';
 import type { SecondaryPlan } from './flow-plan.ts';

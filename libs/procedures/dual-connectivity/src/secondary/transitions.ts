@@ -1,11 +1,11 @@
 /** What a secondary node's leg does on its way into a state, where several procedures lead there. */
 
 import type { Self } from '@xnplane/engine';
-import { withVisit } from '@xnplane/ran';
+import { same, withVisit } from '@xnplane/ran';
 import { type MasterLeg, secondaryUes } from '../association/directory.ts';
 import { returnTunnels, teidsAt } from '../association/endpoints.ts';
 import { beginIab } from '../iab/ties.ts';
-import { same, without } from '../state/lists.ts';
+import { without } from '../state/lists.ts';
 import { stillInactive } from '../transfers/notifications.ts';
 import { type Secondary, type SecondarySide, statusOf } from './state.ts';
 

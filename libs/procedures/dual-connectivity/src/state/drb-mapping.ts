@@ -1,9 +1,9 @@
 /** Which flows go on which DRB, for the node that terminates them. */
 
-import { isGbr, repeats } from '@xnplane/ran';
+import { isGbr, repeats, same } from '@xnplane/ran';
 import type { QoSFlowLevelQoSParameters } from '@xnplane/xnap';
 import { type DrbLayout, type Flow, qfisOf } from './configuration.ts';
-import { same, without } from './lists.ts';
+import { without } from './lists.ts';
 
 export type Sketch = Omit<DrbLayout, 'drb'> & { readonly drb?: number | undefined };
 

@@ -26,10 +26,3 @@ export function without<Item>(list: readonly Item[], gone: readonly Item[] = [])
 export function union<Item>(list: readonly Item[], more: readonly Item[] = []): Item[] {
   return [...new Set([...list, ...more])];
 }
-
-/** Equality of plain data, where an absent member equals one that is `undefined`. */
-export function same(a: unknown, b: unknown): boolean {
-  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null || a === b) return a === b;
-  const [left, right] = [a, b] as [Record<string, unknown>, Record<string, unknown>];
-  return union(Object.keys(a), Object.keys(b)).every((key) => same(left[key], right[key]));
-}

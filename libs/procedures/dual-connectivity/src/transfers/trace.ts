@@ -7,10 +7,9 @@
  */
 
 import { type Ref, Rejection, type Self } from '@xnplane/engine';
-import { type NodeName, type UeContext, type UeId, ues, updateUe } from '@xnplane/ran';
+import { type NodeName, same, type UeContext, type UeId, ues, updateUe } from '@xnplane/ran';
 import type { TraceActivation } from '@xnplane/xnap';
 import { about, type Leg } from '../association/leg.ts';
-import { same } from '../state/lists.ts';
 import { cellTrafficTraced, secondaryTraceStarted, secondaryTraceStopped } from './host-contract.ts';
 import { transfer } from './transfer.ts';
 
