@@ -178,6 +178,13 @@ describe('8.4.1 a peer that we dial, where a profile is given by name only', () 
     await peer.expectSilence();
   });
 
+  it('gets that request too where the profile was set at run time', async () => {
+    const lab = new Lab();
+    const node = await lab.node(1);
+    await node.run(setNeighbour, { name, profile: 'oai' });
+    expect((await lab.peer(node, 9, 'node').expect('XnSetupRequest')).listOfServedCellsNR).toBeUndefined();
+  });
+
   it('gets the whole request afterwards, if it turns out to be another node', async () => {
     const { lab, peer } = await dialled(10, 1);
     expect((await peer.expect('XnSetupRequest')).listOfServedCellsNR).toBeUndefined();

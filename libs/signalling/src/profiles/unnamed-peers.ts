@@ -7,7 +7,7 @@ import type { Profile } from '@xnplane/settings';
 import { type XnSetupRequest, xnap } from '@xnplane/xnap';
 import type { Fields } from '../errors/shapes.ts';
 import { operationalLinks } from '../links.ts';
-import { neighbourEntries } from '../neighbour-settings.ts';
+import { neighbourEntries, neighbourEntryNames } from '../neighbour-settings.ts';
 import { inFormOf } from './adaptation.ts';
 import { profileOf } from './link-profiles.ts';
 
@@ -17,6 +17,13 @@ const dropsSetup = ({ profile }: Entry): boolean => Boolean(profile?.mandatoryIe
 
 /** `mandatoryIesOnly` by itself also suits a neighbour that takes a whole request, and learns our cells from it. */
 const isSureToDrop = ({ profile }: Entry): boolean => Boolean(profile?.release18Only || profile?.neverRedials);
+
+const MAX_READ_AT_FIRST = 64;
+
+/** Each association has a first request. So where the store has many neighbours, that one goes by the file as it was at the start. */
+function entriesAtHand(step: Step): readonly Entry[] {
+  return neighbourEntryNames(step).length > MAX_READ_AT_FIRST ? step.config.xn.neighbours : neighbourEntries(step);
+}
 
 /**
  * The request in its cautious form, if it should have one. A first request has it only where each peer without a
@@ -29,9 +36,8 @@ export function cautiousSetupRequest(
   attempt: 'first' | 'repeat',
 ): XnSetupRequest | undefined {
   if (step.get(operationalLinks, link) || profileOf(step, link)) return undefined;
-  const { peers, neighbours } = step.config.xn;
-  // Each association has a first request, so that one does not read every neighbour from the store.
-  const entries: readonly Entry[] = attempt === 'first' ? neighbours.filter(isSureToDrop) : neighbourEntries(step);
+  const { peers } = step.config.xn;
+  const entries = attempt === 'first' ? entriesAtHand(step).filter(isSureToDrop) : neighbourEntries(step);
   const strict = entries.filter(dropsSetup);
   const unaccounted = strict.length - peers.filter(dropsSetup).length;
   if (unaccounted <= 0) return undefined;
