@@ -73,14 +73,12 @@ async function attach(hostClient: HostClient, cursor: string, count: number): Pr
 }
 
 describe('the host API', () => {
-  it('serves the example host at both ends of a handover', async () => {
+  it.each(['../docs/examples/host.mjs', './host-v1.mjs'])('serves %s at both ends of a handover', async (path) => {
     const { a, b } = await pair({ host: 'grpc', timersMs: { host: 20_000, relocPrep: 30_000 } });
     const example = (...args: string[]) => {
-      const child = spawn(
-        process.execPath,
-        [fileURLToPath(new URL('../docs/examples/host.mjs', import.meta.url)), ...args],
-        { stdio: ['ignore', 'pipe', 'inherit'] },
-      );
+      const child = spawn(process.execPath, [fileURLToPath(new URL(path, import.meta.url)), ...args], {
+        stdio: ['ignore', 'pipe', 'inherit'],
+      });
       onTestFinished(() => void child.kill());
       return child;
     };

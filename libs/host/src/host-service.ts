@@ -1,21 +1,27 @@
-import { type handleUnaryCall, type ServerWritableStream, status } from '@grpc/grpc-js';
+import { status } from '@grpc/grpc-js';
 import { host } from '@xnplane/contracts';
 import { secondaryUes } from '@xnplane/dual-connectivity';
-import type { Traceparent, Verdict } from '@xnplane/engine';
-import { GrpcServer, offer, RpcError, statusOf, unary } from '@xnplane/grpc';
+import type { Verdict } from '@xnplane/engine';
+import { GrpcServer, offer, RpcError, unary } from '@xnplane/grpc';
 import { handOver } from '@xnplane/mobility';
 import { neighbourCells, neighbours, ownNodeName, registerUe, releaseUe, ues } from '@xnplane/ran';
 import type { Address, GrpcSettings } from '@xnplane/settings';
-import { parseTraceparent } from '@xnplane/telemetry';
 import { attach } from './attachment.ts';
 import type { Backend } from './backend.ts';
 import { Commands } from './commands.ts';
 import { fromJson, outcomeMessage } from './json.ts';
 import { cellMessage, neighbourMessage, page, secondaryUeMessage, ueMessage } from './listings.ts';
 import { registration } from './registration.ts';
+import { Streams } from './streams.ts';
+import { traced } from './traced.ts';
+import { addHealth, HEALTH } from './v2/health.ts';
+import { addHostService } from './v2/host-service.ts';
+import { addReflection } from './v2/reflection.ts';
 
 /** How long the commands under way may take to end at shutdown. */
 const GRACE_MS = 3000;
+
+const SERVICES = ['xnplane.host.v1.HostService', 'xnplane.host.v2.HostService', HEALTH];
 
 const VERDICTS: Readonly<Record<Verdict, host.Verdict>> = {
   accepted: host.Verdict.VERDICT_ACCEPTED,
@@ -23,16 +29,19 @@ const VERDICTS: Readonly<Record<Verdict, host.Verdict>> = {
   'already-answered': host.Verdict.VERDICT_ALREADY_ANSWERED,
 };
 
-/** The gRPC API of a gNB-CU (proto/xnplane/host/v1/host.proto). */
+/** The gRPC API of a gNB-CU (proto/xnplane/host), in both its versions. */
 export class HostApi {
   readonly grpc: GrpcServer;
   readonly commands: Commands;
-  private readonly streams = new Set<AbortController>();
+  private readonly streams = new Streams();
 
   constructor(backend: Backend, settings: GrpcSettings) {
     this.grpc = new GrpcServer(settings);
     this.commands = new Commands(backend);
     this.grpc.server.addService(host.HostServiceService, this.handlers(backend));
+    addHostService(this.grpc.server, backend, this.commands, this.streams);
+    addHealth(this.grpc.server, SERVICES, this.streams);
+    addReflection(this.grpc.server, SERVICES);
   }
 
   listen(defaultPort: number): Promise<Address> {
@@ -42,26 +51,14 @@ export class HostApi {
   /** Ends the streams first, so that hosts attach to another replica while this one finishes its commands. */
   async close(): Promise<void> {
     const closed = this.grpc.close(GRACE_MS);
-    for (const stream of this.streams) stream.abort(new RpcError(status.UNAVAILABLE, 'the server is stopping'));
+    this.streams.endAll();
     await closed;
-  }
-
-  private async stream<Request, Response>(
-    call: ServerWritableStream<Request, Response>,
-    serve: (signal: AbortSignal) => Promise<void>,
-  ): Promise<void> {
-    const stream = new AbortController();
-    this.streams.add(stream);
-    call.once('cancelled', () => stream.abort());
-    const error = await serve(stream.signal).catch((thrown: unknown) => thrown);
-    this.streams.delete(stream);
-    if (!call.cancelled) call.emit('error', statusOf(stream.signal.reason ?? error));
   }
 
   private handlers(backend: Backend): host.HostServiceServer {
     const { commands } = this;
     return {
-      attach: (call) => this.stream(call, (signal) => attach(backend, call, signal)),
+      attach: (call) => this.streams.serve(call, (signal) => attach(backend, call, signal)),
       decide: traced(async ({ questionId, json, wantVerdict }, gone, span) => {
         if (wantVerdict) return { verdict: VERDICTS[await commands.judge(questionId, fromJson(json), gone, span)] };
         await commands.decide(questionId, fromJson(json), span);
@@ -116,7 +113,7 @@ export class HostApi {
           .sort(),
       })),
       watchMessages: (call) =>
-        this.stream(
+        this.streams.serve(
           call,
           (signal) =>
             new Promise((_, reject) => {
@@ -129,16 +126,6 @@ export class HostApi {
         ),
     };
   }
-}
-
-/** As `unary`, with the caller's span. */
-function traced<Request, Response>(
-  handle: (request: Request, gone: AbortSignal, span: Traceparent | undefined) => Promise<Response>,
-): handleUnaryCall<Request, Response> {
-  return (call, callback) => {
-    const span = parseTraceparent(call.metadata.get('traceparent')[0]);
-    unary<Request, Response>((request, gone) => handle(request, gone, span))(call, callback);
-  };
 }
 
 /** These responses have no outcome, so anything short of success must be an error. */

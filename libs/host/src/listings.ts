@@ -34,8 +34,8 @@ function countThatFits(values: readonly unknown[]): number {
 }
 
 interface PageRequest {
-  readonly pageSize: number;
-  readonly pageToken: string;
+  readonly pageSize?: number;
+  readonly pageToken?: string;
 }
 
 export async function page<Value>(
@@ -57,10 +57,14 @@ export function neighbourMessage({ name, cellCount, links, details }: Neighbour)
   return { name, cells: cellCount, links: links.length, json: toJson(details) };
 }
 
-export function cellMessage(cell: NeighbourCell): host.Cell {
+export function cellSummary(cell: NeighbourCell): Pick<host.Cell, 'name' | 'pci' | 'arfcn' | 'tac'> {
   const { pci, arfcn } = radioIdentityOf(cell);
   const { tac } = cell.nr ? cell.nr.servedCellInfoNR : cell.eutra.servedCellInfoEUTRA;
-  return { name: nameOfServedCell(cell), node: cell.neighbour, pci, arfcn, tac, json: toJson(cell) };
+  return { name: nameOfServedCell(cell), pci, arfcn, tac };
+}
+
+export function cellMessage(cell: NeighbourCell): host.Cell {
+  return { ...cellSummary(cell), node: cell.neighbour, json: toJson(cell) };
 }
 
 export function ueMessage({ id, state, cell, sessions, mobility, secondaries = [] }: UeContext): host.Ue {

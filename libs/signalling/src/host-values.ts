@@ -21,26 +21,28 @@ export const octets: z.ZodType<Uint8Array, Uint8Array | string> = converted((giv
   given instanceof Uint8Array ? given : fromHex(given),
 );
 
-/** A value of an XnAP type, checked by encoding it. */
+/** A value of an XnAP type, checked by encoding it. Its metadata gives version 2 of the host API the type. */
 export function xnapValue<Name extends keyof Types>(name: Name): z.ZodType<Types[Name], Types[Name]> {
   return converted((given) => {
     const value = xnap.fromPlainJson(name, given);
     xnap.encodeType(name, value);
     return value;
-  });
+  }).meta({ xnapType: name });
 }
 
 /** Any of a message's IEs: the host's way to add what a command has no word for. */
 export function xnapIes<Name extends MessageName>(
   name: Name,
 ): z.ZodType<Partial<Messages[Name]>, Partial<Messages[Name]>> {
-  return converted((given) => someIes(xnap.untyped, name, given) as Partial<Messages[Name]>);
+  return converted((given) => someIes(xnap.untyped, name, given) as Partial<Messages[Name]>).meta({ xnapType: name });
 }
 
 export function ngapIes<Name extends keyof NgapMessages>(
   name: Name,
 ): z.ZodType<Partial<NgapMessages[Name]>, Partial<NgapMessages[Name]>> {
-  return converted((given) => someIes(ngap.untyped, name, given) as Partial<NgapMessages[Name]>);
+  return converted((given) => someIes(ngap.untyped, name, given) as Partial<NgapMessages[Name]>).meta({
+    ngapType: name,
+  });
 }
 
 /** Any members of a transfer or a container of NGAP, each checked by encoding it. All must have named types. */

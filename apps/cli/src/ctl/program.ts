@@ -57,6 +57,14 @@ export function addCtl(program: Command): void {
     'secondary-ues',
   );
   listing('commands', 'the commands that "run" takes, and the keys of their input');
+  add(
+    'describe <name>',
+    'the fields of a command, question, indication or type in version 2 of the host API, and an example',
+    'describe admitHandover',
+    'describe xnap.GUAMI',
+  )
+    .option('--json', 'only the example, as one line of JSON')
+    .action(async (name, options) => (await import('./describe.ts')).describe(name, options));
 
   starting(
     'run <command> [input...]',

@@ -209,7 +209,7 @@ class ProtobufEmitter {
   }
 
   /** What ASN.1 says of a field and protobuf cannot. */
-  private note(ref: TypeRef, presence = 'optional'): { comment?: string } {
+  private note(ref: TypeRef, presence = 'optional'): Pick<FieldLayout, 'comment' | 'mandatory' | 'least'> {
     const type = resolve(this.schema, ref);
     const notes = presence === 'optional' ? [] : [`${pascalCase(presence)}.`];
     const span = ({ min, max }: { min: number; max: number }): string => (min === max ? `${min}` : `${min} to ${max}`);
@@ -218,6 +218,18 @@ class ProtobufEmitter {
       notes.push(
         `${span(type.size)} ${{ list: 'items', text: 'characters', bits: 'bits', octets: 'octets' }[type.kind]}.`,
       );
-    return notes.length > 0 ? { comment: notes.join(' ') } : {};
+    const isString = type.kind === 'octets' || type.kind === 'bits';
+    const size = isString && stringForm(type) !== 'number' ? type.size?.min : undefined;
+    const least =
+      type.kind === 'integer'
+        ? type.min
+        : size && isString && type.kind === 'bits' && stringForm(type) === 'bytes'
+          ? size / 8
+          : size;
+    return {
+      ...(notes.length > 0 && { comment: notes.join(' ') }),
+      ...(presence === 'mandatory' && { mandatory: true }),
+      ...(least !== undefined && { least }),
+    };
   }
 }

@@ -1,4 +1,5 @@
 export { Converter } from './converter.ts';
+export { exampleOf } from './example.ts';
 export * from './layout.ts';
 export { enumValueName, fieldName, pascalCase } from './names.ts';
-export { fieldTypeText, protoText } from './proto-text.ts';
+export { commentLines, fieldTypeText, protoText } from './proto-text.ts';

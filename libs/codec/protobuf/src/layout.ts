@@ -28,7 +28,7 @@ export type ValueKind = 'string' | 'number' | 'boolean' | 'list' | 'object';
 export interface FieldLayout {
   readonly name: string;
   readonly number: number;
-  /** The property that holds it in the value. */
+  /** The property that holds it in the value. Of fields that share a key and have no tag, the first that fits is written. */
   readonly key: string;
   /** A scalar, or a full name. */
   readonly type: string;
@@ -36,8 +36,13 @@ export interface FieldLayout {
   /** The value must have it. A list or map that is empty on the wire then reads as empty, and otherwise as absent. */
   readonly required?: true;
   readonly oneof?: string;
+  /** For examples: whether ASN.1 asks for it, and its least value or size. */
+  readonly mandatory?: true;
+  readonly least?: number;
   /** In a union: the kind of value that this field takes, or what an object that it takes has under `key`. */
   readonly when?: ValueKind | { readonly equals: string | boolean };
+  /** Among fields that share a key: what another property is where the value is this field's. */
+  readonly tag?: { readonly key: string; readonly equals?: string };
   readonly comment?: string;
 }
 

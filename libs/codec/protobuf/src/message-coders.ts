@@ -1,7 +1,7 @@
 import { CodecError, expected, within } from '@xnplane/aper';
 import type { FieldLayout, MessageLayout } from './layout.ts';
 import { SCALAR_CODERS } from './scalar-coders.ts';
-import { type Coder, DELIMITED, type WireReader, type WireWriter } from './wire.ts';
+import { type Coder, DELIMITED, type WireReader, WireWriter } from './wire.ts';
 
 type Properties = Record<string, unknown>;
 
@@ -40,11 +40,13 @@ function asObject(value: unknown): Properties {
 class Field {
   readonly name: string;
   readonly key: string;
+  readonly tagged: FieldLayout['tag'];
   private readonly many: FieldLayout['many'];
   private readonly coder: Coder;
   private readonly tag: number;
 
-  constructor({ name, key, number, many }: FieldLayout, coder: Coder) {
+  constructor({ name, key, number, many, tag }: FieldLayout, coder: Coder) {
+    this.tagged = tag;
     this.name = name;
     this.key = key;
     this.many = many;
@@ -108,19 +110,35 @@ function mapEntry(coder: Coder): Body {
   return objectBody('entry', fields, (type) => (type === 'key' ? SCALAR_CODERS.string : coder));
 }
 
+function fieldFor(fields: readonly Field[], object: Properties): Field | undefined {
+  return fields.find((field) => {
+    if (field.tagged) return object[field.tagged.key] === field.tagged.equals;
+    try {
+      field.write(new WireWriter(), object[field.key]);
+      return true;
+    } catch (error) {
+      if (error instanceof CodecError) return false;
+      throw error;
+    }
+  });
+}
+
 type CoderOf = (type: string) => Coder;
 
 function objectBody(name: string, layouts: readonly FieldLayout[], coderOf: CoderOf): Body {
   const byNumber = new Map(layouts.map((layout) => [layout.number, new Field(layout, coderOf(layout.type))]));
-  const byKey = new Map([...byNumber.values()].map((field) => [field.key, field]));
+  const byKey = new Map<string, Field[]>();
+  for (const field of byNumber.values()) byKey.set(field.key, [...(byKey.get(field.key) ?? []), field]);
+  const tagKey = layouts.find(({ tag }) => tag)?.tag?.key;
   const neverAbsent = layouts.filter(({ many, required }) => many && required);
   return {
     write(writer, value) {
       const object = asObject(value);
       for (const key in object) {
         const member = object[key];
-        if (member === undefined) continue;
-        const field = byKey.get(key);
+        if (member === undefined || key === tagKey) continue;
+        const fields = byKey.get(key);
+        const field = fields && fields.length > 1 ? fieldFor(fields, object) : fields?.[0];
         const start = writer.position;
         try {
           if (field === undefined) throw new CodecError(`is no field of ${name}`);
@@ -141,6 +159,7 @@ function objectBody(name: string, layouts: readonly FieldLayout[], coderOf: Code
         if (field === undefined) throw new CodecError(`${name} has no field ${Math.floor(tag / 8)} in this release`);
         try {
           object[field.key] = field.read(reader, tag & 7, object[field.key]);
+          if (field.tagged?.equals !== undefined) object[field.tagged.key] = field.tagged.equals;
         } catch (error) {
           throw within(error, field.name);
         }

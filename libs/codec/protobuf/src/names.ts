@@ -3,6 +3,9 @@
 /** Words whose own capitals would split them, or that run into the next. */
 const SPELLINGS: readonly (readonly [RegExp, string])[] = [
   [/XnAP/g, '-xnap-'],
+  [/PDCP(?=SN\d)/g, '-pdcp-'],
+  [/^(nr|eutra)(?=encryption|integrity)/g, '$1-'],
+  [/^qMC/g, 'qmc'],
   [/[Qq]o([SE])/g, '-qo$1-'],
   [/(?<=[Gg]|nr)[Pp]roSe/g, '-prose-'],
   [/(C?IoT|AoI|[Aa]2X|TIme|MTC(?=N)|IDs(?=[a-z])|TAIs(?=in))/g, '-$1-'],

@@ -25,7 +25,7 @@ function formNote(type: string): string {
   return cell ? `A cell (${shortName(type)}), such as ${cell.nr ? 'nr:001-01:32769' : 'eutra:001-01:257'}.` : '';
 }
 
-function commentLines(...sentences: (string | undefined)[]): string[] {
+export function commentLines(...sentences: (string | undefined)[]): string[] {
   const text = sentences.filter(Boolean).join(' ').replace(/\s+/g, ' ');
   return (text.match(/\S.{0,110}(?= |$)|\S+/g) ?? []).map((line) => `// ${line}`);
 }

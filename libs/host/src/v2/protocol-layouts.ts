@@ -4,7 +4,7 @@ import { ngap } from '@xnplane/ngap';
 import type { Layout } from '@xnplane/protobuf';
 import { xnap } from '@xnplane/xnap';
 
-/** Those of proposals.ts in the XnAP library. */
+/** The IEs that profiles/proposals.ts of the signalling library turns into properties. */
 const PROPOSED: readonly ProposedIe[] = [
   {
     holders: ['HandoverRequest'],
@@ -31,6 +31,15 @@ const PROPOSED: readonly ProposedIe[] = [
   },
 ];
 
+const PROPOSED_IN_NGAP: readonly ProposedIe[] = [
+  {
+    holders: ['QosFlowSetupRequestItem'],
+    key: 'sourceTransportLayerAddress',
+    number: 950,
+    type: 'TransportLayerAddress',
+  },
+];
+
 export interface ProtocolLayouts {
   readonly xnap: EmittedProtobuf;
   readonly ngap: EmittedProtobuf;
@@ -39,6 +48,6 @@ export interface ProtocolLayouts {
 }
 
 export function protocolLayouts(): ProtocolLayouts {
-  const emitted = { xnap: emitProtobuf(xnap.schema, PROPOSED), ngap: emitProtobuf(ngap.schema) };
+  const emitted = { xnap: emitProtobuf(xnap.schema, PROPOSED), ngap: emitProtobuf(ngap.schema, PROPOSED_IN_NGAP) };
   return { ...emitted, layout: { ...ASN1_LAYOUT, ...emitted.xnap.layout, ...emitted.ngap.layout } };
 }

@@ -15,7 +15,8 @@ const ID_ERRORS = [DIALECTS.ngap.unknownLocalId.radioNetwork, DIALECTS.ngap.inco
 export function takeNgapErrorIndication(step: Step, link: TnlAssociationId, ies: ErrorIndication): Ref[] {
   const { ranUENGAPID, amfUENGAPID, cause } = ies;
   const reported = mayReport(step, link);
-  if (reported) step.tell(errorIndicated, { neighbour: step.get(operationalLinks, link)?.neighbour, ies });
+  if (reported)
+    step.tell(errorIndicated, { neighbour: step.get(operationalLinks, link)?.neighbour, protocol: 'ngap', ies });
   const ref = associationWith(step, link, ranUENGAPID);
   if (!ID_ERRORS.includes(cause?.radioNetwork)) return ref ? [ref] : [];
   if (ref) step.abort(ref, 'id-error');

@@ -12,6 +12,8 @@ export interface DetectedError {
   readonly neighbour: string | undefined;
   /** Absent where the PDU does not decode, or its procedure is unknown. An NGAP message is `ngap:Name`. */
   readonly message: AnyMessageName | undefined;
+  /** Absent for XnAP. */
+  readonly protocol?: 'ngap';
   readonly cause: AnyCause;
   readonly criticalityDiagnostics?: CriticalityDiagnostics | undefined;
   /** Where the neighbour reads of it: in the procedure's own answer, in an ERROR INDICATION, or nowhere. */
@@ -24,6 +26,8 @@ export const errorDetected = indication<DetectedError>('errorDetected');
 /** A neighbour sent an ERROR INDICATION. */
 export const errorIndicated = indication<{
   readonly neighbour: string | undefined;
+  /** Absent for XnAP. */
+  readonly protocol?: 'ngap';
   readonly ies: ErrorIndication | NgapErrorIndication;
 }>('errorIndicated');
 
@@ -52,6 +56,6 @@ export function report(
       { ...identifiers, ...instance, cause, criticalityDiagnostics } as ErrorIndication,
       streamKey,
     );
-  step.tell(errorDetected, { neighbour: operational?.neighbour, ...error });
+  step.tell(errorDetected, { neighbour: operational?.neighbour, ...(protocol === 'ngap' && { protocol }), ...error });
   return true;
 }

@@ -26,7 +26,7 @@ const ITEM_TYPES = [
 type ItemType = (typeof ITEM_TYPES)[number];
 
 /** The ids and the lists of items are the node's. A host that must replace them does so in the `ies` of the message. */
-const STRUCTURE =
+export const STRUCTURE =
   /^(pduSessionId|drbID|qfi|qosFlowIdentifier|[sm]nTerminated|drbsToBe.*|qosFlows(ToBe|Mapped).*List|qosFlowsMappedtoDRBSetup(MN|ResponseSN)terminated)$/;
 
 export type ItemIeValues = { [Name in ItemType]: Partial<Types[Name]> }[ItemType];

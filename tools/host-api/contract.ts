@@ -1,0 +1,47 @@
+/** Version 2 of the host API: its layout, which the node converts by, and its proto. */
+import type { Contract } from '@xnplane/host/contract';
+import { protocolLayouts } from '@xnplane/host/protocol-layouts';
+import { commentLines, type Layout, pascalCase, protoText } from '@xnplane/protobuf';
+import { LayoutBuilder, PACKAGE } from './layout-builder.ts';
+import { describeHostApi } from './messages.ts';
+import { streamMessages } from './stream-messages.ts';
+
+/** `committed` gives the numbers that must stay. */
+export function deriveContract(committed: Layout): Contract {
+  const described = describeHostApi(protocolLayouts());
+  const builder = new LayoutBuilder(committed);
+  for (const { name, messages } of described)
+    for (const [ending, shape] of Object.entries(messages)) builder.add(shape, pascalCase(name) + ending);
+  for (const [name, shape] of Object.entries(streamMessages(described))) builder.add(shape, name);
+  return {
+    definitions: described.map(({ kind, name, comment }) => ({ kind, name, ...(comment && { comment }) })),
+    layout: builder.layout,
+  };
+}
+
+/** A definition or a type a line, so that a change reads as a diff. */
+export function contractJson({ definitions, layout }: Contract): string {
+  const types = Object.entries(layout).map(([name, type]) => `${JSON.stringify(name)}:${JSON.stringify(type)}`);
+  return `{"definitions":[\n${definitions.map((one) => JSON.stringify(one)).join(',\n')}\n],\n"layout":{\n${types.join(',\n')}\n}}\n`;
+}
+
+export function contractProto({ definitions, layout }: Contract): [path: string, text: string] {
+  const rpcs = definitions
+    .filter(({ kind }) => kind === 'command' || kind === 'listing')
+    .flatMap(({ name, comment }) => {
+      const rpc = pascalCase(name);
+      return [...commentLines(comment), `rpc ${rpc}(${rpc}Request) returns (${rpc}Response);`];
+    });
+  const service = `// The API of a gNB-CU, which docs/host-api.md describes. Nodes are named like gnb:001-01:2:22, and cells like
+// nr:001-01:32769. A command that cannot start fails with a status. One that starts has an outcome, even if the
+// neighbour refuses. A call with the metadata \`traceparent\` goes on in the host's trace.
+service HostService {
+  // Carries questions, answers, indications and commands, in batches. It begins with the host's first request.
+  rpc Attach(stream AttachRequest) returns (stream AttachResponse);
+  // Answers a question outside the stream.
+  rpc Decide(DecideRequest) returns (DecideResponse);
+
+${rpcs.map((line) => `  ${line}`).join('\n')}
+}`;
+  return protoText({ ...protocolLayouts().layout, ...layout }, PACKAGE, service);
+}
