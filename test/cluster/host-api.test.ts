@@ -4,6 +4,8 @@ import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe } from 'vitest';
 import { freePort, owned, terminate, until } from '../../tools/cluster/processes.ts';
 import { scratchFolder } from '../cli.ts';
+import { PATIENT_TIMERS } from '../example-hosts/single-process.ts';
+import { runsExampleHosts } from '../example-hosts/suite.ts';
 import { HOST_MS, servesOutsideHosts } from '../host-api-suite.ts';
 import { Rig } from './rig.ts';
 
@@ -35,7 +37,9 @@ async function startSecondApi(): Promise<void> {
 
 beforeAll(async () => {
   const edit = (text: string): string =>
-    text.replace('host: simulated', 'host: grpc').replace('timersMs:', `timersMs:\n  host: ${HOST_MS}`);
+    text
+      .replace('host: simulated', 'host: grpc')
+      .replace(/^timersMs:(\n .*)*/m, `timersMs: ${JSON.stringify({ ...PATIENT_TIMERS, host: HOST_MS })}`);
   await rig.start(folder, { replicas: 1, edit });
   await startSecondApi();
 });
@@ -56,3 +60,6 @@ describe('the cluster', () =>
       return rig.neighbour;
     },
   }));
+
+describe('an example host on the cluster', () =>
+  runsExampleHosts(() => ({ config: rig.config, api: `127.0.0.1:${rig.apiPort}` }), ['starts', 'serves']));
