@@ -1,7 +1,7 @@
 /** Bundles the apps into `dist/`. */
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
-import { PROTOCOLS, writeDeclarations } from './declarations.ts';
+import { ENTRY_POINTS, writeDeclarations } from './declarations.ts';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const services = readdirSync('apps').filter((app) => app !== 'cli' && existsSync(`apps/${app}/src/main.ts`));
@@ -20,7 +20,7 @@ await Promise.all([
     ...common,
     entryPoints: {
       xnplane: 'apps/cli/src/main.ts',
-      ...Object.fromEntries(PROTOCOLS.map((protocol) => [protocol, `libs/exports/src/${protocol}.ts`])),
+      ...Object.fromEntries(ENTRY_POINTS.map((name) => [name, `libs/exports/src/${name}.ts`])),
     },
     outdir: 'dist',
     splitting: true,

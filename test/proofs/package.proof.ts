@@ -2,11 +2,13 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFi
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { freeUdpPort } from '@xnplane/sctp';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { scratchFolder } from '../cli.ts';
 import { ROOT, run } from './run.ts';
 
 const scratch = scratchFolder();
+const TSC = join(ROOT, 'node_modules/.bin/tsc');
 const EXPORTS = ['CodecError', 'bitString', 'bitStringValue', 'decode', 'encode', 'fromJer', 'hasBit', 'toJer'];
 
 const SOURCES: Record<string, () => Promise<string>> = {
@@ -31,7 +33,7 @@ describe.each(Object.entries(SOURCES))('installed from %s in an empty folder', (
 
   it('xnplane/xnap and xnplane/ngap give a typed codec, and no more', async () => {
     copyFileSync(join(ROOT, 'test/proofs/package-user.mts'), join(folder, 'user.mts'));
-    await run(folder, join(ROOT, 'node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'user.mts');
+    await run(folder, TSC, '--strict', '--module', 'nodenext', 'user.mts');
     expect(JSON.parse(await run(folder, process.execPath, 'user.mjs'))).toEqual({
       id: 7,
       bits: 5,
@@ -39,6 +41,27 @@ describe.each(Object.entries(SOURCES))('installed from %s in an empty folder', (
       path: 'HandoverCancel.cause.radioNetwork',
       exports: [EXPORTS, EXPORTS],
     });
+  });
+
+  it.runIf(name === 'tarball')(
+    'xnplane/host and xnplane/node give a typed host and a node that stops cleanly, and no more',
+    async () => {
+      const program = readFileSync(join(ROOT, 'test/proofs/package-host.mts'), 'utf8');
+      writeFileSync(join(folder, 'embedded.mts'), program.replace('UDP_PORT', `${await freeUdpPort()}`));
+      await run(folder, TSC, '--strict', '--module', 'nodenext', 'embedded.mts');
+      expect(JSON.parse(await run(folder, process.execPath, 'embedded.mjs'))).toEqual({
+        name: 'gnb:001-01:1:22',
+        result: 'changed',
+        code: 'NOT_FOUND',
+        exports: [['HostError', 'attachHost'], ['startNode']],
+      });
+    },
+  );
+
+  it.runIf(name === 'tarball')('the example host compiles', async () => {
+    copyFileSync(join(ROOT, 'docs/examples/host.mts'), join(folder, 'host.mts'));
+    const types = ['--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types'), '--skipLibCheck'];
+    expect(await run(folder, TSC, '--strict', '--module', 'nodenext', '--noEmit', ...types, 'host.mts')).toBe('');
   });
 
   it("holds the host API's contract, and not the services", () => {

@@ -3,3 +3,4 @@ export { exampleOf } from './example.ts';
 export * from './layout.ts';
 export { enumValueName, fieldName, pascalCase } from './names.ts';
 export { commentLines, fieldTypeText, protoText } from './proto-text.ts';
+export { CELL_TYPES } from './text-forms.ts';

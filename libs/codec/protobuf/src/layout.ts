@@ -53,6 +53,8 @@ export interface MessageLayout {
    */
   readonly kind: 'object' | 'wrapper' | 'union';
   readonly fields: readonly FieldLayout[];
+  /** A field that the layout lacks is then no error. */
+  readonly skipsUnknown?: true;
   readonly comment?: string;
 }
 

@@ -125,7 +125,7 @@ function fieldFor(fields: readonly Field[], object: Properties): Field | undefin
 
 type CoderOf = (type: string) => Coder;
 
-function objectBody(name: string, layouts: readonly FieldLayout[], coderOf: CoderOf): Body {
+function objectBody(name: string, layouts: readonly FieldLayout[], coderOf: CoderOf, skipsUnknown = false): Body {
   const byNumber = new Map(layouts.map((layout) => [layout.number, new Field(layout, coderOf(layout.type))]));
   const byKey = new Map<string, Field[]>();
   for (const field of byNumber.values()) byKey.set(field.key, [...(byKey.get(field.key) ?? []), field]);
@@ -156,6 +156,10 @@ function objectBody(name: string, layouts: readonly FieldLayout[], coderOf: Code
       while (!reader.done) {
         const tag = reader.integer();
         const field = byNumber.get(Math.floor(tag / 8));
+        if (field === undefined && skipsUnknown) {
+          reader.skip(tag & 7);
+          continue;
+        }
         if (field === undefined) throw new CodecError(`${name} has no field ${Math.floor(tag / 8)} in this release`);
         try {
           object[field.key] = field.read(reader, tag & 7, object[field.key]);
@@ -201,9 +205,9 @@ function unionBody(name: string, fields: readonly FieldLayout[], coderOf: CoderO
   };
 }
 
-export function messageBody(name: string, { kind, fields }: MessageLayout, coderOf: CoderOf): Body {
+export function messageBody(name: string, { kind, fields, skipsUnknown }: MessageLayout, coderOf: CoderOf): Body {
   if (kind === 'union') return unionBody(name, fields, coderOf);
-  const body = objectBody(name, fields, coderOf);
+  const body = objectBody(name, fields, coderOf, skipsUnknown);
   if (kind === 'object') return body;
   const key = fields[0]?.key ?? 'value';
   return {

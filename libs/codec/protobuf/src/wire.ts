@@ -140,6 +140,12 @@ export class WireReader {
     }
   }
 
+  skip(wireType: number): void {
+    if (wireType === VARINT) this.bigInteger();
+    else if (wireType === DELIMITED) this.delimited();
+    else this.take(wireType === FIXED64 ? 8 : 4);
+  }
+
   /** Reads a length, and no further than it until `leave` is given the result. */
   enter(): number {
     const outer = this.limit;

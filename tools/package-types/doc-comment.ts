@@ -1,0 +1,3 @@
+export function docComment(text: string | undefined): string {
+  return text ? `/** ${text.replaceAll('*/', '*\\/')} */\n` : '';
+}
