@@ -1,6 +1,7 @@
 /** The hosts of docs/examples that share one command line. Each of them goes through the whole suite. */
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { hasCommand } from '../../tools/cluster/processes.ts';
@@ -47,5 +48,18 @@ export const EXAMPLES: readonly Example[] = [
     name: 'host.py',
     runnable: Boolean(process.env.CI) || hasCommand('python3', '-m', 'pip', '--version'),
     prepare: preparePython,
+  },
+  {
+    name: 'host.mts',
+    runnable: true,
+    // Within the repository, `xnplane/host` is the built package's.
+    prepare: () => ({
+      command: [
+        process.execPath,
+        '--import',
+        createRequire(import.meta.url).resolve('tsx'),
+        join(ROOT, 'docs/examples/host.mts'),
+      ],
+    }),
   },
 ];
