@@ -1,9 +1,9 @@
 /** The hosts of docs/examples that share one command line. Each of them goes through the whole suite. */
 import { execFileSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { transformSync } from 'esbuild';
 import { hasCommand } from '../../tools/cluster/processes.ts';
 import { cached } from '../cached.ts';
 
@@ -43,23 +43,20 @@ function preparePython(folder: string): Program {
   return { command: ['python3', join(ROOT, 'docs/examples/host.py')], variables };
 }
 
+/** The built repository stands for the installed package. */
+function prepareTypeScript(folder: string): Program {
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(ROOT, join(folder, 'node_modules/xnplane'));
+  const { code } = transformSync(readFileSync(join(ROOT, 'docs/examples/host.mts'), 'utf8'), { loader: 'ts' });
+  writeFileSync(join(folder, 'host.mjs'), code);
+  return { command: [process.execPath, join(folder, 'host.mjs')] };
+}
+
 export const EXAMPLES: readonly Example[] = [
   {
     name: 'host.py',
     runnable: Boolean(process.env.CI) || hasCommand('python3', '-m', 'pip', '--version'),
     prepare: preparePython,
   },
-  {
-    name: 'host.mts',
-    runnable: true,
-    // Within the repository, `xnplane/host` is the built package's.
-    prepare: () => ({
-      command: [
-        process.execPath,
-        '--import',
-        createRequire(import.meta.url).resolve('tsx'),
-        join(ROOT, 'docs/examples/host.mts'),
-      ],
-    }),
-  },
+  { name: 'host.mts', runnable: true, prepare: prepareTypeScript },
 ];
