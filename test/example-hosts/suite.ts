@@ -1,6 +1,7 @@
 /** Runs each example host at a node and at its neighbour, and judges it by what passes between the two. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { createInterface } from 'node:readline';
 import type { host } from '@xnplane/contracts';
 import { HostClient } from '@xnplane/host';
 import { ownCellName, ownNodeName, releaseUe } from '@xnplane/ran';
@@ -60,7 +61,7 @@ function launch({ command: [program, ...first], variables }: Program, ...args: s
   // A host that hangs would otherwise leave only a timeout.
   onTestFailed(() => console.error(args.join(' '), output));
   const ended = once(child, 'close').then(([status]) => ({ status, ...output }));
-  return { output, ended, firstOutput: Promise.race([once(child.stdout, 'data'), ended]) };
+  return { output, ended, firstLine: Promise.race([once(createInterface({ input: child.stdout }), 'line'), ended]) };
 }
 
 /** The test's own view of a node. */
@@ -113,7 +114,7 @@ export function runsExampleHosts(subject: () => ServedNode, roles: readonly Role
       ladder.push(PATH_SWITCH);
     });
     const server = launch(program, relay);
-    await server.firstOutput;
+    await server.firstLine;
     expect(server.output).toEqual({ stdout: 'attached\n', stderr: '' });
 
     const [own, other] = [starting.config, serving.config];
