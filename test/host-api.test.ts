@@ -170,6 +170,7 @@ describe('the host API', () => {
     ]);
     await release('d', 'e', 'f');
     await expect(attach(away, start?.cursor ?? '', 2)).rejects.toMatchObject({ code: status.OUT_OF_RANGE });
+    await expect(attach(away, 'earlierlife.0.0', 1)).rejects.toMatchObject({ code: status.OUT_OF_RANGE });
   });
 
   it('runs a command once, however often its request id comes', async () => {

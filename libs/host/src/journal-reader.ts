@@ -4,7 +4,7 @@ import { RpcError } from '@xnplane/grpc';
 
 /** A host that is further behind than this reads from the journal again, and so costs no memory. */
 const MAX_LIVE = 1024;
-const GONE =
+export const GONE =
   'the events after this cursor are no longer kept. List the UEs and neighbours, and attach without a cursor';
 
 /** Gives every entry after a position once and in order, as many at a time as are at hand, until the signal fires. */

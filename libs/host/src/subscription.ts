@@ -4,7 +4,7 @@ import { type JournalPosition, openQuestions, type QuestionEvent, Topology } fro
 import { RpcError } from '@xnplane/grpc';
 import type { Backend } from './backend.ts';
 import { Batches, type Delivery } from './deliveries.ts';
-import { entriesAfter } from './journal-reader.ts';
+import { entriesAfter, GONE } from './journal-reader.ts';
 import { type Selection, selector } from './selection.ts';
 
 export interface Subscription extends Selection {
@@ -42,6 +42,9 @@ export async function* subscribe(
   const wants = selector(backend.application, subscription);
   const selective = subscription.names !== undefined || subscription.share !== undefined;
   const start = subscription.cursor ? parseCursor(subscription.cursor) : { ...(await journal.head()), taken: 0 };
+  // A client repeats its open commands at the first response, which it must not do on a node that has lost its state.
+  if (subscription.cursor && start.epoch !== (await journal.head()).epoch)
+    throw new RpcError(status.OUT_OF_RANGE, GONE);
   let { number, taken } = start;
   const cursor = (events = taken): string => `${start.epoch}.${number}.${events}`;
 
