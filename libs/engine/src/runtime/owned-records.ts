@@ -21,11 +21,12 @@ export class OwnedRecords {
     if (this.values.size === size) return;
     const cut = key.lastIndexOf('/');
     const folder = key.slice(0, cut);
-    const members = this.folders.get(folder) ?? new Set();
-    if (value === undefined) members.delete(key.slice(cut + 1));
-    else members.add(key.slice(cut + 1));
-    if (members.size === 0) this.folders.delete(folder);
-    else this.folders.set(folder, members);
+    const last = key.slice(cut + 1);
+    const members = this.folders.get(folder);
+    if (members === undefined) this.folders.set(folder, new Set<string>().add(last));
+    else if (value !== undefined) members.add(last);
+    else if (members.size > 1) members.delete(last);
+    else this.folders.delete(folder);
   }
 
   listFolders(parent: string): string[] {

@@ -16,6 +16,7 @@ export function servingAccess(
 ): Access | undefined {
   const own = ownCell(step, cell);
   const accesses = own ? networksOfOwnCell(own) : [];
+  if (accesses.length < 2) return accesses[0];
   const snpns = mrl?.npnMobilityInformation?.snpnMobilityInformation?.equivalentSNPNs?.map(({ plmnID }) => plmnID);
   const plmns = mrl ? [mrl.servingPLMN, ...(snpns ?? mrl.equivalentPLMNs ?? [])] : [guami.plmnID];
   const usable = plmns.flatMap((plmn) => accesses.filter((access) => access.plmn === plmn));
