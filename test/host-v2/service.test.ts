@@ -45,6 +45,7 @@ async function pair() {
 
 const only = (...items: string[]) => ({ names: { items } });
 const accept = { accept: { rrc_command: Buffer.from('001000', 'hex') } };
+const ACCEPTED = { qos_flows_accepted_for_data_forwarding_list: [{ qos_flow_identifier: 1 }] };
 
 describe('version 2 of the host API', () => {
   it('has an RPC for every command, under its name', () => {
@@ -92,6 +93,32 @@ describe('version 2 of the host API', () => {
     ]);
     expect(await handedOver).toMatchObject({ outcome: { result: 'RESULT_COMPLETED' } });
     expect(await b.host.call('ListUes')).toMatchObject({ ues: [{ cell: b.actor.cell(), sessions: [1] }] });
+  });
+
+  it('registers a UE that came from a neighbour on a fresh node, with the very context that GetUe gave', async () => {
+    const { b, handOver } = await pair();
+    const stream = await b.host.attach(only('admitHandover', 'statusTransferred'));
+    const handedOver = handOver('ue1');
+    const [{ question }] = await stream.all('events', 1);
+    await b.host.call('Decide', { answer: { question_id: question.id, admit_handover: accept } });
+    const { ue } = (await stream.all('events', 2))[1].indication.status_transferred;
+    await Promise.all([b.host.call('ReportArrival', { ue }), handedOver]);
+    const { context } = (await b.host.call('GetUe', { ue })).outcome;
+    expect(context).toMatchObject({ id: expect.stringMatching(/^xn-/), origin: { neighbour: 'gnb:001-01:1:22' } });
+
+    const { host } = await serve(2);
+    await expect(host.call('RegisterUe', { context, c_rnti: 7 })).rejects.toMatchObject({
+      code: status.INVALID_ARGUMENT,
+      details: 'c_rnti: must not be set beside context',
+    });
+    await host.call('RegisterUe', { context });
+    expect((await host.call('GetUe', { ue })).outcome.context).toEqual(context);
+
+    await host.call('ReleaseUe', { ue });
+    const ltm_forwarding = { items: [{ cell: 'nr:001-01:49153', sessions: [{ session: 1, accepted: ACCEPTED }] }] };
+    const afterLtm = { ...context, origin: { ...context.origin, ltm_forwarding } };
+    await host.call('RegisterUe', { ue: 'own', context: afterLtm });
+    expect((await host.call('GetUe', { ue: 'own' })).outcome.context).toEqual({ ...afterLtm, id: 'own' });
   });
 
   it('gives a host that attaches late the open question, which Decide can refuse', async () => {

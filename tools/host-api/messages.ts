@@ -73,7 +73,8 @@ class Describer {
         name,
       );
     if (definition.kind === 'command') {
-      const Request = withProperties(schema((definition as Command<unknown>).input, 'input'), name, [REQUEST_ID]);
+      const own = withProperties(schema((definition as Command<unknown>).input, 'input'), name, [REQUEST_ID]);
+      const Request = name === 'registerUe' ? this.orWholeContext(own) : own;
       const outcome = {
         key: 'outcome',
         shape: this.ownOutcome(declared) ?? this.groupOutcome(declared),
@@ -93,6 +94,22 @@ class Describer {
       return { kind: 'indication', name, comment, messages: { Indication: payload } };
     const Answer = schema((definition as Question<unknown, unknown>).answer, 'answer');
     return { kind: 'question', name, comment, messages: { Question: payload, Answer } };
+  }
+
+  /** With `context` in their place, none of the request's own fields is required. */
+  private orWholeContext(request: ObjectShape): ObjectShape {
+    const own = request.properties.map((one) =>
+      one.required && one.shape.kind === 'list'
+        ? { ...one, required: false, shape: { ...one.shape, emptyIsAbsent: true } }
+        : { ...one, required: false },
+    );
+    const context: Property = {
+      key: 'context',
+      shape: this.types.shape(this.source.exported('libs/ran/model/src/ue-context.ts', 'UeContext'), 'registerUe'),
+      required: false,
+      comment: 'What GetUe gave, in place of the other fields. The UE keeps its handle, unless `ue` gives another.',
+    };
+    return { ...request, properties: [...own, context] };
   }
 
   private listings(): Described[] {

@@ -5,6 +5,7 @@ import { RpcError } from '@xnplane/grpc';
 import type { Commands } from '../commands.ts';
 import { hostConverter, messageName } from './contract.ts';
 import { decodeRequest } from './methods.ts';
+import { registrationOf } from './whole-context.ts';
 
 /** An `Answer` or a `Command` without its ids: the member of its oneof, under the definition's name. */
 export type Chosen<Value> = Readonly<Record<string, Value>>;
@@ -37,7 +38,13 @@ export async function runCommand(
   );
   if (streamedId && requestId && requestId !== streamedId)
     throw new RpcError(status.INVALID_ARGUMENT, "request_id: differs from the command's");
-  const outcome = await commands.run(name, input, streamedId ?? requestId, gone, span);
+  const outcome = await commands.run(
+    name,
+    name === 'registerUe' ? registrationOf(input) : input,
+    streamedId ?? requestId,
+    gone,
+    span,
+  );
   return encodeWithOmitted(messageName(name, 'Response'), { outcome });
 }
 

@@ -5,11 +5,15 @@ import { converted, xnapValue } from '@xnplane/signalling';
 import { z } from 'zod';
 import { fromAmfSchema } from './from-amf.ts';
 import { flowIdSchema, sessionIdSchema } from './host-fields.ts';
-import { nodeNameSchema } from './names.ts';
+import { cellNameSchema, nodeNameSchema } from './names.ts';
 import { ueIdSchema } from './ue-context.ts';
 
 const time = z.number().min(0);
 const ref = z.string().transform((text) => text as Ref);
+const forwarding = z.strictObject({
+  session: sessionIdSchema,
+  accepted: xnapValue('DataForwardingInfoFromTargetNGRANnode'),
+});
 
 const psCellVisit = converted<LastVisitedPSCellInformation>((given) => {
   const value = ngap.fromPlainJson('LastVisitedPSCellInformation', given);
@@ -28,6 +32,7 @@ export const recordedShape = {
         .array(z.strictObject({ session: sessionIdSchema, flow: flowIdSchema, index: xnapValue('QoSParaSetIndex') }))
         .optional(),
       ltmCandidates: z.array(xnapValue('LTMUEAssociationInformationItem')).optional(),
+      ltmForwarding: z.array(z.strictObject({ cell: cellNameSchema, sessions: z.array(forwarding) })).optional(),
     })
     .optional(),
   fromAmf: fromAmfSchema.optional(),
