@@ -4,13 +4,13 @@ import { readEnvironment } from '@xnplane/config';
 import { DualConnectivityModule } from '@xnplane/dual-connectivity-service';
 import { Gateway } from '@xnplane/gateway';
 import { GlobalModule } from '@xnplane/global-service';
-import { HostClient } from '@xnplane/host';
 import { MobilityModule } from '@xnplane/mobility-service';
 import type { Launcher } from '@xnplane/scenarios';
 import { SctpGatewayModule } from '@xnplane/sctp-gateway-service';
 import { Readiness, SERVICES, type ServiceName, ServiceSettings, startService } from '@xnplane/services';
 import { createLogger } from '@xnplane/telemetry';
 import { freePort, until } from '../../tools/cluster/processes.ts';
+import { Version2Port } from './version-2-port.ts';
 
 const MODULES = {
   'sctp-gateway': SctpGatewayModule,
@@ -54,11 +54,11 @@ export function asServices(variables: Readonly<Record<string, string>>): Launche
 
     const applications = await Promise.all(SERVICES.filter((service) => service !== 'sctp-gateway').map(start));
     await until('the services are ready', () => applications.every((application) => application.get(Readiness).ready));
-    const client = new HostClient(apiAt as string);
+    const client = new Version2Port(apiAt as string, config, hooks.fault);
     await client.attach();
     let gatewayApplication: Awaited<ReturnType<typeof start>> | undefined;
     return {
-      port: Object.assign(client, { config }),
+      port: client,
       async start() {
         gatewayApplication = await start('sctp-gateway');
         gatewayApplication

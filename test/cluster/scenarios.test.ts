@@ -11,7 +11,7 @@ beforeAll(async () => {
 afterAll(() => parts.destroy());
 
 // test/demo.test.ts runs the same scenarios on the single process.
-describe('on six services, Kafka and Redis', () => {
+describe('on six services, Kafka and Redis, through version 2 of the host API', () => {
   it.each(scenarios.map((scenario) => [scenario.name, scenario] as const))('%s', async (_, scenario) => {
     let messages = 0;
     await perform(scenario, { sent: () => messages++ }, asServices(parts.variables));

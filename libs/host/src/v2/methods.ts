@@ -4,7 +4,7 @@ import { CodecError } from '@xnplane/aper';
 import { RpcError } from '@xnplane/grpc';
 import type { Converter } from '@xnplane/protobuf';
 
-const asIs = (bytes: Buffer): Buffer => bytes;
+export const asIs = (bytes: Buffer): Buffer => bytes;
 
 export function method(path: string, streams?: 'responses' | 'both'): MethodDefinition<Buffer, Buffer> {
   return {

@@ -12,8 +12,8 @@ export class ScenarioError extends Error {
 export const PATIENCE_MS = 10_000;
 
 /**
- * A node in a scenario, driven through the host API alone. On a cluster, outcomes and indications arrive as plain
- * JSON, so a scenario must not rely on the form of bytes or 64-bit counters in them.
+ * A node in a scenario, driven through the host API alone. Through version 2 some results have another name,
+ * which `expect` allows for.
  */
 export class Actor {
   readonly port: HostPort;
@@ -44,7 +44,8 @@ export class Actor {
     running: Promise<Outcome>,
   ): Promise<Exclude<Outcome, { result: 'rejected' }>> {
     const outcome = await running;
-    if (outcome.result === result) return outcome as Exclude<Outcome, { result: 'rejected' }>;
+    if (outcome.result === (this.port.resultNames?.[result] ?? result))
+      return outcome as Exclude<Outcome, { result: 'rejected' }>;
     const { cause, reason } = outcome as { cause?: unknown; reason?: unknown };
     throw new ScenarioError(
       `${this.name}: expected ${result}, got ${outcome.result} ${JSON.stringify(toPlainJson({ cause, reason }))}`,

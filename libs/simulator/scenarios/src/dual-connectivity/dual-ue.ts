@@ -1,3 +1,4 @@
+import { fromHex } from '@xnplane/aper';
 import { addSecondary, getDualConnectivity, secondaryChanged, secondaryEnded } from '@xnplane/dual-connectivity';
 import type { UeId } from '@xnplane/ran';
 import { sampleFlow, sampleSession, type UeRegistration } from '@xnplane/simulated-gnb';
@@ -37,7 +38,7 @@ export const PATIENT = {
 } as const;
 
 /** A CG-Config, and a CG-ConfigInfo, with none of the optional fields. */
-export const EMPTY_CONFIG = '0000';
+export const EMPTY_CONFIG: Uint8Array = fromHex('0000');
 
 export function check(holds: unknown, what: string): void {
   if (!holds) throw new ScenarioError(`expected that ${what}`);

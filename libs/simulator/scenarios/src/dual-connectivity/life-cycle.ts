@@ -1,3 +1,4 @@
+import { fromHex } from '@xnplane/aper';
 import {
   activityNotified,
   addSecondary,
@@ -35,8 +36,8 @@ import { type Scenario, scenario } from '../scenario.ts';
 import { addTo, bearersAt, check, EMPTY_CONFIG, PATIENT, releasedAt, THREE_SESSIONS } from './dual-ue.ts';
 
 /** An UL-DCCH-Message with an RRCReconfigurationComplete, and an SCGFailureInformation. */
-const UE_REPORT = '0800';
-const SCG_FAILURE = '00';
+const UE_REPORT = fromHex('0800');
+const SCG_FAILURE = fromHex('00');
 
 async function trace(M: Actor, ue: UeId, S: Actor, there: UeId): Promise<void> {
   const traceId = Uint8Array.of(0x00, 0xf1, 0x10, 0, 0, 7, 0, 1);

@@ -8,6 +8,7 @@ import {
   secondaryChanged,
   secondaryEnded,
 } from '@xnplane/dual-connectivity';
+import { isSuccess } from '@xnplane/engine';
 import { handOver, handoverEnded } from '@xnplane/mobility';
 import type { UeId } from '@xnplane/ran';
 import type { Actor } from '../actor.ts';
@@ -85,7 +86,7 @@ export const raceScenarios: readonly Scenario[] = [
       const atN: UeId[] = [];
       for (const _ of races) {
         const { ue } = await N.hear(handoverEnded, ({ outcome }) => outcome.result === 'completed');
-        if ((await N.run(getDualConnectivity, { ue })).result === 'done') atN.push(ue);
+        if (isSuccess((await N.run(getDualConnectivity, { ue })).result)) atN.push(ue);
       }
       check(atN.length >= races.length / 2, 'a modification does not cost a UE its secondary');
       const [ofN, ofS]: [string[], string[]] = [[], []];

@@ -1,4 +1,4 @@
-import { bitString } from '@xnplane/aper';
+import { bitString, fromHex } from '@xnplane/aper';
 import {
   coordinateCellResources,
   coordinateIabResources,
@@ -13,7 +13,7 @@ import { type Scenario, scenario } from '../scenario.ts';
 import { addTo, PATIENT } from './dual-ue.ts';
 
 /** An IPv4 header of protocol 253, which is for experiments, with nothing after it. */
-const F1C_PACKET = '450000140000000040fd7beb7f0000017f000001';
+const F1C_PACKET = fromHex('450000140000000040fd7beb7f0000017f000001');
 
 export const sharedResourceScenarios: readonly Scenario[] = [
   scenario({

@@ -1,3 +1,4 @@
+import { fromHex } from '@xnplane/aper';
 import {
   accessAndMobilityIndicated,
   changeMobilitySettings,
@@ -21,10 +22,10 @@ import { moveUe } from '../mobility/handovers.ts';
 import { type Scenario, scenario } from '../scenario.ts';
 
 /** TS 38.331: a SuccessHO-Report from cell 1 of gNB 1 to cell 1 of gNB 2, and an SCGFailureInformation for random access. */
-const SUCCESSFUL_HANDOVER = '0010010080000200090010080000400080';
-const SCG_FAILURE = '4080';
+const SUCCESSFUL_HANDOVER = fromHex('0010010080000200090010080000400080');
+const SCG_FAILURE = fromHex('4080');
 /** It stands for an OD-SIB1-Config, which no node here reads. */
-const OD_SIB1_CONFIGURATION = '00';
+const OD_SIB1_CONFIGURATION = fromHex('00');
 
 export const reportScenarios: readonly Scenario[] = [
   scenario({
@@ -75,7 +76,7 @@ export const reportScenarios: readonly Scenario[] = [
       await B.hear(cliIndicated);
       await A.expect(
         'done',
-        A.run(sendPrivateMessage, { neighbour: B.name, ies: [{ id: { local: 1 }, value: 'cafe' }] }),
+        A.run(sendPrivateMessage, { neighbour: B.name, ies: [{ id: { local: 1 }, value: fromHex('cafe') }] }),
       );
       await B.hear(privateMessageReceived);
     },

@@ -1,3 +1,4 @@
+import { fromHex } from '@xnplane/aper';
 import type { Command } from '@xnplane/engine';
 import {
   multicastPagingRequested,
@@ -39,7 +40,7 @@ async function relocate(retrieve: Retrieve, from: Actor, to: Actor): Promise<voi
 }
 
 /** PDCP PDUs of SRB2 around an empty ULInformationTransfer and DLInformationTransfer, with a null MAC-I. */
-const [UPLINK, DOWNLINK] = ['0000380000000000', '0000280000000000'];
+const [UPLINK, DOWNLINK] = [fromHex('0000380000000000'), fromHex('0000280000000000')];
 
 export const retrievalScenarios: readonly Scenario[] = [
   scenario({
