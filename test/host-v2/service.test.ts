@@ -84,7 +84,7 @@ describe('version 2 of the host API', () => {
         .slice(0, 2)
         .map(({ error }) => error.message)
         .sort(),
-    ).toEqual(['question_id: is not that of a question executeHandover', expect.stringContaining('rrcCommand')]);
+    ).toEqual(['accept.rrc_command: is missing', 'question_id: is not that of a question executeHandover']);
     expect(verdicts.slice(2).map(({ verdict }) => verdict)).toEqual(['VERDICT_ACCEPTED', 'VERDICT_ALREADY_ANSWERED']);
     const [, { indication }] = await stream.all('events', 2);
     stream.call.write({ commands: [{ request_id: 'r1', report_arrival: { ue: indication.status_transferred.ue } }] });
@@ -167,6 +167,18 @@ describe('version 2 of the host API', () => {
       e: { get_ue: { outcome: { context: { id: ue, cell: actor.cell() } } } },
       '': { error: { message: 'request_id: is needed on the stream' } },
     });
+  });
+
+  it('names a field that fails its check as the proto does, at any depth', async () => {
+    const { a, b } = await pair();
+    const ue = await a.actor.addUe('ue1');
+    const complaint = (rpc: string, request: object) => a.host.call(rpc, request).catch(({ details }) => details);
+    const registration = await complaint('RegisterUe', { ue: 'ue2', c_rnti: 70_000 });
+    expect(registration).toMatch(/(^|; )c_rnti: /);
+    expect(registration).toMatch(/(^|; )amf_ue_ngap_id: /);
+    const ies = { masked_imeisv: Buffer.alloc(1) };
+    expect(await complaint('HandOver', { ue, cell: b.actor.cell(), ies })).toMatch(/^ies\.masked_imeisv: /);
+    expect(await complaint('TransferStatus', { ue, drbs: [{ drb_id: 1 }] })).toMatch(/^drbs\[0\]\.pdcp_\w+: /);
   });
 
   it('ends a stream whose subscription is wrong or comes twice, and every stream when it stops', async () => {

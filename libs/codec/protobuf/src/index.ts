@@ -1,5 +1,6 @@
 export { Converter } from './converter.ts';
 export { exampleOf } from './example.ts';
+export { fieldPath } from './field-path.ts';
 export * from './layout.ts';
 export { enumValueName, fieldName, pascalCase } from './names.ts';
 export { commentLines, fieldTypeText, protoText } from './proto-text.ts';

@@ -174,7 +174,7 @@ function objectBody(name: string, layouts: readonly FieldLayout[], coderOf: Code
   };
 }
 
-function takes({ when, key }: FieldLayout, value: unknown): boolean {
+export function takes({ when, key }: FieldLayout, value: unknown): boolean {
   if (typeof when === 'object') return (value as Properties | null)?.[key] === when.equals;
   return when === (Array.isArray(value) ? 'list' : typeof value);
 }

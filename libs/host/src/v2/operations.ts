@@ -4,6 +4,7 @@ import type { Traceparent, Verdict } from '@xnplane/engine';
 import { RpcError } from '@xnplane/grpc';
 import type { Commands } from '../commands.ts';
 import { hostConverter, messageName } from './contract.ts';
+import { withFieldNames } from './field-names.ts';
 import { decodeRequest } from './methods.ts';
 import { registrationOf } from './whole-context.ts';
 
@@ -31,20 +32,13 @@ export async function runCommand(
   span: Traceparent | undefined,
   streamedId?: string,
 ): Promise<Buffer> {
-  const { requestId = '', ...input } = decodeRequest<{ requestId?: string }>(
-    hostConverter(),
-    messageName(name, 'Request'),
-    request,
-  );
+  const message = messageName(name, 'Request');
+  const { requestId = '', ...input } = decodeRequest<{ requestId?: string }>(hostConverter(), message, request);
   if (streamedId && requestId && requestId !== streamedId)
     throw new RpcError(status.INVALID_ARGUMENT, "request_id: differs from the command's");
-  const outcome = await commands.run(
-    name,
-    name === 'registerUe' ? registrationOf(input) : input,
-    streamedId ?? requestId,
-    gone,
-    span,
-  );
+  const outcome = await commands
+    .run(name, name === 'registerUe' ? registrationOf(input) : input, streamedId ?? requestId, gone, span)
+    .catch(withFieldNames(message, input));
   return encodeWithOmitted(messageName(name, 'Response'), { outcome });
 }
 
@@ -58,5 +52,7 @@ export async function judgeAnswer(
   const [name, bytes] = onlyMember(chosen, 'answer');
   if (!questionId.startsWith(`${name}#`))
     throw new RpcError(status.INVALID_ARGUMENT, `question_id: is not that of a question ${name}`);
-  return commands.judge(questionId, decodeRequest(hostConverter(), messageName(name, 'Answer'), bytes), gone, span);
+  const message = messageName(name, 'Answer');
+  const answer = decodeRequest(hostConverter(), message, bytes);
+  return commands.judge(questionId, answer, gone, span).catch(withFieldNames(message, answer));
 }

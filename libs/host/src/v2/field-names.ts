@@ -1,0 +1,28 @@
+/** The checks of an input are shared with version 1, and so name a field by its key in the node's own value. */
+import { status } from '@grpc/grpc-js';
+import { RpcError } from '@xnplane/grpc';
+import { fieldPath } from '@xnplane/protobuf';
+import { hostConverter } from './contract.ts';
+
+/** Each complaint begins with its path, such as `sessions[0].sNSSAI: `. */
+const PATH = /(?<=^|; )\w+(?:\.\w+|\[\d+\])*(?=: )/g;
+/** The codec names a raw IE after its message, as in `ies: HandoverRequest.maskedIMEISV`. */
+const RAW_IES = /^ies: [A-Z]\w*(?=\.)/;
+
+function renamed(path: string, message: string, value: unknown): string {
+  const steps = (path.match(/\w+/g) ?? []).map((step) => (/^\d+$/.test(step) ? Number(step) : step));
+  return fieldPath(hostConverter().layout, message, value, steps)
+    .map((step, index) => (typeof step === 'number' ? `[${step}]` : index === 0 ? step : `.${step}`))
+    .join('');
+}
+
+/** For `catch`: throws the error again, with the names that `message` has for the fields of `value`. */
+export function withFieldNames(message: string, value: unknown): (error: unknown) => never {
+  return (error) => {
+    if (!(error instanceof RpcError) || error.code !== status.INVALID_ARGUMENT) throw error;
+    throw new RpcError(
+      error.code,
+      error.message.replace(RAW_IES, 'ies').replace(PATH, (path) => renamed(path, message, value)),
+    );
+  };
+}
