@@ -6,7 +6,9 @@ import { createSctpNode, type SctpNode } from '@xnplane/node';
 import { Actor } from '@xnplane/scenarios';
 import { openStack } from '@xnplane/sctp';
 import { sampleConfig } from '@xnplane/simulated-gnb';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Connection } from '../../apps/cli/src/ctl/connection.ts';
+import { allPeers, cellPage, neighbourPage, secondaryUePage, uePage } from '../../apps/cli/src/ctl/look-ups.ts';
 import { scratchFolder } from '../cli.ts';
 import { type Ended, type RunningNode, type Started, start, startLabNode } from '../running-node.ts';
 
@@ -148,6 +150,26 @@ it('lists the UEs of which the node is the secondary', { timeout: 180_000 }, asy
   expect((await ctl('secondary-ues')).stdout).toMatch(/^xn-\d+ +gnb:001-01:1:22 \(serving\) +nr:001-01:32769 +1\b/m);
   await neighbour.node.run(releaseSecondary, { ue });
   expect((await ctl('secondary-ues')).stderr).toContain('There are no UEs');
+});
+
+it('gets from version 2 of the host API, to the letter, what version 1 gives', { timeout: 180_000 }, async () => {
+  const ue = await new Actor(neighbour.node).addUe('compared');
+  await Promise.all([
+    neighbour.node.run(addSecondary, { ue, neighbour: 'gnb:001-01:2:22' }),
+    ctl('add-ue', 'listed', OWN_CELL),
+  ]);
+  vi.stubEnv('XNPLANE_API_TOKEN', TOKEN.XNPLANE_API_TOKEN);
+  const api = new Connection({ api: node.ready.api as string, timeout: 60 });
+  vi.unstubAllEnvs();
+  onTestFinished(() => api.grpc.close());
+  const pages = [neighbourPage, cellPage, uePage, secondaryUePage];
+  const all = () => Promise.all([allPeers(api), ...pages.map((page) => page(api, { pageSize: 5, pageToken: '' }))]);
+  const version1 = vi.spyOn(api, 'call');
+  const fromVersion2 = JSON.stringify(await all());
+  expect(version1).not.toHaveBeenCalled();
+  api.hasVersion2 = false;
+  expect(fromVersion2).toBe(JSON.stringify(await all()));
+  expect(version1).toHaveBeenCalledTimes(5);
 });
 
 it('exits with 3 when the node that it watches stops', async () => {

@@ -40,6 +40,8 @@ service HostService {
   rpc Attach(stream AttachRequest) returns (stream AttachResponse);
   // Answers a question outside the stream.
   rpc Decide(DecideRequest) returns (DecideResponse);
+  // Every PDU that the node sends or receives from now on. A reader that falls behind misses some.
+  rpc WatchMessages(WatchMessagesRequest) returns (stream WatchMessagesResponse);
 
 ${rpcs.map((line) => `  ${line}`).join('\n')}
 }`;

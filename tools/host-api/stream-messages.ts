@@ -107,5 +107,18 @@ export function streamMessages(described: readonly Described[]): Record<string, 
     Error: message(undefined, required('code', known('uint32'), 'A status code of gRPC.'), required('message', text)),
     DecideRequest: message(undefined, required('answer', own('Answer'))),
     DecideResponse: message(undefined, required('verdict', verdict)),
+    WatchMessagesRequest: message(undefined),
+    WatchMessagesResponse: message(
+      'A PDU as it was on the wire. It may hold keys.',
+      required('protocol', text, 'xnap or ngap.'),
+      required('sent', known('bool'), 'By this node.'),
+      required('localAddress', text),
+      required('localPort', known('uint32')),
+      required('peerAddress', text),
+      required('peerPort', known('uint32')),
+      required('stream', known('uint32')),
+      required('ppid', known('uint32')),
+      required('aper', known('bytes')),
+    ),
   };
 }

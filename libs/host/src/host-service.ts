@@ -17,6 +17,7 @@ import { traced } from './traced.ts';
 import { addHealth, HEALTH } from './v2/health.ts';
 import { addHostService } from './v2/host-service.ts';
 import { addReflection } from './v2/reflection.ts';
+import { watchPdus } from './watch.ts';
 
 /** How long the commands under way may take to end at shutdown. */
 const GRACE_MS = 3000;
@@ -113,17 +114,7 @@ export class HostApi {
           .sort(),
       })),
       watchMessages: (call) =>
-        this.streams.serve(
-          call,
-          (signal) =>
-            new Promise((_, reject) => {
-              const stop = backend.watch((pdu) => offer(call, pdu), reject);
-              signal.addEventListener('abort', () => {
-                stop();
-                reject(signal.reason);
-              });
-            }),
-        ),
+        this.streams.serve(call, (signal) => watchPdus(backend, signal, (pdu) => offer(call, pdu))),
     };
   }
 }

@@ -1,8 +1,10 @@
 import { type CallOptions, Metadata, type ServiceError, status } from '@grpc/grpc-js';
+import { CodecError } from '@xnplane/aper';
 import { apiTarget, readEnvironment } from '@xnplane/config';
 import { host } from '@xnplane/contracts';
 import { printable } from '@xnplane/display';
 import { called, connect } from '@xnplane/grpc';
+import { callByName, type Listings } from '@xnplane/host/calls';
 import { UsageError } from '../usage-error.ts';
 
 export interface ApiOptions {
@@ -29,9 +31,14 @@ const NO_ANSWER: Readonly<Partial<Record<status, string>>> = {
   [status.INTERNAL]: 'Is that the host API of xnplane?',
 };
 
+type Listed<Name extends keyof Listings> = Awaited<ReturnType<Listings[Name]>>;
+
 export class Connection {
+  /** Has the methods of version 1, and carries the calls of both. */
   readonly grpc: host.HostServiceClient;
   readonly target: string;
+  /** Until a call shows that the node is older. */
+  hasVersion2 = true;
   private readonly timeoutMs: number;
 
   constructor({ api, timeout }: ApiOptions) {
@@ -47,8 +54,33 @@ export class Connection {
     return called((done) => method.call(this.grpc, request, new Metadata(), { deadline }, done));
   }
 
-  status(): Promise<host.GetStatusResponse> {
-    return this.call(this.grpc.getStatus, {});
+  /** In version 2. Nothing comes if the node lacks that or left a value out, and the caller then asks version 1. */
+  async lookUp<Name extends keyof Listings>(
+    name: Name,
+    request: Parameters<Listings[Name]>[0],
+  ): Promise<Listed<Name> | undefined> {
+    if (!this.hasVersion2) return undefined;
+    try {
+      const response = await callByName<Listed<Name>>(this.grpc, name, request, {
+        deadline: Date.now() + this.timeoutMs,
+      });
+      return response.omitted.length === 0 ? response : undefined;
+    } catch (error) {
+      // A CodecError says that the node is newer, and has a field that this release does not know.
+      if (error instanceof CodecError) return undefined;
+      if (!isServiceError(error) || error.code !== status.UNIMPLEMENTED) throw error;
+      this.hasVersion2 = false;
+      return undefined;
+    }
+  }
+
+  async status(): Promise<Listed<'getStatus'>> {
+    return (await this.lookUp('getStatus', {})) ?? this.call(this.grpc.getStatus, {});
+  }
+
+  /** The names that version 1's `Run` takes. */
+  async commands(): Promise<string[]> {
+    return (await this.call(this.grpc.getStatus, {})).commands;
   }
 }
 

@@ -22,6 +22,11 @@ it('shows the fields of a question and its answer, and of an XnAP type', () => {
   expect(description('xnap.GUAMI').example).toMatchObject({ plmn_id: '001-01' });
 });
 
+it('says of a command that ctl run takes another form', () => {
+  expect(description('handOver').text).toContain('xnplane ctl run takes the JSON of version 1 instead');
+  expect(description('listUes').text).not.toContain('ctl run');
+});
+
 it('suggests the name that was meant', () => {
   expect(() => description('handOvr')).toThrow('Did you mean handOver?');
 });

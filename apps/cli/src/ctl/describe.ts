@@ -21,6 +21,9 @@ const MESSAGES = {
   indication: ['Indication'],
 } as const;
 
+const FORM_OF_RUN = `That form is for gRPC clients such as grpcurl. xnplane ctl run takes the JSON of version 1 instead, with keys in camel
+case, bytes as hex, and XnAP values as the codec writes them. xnplane ctl commands lists its keys.`;
+
 const brief = (type: string): string => type.replace(/^xnplane\.(xnap|ngap|asn1)\.v1/, '$1');
 
 /** The host API's own types are opened. Those of XnAP and NGAP are named, and can be described in turn. */
@@ -76,6 +79,8 @@ export function description(name: string): { text: string; message: string; exam
   parts.push(
     `${shortName(message)} in protobuf's JSON, with placeholders for values:\n${JSON.stringify(example, undefined, 2)}`,
   );
+  if (contract.definitions.some((one) => one.kind === 'command' && messageName(one.name, 'Request') === message))
+    parts.push(FORM_OF_RUN);
   return { text: parts.join('\n\n'), message, example };
 }
 

@@ -4,11 +4,12 @@ import { jsonLine } from '@xnplane/display';
 import { z } from 'zod';
 import { table } from '../output/table.ts';
 import { type ApiOptions, type Connection, withApi } from './connection.ts';
+import { allPeers, cellPage, neighbourPage, type Page, type PageRequest, secondaryUePage, uePage } from './look-ups.ts';
 import { peerRow, peersDown } from './peers.ts';
 
 interface Listing<Item> {
   readonly noun: string;
-  page(api: Connection, request: { pageSize: number; pageToken: string }): Promise<readonly [Item[], string]>;
+  page(api: Connection, request: PageRequest): Promise<Page<Item>>;
   row(item: Item): Record<string, string | number>;
   json(item: Item): object;
   /** Prints what follows the table. JSON has the items alone, so that each line means the same. */
@@ -41,8 +42,7 @@ function withDetails({ json, ...rest }: { readonly json: string }): object {
 export function neighbours(options: ApiOptions): Promise<void> {
   return list<host.Neighbour>(options, {
     noun: 'neighbours',
-    page: (api, request) =>
-      api.call(api.grpc.listNeighbours, request).then((one) => [one.neighbours, one.nextPageToken]),
+    page: neighbourPage,
     row: ({ name, cells, links }) => ({ neighbour: name, cells, links }),
     json: withDetails,
     async after(api, belowTable) {
@@ -55,7 +55,7 @@ export function neighbours(options: ApiOptions): Promise<void> {
 export function peers(options: ApiOptions): Promise<void> {
   return list<host.Peer>(options, {
     noun: 'peers or AMFs',
-    page: async (api) => [(await api.call(api.grpc.listPeers, {})).peers, ''],
+    page: async (api) => [await allPeers(api), ''],
     row: peerRow,
     json: (peer) => peer,
   });
@@ -65,8 +65,7 @@ export function cells(options: ApiOptions & { readonly node?: string }): Promise
   const wanted = ({ node }: host.Cell): boolean => node === (options.node ?? node);
   return list<host.Cell>(options, {
     noun: options.node ? `cells of ${options.node}` : 'cells of neighbours',
-    page: (api, request) =>
-      api.call(api.grpc.listCells, request).then((one) => [one.cells.filter(wanted), one.nextPageToken]),
+    page: (api, request) => cellPage(api, request).then(([all, next]) => [all.filter(wanted), next]),
     row: ({ name, node, pci, arfcn, tac }) => ({ cell: name, node, pci, arfcn, tac }),
     json: withDetails,
   });
@@ -75,7 +74,7 @@ export function cells(options: ApiOptions & { readonly node?: string }): Promise
 export function ues(options: ApiOptions): Promise<void> {
   return list<host.Ue>(options, {
     noun: 'UEs',
-    page: (api, request) => api.call(api.grpc.listUes, request).then((one) => [one.ues, one.nextPageToken]),
+    page: uePage,
     row: ({ ue, state, cell, sessions, moving, secondaryNodes }) => ({
       ue,
       state: moving ? `${state}, moving` : state,
@@ -90,7 +89,7 @@ export function ues(options: ApiOptions): Promise<void> {
 export function secondaryUes(options: ApiOptions): Promise<void> {
   return list<host.SecondaryUe>(options, {
     noun: 'UEs of which this node is the secondary',
-    page: (api, request) => api.call(api.grpc.listSecondaryUes, request).then((one) => [one.ues, one.nextPageToken]),
+    page: secondaryUePage,
     row: ({ ue, masters }) => ({
       ue,
       master: masters.map(({ node, status }) => `${node} (${status})`).join(', '),
@@ -112,7 +111,7 @@ export async function commands(options: ApiOptions): Promise<void> {
   };
   return list<string>(options, {
     noun: 'commands',
-    page: async (api) => [(await api.status()).commands, ''],
+    page: async (api) => [await api.commands(), ''],
     row: (name) => ({
       command: name,
       input: [...keysOf(name, false), ...keysOf(name, true).map((key) => `[${key}]`)].join(' '),

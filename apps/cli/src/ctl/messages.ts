@@ -2,6 +2,7 @@ import { type AnyProtocol, CodecError, toPlainJson } from '@xnplane/aper';
 import type { SctpMessage } from '@xnplane/capture';
 import type { host } from '@xnplane/contracts';
 import { type AnyPdu, jsonLine, maskedJson } from '@xnplane/display';
+import { watchMessages } from '@xnplane/host/calls';
 import { ngap } from '@xnplane/ngap';
 import { xnap } from '@xnplane/xnap';
 import { openCapture } from '../output/capture.ts';
@@ -30,7 +31,7 @@ async function follow(api: Connection, options: Options, start: () => (seen: See
   const wanted = pduFilter(options, PROTOCOLS);
   await api.status();
   const take = start();
-  const stream = api.grpc.watchMessages({});
+  const stream = api.hasVersion2 ? watchMessages(api.grpc) : api.grpc.watchMessages({});
   let stopped = false;
   const stop = (): void => {
     stopped = true;

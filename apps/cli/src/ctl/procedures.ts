@@ -17,7 +17,7 @@ interface Options extends ApiOptions {
 export function run(command: string, base: Json, words: readonly string[], options: Options): Promise<void> {
   const json = JSON.stringify(commandInput(base, options.input, words));
   return withApi(options, async (api) => {
-    const { commands } = await api.status();
+    const commands = await api.commands();
     if (!commands.includes(command)) {
       const meant = closest(command, commands);
       const hint = meant ? `Did you mean ${meant}?` : 'xnplane ctl commands names them.';

@@ -1,5 +1,6 @@
-/** Version 2's unary calls, for the project's own callers. Requests and responses are the node's own values. */
-import { type CallOptions, type Client, Metadata } from '@grpc/grpc-js';
+/** Version 2's calls, for the project's own callers. Requests and responses are the node's own values. */
+import { type CallOptions, type Client, type ClientReadableStream, Metadata } from '@grpc/grpc-js';
+import type { host } from '@xnplane/contracts';
 import { called } from '@xnplane/grpc';
 import { pascalCase } from '@xnplane/protobuf';
 import { hostConverter, messageName } from './contract.ts';
@@ -25,4 +26,10 @@ export async function callByName<Response>(
     ),
   );
   return hostConverter().decode(messageName(name, 'Response'), response) as Response & { omitted: string[] };
+}
+
+export function watchMessages(client: Client): ClientReadableStream<host.WatchMessagesResponse> {
+  const decode = (bytes: Buffer): host.WatchMessagesResponse =>
+    hostConverter().decode(messageName('WatchMessagesResponse'), bytes) as host.WatchMessagesResponse;
+  return client.makeServerStreamRequest(pathOf('watchMessages'), asIs, decode, Buffer.alloc(0));
 }

@@ -1,12 +1,14 @@
 /** Version 2 of the host API (proto/xnplane/host/v2/host.proto). */
-import type { Server, ServerDuplexStream } from '@grpc/grpc-js';
+import type { Server, ServerDuplexStream, ServerWritableStream } from '@grpc/grpc-js';
 import type { Traceparent } from '@xnplane/engine';
+import { offer } from '@xnplane/grpc';
 import { pascalCase } from '@xnplane/protobuf';
 import { parseTraceparent } from '@xnplane/telemetry';
 import type { Backend } from '../backend.ts';
 import type { Commands } from '../commands.ts';
 import type { Streams } from '../streams.ts';
 import { traced } from '../traced.ts';
+import { watchPdus } from '../watch.ts';
 import { contract, hostConverter, messageName } from './contract.ts';
 import { type AnswerEnvelope, envelopes } from './envelopes.ts';
 import { HostStream } from './host-stream.ts';
@@ -37,10 +39,17 @@ export function addHostService(server: Server, backend: Backend, commands: Comma
     return envelopes.encode(messageName('DecideResponse'), { verdict });
   });
   server.addService(
-    { attach: method(`${SERVICE}/Attach`, 'both') },
+    { attach: method(`${SERVICE}/Attach`, 'both'), watchMessages: method(`${SERVICE}/WatchMessages`, 'responses') },
     {
       attach: (call: ServerDuplexStream<Buffer, Buffer>) =>
         streams.serve(call, (signal) => new HostStream(backend, commands, call, signal).serve()),
+      // What else the gateway knows of a PDU is left out.
+      watchMessages: (call: ServerWritableStream<Buffer, Buffer>) =>
+        streams.serve(call, (signal) =>
+          watchPdus(backend, signal, (pdu) =>
+            offer(call, envelopes.encode(messageName('WatchMessagesResponse'), pdu, [])),
+          ),
+        ),
     },
   );
 }
