@@ -6,8 +6,8 @@ import { hostConverter } from './contract.ts';
 
 /** Each complaint begins with its path, such as `sessions[0].sNSSAI: `. */
 const PATH = /(?<=^|; )\w+(?:\.\w+|\[\d+\])*(?=: )/g;
-/** The codec names a raw IE after its message, as in `ies: HandoverRequest.maskedIMEISV`. */
-const RAW_IES = /^ies: [A-Z]\w*(?=\.)/;
+/** Within an XnAP or NGAP value the path goes on after its type, as in `ies: HandoverRequest.maskedIMEISV: `. */
+const TYPE_IN_PATH = /: [A-Z]\w*(?=(?:\.\w+|\[\d+\])+: )/g;
 
 function renamed(path: string, message: string, value: unknown): string {
   const steps = (path.match(/\w+/g) ?? []).map((step) => (/^\d+$/.test(step) ? Number(step) : step));
@@ -22,7 +22,7 @@ export function withFieldNames(message: string, value: unknown): (error: unknown
     if (!(error instanceof RpcError) || error.code !== status.INVALID_ARGUMENT) throw error;
     throw new RpcError(
       error.code,
-      error.message.replace(RAW_IES, 'ies').replace(PATH, (path) => renamed(path, message, value)),
+      error.message.replace(TYPE_IN_PATH, '').replace(PATH, (path) => renamed(path, message, value)),
     );
   };
 }
