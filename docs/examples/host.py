@@ -149,8 +149,8 @@ def context(cell, amf_ue_ngap_id):
         "qos_characteristics": {"non_dynamic": {"five_qi": 9}},
         "allocation_and_retention_prio": {
             "priority_level": 9,
-            "pre_emption_capability": "ALLOCATIONAND_RETENTION_PRIORITY_PRE_EMPTION_CAPABILITY_SHALL_NOT_TRIGGER_PREEMPTION",
-            "pre_emption_vulnerability": "ALLOCATIONAND_RETENTION_PRIORITY_PRE_EMPTION_VULNERABILITY_PREEMPTABLE",
+            "pre_emption_capability": "ALLOCATION_AND_RETENTION_PRIORITY_PRE_EMPTION_CAPABILITY_SHALL_NOT_TRIGGER_PREEMPTION",
+            "pre_emption_vulnerability": "ALLOCATION_AND_RETENTION_PRIORITY_PRE_EMPTION_VULNERABILITY_PREEMPTABLE",
         },
     }
     session = {

@@ -27,6 +27,23 @@ const ACRONYMS = new Set(
   SUL TA TAC TAI TDD TEID TNL TSC UE UL UP UPF URI UTRA V2X`.split(/\s+/),
 );
 
+/** Where capitals mislead or are missing: however these letters were split, they are split as here. */
+const PHRASES =
+  `a2x a_a2x_pc5 allocation_and b_restricted bh_rlc_ch_id ce_mode cgi_pws cho_mrdc cn_subgroup cpc_indicator csi_rs_mtc
+  data_forwarding_info_from dc_tdm dl_cg_up_tnl dl_earfcn dynamic_5qi e_rab_id edt_nprach five_g_nr five_g_s_tmsi
+  iab_qos id_son info_at info_from info_per irat_ho list_for ltm_cfra marking_or mbs_qos mh_ue_to mimo_prb_usage
+  mn_dl_cg_up_tnl n3iwf_id ne_dc_tdm ng_c_ue nodes_in nprach_cp nr_ntn_tai nrppa ntn_plmn nzp_csi_rs pdcch_cce
+  pdu_rlc_ch pqi psi_based ran_tss sgnb_ue_x2ap_id tai_nsag tngf_id twif_id ul_earfcn ul_pdcp_sdus w_agf_id w_other`.split(
+    /\s+/,
+  );
+
+const lettersOf = (words: string): string => words.replaceAll('_', '');
+const PHRASE_BY_LETTERS = new Map(PHRASES.map((phrase) => [lettersOf(phrase), phrase]));
+const ANY_PHRASE = new RegExp(
+  `(?<=^|_)(?:${[...PHRASE_BY_LETTERS.keys()].map((letters) => [...letters].join('_?')).join('|')})(?=_|$)`,
+  'g',
+);
+
 /** The acronyms that make up the whole run, if any do. */
 function acronymsOf(run: string): string[] | undefined {
   if (run === '') return [];
@@ -63,16 +80,18 @@ function wordsOf(identifier: string): string[] {
 }
 
 export function fieldName(identifier: string): string {
-  return wordsOf(identifier).join('_').toLowerCase();
+  return wordsOf(identifier)
+    .join('_')
+    .toLowerCase()
+    .replace(ANY_PHRASE, (found) => PHRASE_BY_LETTERS.get(lettersOf(found)) ?? found);
 }
 
 export function pascalCase(identifier: string): string {
   return identifier.replace(/(?:^|[^A-Za-z0-9]+)(.)/g, (_, first: string) => first.toUpperCase());
 }
 
-/** A value's name begins with its enum's, which is split where `buf lint` splits it. */
+/** A value's name begins with its enum's. */
 export function enumValueName(enumName: string, value: string): string {
-  const prefix = enumName.replace(/(?<=[a-z])(?=[A-Z])|(?<=.)(?=[A-Z][a-z])/g, '_');
   // In khz-7dot5 the hyphen is a minus, and all that tells it from khz7dot5.
-  return `${prefix}_${fieldName(value.replace(/^khz-(?=\d)/, 'khz-minus-'))}`.toUpperCase();
+  return `${fieldName(enumName)}_${fieldName(value.replace(/^khz-(?=\d)/, 'khz-minus-'))}`.toUpperCase();
 }
