@@ -96,20 +96,15 @@ class Describer {
     return { kind: 'question', name, comment, messages: { Question: payload, Answer } };
   }
 
-  /** With `context` in their place, none of the request's own fields is required. */
   private orWholeContext(request: ObjectShape): ObjectShape {
-    const own = request.properties.map((one) =>
-      one.required && one.shape.kind === 'list'
-        ? { ...one, required: false, shape: { ...one.shape, emptyIsAbsent: true } }
-        : { ...one, required: false },
-    );
     const context: Property = {
       key: 'context',
       shape: this.types.shape(this.source.exported('libs/ran/model/src/ue-context.ts', 'UeContext'), 'registerUe'),
       required: false,
-      comment: 'What GetUe gave, in place of the other fields. The UE keeps its handle, unless `ue` gives another.',
+      comment:
+        'What GetUe gave, in place of the other fields, even required ones. The UE keeps its handle, unless `ue` gives another.',
     };
-    return { ...request, properties: [...own, context] };
+    return { ...request, properties: [...request.properties, context] };
   }
 
   private listings(): Described[] {

@@ -58,6 +58,12 @@ class Declarations {
     const oneofs = [...new Set(type.fields.flatMap(({ oneof }) => oneof ?? []))].map(
       (name) => `OneOf<${members(type.fields.filter(({ oneof }) => oneof === name))}>`,
     );
+    if (fullName === messageName('registerUe', 'Request')) {
+      const whole = plain
+        .filter(({ key }) => ['requestId', 'ue', 'context'].includes(key))
+        .map(({ required: _, ...field }) => (field.key === 'context' ? { ...field, required: true as const } : field));
+      return `${members(plain.filter(({ key }) => key !== 'context'))} | ${members(whole)}`;
+    }
     if (type.fields.length === 0) return 'Record<string, never>';
     return [...(plain.length > 0 ? [members(plain)] : []), ...oneofs].join(' & ');
   }
