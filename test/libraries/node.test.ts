@@ -27,6 +27,15 @@ it('two nodes, from an object and a file, hand a UE over with the simulated host
   expect([await ended.opened, source.api]).toEqual(['target', undefined]);
 });
 
+it('registerUe takes the context that getUe gave as it is', async () => {
+  const { host } = await started({ config: await configuration(1) });
+  await host.registerUe(aUe('ue1', 1));
+  const { context = expect.unreachable() } = await host.getUe({ ue: 'ue1' });
+  await host.releaseUe({ ue: 'ue1' });
+  await host.registerUe({ context });
+  expect((await host.getUe({ ue: 'ue1' })).context).toEqual(context);
+});
+
 it('stop gives a command under way its outcome, and frees the ports for another node', async () => {
   const config = await configuration(1);
   const [up, asked] = [gate(), gate()];
