@@ -66,6 +66,7 @@ export async function throughput(): Promise<void> {
   show('bare SCTP binding, four messages', perSecond(bare));
   show('complete handovers', perSecond(ours), `${percent(ours / bare)} of the binding`);
   show('S-node additions, with their release', perSecond(added));
+  console.log(`ratio to the bare binding: ${(ours / bare).toFixed(2)}`);
   await Promise.all([handovers.close(), additions.close(), endpoint.close()]);
   await Promise.all([node.stop(), terminate(peer)]);
 }
