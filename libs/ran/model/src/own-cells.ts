@@ -28,7 +28,7 @@ const storedCells = sharedTable<OwnCell>('own-cell');
 const storedList = sharedTable<readonly OwnCell[]>('own-cells');
 const NODE = 'node';
 
-export const MAX_AREA_NETWORKS = 12;
+const MAX_AREA_NETWORKS = 12;
 
 const configured = new WeakMap<Config, ReadonlyMap<CellName, OwnCell>>();
 

@@ -8,6 +8,7 @@ import {
   flowIdSchema,
   type NodeName,
   sessionIdSchema,
+  someIesOf,
   type UeId,
 } from '@xnplane/ran';
 import { octets, xnapIes, xnapValue } from '@xnplane/signalling';
@@ -61,6 +62,13 @@ export const admissionShape = {
     .array(z.strictObject({ session: sessionIdSchema, accepted: xnapValue('DataForwardingInfoFromTargetNGRANnode') }))
     .optional(),
 };
+
+export const forwardedDrbIesSchema = z.array(
+  z.strictObject({
+    drb: drbIdSchema,
+    ies: someIesOf('DataForwardingResponseDRBItem', ['dlForwardingUPTNL', 'ulForwardingUPTNL']),
+  }),
+);
 
 export const refusal = z.strictObject({ admit: z.literal(false), cause: causeSchema });
 

@@ -24,6 +24,7 @@ import {
   admissionShape,
   departureShape,
   downlinksSchema,
+  forwardedDrbIesSchema,
   HANDOVER_IDS,
   iesExcept,
   refusal,
@@ -173,14 +174,7 @@ export const admitHandover = question<{
         )
         .optional(),
       /** For single DRBs whose data is forwarded. */
-      drbIes: z
-        .array(
-          z.strictObject({
-            drb: drbIdSchema,
-            ies: someIesOf('DataForwardingResponseDRBItem', ['dlForwardingUPTNL', 'ulForwardingUPTNL']),
-          }),
-        )
-        .optional(),
+      drbIes: forwardedDrbIesSchema.optional(),
       report: reportSchema,
     }),
   ]),

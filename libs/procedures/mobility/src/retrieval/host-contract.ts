@@ -27,7 +27,14 @@ import type {
   XnUAddressIndication,
 } from '@xnplane/xnap';
 import { z } from 'zod';
-import { admissionShape, departureShape, iesExcept, refusal, reportSchema } from '../context/host-contract.ts';
+import {
+  admissionShape,
+  departureShape,
+  forwardedDrbIesSchema,
+  iesExcept,
+  refusal,
+  reportSchema,
+} from '../context/host-contract.ts';
 import { sourceContributionShape } from '../handover/host-contract.ts';
 import { OF_CONTEXT } from './carried-ies.ts';
 
@@ -154,14 +161,7 @@ export const admitRetrieval = question<{
         )
         .optional(),
       /** For single DRBs whose data is forwarded. */
-      drbIes: z
-        .array(
-          z.strictObject({
-            drb: drbIdSchema,
-            ies: someIesOf('DataForwardingResponseDRBItem', ['dlForwardingUPTNL', 'ulForwardingUPTNL']),
-          }),
-        )
-        .optional(),
+      drbIes: forwardedDrbIesSchema.optional(),
       report: reportSchema,
     }),
   ]),
