@@ -4,7 +4,6 @@ import {
   type Commit,
   type CommitResult,
   isHostEvent,
-  isRepeatable,
   type Lease,
   type Outgoing,
   type Partition,
@@ -12,11 +11,10 @@ import {
   type Versioned,
 } from '@xnplane/engine';
 import { type Connection, StoreUnavailable } from './connection.ts';
+import { journalSections } from './journal-script.ts';
 import type { RecordCache } from './record-cache.ts';
 import { VERSION_LENGTH } from './scripts.ts';
 
-/** In commits. It bounds how long a host can be away and miss nothing. */
-const JOURNAL_LENGTH = 50_000;
 /** Delivered effects leave the outbox with the next commit, or after this long without one. */
 const TRIM_MS = 1000;
 const ABSENT: Versioned = { value: undefined, version: '' };
@@ -136,7 +134,6 @@ export class RedisLease implements Lease {
       this.owner,
       firstSeq + effects.length,
       commit.position ?? '',
-      JOURNAL_LENGTH,
     ];
     const body = sections(commit, version, counts, trimmed, shared.listed).flatMap((pairs) => [
       pairs.length,
@@ -222,9 +219,6 @@ function sections(
       ...trimmed.map((seq): Pair => [`${seq}`, '']),
       ...(outgoing.effects.length > 0 ? [[`${outgoing.firstSeq}`, pack(leaving)] as const] : []),
     ],
-    events.flatMap((event): Pair[] =>
-      event.kind === 'outcome' && isRepeatable(event.command) ? [[event.command, pack(event.outcome)]] : [],
-    ),
-    events.length > 0 ? [['events', pack(events)]] : [],
+    ...journalSections(events),
   ];
 }

@@ -1,4 +1,5 @@
 /** The Lua that runs inside Redis. Each script is atomic. docs/cluster.md describes the keys. */
+import { APPEND_TO_JOURNAL } from './journal-script.ts';
 
 /** A shared record's value begins with its version. */
 export const VERSION_LENGTH = 12;
@@ -41,7 +42,7 @@ return {
 `;
 
 /**
- * KEYS: meta. ARGV: generation, prefix, partition, owner, next seq, position, the journal's length; and then sections, each
+ * KEYS: meta. ARGV: generation, prefix, partition, owner, next seq, position; and then sections, each
  * a count and that many pairs. An empty value removes its key.
  */
 export const COMMIT = `
@@ -49,7 +50,7 @@ local prefix, place = ARGV[2], ARGV[3]
 local head, counts = prefix .. 'place:' .. place, prefix .. 'counts'
 if redis.call('HGET', KEYS[1], 'generation') ~= ARGV[1] or redis.call('HGET', head, 'owner') ~= ARGV[4] then return { 'fenced' } end
 
-local at = 8
+local at = 7
 local function section(handle)
   local count = tonumber(ARGV[at])
   for i = at + 1, at + 2 * count, 2 do handle(ARGV[i], ARGV[i + 1]) end
@@ -86,14 +87,7 @@ end)
 hash(prefix .. 'owned:' .. place)
 hash(prefix .. 'deadlines:' .. place)
 hash(prefix .. 'outbox:' .. place)
-section(function(command, outcome)
-  redis.call('SET', prefix .. 'outcome:' .. command, outcome, 'EX', 120)
-  redis.call('EXPIRE', prefix .. 'claim:' .. command, 120)
-end)
-section(function(field, events)
-  local number = redis.call('HINCRBY', prefix .. 'journal-head', 'number', 1)
-  redis.call('XADD', prefix .. 'journal', 'MAXLEN', '~', ARGV[7], string.format('%d-0', number), field, events)
-end)
+${APPEND_TO_JOURNAL}
 redis.call('HSET', head, 'seq', ARGV[5])
 if ARGV[6] ~= '' then redis.call('HSET', head, 'position', ARGV[6]) end
 return result
