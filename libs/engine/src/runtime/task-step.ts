@@ -32,6 +32,8 @@ export interface PartitionContext {
   readonly topology: Topology;
   readonly partition: Partition;
   readonly observer?: Observer | undefined;
+  /** Whether a replica of a release that knows one TNL association for each interface may still own a partition. */
+  readonly olderReplicas?: (() => boolean) | undefined;
 }
 
 /** What the steps of one task share. */
