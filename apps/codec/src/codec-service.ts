@@ -62,7 +62,7 @@ export class CodecService implements OnApplicationBootstrap, BeforeApplicationSh
       while (requests.length > 0 && call.writable) {
         const taken = requests.splice(0);
         await this.publish(taken.flatMap(({ events }) => events));
-        if (call.writable) for (const _ of taken) call.write({});
+        if (call.writable) for (const _ of taken) call.write({ withoutBus: !this.bus.ready });
       }
       writing = false;
     });

@@ -1,5 +1,5 @@
 import { setTimeout as pause } from 'node:timers/promises';
-import { Metadata, type ServerDuplexStream } from '@grpc/grpc-js';
+import { Metadata, type ServerDuplexStream, status } from '@grpc/grpc-js';
 import { type BeforeApplicationShutdown, Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { gateway as contract } from '@xnplane/contracts';
 import { Gateway, watchGateway } from '@xnplane/gateway';
@@ -35,6 +35,7 @@ export class GatewayService implements OnApplicationBootstrap, BeforeApplication
   ) {
     this.grpc = new GrpcServer(environment.grpc);
     const handlers: contract.GatewayServiceServer = {
+      coordinate: (_, done) => done({ code: status.UNIMPLEMENTED }),
       deliver: (call) => this.deliver(call),
       setPeers: unary((request) => peers.take(request)),
       listDials: unary(() => ({ dials: gateway.dialStatus() })),
@@ -83,7 +84,7 @@ export class GatewayService implements OnApplicationBootstrap, BeforeApplication
         if (aper) this.gateway.send(link, aper, streamKey);
         else this.gateway.disconnect(link);
       }
-      call.write({});
+      call.write({ generation: 0, witness: undefined });
     });
     call.once('end', () => call.end());
     call.once('close', () => this.noteStore(call, false));

@@ -17,8 +17,14 @@ function message(event: LinkEvent): Omit<contract.LinkEvent, 'generation'> {
   const { link, seq, at } = event;
   if (event.kind === 'link-down') return { link, seq, at, protocol: '', down: true };
   if (event.kind === 'pdu') return { link, seq, at, protocol: event.protocol, aper: event.bytes };
-  const { protocol, dialled, address, port, resync = false, profile } = event;
-  return { link, seq, at, protocol, up: { dialled, address, port, resync, profile: JSON.stringify(profile) } };
+  const { protocol, dialled, address, port, resync = false, profile, gateway, dialRequest } = event;
+  return {
+    link,
+    seq,
+    at,
+    protocol,
+    up: { dialled, address, port, resync, profile: JSON.stringify(profile), gateway, dialRequest },
+  };
 }
 
 /** Keeps what arrives at the gateway until Kafka has it, and stops reading from an association that gets too far ahead. */

@@ -21,6 +21,10 @@ export interface LinkUp {
   readonly resync?: true | undefined;
   /** The profile of the peer entry that the gateway has matched, or null. An older gateway leaves it out. */
   readonly profile?: object | null | undefined;
+  /** The name of its gateway. An older gateway leaves it out. */
+  readonly gateway?: string | undefined;
+  /** The id of the dial request that it was dialled for. */
+  readonly dialRequest?: string | undefined;
 }
 
 export interface LinkPdu {
@@ -63,7 +67,7 @@ export type Task =
   | LinkUp
   | LinkDown
   | PduTask
-  /** The TNL associations of every other epoch are gone. */
+  /** A gateway has begun this epoch. The TNL associations of the epochs that it replaces are gone. */
   | { readonly kind: 'gateway-up'; readonly epoch: string }
   | CommandTask
   /** An internal message. */
@@ -73,6 +77,8 @@ export type Task =
       readonly payload: unknown;
       readonly command?: CommandId | undefined;
     }
+  /** An internal message that is passed over where nothing defines it, as in a service of an earlier release. */
+  | { readonly kind: 'optional-note'; readonly name: string; readonly payload: unknown }
   | {
       readonly kind: 'signal';
       readonly ref: Ref;

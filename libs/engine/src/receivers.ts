@@ -47,6 +47,8 @@ export interface InternalMessageId<Payload> {
   readonly name: string;
   /** The command under way goes along with the message, whose handler must see that it gets its outcome. */
   readonly carriesCommand?: boolean;
+  /** A receiver that does not know the message passes it over. It cannot carry a command. */
+  readonly optional?: boolean;
   /** Carries the type only. */
   run?(payload: Payload, step: Step): void;
 }

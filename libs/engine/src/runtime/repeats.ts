@@ -1,11 +1,10 @@
-import type { Input, TnlAssociationId } from '../envelopes.ts';
-import { NO_LINK } from '../machine.ts';
+import type { Input } from '../envelopes.ts';
+import { epochOf, hasEnded } from './epochs.ts';
 import { keyMaker } from './record-keys.ts';
 import type { Transaction } from './transaction.ts';
 
 /** A command's id is kept for two whole periods after its own, so for at least a minute. */
 const PERIOD_MS = 30_000;
-const EPOCHS = 'gateway/epochs';
 
 export const seenKey = keyMaker((origin) => `seen/${origin}`);
 
@@ -14,7 +13,7 @@ export function takeOnce(transaction: Transaction, { origin, once, at }: Input):
   if (once !== undefined) return takeCommand(transaction, encodeURIComponent(once), Math.floor(at / PERIOD_MS));
   if (origin === undefined) return true;
   const seen = transaction.getOwned(seenKey(origin.name)) as number | undefined;
-  if (seen === undefined ? endedEpochs(transaction).includes(epochOf(origin.name)) : origin.seq <= seen) return false;
+  if (seen === undefined ? hasEnded(transaction, epochOf(origin.name)) : origin.seq <= seen) return false;
   transaction.setOwned(seenKey(origin.name), origin.seq);
   return true;
 }
@@ -31,28 +30,4 @@ function takeCommand(transaction: Transaction, id: string, period: number): bool
   }
   transaction.setOwned(`once/${period}/${id}`, true);
   return true;
-}
-
-/** A TNL association's id is its gateway's epoch, a hyphen, and a number. */
-function epochOf(link: TnlAssociationId): string {
-  return link.slice(0, Math.max(0, link.indexOf('-')));
-}
-
-/** The latest first. */
-function knownEpochs(transaction: Transaction): readonly string[] {
-  return (transaction.getOwned(EPOCHS) as readonly string[] | undefined) ?? [];
-}
-
-function endedEpochs(transaction: Transaction): readonly string[] {
-  return knownEpochs(transaction).slice(1);
-}
-
-/** Notes that the gateway has started again, and gives the TNL associations that died with its last run. */
-export function beginEpoch(transaction: Transaction, epoch: string): TnlAssociationId[] {
-  const known = knownEpochs(transaction);
-  if (known.includes(epoch)) return [];
-  transaction.setOwned(EPOCHS, [epoch, ...known].slice(0, 16));
-  const origins = transaction.listOwned('seen').filter((origin) => !origin.includes('.'));
-  const links = new Set([...origins, ...transaction.listFolders('machine')]);
-  return [...links].filter((link) => link !== NO_LINK && epochOf(link) !== epoch);
 }

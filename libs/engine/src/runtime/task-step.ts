@@ -213,9 +213,10 @@ export class TaskStep implements HostStep, StoreAccess {
     this.dispatch(partitionOf(ref), { kind: 'abort', ref, reason });
   }
 
-  post<Payload>({ name, carriesCommand }: InternalMessageId<Payload>, to: Partition, payload: Payload): void {
+  post<Payload>({ name, carriesCommand, optional }: InternalMessageId<Payload>, to: Partition, payload: Payload): void {
     const task = { kind: 'note', name, payload } as const;
-    this.dispatch(to, carriesCommand ? { ...task, command: this.takeCommand() } : task);
+    if (optional) this.dispatch(to, { ...task, kind: 'optional-note' });
+    else this.dispatch(to, carriesCommand ? { ...task, command: this.takeCommand() } : task);
   }
 
   command<Parsed>(definition: Command<Parsed>, input: Parsed): void {

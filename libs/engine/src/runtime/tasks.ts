@@ -3,8 +3,9 @@ import type { AbortReason, Task, TnlAssociationId } from '../envelopes.ts';
 import { end, type Instance, type Next, type Ref, type State, type Timer } from '../machine.ts';
 import { Rejection } from '../outcomes.ts';
 import type { Self } from '../step.ts';
+import { beginEpoch } from './epochs.ts';
 import { type Judged, noteAnswered, type Verdict, wasAnswered } from './questions.ts';
-import { beginEpoch, seenKey } from './repeats.ts';
+import { seenKey } from './repeats.ts';
 import { MachineStep, type TaskStep } from './task-step.ts';
 
 export function runTask(step: TaskStep, task: Task): void {
@@ -17,7 +18,7 @@ export function runTask(step: TaskStep, task: Task): void {
       loseLink(step, task.link);
       break;
     case 'gateway-up':
-      for (const link of beginEpoch(step.transaction, task.epoch)) step.run.followers.push({ kind: 'link-down', link });
+      beginEpoch(step, task.epoch);
       break;
     case 'pdu':
       application.protocol.receive(step, task, false);
@@ -35,6 +36,9 @@ export function runTask(step: TaskStep, task: Task): void {
     }
     case 'note':
       application.require('internal-message', task.name).run(task.payload, step);
+      break;
+    case 'optional-note':
+      application.find('internal-message', task.name)?.run(task.payload, step);
       break;
     case 'signal':
       if (!deliver(step, task.ref, task.event, task.payload) && task.command !== undefined)

@@ -11,6 +11,7 @@ export { configuredOwnerOf } from './configured-cells.ts';
 export * from './core-network.ts';
 export * from './coverage-state.ts';
 export * from './from-amf.ts';
+export * from './gateways.ts';
 export * from './history.ts';
 export * from './host-fields.ts';
 export * from './interfaces.ts';

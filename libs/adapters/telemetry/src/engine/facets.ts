@@ -76,7 +76,7 @@ export function idsIn(
 /** The message, command or answer that an input is, or else its kind. */
 export function inputName({ input: { task }, received }: InputReport): string {
   if (received) return messageNames(received).message;
-  if (task.kind === 'command' || task.kind === 'note') return task.name;
+  if (task.kind === 'command' || task.kind === 'note' || task.kind === 'optional-note') return task.name;
   if (task.kind === 'signal') return task.event;
   const [question = ''] = task.kind === 'decision' ? task.question.split('#') : [];
   return question || task.kind;

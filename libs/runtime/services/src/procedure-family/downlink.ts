@@ -16,11 +16,12 @@ interface Item {
 export class Downlink implements OnApplicationShutdown {
   private readonly client: contract.GatewayServiceClient;
   private readonly stream: AcknowledgedStream<Item, contract.DeliverRequest>;
+  private losses = { generation: 0, count: 0 };
 
   constructor(
     @Inject(ServiceSettings) { environment }: ServiceSettings,
     @Inject(Telemetry) { logger }: Telemetry,
-    @Inject(Connection) connection: Connection,
+    @Inject(Connection) private readonly connection: Connection,
   ) {
     this.client = connect(contract.GatewayServiceClient, environment.gateway, environment.grpc);
     this.stream = new AcknowledgedStream<Item, contract.DeliverRequest>({
@@ -28,6 +29,9 @@ export class Downlink implements OnApplicationShutdown {
       request: (items) => ({
         generation: connection.generation,
         storeAvailable: connection.available,
+        losses: this.losses.generation === connection.generation ? this.losses.count : 0,
+        witness: undefined,
+        gateways: 1,
         deliveries: items.flatMap((item) => (item.generation === connection.generation ? [item.delivery] : [])),
       }),
       sizeOf: ({ delivery }) => 64 + (delivery.aper?.length ?? 0),
@@ -47,6 +51,12 @@ export class Downlink implements OnApplicationShutdown {
       for (const delivery of deliveries)
         this.stream.push({ generation, delivery, taken: delivery === deliveries.at(-1) ? resolve : undefined });
     });
+  }
+
+  /** Input was lost on the bus, for the `count`th time in this generation. Every gateway announces its associations again. */
+  resync(count: number): void {
+    this.losses = { generation: this.connection.generation, count };
+    this.stream.greet();
   }
 
   onApplicationShutdown(): void {
