@@ -1,3 +1,4 @@
 export { Connection, StoreUnavailable } from './connection.ts';
 export { RedisJournal } from './redis-journal.ts';
 export { RedisStore } from './redis-store.ts';
+export type { Witness } from './witnesses.ts';

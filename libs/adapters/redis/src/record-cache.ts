@@ -21,6 +21,11 @@ export class RecordCache {
     this.newer = new Map();
   }
 
+  clear(): void {
+    this.newer.clear();
+    this.older.clear();
+  }
+
   delete(key: string): void {
     this.newer.delete(key);
     this.older.delete(key);

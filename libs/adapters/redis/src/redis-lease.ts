@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomBytes, randomInt } from 'node:crypto';
 import { FormatError, pack, packSmall, unpack } from '@xnplane/contracts';
 import {
   type Commit,
@@ -10,7 +10,8 @@ import {
   type RecoveredState,
   type Versioned,
 } from '@xnplane/engine';
-import { type Connection, StoreUnavailable } from './connection.ts';
+import { StoreUnavailable } from './client.ts';
+import type { Connection } from './connection.ts';
 import { journalSections } from './journal-script.ts';
 import type { RecordCache } from './record-cache.ts';
 import { VERSION_LENGTH } from './scripts.ts';
@@ -29,7 +30,14 @@ export interface Shared {
 }
 
 type Pair = readonly [string, string | number | Buffer];
-type Acquired = [owner: number, head: (Buffer | null)[], keys: Buffer[], deadlines: Buffer[], outbox: Buffer[]];
+type Acquired = [
+  owner: number,
+  head: (Buffer | null)[],
+  keys: Buffer[],
+  deadlines: Buffer[],
+  outbox: Buffer[],
+  latest: [commit: number, token: Buffer],
+];
 
 export function unpackOrError(packed: Buffer): unknown {
   try {
@@ -62,8 +70,12 @@ export class RedisLease implements Lease {
       shared.generation,
       shared.prefix,
       partition,
+      randomInt(1, 2 ** 20),
     ])) as Acquired | null;
     if (!acquired) throw new StoreUnavailable('the store has begun a new generation');
+    // The new owner delivers the outbox, and the last one may have ended before the replicas had it.
+    const [commit, token] = acquired[5];
+    await connection.confirm({ generation: shared.generation, commit, token: String(token) });
     return new RedisLease(connection, shared, partition, acquired);
   }
 
@@ -134,6 +146,7 @@ export class RedisLease implements Lease {
       this.owner,
       firstSeq + effects.length,
       commit.position ?? '',
+      connection.witness?.commit ?? 0,
     ];
     const body = sections(commit, version, counts, trimmed, shared.listed).flatMap((pairs) => [
       pairs.length,
@@ -150,14 +163,16 @@ export class RedisLease implements Lease {
         [...commit.limits.keys()].filter((counter) => rest.includes(counter)).map((counter) => this.loadTotal(counter)),
       );
     } else if (result === 'committed') {
-      connection.lastCommit = rest[0] as number;
+      const [number, token, full, ...totals] = rest as [number, string, number, ...number[]];
+      connection.memory.note(full === 1);
       for (const [key, value] of commit.shared)
         shared.cache.set(key, value === undefined ? ABSENT : { value, version });
       for (const [index, [counter]] of counts.entries())
         if (commit.limits.has(counter) || shared.totals.has(counter))
-          shared.totals.set(counter, rest[index + 1] as number);
+          shared.totals.set(counter, totals[index] as number);
       this.forget(trimmed);
       if (effects.length > 0) this.stored.push(firstSeq);
+      await connection.confirm({ generation: shared.generation, commit: number, token });
     }
     return result;
   }

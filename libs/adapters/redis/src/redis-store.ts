@@ -13,6 +13,11 @@ export class RedisStore implements Store {
   constructor(connection: Connection, listed: readonly string[]) {
     this.connection = connection;
     this.listed = new Set(listed);
+    // The connection may come back to a server that lacks the last commits.
+    connection.on('change', () => {
+      this.shared?.cache.clear();
+      this.shared?.totals.clear();
+    });
   }
 
   async acquire(partition: Partition): Promise<Lease> {

@@ -46,6 +46,8 @@ export interface RedisSettings {
   readonly username: string | undefined;
   readonly password: string | undefined;
   readonly tls: Tls | undefined;
+  /** Whether effects wait for the replicas, and whether work stops when none answers. */
+  readonly replicaWait: 'off' | 'preferred' | 'required';
 }
 
 export interface Environment {

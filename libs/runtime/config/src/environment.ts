@@ -42,6 +42,9 @@ export function readEnvironment(variables: Variables): Environment {
       username: read.text('REDIS_USERNAME'),
       password: read.text('REDIS_PASSWORD'),
       tls: read.tls('REDIS'),
+      replicaWait:
+        read.oneOf('REDIS_REPLICA_WAIT', ['off', 'preferred', 'required']) ??
+        (read.text('REDIS_SENTINEL_NAME') ? 'preferred' : 'off'),
     },
   };
 }
