@@ -1,5 +1,5 @@
 import { readEnvironment } from '@xnplane/config';
-import type { Commit, Store } from '@xnplane/engine';
+import type { Store } from '@xnplane/engine';
 import { MemoryStore } from '@xnplane/memory';
 import { Connection, RedisStore } from '@xnplane/redis';
 import { createLogger } from '@xnplane/telemetry';
@@ -7,6 +7,7 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import type { Part } from '../../tools/cluster/part.ts';
 import { redisPart } from '../../tools/cluster/parts.ts';
 import { until } from '../../tools/cluster/processes.ts';
+import { commit } from './store-user.ts';
 
 let redis: Part;
 let namespaces = 0;
@@ -39,21 +40,6 @@ const STORES: Record<string, () => Promise<[Store, Store]>> = {
 };
 
 const map = <Value>(record: Record<string, Value>): Map<string, Value> => new Map(Object.entries(record));
-
-function commit(changes: Partial<Commit>): Commit {
-  const none = new Map<string, never>();
-  return {
-    owned: none,
-    shared: none,
-    read: none,
-    counts: none,
-    limits: none,
-    deadlines: none,
-    outgoing: { firstSeq: 0, effects: [] },
-    position: undefined,
-    ...changes,
-  };
-}
 
 describe.each(Object.entries(STORES))('the %s store', (_, open) => {
   it('hands the next owner all that was committed', async () => {

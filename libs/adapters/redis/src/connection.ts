@@ -7,7 +7,7 @@ import { openRedis, StoreUnavailable } from './client.ts';
 import { HELLO, LATEST } from './generation-scripts.ts';
 import { MemoryState } from './memory-state.ts';
 import { Replicas } from './replicas.ts';
-import { ACQUIRE, COMMIT } from './scripts.ts';
+import { ACQUIRE, CLAIM, COMMIT } from './scripts.ts';
 import { Sentinels } from './sentinels.ts';
 import { type GenerationWitness, type Witness, witnessArguments } from './witnesses.ts';
 
@@ -63,7 +63,7 @@ export class Connection extends EventEmitter<{ change: [] }> {
     this.meta = `${namespace}:meta`;
     this.memory = new MemoryState(logger);
     this.redis = openRedis(settings);
-    for (const [name, lua] of Object.entries({ greet: HELLO, acquire: ACQUIRE, commit: COMMIT }))
+    for (const [name, lua] of Object.entries({ greet: HELLO, acquire: ACQUIRE, commit: COMMIT, claim: CLAIM }))
       this.redis.defineCommand(name, { numberOfKeys: 1, lua });
     this.redis.on('ready', () => this.check());
     this.redis.on('close', () => this.fail('the connection is closed'));
@@ -128,7 +128,7 @@ export class Connection extends EventEmitter<{ change: [] }> {
     });
   }
 
-  script(name: 'greet' | 'acquireBuffer' | 'commit', args: readonly Argument[]): Promise<unknown> {
+  script(name: 'greet' | 'acquireBuffer' | 'commit' | 'claim', args: readonly Argument[]): Promise<unknown> {
     return (this.redis as unknown as Record<typeof name, Script>)[name](this.meta, args);
   }
 

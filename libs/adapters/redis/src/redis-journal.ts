@@ -48,10 +48,9 @@ export class RedisJournal extends EventEmitter<JournalEvents> implements Journal
 
   async head(): Promise<JournalPosition> {
     const { epoch } = this;
-    return {
-      epoch,
-      number: Number(await this.connection.redis.hget(`${this.connection.prefix}journal-head`, 'number')),
-    };
+    const number = Number(await this.connection.redis.hget(`${this.connection.prefix}journal-head`, 'number'));
+    await this.connection.confirmRead();
+    return { epoch, number };
   }
 
   async read(after: JournalPosition): Promise<JournalEntry[] | undefined> {
@@ -61,19 +60,19 @@ export class RedisJournal extends EventEmitter<JournalEvents> implements Journal
       after.epoch,
       await redis.xrangeBuffer(`${prefix}journal`, `${after.number + 1}`, '+', 'COUNT', PAGE),
     );
+    await this.connection.confirmRead();
     return entries[0] && entries[0].number !== after.number + 1 ? undefined : entries;
   }
 
   async outcomeOf(command: CommandId): Promise<Outcome | undefined> {
     const packed = await this.connection.redis.getBuffer(`${this.connection.prefix}outcome:${command}`);
+    if (packed) await this.connection.confirmRead();
     return packed ? (unpack(packed) as Outcome) : undefined;
   }
 
   async claim(command: CommandId, fingerprint: string): Promise<string> {
-    const { prefix, redis } = this.connection;
-    const key = `${prefix}claim:${command}`;
-    if (await redis.set(key, fingerprint, 'EX', CLAIM_SECONDS, 'NX')) return fingerprint;
-    return (await redis.get(key)) ?? this.claim(command, fingerprint);
+    const key = `${this.connection.prefix}claim:${command}`;
+    return (await this.connection.script('claim', [key, fingerprint, CLAIM_SECONDS])) as string;
   }
 
   close(): void {
@@ -117,6 +116,7 @@ export class RedisJournal extends EventEmitter<JournalEvents> implements Journal
       `${prefix}journal`,
       `${this.followed.number}-0`,
     );
+    if (reply) await this.connection.confirmRead(this.follower);
     for (const entry of this.decode(epoch, reply?.[0]?.[1] ?? [])) {
       this.followed = entry;
       this.emit('entry', entry);

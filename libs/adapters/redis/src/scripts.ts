@@ -77,3 +77,10 @@ redis.call('HSET', head, 'seq', ARGV[5])
 if ARGV[6] ~= '' then redis.call('HSET', head, 'position', ARGV[6]) end
 return result
 `;
+
+/** Gives a key a value unless it has one, and returns the one that it has. KEYS: meta. ARGV: key, value, seconds. */
+export const CLAIM = `
+${PAST_MAXMEMORY}
+redis.call('SET', ARGV[1], ARGV[2], 'EX', ARGV[3], 'NX')
+return redis.call('GET', ARGV[1])
+`;
