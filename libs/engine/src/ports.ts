@@ -52,6 +52,8 @@ export interface RecoveredState {
 /** The sole right to commit for a partition, until the next `acquire` of that partition. */
 export interface Lease {
   readonly recovered: RecoveredState;
+  /** The store is out of memory. It still takes every commit, but nothing more is to be admitted. */
+  readonly full?: boolean;
   loadOwned(keys: readonly string[]): Promise<unknown[]>;
   /** A shared record, if it is at hand. It may be stale: the commit then conflicts, and the store forgets it. */
   peek(key: string): Versioned | undefined;

@@ -74,6 +74,8 @@ export interface StoreAccess {
   count(counter: string, delta: number): void;
   /** Adds one, unless the counter has reached `limit`. */
   claim(counter: string, limit: number): boolean;
+  /** The store is out of memory, so every `claim` fails. */
+  readonly full: boolean;
   total(counter: string): number;
   /** In a UE family: a 32-bit id that no other partition gives. `inUse` is asked only once the pool has come round. */
   nextId(pool: string, inUse: (id: number) => boolean): number;

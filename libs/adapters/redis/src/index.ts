@@ -1,4 +1,5 @@
 export { Connection, StoreUnavailable } from './connection.ts';
 export { RedisJournal } from './redis-journal.ts';
 export { RedisStore } from './redis-store.ts';
+export { watchStore } from './store-metrics.ts';
 export type { Witness } from './witnesses.ts';

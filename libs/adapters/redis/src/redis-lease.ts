@@ -101,6 +101,10 @@ export class RedisLease implements Lease {
     this.stored = this.recovered.outbox.map(({ firstSeq }) => firstSeq);
   }
 
+  get full(): boolean {
+    return this.connection.memory.full;
+  }
+
   async loadOwned(keys: readonly string[]): Promise<unknown[]> {
     const values = (await this.connection.redis.callBuffer('HMGET', [
       `${this.shared.prefix}owned:${this.partition}`,

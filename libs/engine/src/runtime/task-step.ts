@@ -115,6 +115,10 @@ export class TaskStep implements HostStep, StoreAccess {
     return this.transaction.claim(counter, limit);
   }
 
+  get full(): boolean {
+    return this.transaction.full;
+  }
+
   total(counter: string): number {
     return this.transaction.total(counter);
   }

@@ -110,8 +110,13 @@ export class Transaction {
     });
   }
 
+  get full(): boolean {
+    return this.lease.full === true;
+  }
+
   /** A stale total may grant a claim, because the commit checks the limit. Only a current one may refuse it. */
   claim(counter: string, limit: number): boolean {
+    if (this.full) return false;
     const guess = this.lease.peekTotal(counter).total + (this.counts.get(counter) ?? 0);
     if (guess >= limit && this.total(counter) >= limit) return false;
     this.count(counter, 1);

@@ -130,7 +130,8 @@ function checkSuspension(state: UeContext['state'], suspension: Suspension | und
 }
 
 function requireRoom(step: Step, ue: UeContext): void {
-  if (!addUe(step, ue)) throw new Rejection('exhausted', 'capacity.ues is reached');
+  if (!addUe(step, ue))
+    throw new Rejection('exhausted', step.store.full ? 'the store is out of memory' : 'capacity.ues is reached');
 }
 
 /** Makes a UE that the host serves known, so that procedures can be started for it. */

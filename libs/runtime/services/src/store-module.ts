@@ -1,11 +1,16 @@
 import { Inject, Module, type OnApplicationShutdown } from '@nestjs/common';
 import { LISTED_TABLES } from '@xnplane/host';
-import { Connection, RedisStore } from '@xnplane/redis';
+import { Connection, RedisStore, watchStore } from '@xnplane/redis';
 import { Telemetry } from '@xnplane/telemetry';
 import { ServiceSettings } from './config-module.ts';
 
-function openConnection({ config, environment, namespace }: ServiceSettings, { logger }: Telemetry): Connection {
-  return new Connection({ settings: environment.redis, namespace, partitions: config.partitions, logger });
+function openConnection(
+  { config, environment, namespace }: ServiceSettings,
+  { logger, metrics }: Telemetry,
+): Connection {
+  const connection = new Connection({ settings: environment.redis, namespace, partitions: config.partitions, logger });
+  watchStore(metrics, connection);
+  return connection;
 }
 
 /** Provides the `Connection` to Redis and the `RedisStore` on it, and disconnects once the service has drained. */
