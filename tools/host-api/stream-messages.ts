@@ -70,6 +70,11 @@ export function streamMessages(described: readonly Described[]): Record<string, 
         'Of a large event, which comes in parts: how many follow. Join their lists.',
       ),
       OMITTED,
+      optional(
+        'keysWithheld',
+        known('bool'),
+        'Set where the event is about a minute old or more, and the security keys that it had are left out.',
+      ),
     ),
     Question: message(
       undefined,

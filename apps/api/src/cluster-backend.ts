@@ -7,7 +7,7 @@ import type { Backend } from '@xnplane/host';
 import { KafkaBus } from '@xnplane/kafka';
 import { applicationFor } from '@xnplane/node';
 import { peerStatuses } from '@xnplane/node/api';
-import { Connection, RedisJournal, RedisStore } from '@xnplane/redis';
+import { Connection, RedisJournal, RedisStore, SharedClock } from '@xnplane/redis';
 import { ServiceSettings } from '@xnplane/services';
 import type { Config } from '@xnplane/settings';
 
@@ -27,6 +27,7 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
     @Inject(KafkaBus) private readonly bus: KafkaBus,
     @Inject(Connection) private readonly connection: Connection,
     @Inject(RedisStore) readonly store: RedisStore,
+    @Inject(SharedClock) private readonly clock: SharedClock,
     @Inject(RedisJournal) readonly journal: RedisJournal,
   ) {
     this.config = config;
@@ -47,6 +48,11 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
     const input = { task, at: Date.now(), once, traceparent };
     return this.bus.publish(this.connection.generation, [{ partition, input }]);
   };
+
+  async now(): Promise<number> {
+    await this.clock.join();
+    return this.clock.now();
+  }
 
   readonly peers: Backend['peers'] = async () => {
     const deadline = Date.now() + GATEWAY_CALL_MS;

@@ -117,7 +117,7 @@ export interface Transit {
 
 export interface Input {
   readonly task: Task;
-  /** When it entered the node. A timer fires only after the inputs that came before its deadline. */
+  /** When it entered the node, by the wall clock. A timer fires only after the inputs that came before its deadline. */
   readonly at: number;
   /** The TNL association or partition that it came from, and its number there. A partition takes each number once. */
   readonly origin?: { readonly name: string; readonly seq: number } | undefined;
@@ -138,7 +138,7 @@ export interface QuestionEvent {
   readonly traceparent?: Traceparent;
 }
 
-export type HostEvent =
+export type HostEvent = (
   | {
       readonly kind: 'indication';
       readonly name: string;
@@ -146,7 +146,11 @@ export type HostEvent =
       readonly traceparent?: Traceparent;
     }
   | QuestionEvent
-  | { readonly kind: 'outcome'; readonly command: CommandId; readonly outcome: Outcome };
+  | { readonly kind: 'outcome'; readonly command: CommandId; readonly outcome: Outcome }
+) & {
+  /** Set where the journal has kept the event for longer than the keys that were in it. */
+  readonly keysWithheld?: true;
+};
 
 export type Effect =
   /** `lane` is the stream key: our id of the UE, which keeps its messages on one stream. Other messages go on stream 0. */

@@ -1,4 +1,5 @@
 export { type Addressed, Application, type Definition } from './application.ts';
+export * from './clock.ts';
 export * from './envelopes.ts';
 export * from './host-contract.ts';
 export * from './ids.ts';
@@ -21,3 +22,5 @@ export type { Answered, Expiry, Self, Step } from './step.ts';
 export * from './tables.ts';
 export * from './topology.ts';
 export type { Declared, InboundMessages, OutboundMessages, Ports } from './vocabulary.ts';
+export { weightOf } from './weight.ts';
+export * from './withheld-keys.ts';

@@ -1,6 +1,25 @@
 import type { EventEmitter } from 'node:events';
 import type { CommandId, Effect, HostEvent } from './envelopes.ts';
-import type { Outcome } from './outcomes.ts';
+import type { Outcome, Rejected } from './outcomes.ts';
+
+export const JOURNAL_LIMITS = {
+  /** These two bound how long a host can be away and miss nothing. The latest entry is kept, whatever its size. */
+  entries: 50_000,
+  bytes: 64 * 1024 * 1024,
+  /** Of one read. A page ends with the entry that fills it. */
+  pageEntries: 256,
+  pageBytes: 4 * 1024 * 1024,
+} as const;
+
+/** The outcomes of repeatable commands that are larger than this share `MAX_LARGE_OUTCOMES_BYTES` in two minutes. */
+export const LARGE_OUTCOME_BYTES = 4096;
+export const MAX_LARGE_OUTCOMES_BYTES = 64 * 1024 * 1024;
+/** Stands in for an outcome beyond that, so that its command does not run twice. */
+export const OUTCOME_NOT_KEPT: Rejected = {
+  result: 'rejected',
+  code: 'exhausted',
+  reason: 'the command has already run, and there was no room to keep its outcome',
+};
 
 export interface JournalPosition {
   /** Changes when the journal is lost, with all of the node's state. */
@@ -11,6 +30,8 @@ export interface JournalPosition {
 
 export interface JournalEntry extends JournalPosition {
   readonly events: readonly HostEvent[];
+  /** About how much memory the events take. */
+  readonly bytes: number;
 }
 
 export interface JournalEvents {
@@ -24,7 +45,7 @@ export interface Journal extends EventEmitter<JournalEvents> {
   head(): Promise<JournalPosition>;
   /** Some of the entries after a position, or nothing if the next one is no longer kept. */
   read(after: JournalPosition): Promise<JournalEntry[] | undefined>;
-  /** Of a repeatable command that ended within the last two minutes. */
+  /** Of a repeatable command that ended within `OUTCOME_KEPT_MS`. */
   outcomeOf(command: CommandId): Promise<Outcome | undefined>;
   /**
    * Binds the id of a repeatable command to a fingerprint, unless it has one, and gives the one that it has. The id

@@ -63,7 +63,12 @@ export interface Timer {
   /** Set where the timer waits for the host: the question's number in this partition. */
   readonly question?: number | undefined;
   /** Set where an attached host was asked, so that one which attaches later can be asked again. */
-  readonly asked?: { readonly payload: unknown; readonly traceparent?: Traceparent };
+  readonly asked?: {
+    readonly payload: unknown;
+    readonly traceparent?: Traceparent;
+    /** By the wall clock, where that differs from the node's time. */
+    readonly deadline?: number;
+  };
 }
 
 export class Ending {

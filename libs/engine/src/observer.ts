@@ -80,6 +80,8 @@ export interface Committed {
   readonly accounts: readonly InputReport[];
   readonly committingAt: number;
   readonly committedAt: number;
+  /** These times are the wall clock's. It is this far ahead of the node's time, which a subject's `since` is in. */
+  readonly wallOffset: number;
   /** Settles once the effects have left. Absent if they already have. */
   readonly leaving: Promise<void> | undefined;
 }

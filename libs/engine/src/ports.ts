@@ -1,20 +1,6 @@
 import type { Outgoing } from './envelopes.ts';
 import type { Partition } from './topology.ts';
 
-export interface Clock {
-  now(): number;
-  /** Calls back once, at or after `deadline`. The result cancels it. */
-  at(deadline: number, callback: () => void): () => void;
-}
-
-export const systemClock: Clock = {
-  now: () => Date.now(),
-  at(deadline, callback) {
-    const timer = setTimeout(callback, Math.min(Math.max(0, deadline - Date.now()), 2 ** 31 - 1));
-    return () => clearTimeout(timer);
-  },
-};
-
 /** A shared record. One that does not exist has no value and the version ''. No version is ever used twice. */
 export interface Versioned {
   readonly value: unknown;

@@ -14,7 +14,10 @@ import type { OutboundMessages, Ports, Settings } from './vocabulary.ts';
  * run again with it. So a handler has no other side effect, takes time and ids from here, and catches only errors it knows.
  */
 export interface Step {
+  /** The node's time, which does not follow a step of the wall clock. */
   readonly now: number;
+  /** Added to a time of the node, it gives the wall time that a host or a person is shown. */
+  readonly wallOffset: number;
   readonly config: Settings;
   readonly partition: Partition;
   readonly topology: Topology;

@@ -16,6 +16,8 @@ interface IndicationContext {
   readonly host: Host;
   /** The node's span, in the form of W3C Trace Context. */
   readonly traceparent: string | undefined;
+  /** The event is about a minute old or more, and its security keys are absent, whatever its type says. */
+  readonly keysWithheld: boolean;
 }
 
 interface QuestionContext extends IndicationContext {

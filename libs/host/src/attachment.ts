@@ -22,6 +22,7 @@ export async function attach(backend: Backend, call: Call, signal: AbortSignal):
   const { only, ...request } = call.request;
   for await (const batch of subscribe(backend, { ...request, names: only?.names }, signal)) {
     for (const { cursor, event, partsLeft } of batch)
-      if (!call.write({ ...(event && eventMessage(event)), cursor, partsLeft })) await once(call, 'drain', { signal });
+      if (!call.write({ ...(event && eventMessage(event)), cursor, partsLeft, keysWithheld: event?.keysWithheld }))
+        await once(call, 'drain', { signal });
   }
 }

@@ -22,6 +22,8 @@ export interface Backend {
   readonly store: Pick<Store, 'list' | 'totals' | 'due' | 'readOwned'>;
   /** Settles once the task cannot be lost. `repeatable` says that the host may send this command again. */
   submit(addressed: Addressed, repeatable: boolean, traceparent?: Traceparent): void | Promise<void>;
+  /** The node's time, which stored times are in. Absent where that is this process's own clock. */
+  now?(): Promise<number>;
   /** Of every configured peer and AMF. */
   peers(): Promise<PeerStatus[]>;
   /** The result ends the watch. */

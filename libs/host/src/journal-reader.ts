@@ -1,9 +1,10 @@
 import { status } from '@grpc/grpc-js';
-import type { Journal, JournalEntry, JournalPosition } from '@xnplane/engine';
+import { JOURNAL_LIMITS, type Journal, type JournalEntry, type JournalPosition } from '@xnplane/engine';
 import { RpcError } from '@xnplane/grpc';
 
 /** A host that is further behind than this reads from the journal again, and so costs no memory. */
 const MAX_LIVE = 1024;
+const MAX_LIVE_BYTES = 2 * JOURNAL_LIMITS.pageBytes;
 export const GONE =
   'the events after this cursor are no longer kept. List the UEs and neighbours, and attach without a cursor';
 
@@ -14,11 +15,16 @@ export async function* entriesAfter(
   signal: AbortSignal,
 ): AsyncGenerator<readonly JournalEntry[]> {
   let live: JournalEntry[] = [];
+  let liveBytes = 0;
   let behind = true;
   let wake: () => void = () => {};
   const onEntry = (entry: JournalEntry): void => {
-    if (live.push(entry) > MAX_LIVE) {
+    // The entry that passes the bound still counts as live, so that a host which keeps up gets one of any size at once.
+    const full = live.push(entry) > MAX_LIVE || liveBytes > MAX_LIVE_BYTES;
+    liveBytes += entry.bytes;
+    if (full) {
       live = [];
+      liveBytes = 0;
       behind = true;
     }
     wake();
@@ -32,6 +38,7 @@ export async function* entriesAfter(
   try {
     while (!signal.aborted) {
       let entries = live.splice(0).filter((entry) => entry.epoch !== epoch || entry.number > number);
+      liveBytes = 0;
       if (behind || (entries[0] && (entries[0].epoch !== epoch || entries[0].number !== number + 1))) {
         behind = false;
         const page = await journal.read({ epoch, number });

@@ -1,6 +1,6 @@
 /** What an attached host hears, in every version of the API. */
 import { status } from '@grpc/grpc-js';
-import { type JournalPosition, openQuestions, type QuestionEvent, Topology } from '@xnplane/engine';
+import { type JournalPosition, openQuestions, type QuestionEvent, systemClock, Topology } from '@xnplane/engine';
 import { RpcError } from '@xnplane/grpc';
 import type { Backend } from './backend.ts';
 import { Batches, type Delivery } from './deliveries.ts';
@@ -28,8 +28,10 @@ function parseCursor(cursor: string): JournalPosition & { taken: number } {
   return { epoch, number: Number(number), taken: Number(taken) };
 }
 
-function stillOpen({ store, config }: Backend): Promise<QuestionEvent[]> {
-  return openQuestions(store, new Topology(config.partitions), Date.now() + config.timersMs.host + CLOCK_MARGIN_MS);
+async function stillOpen(backend: Backend): Promise<QuestionEvent[]> {
+  const { store, config } = backend;
+  const now = (await backend.now?.()) ?? systemClock.now();
+  return openQuestions(store, new Topology(config.partitions), now + config.timersMs.host + CLOCK_MARGIN_MS);
 }
 
 /** Gives a host's events until the signal fires, in batches that each fit a message. The first delivery is a bare cursor. */

@@ -37,7 +37,12 @@ export function passBarrier(step: TaskStep, link: TnlAssociationId, from: Partit
 /** Lets out all parked messages, each as an input of its own. */
 export function repostParked(step: TaskStep, link: TnlAssociationId): void {
   for (const pdu of unpark(step, link, parkedSeqs(step, link)))
-    step.transaction.emit({ kind: 'post', to: step.partition, task: { kind: 'parked', pdu }, at: step.now });
+    step.transaction.emit({
+      kind: 'post',
+      to: step.partition,
+      task: { kind: 'parked', pdu },
+      at: step.now + step.wallOffset,
+    });
 }
 
 function parkedSeqs(step: TaskStep, link: TnlAssociationId): string[] {

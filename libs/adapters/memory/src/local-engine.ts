@@ -45,6 +45,7 @@ export class LocalEngine {
           ...options,
           topology,
           partition,
+          fedByEventLoop: true,
           outlet: (from, outgoing) => deliver(from, outgoing),
         }),
       );
@@ -74,7 +75,8 @@ export class LocalEngine {
   }
 
   submit({ partition, task }: Addressed, once?: string, traceparent?: Traceparent): void {
-    this.push(partition, { task, at: this.options.clock.now(), once, traceparent });
+    const { clock } = this.options;
+    this.push(partition, { task, at: clock.now() + clock.wallOffset(), once, traceparent });
   }
 
   async idle(): Promise<void> {
@@ -82,6 +84,8 @@ export class LocalEngine {
   }
 
   async stop(): Promise<void> {
+    // Timers that fall due faster than they are run would keep the engine from ever being idle.
+    for (const owner of this.owners.values()) owner.setCaughtUp(false);
     await this.idle();
     await Promise.all([...this.owners.values()].map((owner) => owner.stop()));
   }

@@ -1,5 +1,7 @@
 export { Connection, StoreUnavailable } from './connection.ts';
+export { keepSweeping, sweepJournal } from './journal-sweeper.ts';
 export { RedisJournal } from './redis-journal.ts';
 export { RedisStore } from './redis-store.ts';
+export { SharedClock } from './shared-clock.ts';
 export { watchStore } from './store-metrics.ts';
 export type { Witness } from './witnesses.ts';

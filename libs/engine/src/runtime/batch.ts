@@ -20,26 +20,33 @@ type Work = Generator<Miss, void>;
 export class Batch {
   /** One for each input that was not a repeat, if there is an observer. */
   readonly accounts: InputReport[] = [];
+  /** How many inputs have been run. */
+  done = 0;
   private readonly context: PartitionContext;
   private readonly transaction: Transaction;
   private readonly now: number;
+  private readonly wallOffset: number;
   private inputTrace: InputTrace | undefined;
   private misses = 0;
 
-  constructor(context: PartitionContext, transaction: Transaction, now: number) {
+  constructor(context: PartitionContext, transaction: Transaction, now: number, wallOffset: number) {
     this.context = context;
     this.transaction = transaction;
     this.now = now;
+    this.wallOffset = wallOffset;
   }
 
-  *run(inputs: readonly Input[]): Work {
+  /** After each input, `enough` says whether to leave the others. */
+  *run(inputs: readonly Input[], enough?: () => boolean): Work {
     let prefetchAt = MISSES_BEFORE_PREFETCH;
     for (const [index, input] of inputs.entries()) {
+      if (index > 0 && enough?.()) return;
+      this.done++;
       if (this.misses >= prefetchAt) {
         prefetchAt = 2 * this.misses;
-        yield this.prefetch(inputs.slice(index));
+        yield this.prefetch(inputs.slice(index), enough);
       }
-      if (!(yield* this.retrying(() => takeOnce(this.transaction, input)))) continue;
+      if (!(yield* this.retrying(() => takeOnce(this.transaction, input, this.wallOffset)))) continue;
       this.inputTrace = this.traceOf(input);
       const error = yield* this.attempt(input.task);
       if (error !== undefined) yield* this.deadLetter(input.task, error);
@@ -48,10 +55,11 @@ export class Batch {
   }
 
   /** Runs each input unobserved up to its first miss, undoes that, and gives one `Miss` for them all. */
-  private prefetch(inputs: readonly Input[]): Miss {
-    const trial = new Batch({ ...this.context, observer: undefined }, this.transaction, this.now);
+  private prefetch(inputs: readonly Input[], enough?: () => boolean): Miss {
+    const trial = new Batch({ ...this.context, observer: undefined }, this.transaction, this.now, this.wallOffset);
     const mark = this.transaction.mark();
     const misses = inputs.flatMap((input) => {
+      if (enough?.()) return [];
       const miss = trial.run([input]).next().value;
       this.transaction.rollBack(mark);
       return miss ? [miss] : [];
@@ -60,8 +68,9 @@ export class Batch {
   }
 
   private traceOf(input: Input): InputTrace | undefined {
-    const { context, transaction, now } = this;
+    const { context, transaction } = this;
     if (context.observer === undefined) return undefined;
+    const now = this.now + this.wallOffset;
     const account = { input, received: undefined, visits: [], facts: [] };
     this.accounts.push(account);
     return { account, transaction, now, sampler: context.observer.sampler, decided: false, entered: undefined };
@@ -151,9 +160,9 @@ export class Batch {
   }
 
   private newStep(command: CommandId | undefined, cause?: TaskRun, rejectable = false): TaskStep {
-    const { context, transaction, now, inputTrace } = this;
+    const { context, transaction, now, wallOffset, inputTrace } = this;
     const recorder = inputTrace && new TraceRecorder(inputTrace, cause?.recorder);
-    return new TaskStep({ context, transaction, now, followers: [], recorder, command, rejectable });
+    return new TaskStep({ context, transaction, now, wallOffset, followers: [], recorder, command, rejectable });
   }
 }
 

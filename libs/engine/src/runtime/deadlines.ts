@@ -23,6 +23,11 @@ export class Deadlines {
     if (this.heap.length > 2 * this.current.size + 1024) this.heap = heapOf(this.current);
   }
 
+  /** Undoes `takeDue`, unless the machine has got a new deadline since. */
+  restore(ref: string, deadline: number): void {
+    if (!this.current.has(ref)) this.set(ref, deadline);
+  }
+
   next(): number | undefined {
     for (let top = this.heap.peek(); top; top = this.heap.peek()) {
       if (this.current.get(top[0]) === top[1]) return top[1];

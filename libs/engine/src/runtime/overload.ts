@@ -12,11 +12,10 @@ export class Shedder {
   private lateLink: TnlAssociationId | undefined;
   private overloadedUntil = 0;
 
-  /** The input, marked if it is to be refused. */
-  filter(input: Input, now: number): Input {
+  /** The input, marked if it is to be refused. `now` is the node's time. */
+  filter(input: Input, now: number, waited: number): Input {
     const { task } = input;
     if (task.kind !== 'pdu') return input;
-    const waited = now - input.at;
     if (waited <= LATE_MS) {
       // Within one process each TNL association has a backlog of its own, so a quiet one says little about a busy one.
       if (task.link === this.lateLink || now - this.lastLate > LATE_MS) this.late = undefined;

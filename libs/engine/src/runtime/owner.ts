@@ -1,16 +1,22 @@
+import type { Clock } from '../clock.ts';
 import type { Input, Outgoing } from '../envelopes.ts';
-import type { Ref } from '../machine.ts';
-import type { Clock, Lease, Outlet, Store } from '../ports.ts';
+import type { Lease, Outlet, Store } from '../ports.ts';
+import { weightOf } from '../weight.ts';
+import { Agenda, type Item } from './agenda.ts';
 import { Batch } from './batch.ts';
 import { Deadlines } from './deadlines.ts';
 import { Shedder } from './overload.ts';
 import { OwnedRecords } from './owned-records.ts';
 import type { PartitionContext } from './task-step.ts';
 import { Transaction } from './transaction.ts';
+import { TURN_MS, turns } from './turns.ts';
 
-const MAX_INPUTS = 256;
 /** With this many effects committed and not yet delivered, the partition waits, and so slows what feeds it. */
 const MAX_UNDELIVERED = 8192;
+const MAX_UNDELIVERED_BYTES = 8 * 1024 * 1024;
+/** With more than this waiting, a partition that is fed by the event loop does not yield to it. */
+const MAX_WAITING = 64;
+const MAX_WAITING_BYTES = 256 * 1024;
 
 export interface OwnerOptions extends PartitionContext {
   readonly store: Store;
@@ -18,17 +24,14 @@ export interface OwnerOptions extends PartitionContext {
   readonly outlet: Outlet;
   /** Partitions that take turns on one thread share one: to each alone, the others' turns would look like pauses. */
   readonly shedder?: Shedder;
+  /** Set where nothing looks at `backlog` before it pushes. Only holding up the event loop then slows the inputs. */
+  readonly fedByEventLoop?: boolean;
   /** Called once if the partition cannot go on. It has then stopped, and the partition must be acquired again. */
   readonly onLost: (error: unknown) => void;
 }
 
 export class Fenced extends Error {
   override readonly name = 'Fenced';
-}
-
-interface Queued {
-  readonly input: Input;
-  readonly position?: string | undefined;
 }
 
 /** The owner of one partition: it runs inputs and timers in batches, commits each batch, and then lets its effects out. */
@@ -40,9 +43,12 @@ export class PartitionOwner {
   private readonly records: OwnedRecords;
   private readonly deadlines: Deadlines;
   private readonly shedder: Shedder;
-  private readonly queue: Queued[] = [];
+  private readonly agenda: Agenda;
   private nextSeq: number;
   private deliveredSeq: number;
+  private undeliveredBytes = 0;
+  /** When the partition last had no input left, here or on the bus. */
+  private idleAt = Number.NEGATIVE_INFINITY;
   private deliveries: Promise<void> = Promise.resolve();
   private draining: Promise<void> | undefined;
   private alarm: { readonly deadline: number; readonly cancel: () => void } | undefined;
@@ -60,6 +66,7 @@ export class PartitionOwner {
     this.shedder = options.shedder ?? new Shedder();
     this.records = new OwnedRecords(ownedKeys);
     this.deadlines = new Deadlines(deadlines);
+    this.agenda = new Agenda(this.deadlines);
     this.nextSeq = nextSeq;
     this.deliveredSeq = outbox[0]?.firstSeq ?? nextSeq;
     this.position = position;
@@ -67,7 +74,11 @@ export class PartitionOwner {
   }
 
   get backlog(): number {
-    return this.queue.length;
+    return this.agenda.length;
+  }
+
+  get backlogBytes(): number {
+    return this.agenda.bytes;
   }
 
   get busy(): boolean {
@@ -76,12 +87,15 @@ export class PartitionOwner {
 
   push(input: Input, position?: string): void {
     if (this.stopped) return;
-    this.queue.push({ input, position });
+    const { clock } = this.options;
+    if (this.draining === undefined && this.timersRun) this.idleAt = clock.now();
+    this.agenda.push(input, input.at - clock.wallOffset(), position);
     this.wake();
   }
 
   /** Timers fire by the clock only while the bus holds no older input. Otherwise they fire in line with the inputs. */
   setCaughtUp(caughtUp: boolean): void {
+    if (this.timersRun && this.agenda.length === 0) this.idleAt = this.options.clock.now();
     this.timersRun = caughtUp;
     this.wake();
   }
@@ -100,7 +114,7 @@ export class PartitionOwner {
 
   private halt(): void {
     this.stopped = true;
-    this.queue.length = 0;
+    this.agenda.clear();
     this.alarm?.cancel();
   }
 
@@ -116,10 +130,17 @@ export class PartitionOwner {
   }
 
   private async drain(): Promise<void> {
+    const { clock } = this.options;
     try {
-      for (let batch = this.takeBatch(); batch.length > 0; batch = this.takeBatch()) {
-        await this.process(batch);
-        if (this.nextSeq - this.deliveredSeq > MAX_UNDELIVERED) await this.deliveries;
+      for (;;) {
+        while (this.mustYield()) await turns.over;
+        const now = clock.now();
+        const batch = this.stopped ? [] : this.agenda.take(now, now + clock.wallOffset(), this.timersRun);
+        if (batch.length === 0) break;
+        const done = await this.process(batch);
+        if (!this.stopped) this.agenda.finish(batch, done);
+        if (this.nextSeq - this.deliveredSeq > MAX_UNDELIVERED || this.undeliveredBytes > MAX_UNDELIVERED_BYTES)
+          await this.deliveries;
       }
       this.setAlarm();
     } catch (error) {
@@ -129,58 +150,65 @@ export class PartitionOwner {
     }
   }
 
-  private takeBatch(): Queued[] {
-    const batch: Queued[] = [];
-    const now = this.options.clock.now();
-    let taken = 0;
-    while (!this.stopped && batch.length < MAX_INPUTS) {
-      const queued = this.queue[taken];
-      if (queued === undefined && !this.timersRun) break;
-      const until = queued ? Math.min(queued.input.at - 1, now) : now;
-      const ref = this.deadlines.takeDue(until) as Ref | undefined;
-      if (ref !== undefined) batch.push({ input: { task: { kind: 'timer', ref, until }, at: now } });
-      else if (queued === undefined) break;
-      else {
-        batch.push({ input: this.shedder.filter(queued.input, now), position: queued.position });
-        taken++;
-      }
-    }
-    this.queue.splice(0, taken);
-    return batch;
+  private mustYield(): boolean {
+    if (turns.over === undefined) return false;
+    return !(this.options.fedByEventLoop && (this.backlog > MAX_WAITING || this.backlogBytes > MAX_WAITING_BYTES));
   }
 
-  private async process(batch: readonly Queued[]): Promise<void> {
-    const inputs = batch.map(({ input }) => input);
-    const position = batch.findLast((queued) => queued.position !== undefined)?.position;
-    const transaction = new Transaction(this.lease, this.records);
+  /** The input, marked if it is to be refused. */
+  private screened({ input, at }: Item, now: number): Input {
+    // Another machine's clock stamped what came over the bus. It has not waited for us since before we were last idle.
+    return this.shedder.filter(input, now, now - (input.transit ? Math.max(at, this.idleAt) : at));
+  }
+
+  /** Commits as much of a batch as one turn allows, which is at least one item, and says how many that was. */
+  private async process(batch: readonly Item[]): Promise<number> {
     const { partition, clock, observer } = this.options;
-    const work = new Batch(this.options, transaction, clock.now());
-    for (const miss of work.run(inputs)) await miss.fetch();
+    const [now, wallOffset] = [clock.now(), clock.wallOffset()];
+    const inputs = batch.map((item) => this.screened(item, now));
+    const transaction = new Transaction(this.lease, this.records);
+    const work = new Batch(this.options, transaction, now, wallOffset);
+    let resumedAt = now;
+    for (const miss of work.run(inputs, () => clock.now() - resumedAt >= TURN_MS)) {
+      turns.spend(clock.now() - resumedAt);
+      await miss.fetch();
+      while (this.mustYield()) await turns.over;
+      resumedAt = clock.now();
+    }
+    const { done } = work;
+    const position = batch.findLast((item, index) => index < done && item.position !== undefined)?.position;
     const commit = transaction.toCommit(this.nextSeq, position);
-    const committingAt = clock.now();
-    const result = await this.lease.commit(commit);
+    const committingAt = clock.now() + wallOffset;
+    const committing = this.lease.commit(commit);
+    turns.spend(clock.now() - resumedAt);
+    const result = await committing;
     if (result === 'fenced') throw new Fenced(`${partition} has a newer owner`);
     if (result === 'conflict') {
       transaction.rollBack(0);
       observer?.conflicted(partition);
+      while (this.mustYield()) await turns.over;
       // A smaller batch reads fewer records, so it is less likely to lose again.
-      const half = Math.ceil(batch.length / 2);
-      await this.process(batch.slice(0, half));
-      if (half < batch.length) await this.process(batch.slice(half));
-      return;
+      const half = Math.ceil(done / 2);
+      const first = await this.process(batch.slice(0, half));
+      return first < half || half === done ? first : first + (await this.process(batch.slice(half, done)));
     }
     for (const [ref, deadline] of commit.deadlines) this.deadlines.set(ref, deadline);
     this.position = position ?? this.position;
     this.nextSeq += commit.outgoing.effects.length;
-    const committedAt = clock.now();
+    const committedAt = clock.now() + wallOffset;
     const leaving = commit.outgoing.effects.length > 0 ? this.deliver(commit.outgoing) : undefined;
-    observer?.committed({ partition, accounts: work.accounts, committingAt, committedAt, leaving });
+    observer?.committed({ partition, accounts: work.accounts, committingAt, committedAt, wallOffset, leaving });
+    turns.spend(clock.now() + wallOffset - committedAt);
+    return done;
   }
 
   private deliver(outgoing: Outgoing): Promise<void> | undefined {
     const leaving = this.options.outlet(this.options.partition, outgoing);
     const end = outgoing.firstSeq + outgoing.effects.length;
+    const bytes = leaving === undefined ? 0 : bytesOf(outgoing);
+    this.undeliveredBytes += bytes;
     const confirm = (): void => {
+      this.undeliveredBytes -= bytes;
       this.deliveredSeq = end;
       this.lease.delivered(end);
     };
@@ -204,4 +232,14 @@ export class PartitionOwner {
     });
     this.alarm = { deadline, cancel };
   }
+}
+
+/** Of the effects that wait in memory until they have left. */
+function bytesOf({ effects }: Outgoing): number {
+  let bytes = 0;
+  for (const effect of effects) {
+    if (effect.kind === 'send') bytes += effect.bytes.length;
+    else if (effect.kind === 'post' || effect.kind === 'set-aside') bytes += weightOf(effect.task);
+  }
+  return bytes;
 }

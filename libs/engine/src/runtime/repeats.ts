@@ -9,8 +9,9 @@ const PERIOD_MS = 30_000;
 export const seenKey = keyMaker((origin) => `seen/${origin}`);
 
 /** Whether an input is new to this partition. It is remembered, so a copy that a crash leaves has no effect. */
-export function takeOnce(transaction: Transaction, { origin, once, at }: Input): boolean {
-  if (once !== undefined) return takeCommand(transaction, encodeURIComponent(once), Math.floor(at / PERIOD_MS));
+export function takeOnce(transaction: Transaction, { origin, once, at }: Input, wallOffset: number): boolean {
+  if (once !== undefined)
+    return takeCommand(transaction, encodeURIComponent(once), Math.floor((at - wallOffset) / PERIOD_MS));
   if (origin === undefined) return true;
   const seen = transaction.getOwned(seenKey(origin.name)) as number | undefined;
   if (seen === undefined ? hasEnded(transaction, epochOf(origin.name)) : origin.seq <= seen) return false;

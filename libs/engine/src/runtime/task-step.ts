@@ -41,6 +41,7 @@ export interface TaskRun {
   readonly context: PartitionContext;
   readonly transaction: Transaction;
   readonly now: number;
+  readonly wallOffset: number;
   /** The tasks that this one sets off in its own partition. They follow it, within the same commit. */
   readonly followers: Task[];
   /** Absent where nobody observes. */
@@ -72,6 +73,10 @@ export class TaskStep implements HostStep, StoreAccess {
     this.topology = run.context.topology;
     this.application = run.context.application;
     this.transaction = run.transaction;
+  }
+
+  get wallOffset(): number {
+    return this.run.wallOffset;
   }
 
   get ports(): Ports {
@@ -234,7 +239,7 @@ export class TaskStep implements HostStep, StoreAccess {
 
   dispatch(to: Partition, task: Task): void {
     if (to === this.partition) this.run.followers.push(task);
-    else this.emitWithin(this.run.recorder?.span(), { kind: 'post', to, task, at: this.now });
+    else this.emitWithin(this.run.recorder?.span(), { kind: 'post', to, task, at: this.now + this.wallOffset });
   }
 
   answer(command: CommandId | undefined, outcome: Outcome): void {
@@ -332,9 +337,11 @@ export class MachineStep<Events = unknown> extends TaskStep implements MachineSe
       this.run.followers.push({ kind: 'ask-host', name, question, payload });
       return;
     }
-    const asked = span === undefined ? { payload } : { payload, traceparent: span };
+    const shown = deadline + this.wallOffset;
+    const traced = span === undefined ? { payload } : { payload, traceparent: span };
+    const asked = shown === deadline ? traced : { ...traced, deadline: shown };
     this.arm({ event: name, tag, deadline, question: number, asked });
-    this.emitWithin(span, { kind: 'question', name, question, payload, deadline });
+    this.emitWithin(span, { kind: 'question', name, question, payload, deadline: shown });
   }
 
   hold(slot = ''): void {

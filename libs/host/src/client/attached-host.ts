@@ -141,13 +141,13 @@ export class AttachedHost {
     throw new HostError('CANCELLED', 'the host is closed');
   }
 
-  private dispatch({ question, indication, traceparent, omitted }: StreamEvent): void {
+  private dispatch({ question, indication, traceparent, omitted, keysWithheld = false }: StreamEvent): void {
     this.reportOmitted(omitted);
     const { id, deadlineUnixMs, ...asked } = question ?? {};
     const [name = '', payload] = Object.entries(indication ?? asked)[0] ?? [];
     const handler = this.options.handlers[name]?.bind(this.options.handlers);
     if (handler === undefined) return;
-    const context = { host: this.methods, traceparent };
+    const context = { host: this.methods, traceparent, keysWithheld };
     if (id === undefined) void this.guarded(name, async () => handler(payload, context));
     else if (!this.open.has(id))
       void this.answer(id, name, traceparent, (onVerdict) =>

@@ -19,6 +19,7 @@ export interface StreamEvent {
   readonly traceparent?: string;
   readonly omitted: readonly string[];
   readonly partsLeft?: number;
+  readonly keysWithheld?: boolean;
 }
 
 export interface AttachResponse {

@@ -21,11 +21,11 @@ const EVERY_EVENT = contract.definitions
   .map(({ name }) => name);
 
 function encodeEvent(event: Exclude<HostEvent, { kind: 'outcome' }>, partsLeft: number | undefined): Buffer {
-  const { name, payload, traceparent } = event;
+  const { name, payload, traceparent, keysWithheld } = event;
   if (event.kind === 'indication')
-    return encodeWithOmitted(EVENT, { indication: { [name]: payload }, traceparent, partsLeft });
+    return encodeWithOmitted(EVENT, { indication: { [name]: payload }, traceparent, partsLeft, keysWithheld });
   const question = { id: event.question, deadlineUnixMs: event.deadline, [name]: payload };
-  return encodeWithOmitted(EVENT, { question, traceparent, partsLeft });
+  return encodeWithOmitted(EVENT, { question, traceparent, partsLeft, keysWithheld });
 }
 
 function failure(error: unknown): { error: { code: number; message: string } } {

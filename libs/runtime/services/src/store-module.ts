@@ -1,6 +1,6 @@
 import { Inject, Module, type OnApplicationShutdown } from '@nestjs/common';
 import { LISTED_TABLES } from '@xnplane/host';
-import { Connection, RedisStore, watchStore } from '@xnplane/redis';
+import { Connection, keepSweeping, RedisStore, SharedClock, watchStore } from '@xnplane/redis';
 import { Telemetry } from '@xnplane/telemetry';
 import { ServiceSettings } from './config-module.ts';
 
@@ -13,7 +13,10 @@ function openConnection(
   return connection;
 }
 
-/** Provides the `Connection` to Redis and the `RedisStore` on it, and disconnects once the service has drained. */
+/**
+ * Provides the `Connection` to Redis, with the `RedisStore` and the `SharedClock` on it. It sweeps the journal, and
+ * disconnects once the service has drained.
+ */
 @Module({
   providers: [
     { provide: Connection, inject: [ServiceSettings, Telemetry], useFactory: openConnection },
@@ -22,13 +25,23 @@ function openConnection(
       inject: [Connection],
       useFactory: (connection: Connection) => new RedisStore(connection, LISTED_TABLES),
     },
+    { provide: SharedClock, inject: [Connection], useFactory: (connection: Connection) => new SharedClock(connection) },
   ],
-  exports: [Connection, RedisStore],
+  exports: [Connection, RedisStore, SharedClock],
 })
 export class StoreModule implements OnApplicationShutdown {
-  constructor(@Inject(Connection) private readonly connection: Connection) {}
+  private readonly stopSweeping: () => void;
+
+  constructor(
+    @Inject(Connection) private readonly connection: Connection,
+    @Inject(SharedClock) private readonly clock: SharedClock,
+  ) {
+    this.stopSweeping = keepSweeping(connection);
+  }
 
   onApplicationShutdown(): void {
+    this.stopSweeping();
+    this.clock.close();
     this.connection.close();
   }
 }

@@ -7,10 +7,25 @@ interface Alarm {
 
 export class FakeClock implements Clock {
   private time = 1_800_000_000_000;
+  private offset = 0;
   private readonly alarms = new Set<Alarm>();
 
   now(): number {
     return this.time;
+  }
+
+  wallOffset(): number {
+    return this.offset;
+  }
+
+  /** Sets the wall clock forward, or back. No time passes. */
+  stepWall(ms: number): void {
+    this.offset += ms;
+  }
+
+  /** Time passes within a handler, so no alarm can ring. */
+  spend(ms: number): void {
+    this.time += ms;
   }
 
   at(deadline: number, callback: () => void): () => void {

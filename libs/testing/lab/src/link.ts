@@ -60,6 +60,6 @@ export class Port {
   }
 
   private stamp(): { seq: number; at: number } {
-    return { seq: ++this.seq, at: this.clock.now() };
+    return { seq: ++this.seq, at: this.clock.now() + this.clock.wallOffset() };
   }
 }

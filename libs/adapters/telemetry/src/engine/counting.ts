@@ -16,7 +16,7 @@ export class Counting {
     this.metrics = metrics;
   }
 
-  take({ partition, accounts, committingAt, committedAt }: Committed): void {
+  take({ partition, accounts, committingAt, committedAt, wallOffset }: Committed): void {
     const { metrics } = this;
     const family = familyOf(partition);
     metrics.time('commitDuration', [family], committedAt - committingAt);
@@ -33,7 +33,7 @@ export class Counting {
           metrics.time(
             'procedureDuration',
             [family, activity.subject.machine, result],
-            committedAt - activity.subject.since,
+            committedAt - wallOffset - activity.subject.since,
           );
         } else if (activity.kind === 'indication') {
           const error = protocolErrorIn(activity.name, activity.payload);

@@ -13,12 +13,11 @@ import {
   PartitionOwner,
   postedInput,
   Shedder,
-  systemClock,
   Topology,
 } from '@xnplane/engine';
 import { FamilyConsumer, KafkaBus } from '@xnplane/kafka';
 import { applicationFor } from '@xnplane/node';
-import { Connection, RedisStore } from '@xnplane/redis';
+import { Connection, RedisStore, SharedClock } from '@xnplane/redis';
 import type { Routed } from '@xnplane/signalling';
 import { Telemetry } from '@xnplane/telemetry';
 import { EngineObserver, watchLags } from '@xnplane/telemetry/engine';
@@ -39,6 +38,7 @@ export class ProcedureService implements OnModuleInit, OnApplicationBootstrap, B
     @Inject(ServiceSettings) { config }: ServiceSettings,
     @Inject(Telemetry) telemetry: Telemetry,
     @Inject(RedisStore) store: RedisStore,
+    @Inject(SharedClock) clock: SharedClock,
     @Inject(Readiness) private readonly readiness: Readiness,
     @Inject(KafkaBus) private readonly bus: KafkaBus,
     @Inject(Connection) private readonly connection: Connection,
@@ -49,12 +49,13 @@ export class ProcedureService implements OnModuleInit, OnApplicationBootstrap, B
       config,
       topology: new Topology(config.partitions),
       store,
-      clock: systemClock,
+      clock,
       shedder: new Shedder(),
       observer: new EngineObserver(telemetry, [family], 'redis'),
     };
     this.consumer = new FamilyConsumer(bus, family, {
       acquire: async (partition, onLost) => {
+        await clock.join();
         const { generation } = connection;
         const owner = await PartitionOwner.acquire({
           ...setting,
