@@ -59,6 +59,18 @@ describe('xnplane node', () => {
     });
   });
 
+  it('is refused by xnplane check in the words of a start, which passes a good file and its warnings', () => {
+    const file = configFile('typo.yaml', LAB.replace('udpPort', 'udpPrt'));
+    const { stderr } = xnplane(['node', '--config', file]);
+    expect(stderr).toContain('xn.udpPrt');
+    expect(xnplane(['check', '--config', file])).toMatchObject({ status: 1, stdout: '', stderr });
+    const real = configFile('real.yaml', `${LAB.replace(/^host:.*$/m, '')}\nhost: grpc\n`);
+    const { status, stdout } = xnplane(['check', '--config', real]);
+    expect(status).toBe(0);
+    expect(stdout).toContain(`${real}: is valid, for gnb:001-01:2:22 with 2 cells\n`);
+    expect(stdout).toContain('ssbArfcnMissing');
+  });
+
   it('exits 1 when its UDP port is taken', async () => {
     const { udpPort } = await openStack('udp', 0);
     const file = configFile('taken.yaml', LAB.replace('19899', `${udpPort}`));

@@ -163,6 +163,10 @@ handover-target @mobility
       'xnplane.ue.local_id': expect.any(Number),
       'xnplane.ue.peer_id': 7,
     });
+    const makers = spans
+      .filter(({ service }) => service !== 'host')
+      .map(({ service, resource }) => resource[service === 'mobility' ? 'service.instance.id' : 'xnplane.recorded_by']);
+    expect([...new Set(makers)]).toEqual([expect.stringMatching(/-\d+$/)]);
     for (const { start, parent } of spans)
       expect(start).toBeGreaterThanOrEqual(spans.find(({ id }) => id === parent)?.start ?? 0);
     expect(rig.lines.map(({ text }) => JSON.parse(text))).toContainEqual(

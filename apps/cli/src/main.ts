@@ -38,6 +38,13 @@ program
   .addHelpText('after', example('xnplane node --config test/lab/node-b.yaml'))
   .action(async (options) => (await import('./commands/node.ts')).node(options));
 
+program
+  .command('check')
+  .description('read a configuration as a start would, say what is wrong or doubtful in it, and start nothing')
+  .requiredOption('--config <file>', 'the configuration, in YAML')
+  .addHelpText('after', example('xnplane check --config test/lab/node-b.yaml'))
+  .action(async (options) => (await import('./commands/check.ts')).check(options));
+
 addCtl(program);
 
 const probe = program

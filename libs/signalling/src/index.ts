@@ -9,6 +9,7 @@ export { callerAddresses, type OperationalLink, operationalLinks } from './links
 export type { Inbound, Outbound } from './messages.ts';
 export {
   entryOf,
+  holdsNeighbourSettings,
   type NeighbourEntry,
   neighbourEntries,
   neighbourEntry,

@@ -1,5 +1,5 @@
-/** What the operator has said of each neighbour: what the file says, until a change puts all of it into the store. */
-import { type Step, sharedTable } from '@xnplane/engine';
+/** What the operator has said of each neighbour: what the file says, until a command puts all of it into the store. */
+import { type Step, type Store, sharedTable } from '@xnplane/engine';
 import type { Config, ConfiguredCell, NeighbourSettings, Profile } from '@xnplane/settings';
 
 /** The settings that a handover needs. They are stored apart from the cells, of which there may be thousands. */
@@ -68,11 +68,17 @@ export function neighbourEntries(step: Step): NeighbourEntry[] {
   return names.flatMap((name) => step.get(storedEntries, name) ?? []);
 }
 
+/** For those outside a step. */
+export async function holdsNeighbourSettings(store: Pick<Store, 'read'>): Promise<boolean> {
+  return (await store.read([inStore.keyOf(NODE)]))[0] !== undefined;
+}
+
 /** Writes or deletes the entries of some neighbours. The first call also copies the file's other entries. */
 export function storeNeighbourEntries(step: Step, changes: ReadonlyMap<string, NeighbourEntry | undefined>): void {
   const isFirst = !step.get(inStore, NODE);
   const writes = isFirst ? new Map([...fileEntries(step.config), ...changes]) : changes;
-  if (writes.size === 0) return;
+  // An empty list is stored too, since another replica may have started with another file.
+  if (writes.size === 0 && !isFirst) return;
   const names = new Set(step.get(storedNames, NODE));
   for (const [name, entry] of writes) {
     if (entry) {

@@ -23,6 +23,8 @@ import type { FinishedSpan, Tracing } from './span.ts';
 import { ThrottledLog } from './throttled-log.ts';
 import { contextOf, idsOf } from './trace-context.ts';
 
+const OF_THIS_POD = /^k8s\.(pod|node)\./;
+
 export interface SdkOptions {
   readonly service: string;
   readonly node: Config['node'];
@@ -116,16 +118,21 @@ export class Sdk {
   /** The resource comes from the variables alone. No detector asks the machine or a cloud. */
   private start(other: string | undefined, signal: Partial<NodeSDKConfiguration>): void {
     const { service, node } = this.options;
+    const instance = `${hostname()}-${process.pid}`;
     const ours = {
       'service.namespace': 'xnplane',
       'service.name': service,
       'xnplane.node.plmn': node.plmn,
       'xnplane.node.id': node.id,
-      ...(other === undefined && { 'service.instance.id': `${hostname()}-${process.pid}` }),
+      // A span that this process makes for another service does not know which replica of that service did the work.
+      [other === undefined ? 'service.instance.id' : 'xnplane.recorded_by']: instance,
     };
+    const given = Object.entries(detectResources({ detectors: [envDetector] }).attributes).filter(
+      ([name]) => other === undefined || !OF_THIS_POD.test(name),
+    );
     const resource = defaultResource()
       .merge(resourceFromAttributes(ours))
-      .merge(detectResources({ detectors: [envDetector] }))
+      .merge(resourceFromAttributes(Object.fromEntries(given)))
       .merge(resourceFromAttributes(other === undefined ? {} : { 'service.name': other }));
     const sdk = new NodeSDK({
       resource,

@@ -1,6 +1,6 @@
-/** What this node serves: what its configuration says, until a change puts all of it into the store. */
+/** What this node serves: what its configuration says, until a command puts all of it into the store. */
 
-import { type Step, sharedTable } from '@xnplane/engine';
+import { type Step, type Store, sharedTable } from '@xnplane/engine';
 import type { CellConfig, Config } from '@xnplane/settings';
 import type { SNSSAI } from '@xnplane/xnap';
 import type { Coverage } from './coverage-state.ts';
@@ -80,6 +80,16 @@ export function networksOfArea(step: Step, tac: number): AreaNetwork[] {
   return networks.length > 0
     ? networks.slice(0, MAX_AREA_NETWORKS)
     : [{ tac, plmn: plmnIdentity(step.config.node.plmn) }];
+}
+
+export function areOwnCellsStored(step: Step): boolean {
+  return step.get(storedAreas, NODE) !== undefined;
+}
+
+/** For those outside a step. Cells that were stored under another identity of the node are not its own. */
+export async function holdsOwnCells(store: Pick<Store, 'read'>, config: Config): Promise<boolean> {
+  const [cells] = (await store.read([storedList.keyOf(NODE)])) as (readonly OwnCell[] | undefined)[];
+  return cells?.every(({ id, name }) => name === ownCellName(config, id)) ?? false;
 }
 
 /** Replaces what the node serves. A cell that is the very object that `ownCells` gave is not written again. */

@@ -1,5 +1,13 @@
 import { command, type Partition, Rejection, type Topology } from '@xnplane/engine';
-import { areaNetworks, type OwnCell, ownAreas, ownCellName, ownCells, servedCellProblems } from '@xnplane/ran';
+import {
+  areaNetworks,
+  areOwnCellsStored,
+  type OwnCell,
+  ownAreas,
+  ownCellName,
+  ownCells,
+  servedCellProblems,
+} from '@xnplane/ran';
 import { radioProblems } from '@xnplane/settings';
 import { xnap } from '@xnplane/xnap';
 import { z } from 'zod';
@@ -37,7 +45,8 @@ export const setServedCells = command({
   name: 'setServedCells',
   input: setServedCellsSchema,
   partition,
-  run({ cells, ...given }, step) {
+  run({ cells, unlessSet, ...given }, step) {
+    if (unlessSet && areOwnCellsStored(step)) return serveCells(step, ownCells(step));
     const { trackingAreas = ownAreas(step).trackingAreas, amfRegions = ownAreas(step).amfRegions } = given;
     const problems = radioProblems({ node: step.config.node, trackingAreas, cells });
     if (problems.length === 0) problems.push(...servedCellProblems(step.config, cells));

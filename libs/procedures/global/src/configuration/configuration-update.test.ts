@@ -291,6 +291,7 @@ describe('Configuration Update as the initiator', () => {
 
   it('does nothing for cells that are unchanged', async () => {
     const { node, peer } = await withXnUp();
+    expect(await node.run(setServedCells, { cells: [one, two] })).toMatchObject({ result: 'unchanged' });
     const before = node.records();
     expect(await node.run(setServedCells, { cells: [one, two] })).toMatchObject({ result: 'unchanged' });
     await peer.expectSilence();

@@ -69,6 +69,7 @@ export const setServedCellsSchema = z.strictObject({
   cells: z.array(cellSchema).max(16384),
   trackingAreas: trackingAreasSchema.optional(),
   amfRegions: nodeSchema.shape.amfRegions.optional(),
+  unlessSet: z.boolean().optional().describe('Change nothing if an earlier command has set or changed the cells.'),
 });
 
 export const modifyCoverageSchema = z.strictObject({ cells: z.array(coverageSchema).min(1).max(16384) });

@@ -1,7 +1,16 @@
 /** Changes of what this node serves. Each neighbour is then told its own difference. */
 
 import { type Definition, internalMessage, Rejection, type Step } from '@xnplane/engine';
-import { type CellName, type OwnAreas, type OwnCell, ownAreas, ownCells, same, storeOwnCells } from '@xnplane/ran';
+import {
+  areOwnCellsStored,
+  type CellName,
+  type OwnAreas,
+  type OwnCell,
+  ownAreas,
+  ownCells,
+  same,
+  storeOwnCells,
+} from '@xnplane/ran';
 import { reviewBroadcasts } from '../od-sib1/provider.ts';
 import { interfacesHere } from './announced.ts';
 import { announce } from './announcer.ts';
@@ -18,7 +27,7 @@ function announceEverywhere(step: Step): void {
   step.ports.coreNetwork.announceAreas(step);
 }
 
-/** Stores our cells, unless they are as they were. */
+/** Stores our cells, unless the store has them as they are. */
 export function serveCells(step: Step, wanted: readonly OwnCell[], areas?: OwnAreas): CellsChanged {
   const present = ownCells(step);
   const before = new Map(present.map((cell) => [cell.name, cell]));
@@ -31,10 +40,9 @@ export function serveCells(step: Step, wanted: readonly OwnCell[], areas?: OwnAr
     deleted: [...before.keys()].filter((name) => !staying.has(name)),
   };
   const changed = !same(cells, present) || !same(areas ?? ownAreas(step), ownAreas(step));
-  if (changed) {
-    storeOwnCells(step, cells, areas);
-    step.tell(servedCellsChanged, changes);
-  }
+  // Cells that only equal this replica's file are stored too, since another replica may have started with another file.
+  if (changed || (areas && !areOwnCellsStored(step))) storeOwnCells(step, cells, areas);
+  if (changed) step.tell(servedCellsChanged, changes);
   // Even without a change here, a neighbour may be behind: its setup may be older than the file, or it may have refused an update.
   announceEverywhere(step);
   return { result: changed ? 'changed' : 'unchanged', ...changes };

@@ -1,11 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { loadConfig } from '@xnplane/config';
-import { isSuccess } from '@xnplane/engine';
+import { isSuccess, type Store } from '@xnplane/engine';
 import { setNeighbours, setServedCells } from '@xnplane/global';
 import type { HostApi } from '@xnplane/host';
+import { holdsOwnCells } from '@xnplane/ran';
 import { type Config, peerListsOf } from '@xnplane/settings';
+import { holdsNeighbourSettings } from '@xnplane/signalling';
 import { type Logger, reasonOf } from '@xnplane/telemetry';
 import { reloadPeers } from '../peers/commands.ts';
+import { readLists } from '../peers/stored-lists.ts';
 import { logFileWarnings } from './file-warnings.ts';
 
 const COMMAND_MS = 30_000;
@@ -15,6 +18,10 @@ export interface FilePart {
   readonly name: 'cells' | 'neighbours' | 'peers';
   readonly command: string;
   inputOf(config: Config): object;
+  /** Added to the input for a new store, where the host may have been quicker. */
+  readonly atFirst?: object;
+  /** Until a part is in the store, each replica goes by the file of its own start. */
+  isIn(store: Pick<Store, 'read'>, config: Config): Promise<boolean>;
 }
 
 /** The peers come last, so that a new association meets the new cells, profiles and bars. */
@@ -23,13 +30,32 @@ export const FILE_PARTS: readonly FilePart[] = [
     name: 'cells',
     command: setServedCells.name,
     inputOf: ({ cells, trackingAreas, node }) => ({ cells, trackingAreas, amfRegions: node.amfRegions }),
+    atFirst: { unlessSet: true },
+    isIn: holdsOwnCells,
   },
-  { name: 'neighbours', command: setNeighbours.name, inputOf: ({ xn }) => ({ neighbours: xn.neighbours }) },
-  { name: 'peers', command: reloadPeers.name, inputOf: peerListsOf },
+  {
+    name: 'neighbours',
+    command: setNeighbours.name,
+    inputOf: ({ xn }) => ({ neighbours: xn.neighbours }),
+    isIn: holdsNeighbourSettings,
+  },
+  {
+    name: 'peers',
+    command: reloadPeers.name,
+    inputOf: peerListsOf,
+    isIn: async (store) => (await readLists(store)) !== undefined,
+  },
 ];
 
-export async function takeFilePart(api: HostApi, part: FilePart, config: Config, logger: Logger): Promise<void> {
-  const { result } = await api.commands.run(part.command, part.inputOf(config), '', AbortSignal.timeout(COMMAND_MS));
+export async function takeFilePart(
+  api: HostApi,
+  part: FilePart,
+  config: Config,
+  logger: Logger,
+  extra?: object,
+): Promise<void> {
+  const input = { ...part.inputOf(config), ...extra };
+  const { result } = await api.commands.run(part.command, input, '', AbortSignal.timeout(COMMAND_MS));
   if (!isSuccess(result)) throw new Error(`${part.command} ended with ${result}`);
   logger.info({ result }, `took the ${part.name} of the configuration`);
 }
