@@ -1,7 +1,8 @@
 # These values install one working node with a simulated host, and a small Kafka and Redis of its own.
 # values-production.yaml is the start for a real one. docs/operations.md explains both.
 
-# Built from deploy/Dockerfile.
+# No image is published. Build deploy/Dockerfile, and either push it to a registry of your own and name that here,
+# or load it into each Kubernetes node under this name.
 image:
   repository: xnplane
   tag: "" # the chart's appVersion
@@ -26,6 +27,9 @@ config:
   host: simulated
   # Of each procedure family, and so its most replicas. It cannot change after the install.
   partitions: 6
+
+# Runs xnplane check on config in a Job, so that a bad file stops an upgrade before it replaces any pod.
+checkConfig: true
 
 fullnameOverride: ""
 # Begins the names of topics, consumer groups and Redis keys. Empty is xnplane-<type>-<plmn>-<id>.
@@ -124,7 +128,9 @@ kafka:
     resources:
       requests: { cpu: 200m, memory: 768Mi }
       limits: { memory: 1Gi }
-    storage: { size: "", className: "" } # without a size, the data goes with the pod
+    # Without a size, an install claims 8Gi of className or of the cluster's default class, until the uninstall. Where
+    # there is no such class, or with the size none, the data goes with the pod. A claim of a given size outlives the release.
+    storage: { size: "", className: "" }
 
 redis:
   # Your own server, or with sentinelName its sentinels, as host:port. With none, the chart runs the bundled one.
@@ -138,7 +144,7 @@ redis:
     resources:
       requests: { cpu: 100m, memory: 128Mi }
       limits: { memory: 1Gi }
-    storage: { size: "", className: "" }
+    storage: { size: "", className: "" } # as for Kafka, with 2Gi
 
 # An OTLP/HTTP collector, such as http://otel-collector.monitoring:4318. Other OTEL_* variables go in pods.env.
 otlpEndpoint: ""

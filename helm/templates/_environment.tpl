@@ -106,3 +106,23 @@
 - { name: OTEL_EXPORTER_OTLP_ENDPOINT, value: {{ quote . }} }
 {{- end }}
 {{- end -}}
+
+{{/* Takes the variables of the values. Adds the pod to the attributes of spans and metrics, before any that they give. */}}
+{{- define "xnplane.withPodAttributes" -}}
+{{- $variables := list -}}
+{{- $attributes := list -}}
+{{- range $kind, $field := dict "pod" "metadata.name" "namespace" "metadata.namespace" "node" "spec.nodeName" -}}
+  {{- $name := printf "OWN_%s_NAME" (upper $kind) -}}
+  {{- $variables = append $variables (dict "name" $name "valueFrom" (dict "fieldRef" (dict "fieldPath" $field))) -}}
+  {{- $attributes = append $attributes (printf "k8s.%s.name=$(%s)" $kind $name) -}}
+{{- end -}}
+{{- range . -}}
+  {{- if eq .name "OTEL_RESOURCE_ATTRIBUTES" -}}
+    {{- $variables = append $variables (set (deepCopy .) "name" "GIVEN_RESOURCE_ATTRIBUTES") -}}
+    {{- $attributes = append $attributes "$(GIVEN_RESOURCE_ATTRIBUTES)" -}}
+  {{- else -}}
+    {{- $variables = append $variables . -}}
+  {{- end -}}
+{{- end -}}
+{{- append $variables (dict "name" "OTEL_RESOURCE_ATTRIBUTES" "value" (uniq $attributes | join ",")) | toYaml -}}
+{{- end -}}

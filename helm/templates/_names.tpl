@@ -57,6 +57,21 @@ labels:
 {{ .Values.storePrefix | default (printf "xnplane-%s-%s-%d" $node.type $node.plmn (int64 $node.id)) }}
 {{- end -}}
 
+{{/* Keeps a new gateway from the old codecs when the store changes. They would hand its Xn Setup to the old node. */}}
+{{- define "xnplane.storeLabel" -}}
+xnplane/store: {{ include "xnplane.storePrefix" . | sha256sum | trunc 16 | quote }}
+{{- end -}}
+
+{{/* Helm can show a hook's log and then delete it only since 4.2. An earlier one keeps the hook, for its log. */}}
+{{- define "xnplane.hookPolicies" -}}
+helm.sh/hook-output-log-policy: hook-failed
+{{- if semverCompare ">=4.2.0-0" .Capabilities.HelmVersion.Version }}
+helm.sh/hook-delete-policy: before-hook-creation,hook-succeeded,hook-failed
+{{- else }}
+helm.sh/hook-delete-policy: before-hook-creation
+{{- end }}
+{{- end -}}
+
 {{- define "xnplane.brokers" -}}
 {{ join "," .Values.kafka.brokers | default (printf "%s:9092" (include "xnplane.host" (list . "kafka"))) }}
 {{- end -}}

@@ -60,6 +60,7 @@ volumes:
 metadata:
   labels:
     {{- include "xnplane.selector" . | nindent 4 }}
+    {{- if eq $service "codec" }}{{ include "xnplane.storeLabel" $ | nindent 4 }}{{ end }}
     {{- with $pod.labels }}{{ toYaml . | nindent 4 }}{{ end }}
   annotations:
     {{- /* A new gateway costs every association, so only what it reads and cannot take at run time replaces it. */}}
@@ -94,7 +95,7 @@ spec:
       command: [node, /app/dist/services/{{ $service }}.js, --config, /etc/xnplane/config/node.yaml]
       env:
         {{- include "xnplane.environment" . | nindent 8 }}
-        {{- with concat $.Values.pods.env ($own.env | default list) }}{{ toYaml . | nindent 8 }}{{ end }}
+        {{- include "xnplane.withPodAttributes" (concat $.Values.pods.env ($own.env | default list)) | nindent 8 }}
       ports:
         - { name: health, containerPort: {{ $.Values.ports.health }} }
         {{- if has $service (list "sctp-gateway" "codec") }}

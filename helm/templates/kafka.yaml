@@ -45,5 +45,5 @@ data:
 ---
 {{- $config := dict "name" "config" "configMap" (dict "name" (printf "%s-kafka" (include "xnplane.name" .))) }}
 {{- $volumes := list $config (dict "name" "tmp" "emptyDir" dict) }}
-{{ include "xnplane.bundled" (dict "root" . "part" "kafka" "port" 9092 "volumes" $volumes "containers" (include "xnplane.kafkaContainers" .)) }}
+{{ include "xnplane.bundled" (dict "root" . "part" "kafka" "port" 9092 "size" "8Gi" "volumes" $volumes "containers" (include "xnplane.kafkaContainers" .)) }}
 {{- end }}

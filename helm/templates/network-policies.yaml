@@ -79,7 +79,7 @@
 {{- $withKeda := false }}
 {{- range .Values.services }}{{ $withKeda = or $withKeda (eq (dig "autoscaling" "mode" "" .) "keda") }}{{ end }}
 
-{{- range $component := concat $services (list "kafka" "redis" "test") }}
+{{- range $component := concat $services (list "kafka" "redis" "test" "check") }}
 {{- if not (get $outside $component) }}
 {{- $isService := has $component $services }}
 ---
@@ -148,7 +148,7 @@ spec:
   {{- $out = append $out (list (include "xnplane.peers" (list $ (list "api"))) (list $ports.api)) }}
   {{- end }}
 
-  {{- if ne $component "redis" }}
+  {{- if not (has $component (list "redis" "check")) }}
   {{- $out = append $out (list $policy.dns (list 53 (dict "protocol" "UDP" "port" 53))) }}
   {{- end }}
   {{- if and $isService $policy.monitoring }}

@@ -14,5 +14,5 @@ containers:
 {{- end -}}
 
 {{- if not .Values.redis.addresses }}
-{{ include "xnplane.bundled" (dict "root" . "part" "redis" "port" 6379 "volumes" list "containers" (include "xnplane.redisContainers" .)) }}
+{{ include "xnplane.bundled" (dict "root" . "part" "redis" "port" 6379 "size" "2Gi" "volumes" list "containers" (include "xnplane.redisContainers" .)) }}
 {{- end }}

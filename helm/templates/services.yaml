@@ -26,7 +26,9 @@ spec:
   {{- if eq $server "codec" }}
   clusterIP: None
   {{- end }}
-  selector: {{- include "xnplane.selector" (list $ $server) | nindent 4 }}
+  selector:
+    {{- include "xnplane.selector" (list $ $server) | nindent 4 }}
+    {{- if eq $server "codec" }}{{ include "xnplane.storeLabel" $ | nindent 4 }}{{ end }}
   ports:
     - { name: grpc, port: {{ $.Values.ports.grpc }}, targetPort: grpc }
 {{- end }}

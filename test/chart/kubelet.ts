@@ -47,14 +47,20 @@ export function prepare(site: Site, pod: Manifest, container: Manifest = pod.spe
   }
 
   const env: Record<string, string> = {};
+  const expand = (text: string): string => map(text).replace(/\$\((\w+)\)/g, (whole, name) => env[name] ?? whole);
+  const fields: Record<string, string> = {
+    'metadata.name': `xn-xnplane-${container.name}-0`,
+    'metadata.namespace': 'ran',
+    'spec.nodeName': 'edge-1',
+    'status.podIP': '127.0.0.1',
+  };
   for (const { name, value, valueFrom } of container.env ?? []) {
-    const reference = valueFrom?.secretKeyRef;
-    const found = reference ? dataOf(site, 'Secret', reference.name)[reference.key] : map(value);
+    const { secretKeyRef: reference, fieldRef } = valueFrom ?? {};
+    const plain = fieldRef ? fields[fieldRef.fieldPath] : expand(value ?? '');
+    const found = reference ? dataOf(site, 'Secret', reference.name)[reference.key] : plain;
     if (found !== undefined) env[name] = found;
     else if (!reference.optional) throw new Error(`the Secret ${reference.name} has no ${reference.key}`);
   }
-  const argv = [...container.command, ...(container.args ?? [])].map((word) =>
-    map(word).replace(/\$\((\w+)\)/g, (whole, name) => env[name] ?? whole),
-  );
+  const argv = [...container.command, ...(container.args ?? [])].map(expand);
   return { argv, env };
 }

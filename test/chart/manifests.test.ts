@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadConfig, parseConfig, readEnvironment } from '@xnplane/config';
@@ -144,6 +145,40 @@ describe.runIf(withHelm)('the chart', () => {
     };
     expect(await replaced({ cells: [], timersMs: { relocPrep: 2000 } })).toEqual(SERVICES.slice(1));
     expect(await replaced({ xn: { streams: 4 } })).toEqual(SERVICES);
+  });
+
+  it('checks the configuration before an upgrade, and fails only for a bad one', async () => {
+    const run = async (name: string, config: object, command = 'check') => {
+      const manifests = await render({ config });
+      expect(find(manifests, 'Job', 'check').metadata.annotations['helm.sh/hook']).toBe('pre-upgrade');
+      const site = { manifests, folder: join(folder, name), paths: { '/app': join(CHART, '..') } };
+      const [shell = '', ...args] = prepare(site, podsOf(manifests).check as Manifest).argv;
+      return spawnSync(shell, args.with(-3, command), { encoding: 'utf8' });
+    };
+    const typo = { xn: { streamz: 4 } };
+    expect(await run('good', {})).toMatchObject({ status: 0, stdout: expect.stringContaining('is valid') });
+    expect(await run('typo', typo)).toMatchObject({ status: 1, stderr: expect.stringContaining('xn.streamz') });
+    // So it goes in an image that is older than the command.
+    expect(await run('older', typo, 'unknown')).toMatchObject({ status: 0 });
+  });
+
+  it('leaves no hook behind for the uninstall, and names the pod in the attributes of its spans', async () => {
+    const manifests = await render({ pods: { env: [{ name: 'OTEL_RESOURCE_ATTRIBUTES', value: 'site=north' }] } });
+    const policies = manifests
+      .filter(({ metadata }) => metadata.annotations?.['helm.sh/hook'])
+      .map(({ metadata }) => metadata.annotations['helm.sh/hook-delete-policy']);
+    const isRecent = /^v(4\.([2-9]|\d\d)|[5-9])/.test(await helm(['version', '--short']));
+    if (isRecent) expect(new Set(policies)).toEqual(new Set(['before-hook-creation,hook-succeeded,hook-failed']));
+    const { env } = prepare({ manifests, folder: join(folder, 'attributes') }, podsOf(manifests).mobility as Manifest);
+    expect(env.OTEL_RESOURCE_ATTRIBUTES).toBe(
+      'k8s.namespace.name=ran,k8s.node.name=edge-1,k8s.pod.name=xn-xnplane-mobility-0,site=north',
+    );
+  });
+
+  it('says at the install that no image is published, unless the image has another name', async () => {
+    const notes = (...args: string[]): Promise<string> => helm(['install', 'xn', CHART, '--dry-run=client', ...args]);
+    expect(await notes()).toContain('No image of xnplane is published');
+    expect(await notes('--set', 'image.repository=example.com/xnplane')).not.toContain('is published');
   });
 
   it('passes large numbers on as they are', async () => {

@@ -37,7 +37,9 @@ export class Release {
 
   /** Starts one replica of each workload, all at once as Kubernetes does, and waits for their readiness probes. */
   async start(): Promise<void> {
-    const workloads = Object.keys(this.pods).filter((component) => this.pods[component]?.kind !== 'Pod');
+    const workloads = Object.keys(this.pods).filter(
+      (component) => this.pods[component]?.spec.restartPolicy !== 'Never',
+    );
     for (const component of workloads) {
       for (const { containerPort, protocol } of this.main(component).ports)
         this.ports.set(`${component}:${containerPort}`, await (protocol === 'UDP' ? freeUdpPort() : freePort()));

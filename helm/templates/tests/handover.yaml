@@ -7,7 +7,7 @@ metadata:
   {{- include "xnplane.metadata" (list . "test") | nindent 2 }}
   annotations:
     helm.sh/hook: test
-    helm.sh/hook-delete-policy: before-hook-creation
+    {{- include "xnplane.hookPolicies" . | nindent 4 }}
     {{- with .Values.test.networks }}{{ include "xnplane.multus" . | nindent 4 }}{{ end }}
 spec:
   restartPolicy: Never
