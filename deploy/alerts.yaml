@@ -47,6 +47,28 @@ groups:
         annotations:
           summary: "{{ $value | humanizePercentage }} of {{ $labels.procedure }} fail in {{ $labels.job }}"
 
+      - alert: XnplaneHandoversFailingWithNeighbour
+        expr: |
+          sum by (namespace, job, neighbour, stage) (rate(xnplane_handover_failures_total{result!="cancelled"}[10m]))
+            / (sum by (namespace, job, neighbour, stage) (rate(xnplane_handover_requests_total[10m])) > 0.02)
+            > 0.2
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of handovers with {{ $labels.neighbour }} fail in {{ $labels.stage }} at {{ $labels.job }}"
+          description: "`xnplane ctl failures --neighbour {{ $labels.neighbour }}` lists them with their causes."
+
+      - alert: XnplaneAdditionsFailingWithNeighbour
+        expr: |
+          sum by (namespace, job, neighbour, stage) (rate(xnplane_addition_failures_total{result!="cancelled"}[10m]))
+            / (sum by (namespace, job, neighbour, stage) (rate(xnplane_addition_requests_total[10m])) > 0.02)
+            > 0.2
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of S-node additions with {{ $labels.neighbour }} fail in {{ $labels.stage }} at {{ $labels.job }}"
+          description: "`xnplane ctl failures --neighbour {{ $labels.neighbour }}` lists them with their causes."
+
       - alert: XnplaneSlow
         expr: histogram_quantile(0.99, sum by (namespace, job, family, le) (rate(xnplane_input_duration_seconds_bucket[5m]))) > 0.25
         for: 10m

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { Metadata } from '@grpc/grpc-js';
 import { encodeEnvelope, type host } from '@xnplane/contracts';
 import { topicOf } from '@xnplane/kafka';
-import { aHandoverRequest } from '@xnplane/lab';
+import { aHandoverRequest, anAdditionRequest, type LabNode } from '@xnplane/lab';
 import { ownCellName, registerUe } from '@xnplane/ran';
 import { sampleUe } from '@xnplane/simulated-gnb';
 import { prometheusNames } from '@xnplane/telemetry';
@@ -235,6 +235,9 @@ move @host
   it('every metric is served to Prometheus, and exported over OTLP with the same value', async () => {
     rig.neighbour.send('ErrorIndication', { cause: { protocol: 'semantic-error' } }, 0);
     await hear('errorIndicated');
+    const unknownUe = { sNGRANnodeUEXnAPID: 5 };
+    rig.neighbour.send('SNodeAdditionRequest', anAdditionRequest({ config: rig.config } as LabNode, unknownUe));
+    await rig.neighbour.next('SNodeAdditionRequestReject');
     const text = await scrape();
     expect(prometheusNames().filter((name) => !new RegExp(`^${name}[ {]`, 'm').test(text))).toEqual([]);
     expect(text.match(/^xnplane_partition_lag\{/gm)).toHaveLength(3 * rig.config.partitions);

@@ -46,6 +46,15 @@ describe('with debug logging and full sampling', () => {
       expect(ids.size).toBe(spans.length);
       expect(spans.filter(({ parent }) => parent && !ids.has(parent)).map(({ name }) => name)).toEqual([]);
       expect(recording.lines.filter(({ level }) => level === 'error')).toEqual([]);
+      const { counters } = await recording.observer.history.totals();
+      const total = (metric: (counter: (typeof counters)[number]) => number, stages: RegExp): number =>
+        counters.filter(({ stage }) => stages.test(stage)).reduce((sum, counter) => sum + metric(counter), 0);
+      const requests = counted
+        .filter(({ labels }) => labels.message === 'HandoverRequest' || labels.message === 'SNodeAdditionRequest')
+        .reduce((sum, { value }) => sum + value, 0);
+      expect(total(({ requested }) => requested, /preparation/)).toBe(requests);
+      expect(total(({ requested }) => requested, /allocation/)).toBe(requests);
+      expect(counters.filter(({ requested, successful, failed }) => requested !== successful + failed)).toEqual([]);
       expect(leaksIn(await recording.output(), secrets)).toEqual([]);
     },
   );

@@ -1,15 +1,16 @@
 import { Metadata, status } from '@grpc/grpc-js';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { gateway as contract } from '@xnplane/contracts';
-import type { Application } from '@xnplane/engine';
+import type { Application, History } from '@xnplane/engine';
 import { called, connect, RpcError } from '@xnplane/grpc';
 import type { Backend } from '@xnplane/host';
 import { KafkaBus } from '@xnplane/kafka';
 import { applicationFor } from '@xnplane/node';
 import { peerStatuses } from '@xnplane/node/api';
-import { Connection, RedisJournal, RedisStore, SharedClock } from '@xnplane/redis';
+import { Connection, RedisHistory, RedisJournal, RedisStore, SharedClock } from '@xnplane/redis';
 import { ServiceSettings } from '@xnplane/services';
 import type { Config } from '@xnplane/settings';
+import { HistoryReader } from '@xnplane/telemetry/history';
 
 /** With this many commands waiting for Kafka, more are refused. */
 const MAX_BACKLOG = 10_000;
@@ -20,6 +21,7 @@ export const GATEWAY_CALL_MS = 2000;
 export class ClusterBackend implements Backend, OnApplicationShutdown {
   readonly config: Config;
   readonly application: Application;
+  readonly history: History;
   readonly gateway: contract.GatewayServiceClient;
 
   constructor(
@@ -32,6 +34,7 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
   ) {
     this.config = config;
     this.application = applicationFor(config);
+    this.history = new HistoryReader(new RedisHistory(connection));
     this.gateway = connect(contract.GatewayServiceClient, environment.gateway, environment.grpc);
   }
 

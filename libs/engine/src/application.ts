@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { Attempts } from './attempts.ts';
 import { complaintsOf } from './complaints.ts';
 import type { CommandId, CommandTask, Task } from './envelopes.ts';
 import type { Command, Indication, InStepHost, Question } from './host-contract.ts';
@@ -18,6 +19,7 @@ interface AnyMachine extends Definition, Pick<Machine<State, unknown>, 'exit'> {
 }
 
 interface Kinds {
+  attempts: Attempts;
   command: Command<unknown>;
   question: Question<unknown, unknown>;
   indication: Indication<unknown>;
@@ -26,7 +28,7 @@ interface Kinds {
   receiver: Receiver;
 }
 
-/** Anything made by `machine`, `receiver`, `internalMessage`, `command`, `question` or `indication`. */
+/** Anything made by `machine`, `receiver`, `internalMessage`, `command`, `question`, `indication` or `attemptsOf`. */
 export interface Definition {
   readonly kind: keyof Kinds;
   readonly name: string;

@@ -1,6 +1,8 @@
 export { type Addressed, Application, type Definition } from './application.ts';
+export * from './attempts.ts';
 export * from './clock.ts';
 export * from './envelopes.ts';
+export * from './history.ts';
 export * from './host-contract.ts';
 export * from './ids.ts';
 export * from './journal.ts';

@@ -1,6 +1,8 @@
 import type { MessageInfo } from '@xnplane/aper';
+import type { Attempts, HandoverVariant } from './attempts.ts';
 import type { Input, TnlAssociationId, Traceparent } from './envelopes.ts';
-import type { Instance, ProcedureTrace } from './machine.ts';
+import type { History } from './history.ts';
+import type { Instance, ProcedureTrace, Ref, State } from './machine.ts';
 import type { Outcome } from './outcomes.ts';
 import type { Partition } from './topology.ts';
 
@@ -34,6 +36,34 @@ export interface MessageSummary {
   readonly senderId: number | undefined;
   /** The same in a request and in its answer. */
   readonly requesterId: number | undefined;
+  /** Of a HANDOVER REQUEST. */
+  readonly variant: HandoverVariant | undefined;
+  /** Of a message that carries a UE's PDU sessions. The list is the message's own, so nothing may keep it. */
+  readonly sessions: readonly SessionSummary[] | undefined;
+}
+
+/** A message that is refused for its syntax may lack any IE. */
+export interface SessionSummary {
+  readonly pduSessionId?: number;
+  readonly sNSSAI?: { readonly sst: number; readonly sd?: number | undefined };
+}
+
+/** One handler's run in one machine. */
+export interface Transition {
+  readonly ref: Ref;
+  /** The transition within which this machine was begun. */
+  readonly outer: Transition | undefined;
+  readonly attempts: Attempts | undefined;
+  /** Its facts are among those from `first` up to `end`. */
+  readonly first: number;
+  end: number;
+  subject: Subject;
+  /** The states can hold keys. A machine that begins has none before, and one that ends has none after. */
+  before: State | undefined;
+  after: State | undefined;
+  outcome: Outcome | undefined;
+  /** Whether it has a timer or a command afterwards. */
+  waits: boolean;
 }
 
 export type Activity =
@@ -64,6 +94,8 @@ export interface Fact {
   readonly activity: Activity;
   /** `null` in a trace that is not recorded. `undefined` before the input has found one, and so in its first visit. */
   readonly visit: Visit | null | undefined;
+  /** Absent outside a machine. */
+  readonly within: Transition | undefined;
 }
 
 /** What came of one input. */
@@ -71,7 +103,10 @@ export interface InputReport {
   readonly input: Input;
   /** Absent for a copy, so that each message counts once. */
   received: MessageSummary | undefined;
+  /** Who sent a message that found no UE association, if its interface is set up. */
+  sender: string | undefined;
   readonly visits: Visit[];
+  readonly transitions: Transition[];
   readonly facts: Fact[];
 }
 
@@ -90,6 +125,7 @@ export interface Committed {
 export interface Observer {
   /** Absent while tracing is off. */
   readonly sampler: Sampler | undefined;
+  readonly history?: History;
   committed(committed: Committed): void;
   conflicted(partition: Partition): void;
 }

@@ -1,5 +1,5 @@
 import type { host } from '@xnplane/contracts';
-import type { Addressed, Application, Journal, Store, Traceparent } from '@xnplane/engine';
+import type { Addressed, Application, History, Journal, Store, Traceparent } from '@xnplane/engine';
 import type { Config } from '@xnplane/settings';
 
 export interface PeerStatus extends host.Peer {
@@ -18,6 +18,8 @@ export interface PeerStatus extends host.Peer {
 export interface Backend {
   readonly config: Config;
   readonly application: Application;
+  /** Recent procedures and failures, and the counters by neighbour, of the whole node. */
+  readonly history: History;
   readonly journal: Journal;
   readonly store: Pick<Store, 'list' | 'totals' | 'due' | 'readOwned'>;
   /** Settles once the task cannot be lost. `repeatable` says that the host may send this command again. */

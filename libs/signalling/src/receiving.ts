@@ -58,6 +58,7 @@ export function receivePdu(step: TaskStep, task: PduTask, wasParked: boolean): v
 
   const state = step.get(operationalLinks, link);
   if (mayPark && state === undefined && park(step, task)) return;
+  step.run.recorder?.from(state?.neighbour);
   if (isErrorIndication(message.type)) {
     const take = protocol === 'xnap' ? takeErrorIndication : takeNgapErrorIndication;
     const ies = admit(step, task, message);

@@ -30,6 +30,42 @@ export const METRICS = {
     labels: ['family', 'procedure', 'result'],
     help: 'From the beginning of a procedure to its end',
   },
+  handoverRequests: {
+    kind: 'counter',
+    name: 'xnplane.handover.requests',
+    labels: ['stage', 'kind', 'neighbour'],
+    help: 'Stages of handovers that were requested',
+  },
+  handoverSuccesses: {
+    kind: 'counter',
+    name: 'xnplane.handover.successes',
+    labels: ['stage', 'kind', 'neighbour'],
+    help: 'Stages of handovers that succeeded',
+  },
+  handoverFailures: {
+    kind: 'counter',
+    name: 'xnplane.handover.failures',
+    labels: ['stage', 'kind', 'neighbour', 'result', 'cause'],
+    help: 'Stages of handovers that failed',
+  },
+  additionRequests: {
+    kind: 'counter',
+    name: 'xnplane.addition.requests',
+    labels: ['stage', 'neighbour'],
+    help: 'S-node additions that were requested',
+  },
+  additionSuccesses: {
+    kind: 'counter',
+    name: 'xnplane.addition.successes',
+    labels: ['stage', 'neighbour'],
+    help: 'S-node additions that succeeded',
+  },
+  additionFailures: {
+    kind: 'counter',
+    name: 'xnplane.addition.failures',
+    labels: ['stage', 'neighbour', 'result', 'cause'],
+    help: 'S-node additions that failed',
+  },
   messages: {
     kind: 'counter',
     name: 'xnplane.messages',

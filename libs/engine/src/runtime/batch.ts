@@ -71,7 +71,7 @@ export class Batch {
     const { context, transaction } = this;
     if (context.observer === undefined) return undefined;
     const now = this.now + this.wallOffset;
-    const account = { input, received: undefined, visits: [], facts: [] };
+    const account = { input, received: undefined, sender: undefined, visits: [], transitions: [], facts: [] };
     this.accounts.push(account);
     return { account, transaction, now, sampler: context.observer.sampler, decided: false, entered: undefined };
   }

@@ -275,7 +275,7 @@ export class MachineStep<Events = unknown> extends TaskStep implements MachineSe
   constructor(run: TaskRun, ref: Ref<Events>, scope: Omit<Instance, 'state'>) {
     super(run);
     this.ref = ref;
-    const trace = run.recorder?.enter(scope);
+    const trace = run.recorder?.enter(ref, scope, this.application.find('attempts', scope.machine));
     this.scope = trace === scope.trace ? scope : { ...scope, trace };
     this.link = scope.link;
     this.peerIds = scope.peerIds;
@@ -365,13 +365,13 @@ export class MachineStep<Events = unknown> extends TaskStep implements MachineSe
     const { peerIds, timers, held } = this;
     // Node 20 is slow to add a field to a copy that begins with a spread, and a new machine's scope lacks `state`.
     const after: Instance = Object.assign({}, this.scope, { state: next, peerIds, timers, held });
-    const trace = this.run.recorder?.leave(before, after, undefined);
+    const trace = this.run.recorder?.leave(this.ref, before, after, undefined);
     writeInstance(this, this.ref, before, trace === after.trace ? after : { ...after, trace });
   }
 
   discard(before: Instance | undefined, outcome: Outcome): void {
     for (const { command } of this.held) this.answer(command, outcome);
-    this.run.recorder?.leave(before, this.subject(), outcome);
+    this.run.recorder?.leave(this.ref, before, this.subject(), outcome);
     if (before) writeInstance(this, this.ref, before, undefined);
   }
 }

@@ -6,14 +6,16 @@
  * one, joins the trace of whatever wakes it.
  */
 
+import type { Attempts } from '../attempts.ts';
 import type { AbortReason, Task, Traceparent } from '../envelopes.ts';
-import type { Instance, ProcedureTrace } from '../machine.ts';
+import type { Instance, ProcedureTrace, Ref, State } from '../machine.ts';
 import {
   type Activity,
   type InputReport,
   type MessageSummary,
   type Sampler,
   type Subject,
+  type Transition,
   traceIdOf,
   type Visit,
 } from '../observer.ts';
@@ -49,6 +51,7 @@ export class TraceRecorder {
   /** `undefined` until it is needed, because a machine's trace outranks a new one. `null` if not sampled. */
   private visit: Visit | null | undefined;
   private subject: Subject | undefined;
+  private transition: Transition | undefined;
   /** Of the message that this task took, and of the last that it sent. They explain an ending that gives no cause. */
   private readonly heard: unknown;
   private said: unknown;
@@ -63,7 +66,13 @@ export class TraceRecorder {
   }
 
   note(activity: Activity): void {
-    this.inputTrace.transaction.append(this.inputTrace.account.facts, { activity, visit: this.visit });
+    const { transaction, account } = this.inputTrace;
+    transaction.append(account.facts, { activity, visit: this.visit, within: this.transition });
+  }
+
+  /** Names the neighbour of a message that no UE association takes. */
+  from(neighbour: string | undefined): void {
+    this.inputTrace.account.sender = neighbour;
   }
 
   sent(message: MessageSummary): void {
@@ -85,8 +94,25 @@ export class TraceRecorder {
     return span;
   }
 
-  /** Takes the task into a machine's trace, or the machine into the task's. Gives the machine's span. */
-  enter(machine: Stored): ProcedureTrace | undefined {
+  /** Begins a machine's transition, and gives the machine's span. */
+  enter(ref: Ref, machine: Stored, attempts: Attempts | undefined): ProcedureTrace | undefined {
+    this.transition = {
+      ref,
+      outer: this.transition,
+      attempts,
+      first: this.inputTrace.account.facts.length,
+      end: 0,
+      subject: machine,
+      before: undefined,
+      after: undefined,
+      outcome: undefined,
+      waits: false,
+    };
+    return this.join(machine);
+  }
+
+  /** Takes the task into a machine's trace, or the machine into the task's. */
+  private join(machine: Stored): ProcedureTrace | undefined {
     const { inputTrace } = this;
     const { sampler, now } = inputTrace;
     inputTrace.entered = machine;
@@ -113,7 +139,14 @@ export class TraceRecorder {
   }
 
   /** Notes how a machine's step ended, and gives the span that it is to store. */
-  leave(before: Stored | undefined, after: Stored, outcome: Outcome | undefined): ProcedureTrace | undefined {
+  leave(
+    ref: Ref,
+    before: Instance | undefined,
+    after: Stored & { readonly state?: State },
+    ending: Outcome | undefined,
+  ): ProcedureTrace | undefined {
+    const outcome = ending && this.explained(ending, before);
+    this.endTransition(ref, before, after, outcome);
     const { visit } = this;
     const { trace } = after;
     this.subject = after;
@@ -121,8 +154,29 @@ export class TraceRecorder {
     if (outcome === undefined && waits(after)) return trace;
     // A machine that was only touched in its rest needs no span, unless others hang from it.
     if (outcome || (trace && (trace === before?.trace || trace.span === visit?.parent)))
-      this.note({ kind: 'concluded', subject: after, outcome: outcome && this.explained(outcome, before), trace });
+      this.note({ kind: 'concluded', subject: after, outcome, trace });
     return undefined;
+  }
+
+  private endTransition(
+    ref: Ref,
+    before: Instance | undefined,
+    after: Stored & { readonly state?: State },
+    outcome: Outcome | undefined,
+  ): void {
+    const { transaction, account } = this.inputTrace;
+    let { transition } = this;
+    // A machine whose beginning threw a `Rejection` that was caught has never been left.
+    while (transition && transition.ref !== ref) transition = transition.outer;
+    if (transition === undefined) return;
+    transition.end = account.facts.length;
+    transition.subject = after;
+    transition.before = before?.state;
+    transition.after = outcome ? undefined : after.state;
+    transition.outcome = outcome;
+    transition.waits = outcome === undefined && waits(after);
+    transaction.append(account.transitions, transition);
+    this.transition = transition.outer;
   }
 
   private explained(outcome: Outcome, before: Stored | undefined): Outcome {
@@ -138,7 +192,7 @@ export class TraceRecorder {
   /** The tasks of the input are undone, so this one takes their place in the trace. */
   deadLetter(error: string): void {
     const { entered } = this.inputTrace;
-    if (entered?.trace) this.enter(entered);
+    if (entered?.trace) this.join(entered);
     else this.span();
     if (this.visit) this.visit.subject = entered;
     this.note({ kind: 'set-aside', error, subject: entered });

@@ -1,9 +1,11 @@
 /** All that this family gives the engine to run. */
+
 import type { Definition } from '@xnplane/engine';
 import * as associationCommands from './association/commands.ts';
 import { tunnelsReturned } from './association/endpoints.ts';
 import * as associationContract from './association/host-contract.ts';
 import { legInspected } from './association/inspect.ts';
+import { additionAttempts } from './attempts.ts';
 import * as cellResourcesCommands from './cell-resources/commands.ts';
 import {
   coordinationAnswered,
@@ -33,6 +35,7 @@ function definitionsIn(module: Readonly<Record<string, object>>): Definition[] {
 }
 
 export const dualConnectivityDefinitions: readonly Definition[] = [
+  ...additionAttempts,
   ...[
     associationCommands,
     associationContract,

@@ -3,9 +3,11 @@ import {
   type Application,
   type Clock,
   type Effect,
+  type History,
   type HostEvent,
   isHostEvent,
   type LinkEvent,
+  NO_HISTORY,
   type Observer,
   type Outcome,
   type Page,
@@ -81,6 +83,10 @@ export class LocalNode implements HostPort {
 
   get busy(): boolean {
     return this.engine.busy;
+  }
+
+  get history(): History {
+    return this.options.observer?.history ?? NO_HISTORY;
   }
 
   get lags(): Map<Partition, number> {

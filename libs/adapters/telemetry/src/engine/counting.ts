@@ -1,6 +1,7 @@
 import { type Committed, type Family, familyOf, type MessageSummary } from '@xnplane/engine';
 import type { Metrics } from '../metrics.ts';
 import { causeName, endingOf, messageNames, protocolErrorIn } from './facets.ts';
+import { RecentMap } from './recent-map.ts';
 
 /** Requests that are never answered are forgotten once twice this many others are open. */
 const MAX_OPEN = 16_384;
@@ -9,8 +10,7 @@ const MAX_OPEN = 16_384;
 export class Counting {
   private readonly metrics: Metrics;
   /** When each request that awaits its answer passed. */
-  private open = new Map<string, number>();
-  private older = new Map<string, number>();
+  private readonly open = new RecentMap<string, number>(MAX_OPEN);
 
   constructor(metrics: Metrics) {
     this.metrics = metrics;
@@ -51,13 +51,11 @@ export class Counting {
     const answerer = isRequest === (direction === 'received') ? 'node' : 'neighbour';
     const key = `${summary.link} ${procedure} ${answerer} ${summary.requesterId}`;
     if (isRequest) {
-      if (this.open.size >= MAX_OPEN) [this.older, this.open] = [this.open, new Map()];
       this.open.set(key, at);
       return;
     }
-    const since = this.open.get(key) ?? this.older.get(key);
+    const since = this.open.get(key);
     this.open.delete(key);
-    this.older.delete(key);
     if (since !== undefined) this.metrics.time('answerDuration', [family, procedure, answerer], at - since);
   }
 }

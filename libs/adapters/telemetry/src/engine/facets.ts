@@ -5,6 +5,16 @@ const NAME = /^[a-z][\w-]{0,79}$/i;
 const CAUSE_GROUPS = ['radioNetwork', 'transport', 'protocol', 'misc', 'nas'];
 /** With these results, this node could not carry the procedure through, and neither side had chosen to end it. */
 const FAULTS: ReadonlySet<string> = new Set(['timed-out', 'expired', 'failed', 'host-late']);
+/** With these results, a procedure did not do what it was for. A cancel by itself is routine, and so is not among them. */
+export const FAILURES: ReadonlySet<string> = new Set([
+  ...FAULTS,
+  'refused',
+  'declined',
+  'not-admitted',
+  'rejected',
+  'path-switch-failed',
+  'aborted',
+]);
 /** With these results, one side chose to end the procedure. */
 const SETBACKS: ReadonlySet<string> = new Set([
   'refused',
@@ -25,10 +35,25 @@ export function causeName(cause: unknown): string {
   return 'unknown';
 }
 
+/** For the history, which keeps the number of a value from a later release too. */
+export function wholeCause(cause: unknown): string | undefined {
+  if (typeof cause !== 'object' || cause === null) return undefined;
+  for (const group of CAUSE_GROUPS) {
+    const value = (cause as Record<string, unknown>)[group];
+    if (typeof value === 'string' && NAME.test(value)) return `${group}:${value}`;
+  }
+  return 'unknown';
+}
+
+/** Only a reason that is one word. A sentence may quote a value. */
+export function reasonName(reason: unknown): string | undefined {
+  return typeof reason === 'string' && /^[a-z-]{1,24}$/.test(reason) ? reason : undefined;
+}
+
 export function endingOf(outcome: Outcome): { result: string; cause: string } {
   const { result, cause, reason } = outcome as Outcome & { cause?: unknown; reason?: unknown };
-  const aborted = result === 'aborted' && typeof reason === 'string' && /^[a-z-]{1,24}$/.test(reason);
-  return { result: NAME.test(result) ? result : 'unknown', cause: aborted ? reason : causeName(cause) };
+  const aborted = result === 'aborted' ? reasonName(reason) : undefined;
+  return { result: NAME.test(result) ? result : 'unknown', cause: aborted ?? causeName(cause) };
 }
 
 export function logLevelOf({ result, cause }: ReturnType<typeof endingOf>): 'debug' | 'info' | 'warn' {
@@ -51,7 +76,7 @@ export interface Ids {
   readonly peerId: number | undefined;
 }
 
-function text(holder: unknown, key: 'ue' | 'neighbour'): string | undefined {
+export function text(holder: unknown, key: 'ue' | 'neighbour'): string | undefined {
   const value = (holder as Record<string, unknown> | null | undefined)?.[key];
   return typeof value === 'string' && /^[\w.:-]{1,64}$/.test(value) ? value : undefined;
 }

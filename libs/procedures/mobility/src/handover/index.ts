@@ -1,6 +1,7 @@
 import type { Definition } from '@xnplane/engine';
 import { handoverMessageSent, statusTransferred } from '../context/host-contract.ts';
 import { temporaryUeDetached } from '../context/temporary.ts';
+import { handoverAttempts } from './attempts.ts';
 import { candidateSource } from './candidate-source.ts';
 import {
   cancelCandidate,
@@ -53,6 +54,7 @@ export const handoverDefinitions: readonly Definition[] = [
   sourceHandover,
   candidateSource,
   targetHandover,
+  ...handoverAttempts,
   handoverRequested,
   tunnelsFreed,
   temporaryUeDetached,

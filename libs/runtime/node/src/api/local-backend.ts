@@ -9,6 +9,7 @@ export function localBackend({ node, gateway }: SctpNode, journal: Journal): Bac
   return {
     config: node.config,
     application: node.application,
+    history: node.history,
     journal,
     store: node,
     submit: (addressed, repeatable, traceparent) =>

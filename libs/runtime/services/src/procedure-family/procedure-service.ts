@@ -17,7 +17,7 @@ import {
 } from '@xnplane/engine';
 import { FamilyConsumer, KafkaBus } from '@xnplane/kafka';
 import { applicationFor } from '@xnplane/node';
-import { Connection, RedisStore, SharedClock } from '@xnplane/redis';
+import { Connection, RedisHistory, RedisStore, SharedClock } from '@xnplane/redis';
 import type { Routed } from '@xnplane/signalling';
 import { Telemetry } from '@xnplane/telemetry';
 import { EngineObserver, watchLags } from '@xnplane/telemetry/engine';
@@ -32,6 +32,7 @@ export const FAMILY = Symbol('family');
 @Injectable()
 export class ProcedureService implements OnModuleInit, OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly consumer: FamilyConsumer;
+  private readonly observer: EngineObserver;
 
   constructor(
     @Inject(FAMILY) family: Family,
@@ -44,6 +45,7 @@ export class ProcedureService implements OnModuleInit, OnApplicationBootstrap, B
     @Inject(Connection) private readonly connection: Connection,
     @Inject(Downlink) private readonly downlink: Downlink,
   ) {
+    this.observer = new EngineObserver(telemetry, [family], 'redis', new RedisHistory(connection));
     const setting = {
       application: applicationFor(config),
       config,
@@ -51,7 +53,7 @@ export class ProcedureService implements OnModuleInit, OnApplicationBootstrap, B
       store,
       clock,
       shedder: new Shedder(),
-      observer: new EngineObserver(telemetry, [family], 'redis'),
+      observer: this.observer,
     };
     this.consumer = new FamilyConsumer(bus, family, {
       acquire: async (partition, onLost) => {
@@ -87,7 +89,7 @@ export class ProcedureService implements OnModuleInit, OnApplicationBootstrap, B
   }
 
   beforeApplicationShutdown(): Promise<void> {
-    return this.consumer.stop();
+    return this.consumer.stop().then(() => this.observer.flush());
   }
 
   /** The host's events are not here: the commit has put them in the journal. */

@@ -1,0 +1,3 @@
+export { MemoryHistory } from './memory-history.ts';
+export { HistoryReader } from './reader.ts';
+export * from './store.ts';
