@@ -82,8 +82,7 @@ if (targetCell) {
       allocationAndRetentionPrio: { priorityLevel: 9, preEmptionCapability: 1, preEmptionVulnerability: 1 },
     },
   };
-  await call('RegisterUe', {
-    ue: 'example',
+  const context = {
     cell: ownCell,
     guami: { plmnId: '001-01', amfRegionId: 2, amfSetId: 1, amfPointer: 0 },
     amfUeNgapId: 1,
@@ -109,7 +108,8 @@ if (targetCell) {
         qosFlowsToBeSetupList: [flow],
       },
     ],
-  });
+  };
+  await call('RegisterUe', { ue: 'example', context });
   const { outcome } = await call('HandOver', { ue: 'example', cell: targetCell, requestId: randomUUID() });
   console.log(`handover: ${resultOf(outcome)}`);
   process.exit(outcome.result === 'RESULT_COMPLETED' ? 0 : 1);

@@ -24,7 +24,7 @@ const DRBS = [{ drbId: 1, pdcpStatusTransferUl: COUNT, pdcpStatusTransferDl: COU
 const EMPTY_RRC = Uint8Array.of(0, 0);
 
 /** The UEs that neighbours are handing over to us, and how. */
-const incoming = new Map<string, messages.AdmitHandoverQuestion['kind']>();
+const incoming = new Map<string, messages.HandoverKind>();
 /** Who waits for the end of a UE's handover or retrieval. */
 const waiting = new Map<string, (result: messages.Result) => void>();
 
@@ -78,7 +78,7 @@ function endOf(ue: string): Promise<messages.Result> {
 }
 
 /** A made-up UE with one session. */
-function context(amfUeNgapId: number): messages.HandOverRequestContext {
+function context(amfUeNgapId: number): messages.UeContextInput {
   const algorithms1And2 = { bytes: Uint8Array.of(0x60, 0), length: 16 };
   const qos: messages.xnap.QoSFlowLevelQoSParameters = {
     qosCharacteristics: { nonDynamic: { fiveQi: 9 } },
@@ -127,7 +127,7 @@ async function handover(): Promise<messages.Result> {
 
 async function conditionalHandover(): Promise<messages.Result> {
   const ue = 'second';
-  await host.registerUe({ ue, ...context(2) });
+  await host.registerUe({ ue, context: context(2) });
   const ended = endOf(ue);
   const { result } = await host.prepareConditionalHandover({ ue, cell: neighbourCell });
   return result === 'prepared' ? ended : result;
@@ -146,7 +146,7 @@ async function retrieval(): Promise<messages.Result> {
 
 async function secondary(): Promise<messages.Result> {
   const ue = 'third';
-  await host.registerUe({ ue, ...context(3) });
+  await host.registerUe({ ue, context: context(3) });
   const added = await host.addSecondary({ ue, neighbour });
   const { result } = added.result === 'added' ? await host.releaseSecondary({ ue }) : added;
   await host.releaseUe({ ue });

@@ -129,7 +129,7 @@ async def receive(host, question):
 
     if not await host.answer(question, ANSWERS["admit_handover"]):
         return
-    if question.admit_handover.kind == pb.ADMIT_HANDOVER_QUESTION_KIND_CONDITIONAL:
+    if question.admit_handover.kind == pb.HANDOVER_KIND_CONDITIONAL:
         await host.run("report_arrival", ue=ue, own_path_switch=True)
         if await goes_on():
             # The node holds UE CONTEXT RELEASE. Here a real host exchanges PATH SWITCH REQUEST with its AMF.
@@ -138,7 +138,7 @@ async def receive(host, question):
         await host.run("report_arrival", ue=ue)
         if (await ended).outcome.result == pb.RESULT_COMPLETED:
             # The UE falls silent, so that the neighbour has a context to retrieve.
-            inactive = {"state": "MODIFY_UE_REQUEST_STATE_INACTIVE", "suspension": {"i_rnti": I_RNTI}}
+            inactive = {"state": "UE_STATE_INACTIVE", "suspension": {"i_rnti": I_RNTI}}
             await host.run("modify_ue", ue=ue, **inactive)
 
 
@@ -187,7 +187,7 @@ async def start_each(host, own_cell, neighbour, neighbour_cell):
 
     async def conditional_handover():
         ue = "second"
-        await host.run("register_ue", ue=ue, **context(own_cell, 2))
+        await host.run("register_ue", ue=ue, context=context(own_cell, 2))
         succeeded, ended = host.hear("handover_succeeded", ue), host.hear("handover_ended", ue)
         outcome = await host.run("prepare_conditional_handover", ue=ue, cell=neighbour_cell)
         if outcome.result != pb.RESULT_PREPARED:
@@ -210,7 +210,7 @@ async def start_each(host, own_cell, neighbour, neighbour_cell):
 
     async def secondary():
         ue = "third"
-        await host.run("register_ue", ue=ue, **context(own_cell, 3))
+        await host.run("register_ue", ue=ue, context=context(own_cell, 3))
         outcome = await host.run("add_secondary", ue=ue, neighbour=neighbour)
         if outcome.result == pb.RESULT_ADDED:
             outcome = await host.run("release_secondary", ue=ue)

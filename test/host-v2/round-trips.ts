@@ -50,12 +50,13 @@ export class RoundTrips {
       addressCommand: ((topology, name, given, id) => {
         const addressed = addressCommand.call(application, topology, name, given, id);
         names.set(id, name);
-        this.check(
-          name,
-          'Request',
-          (addressed.task as { input: unknown }).input,
-          application.require('command', name).input,
-        );
+        const { input } = addressed.task as { input: { ue?: string } };
+        const schema = application.require('command', name).input;
+        if (name !== 'registerUe') this.check(name, 'Request', input, schema);
+        else {
+          const { ue, ...context } = input;
+          this.check(name, 'Request', { ue, context });
+        }
         return addressed;
       }) satisfies Application['addressCommand'],
       addressDecision: ((topology, question, ...rest) => {

@@ -107,15 +107,15 @@ describe('version 2 of the host API', () => {
     expect(context).toMatchObject({ id: expect.stringMatching(/^xn-/), origin: { neighbour: 'gnb:001-01:1:22' } });
 
     const { host } = await serve(2);
-    await expect(host.call('RegisterUe', { context, c_rnti: 7 })).rejects.toMatchObject({
+    await expect(host.call('RegisterUe', { ue })).rejects.toMatchObject({
       code: status.INVALID_ARGUMENT,
-      details: 'c_rnti: must not be set beside context',
+      details: 'context: is required',
     });
     await host.call('RegisterUe', { context });
     expect((await host.call('GetUe', { ue })).outcome.context).toEqual(context);
 
     await host.call('ReleaseUe', { ue });
-    const ltm_forwarding = { items: [{ cell: 'nr:001-01:49153', sessions: [{ session: 1, accepted: ACCEPTED }] }] };
+    const ltm_forwarding = [{ cell: 'nr:001-01:49153', sessions: [{ session: 1, accepted: ACCEPTED }] }];
     const afterLtm = { ...context, origin: { ...context.origin, ltm_forwarding } };
     await host.call('RegisterUe', { ue: 'own', context: afterLtm });
     expect((await host.call('GetUe', { ue: 'own' })).outcome.context).toEqual({ ...afterLtm, id: 'own' });
@@ -151,7 +151,7 @@ describe('version 2 of the host API', () => {
     const { actor, host } = await serve(1);
     const ue = await actor.addUe('ue1');
     const commands = [
-      { request_id: 'a', register_ue: { guami: { plmn_id: '00101' } } },
+      { request_id: 'a', register_ue: { context: { guami: { plmn_id: '00101' } } } },
       { request_id: 'b', get_ue: { ue: 'nobody' } },
       { request_id: 'c' },
       { request_id: 'd', get_ue: { ue, request_id: 'other' } },
@@ -160,7 +160,9 @@ describe('version 2 of the host API', () => {
     ];
     const finished = await host.open({ commands }).all('finished', commands.length);
     expect(Object.fromEntries(finished.map((one) => [one.request_id, one]))).toMatchObject({
-      a: { error: { code: status.INVALID_ARGUMENT, message: 'guami.plmn_id: must be MCC-MNC, such as 001-01' } },
+      a: {
+        error: { code: status.INVALID_ARGUMENT, message: 'context.guami.plmn_id: must be MCC-MNC, such as 001-01' },
+      },
       b: { error: { code: status.NOT_FOUND } },
       c: { error: { message: 'command: exactly one must be set' } },
       d: { error: { code: status.INVALID_ARGUMENT } },
@@ -173,9 +175,9 @@ describe('version 2 of the host API', () => {
     const { a, b } = await pair();
     const ue = await a.actor.addUe('ue1');
     const complaint = (rpc: string, request: object) => a.host.call(rpc, request).catch(({ details }) => details);
-    const registration = await complaint('RegisterUe', { ue: 'ue2', c_rnti: 70_000 });
-    expect(registration).toMatch(/(^|; )c_rnti: /);
-    expect(registration).toMatch(/(^|; )amf_ue_ngap_id: /);
+    const registration = await complaint('RegisterUe', { ue: 'ue2', context: { c_rnti: 70_000 } });
+    expect(registration).toMatch(/(^|; )context\.c_rnti: /);
+    expect(registration).toMatch(/(^|; )context\.amf_ue_ngap_id: /);
     const ies = { masked_imeisv: Buffer.alloc(1) };
     expect(await complaint('HandOver', { ue, cell: b.actor.cell(), ies })).toMatch(/^ies\.masked_imeisv: /);
     expect(await complaint('TransferStatus', { ue, drbs: [{ drb_id: 1 }] })).toMatch(/^drbs\[0\]\.pdcp_\w+: /);

@@ -184,7 +184,7 @@ it('bad input is a HostError that names the field, and spoils no other command',
     host.getUe({ ue: 'nobody' }),
     // @ts-expect-error: there is no such field
     host.releaseUe({ ue: 'ue1', colour: 'red' }),
-    host.registerUe({ ...aUe('ue1', 1), amfAddress: { endpointIpAddress: 'here' } }),
+    host.registerUe({ ue: 'ue1', context: { ...aUe('ue1', 1).context, amfAddress: { endpointIpAddress: 'here' } } }),
     host.registerUe(aUe('ue2', 1)),
     host.listUes({ pageSize: -1 }),
     // @ts-expect-error: there is no such question

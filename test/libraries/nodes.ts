@@ -35,8 +35,7 @@ export function aUe(ue: string, node: number): messages.RegisterUeRequest {
     eutraEncyptionAlgorithms: algorithms,
     eutraIntegrityProtectionAlgorithms: algorithms,
   };
-  return {
-    ue,
+  const context: messages.UeContextInput = {
     cell: cellOf(node),
     guami: { plmnId: '001-01', amfRegionId: 2, amfSetId: 1, amfPointer: 0 },
     amfUeNgapId: 1,
@@ -55,6 +54,7 @@ export function aUe(ue: string, node: number): messages.RegisterUeRequest {
       },
     ],
   };
+  return { ue, context };
 }
 
 /** A promise that the test resolves. */

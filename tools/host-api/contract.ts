@@ -2,20 +2,29 @@
 import type { Contract } from '@xnplane/host/contract';
 import { protocolLayouts } from '@xnplane/host/protocol-layouts';
 import { commentLines, type Layout, pascalCase, protoText } from '@xnplane/protobuf';
-import { LayoutBuilder, PACKAGE } from './layout-builder.ts';
+import { buildLayout } from './layout-builder.ts';
 import { describeHostApi } from './messages.ts';
+import { PACKAGE } from './shape.ts';
 import { streamMessages } from './stream-messages.ts';
+import type { Root } from './type-names.ts';
 
-/** `committed` gives the numbers that must stay. */
-export function deriveContract(committed: Layout): Contract {
-  const described = describeHostApi(protocolLayouts());
-  const builder = new LayoutBuilder(committed);
-  for (const { name, messages } of described)
-    for (const [ending, shape] of Object.entries(messages)) builder.add(shape, pascalCase(name) + ending);
-  for (const [name, shape] of Object.entries(streamMessages(described))) builder.add(shape, name);
+const WRITTEN_BY_HOST = ['Request', 'Answer'];
+
+/** `committed` gives the names and numbers that must stay. */
+export function deriveContract(committed: Layout, described = describeHostApi(protocolLayouts())): Contract {
+  const roots = described.flatMap(({ name, messages }) =>
+    Object.entries(messages).map(
+      ([ending, shape]): Root => ({
+        name: pascalCase(name) + ending,
+        shape,
+        writer: WRITTEN_BY_HOST.includes(ending) ? 'host' : 'node',
+      }),
+    ),
+  );
+  for (const [name, shape] of Object.entries(streamMessages(described))) roots.push({ name, shape, writer: 'node' });
   return {
     definitions: described.map(({ kind, name, comment }) => ({ kind, name, ...(comment && { comment }) })),
-    layout: builder.layout,
+    layout: buildLayout(roots, committed),
   };
 }
 

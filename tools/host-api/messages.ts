@@ -6,7 +6,7 @@ import { pascalCase } from '@xnplane/protobuf';
 import type { z } from 'zod';
 import { SchemaShapes } from './schema-shapes.ts';
 import { known, mergedObjects, type ObjectShape, type Property, type Shape } from './shape.ts';
-import { type Declared, Source } from './source.ts';
+import { type Declared, type Made, Source } from './source.ts';
 import { commentOf, membersOf, TypeShapes } from './type-shapes.ts';
 import { OUTCOME_GROUPS } from './vocabulary.ts';
 
@@ -37,6 +37,18 @@ function withProperties(shape: Shape, place: string, before: Property[], after: 
   const taken = shape.properties.find(({ key }) => [...before, ...after].some((added) => added.key === key));
   if (taken) throw new Error(`${place} may not have the key ${taken.key}`);
   return { kind: 'object', properties: [...before, ...shape.properties, ...after] };
+}
+
+/** The input of `registerUe` is a handle beside the fields of a context. Version 2 has the context as one message. */
+function withWholeContext(input: Shape): ObjectShape {
+  const properties = withProperties(input, 'registerUe', []).properties.filter(({ key }) => key !== 'ue');
+  return {
+    kind: 'object',
+    properties: [
+      { key: 'ue', shape: known('string'), required: false, comment: "The handle. Without it, the context's `id`." },
+      { key: 'context', shape: { kind: 'object', name: 'UeContext', properties }, required: true },
+    ],
+  };
 }
 
 class Describer {
@@ -73,8 +85,8 @@ class Describer {
         name,
       );
     if (definition.kind === 'command') {
-      const own = withProperties(schema((definition as Command<unknown>).input, 'input'), name, [REQUEST_ID]);
-      const Request = name === 'registerUe' ? this.orWholeContext(own) : own;
+      const input = schema((definition as Command<unknown>).input, 'input');
+      const Request = withProperties(name === 'registerUe' ? withWholeContext(input) : input, name, [REQUEST_ID]);
       const outcome = {
         key: 'outcome',
         shape: this.ownOutcome(declared) ?? this.groupOutcome(declared),
@@ -94,17 +106,6 @@ class Describer {
       return { kind: 'indication', name, comment, messages: { Indication: payload } };
     const Answer = schema((definition as Question<unknown, unknown>).answer, 'answer');
     return { kind: 'question', name, comment, messages: { Question: payload, Answer } };
-  }
-
-  private orWholeContext(request: ObjectShape): ObjectShape {
-    const context: Property = {
-      key: 'context',
-      shape: this.types.shape(this.source.exported('libs/ran/model/src/ue-context.ts', 'UeContext'), 'registerUe'),
-      required: false,
-      comment:
-        'What GetUe gave, in place of the other fields, even required ones. The UE keeps its handle, unless `ue` gives another.',
-    };
-    return { ...request, properties: [...request.properties, context] };
   }
 
   private listings(): Described[] {
@@ -127,7 +128,7 @@ class Describer {
   private ownOutcome(declared: Declared): Shape | undefined {
     const type = this.declaredOutcome(declared);
     if (/^(Outcome$|Ended<)/.test(this.source.checker.typeToString(type))) return undefined;
-    return this.outcome(pascalCase(declared.definition.name), [type], {});
+    return this.outcome(pascalCase(declared.definition.name), [this.source.made(type)], {});
   }
 
   private groupOutcome({ definition, folder }: Declared): Shape {
@@ -143,13 +144,18 @@ class Describer {
     const isWhole = (type: ts.Type): boolean =>
       whole.some((other) => other.getProperties().length > 1 && this.source.checker.isTypeAssignableTo(type, other));
     const declared = commands.filter((one) => !this.ownOutcome(one)).map((one) => this.declaredOutcome(one));
-    const made = this.source.outcomes.filter((one) => isWithin(one) && !isWhole(one.type)).map(({ type }) => type);
-    return this.outcome(name, [...declared, ...made], { cause: 'Cause', ...group.types }, group.without);
+    const made = this.source.outcomes.filter((one) => isWithin(one) && !isWhole(one.type));
+    return this.outcome(
+      name,
+      [...declared.map((type) => ({ type, results: [] })), ...made],
+      { cause: 'Cause', ...group.types },
+      group.without,
+    );
   }
 
   private outcome(
     name: string,
-    types: readonly ts.Type[],
+    made: readonly Made[],
     xnapTypes: Readonly<Record<string, string>>,
     without: readonly string[] = [],
   ): Shape {
@@ -167,15 +173,23 @@ class Describer {
         required: false,
       })),
     ];
-    const details = types.map((type) => this.types.object(type, name, [...without, ...fixed.map(({ key }) => key)]));
+    const others = [...without, ...fixed.map(({ key }) => key)];
+    const details = made.map(({ type }) => this.types.object(type, name, others));
     // Any command can be aborted, and then has no details.
     const { properties } = mergedObjects([...details, { kind: 'object', properties: [] }]);
     const twice = properties.find(
       (one, index) => properties.findIndex(({ key, name }) => key === one.key && name === one.name) < index,
     );
     if (twice) throw new Error(`${twice.key} has several types in the outcome ${name}: name one in OUTCOME_GROUPS`);
+    const resultsWith = (key: string): string[] =>
+      this.source.results.filter((result) => {
+        const ending = details.filter((_, index) => made[index]?.results.includes(result));
+        return ending.length > 0 && mergedObjects(ending).properties.some((one) => one.key === key && one.required);
+      });
     const plainLists = properties.map((one) =>
-      one.shape.kind === 'list' ? { ...one, shape: { ...one.shape, emptyIsAbsent: true } } : one,
+      one.shape.kind === 'list' || (one.shape.kind === 'known' && one.shape.many)
+        ? { ...one, shape: { ...one.shape, emptyIsAbsent: true }, results: resultsWith(one.key) }
+        : one,
     );
     return { kind: 'object', name: `${name}Outcome`, properties: [...fixed, ...plainLists] };
   }

@@ -1,7 +1,7 @@
 /** The reference page of version 2. */
 import type { Contract } from '@xnplane/host/contract';
 import { fieldTypeText, pascalCase } from '@xnplane/protobuf';
-import { PACKAGE } from './layout-builder.ts';
+import { PACKAGE } from './shape.ts';
 
 const SECTIONS = [
   ['command', 'Commands', ['Request', 'Response']],

@@ -4,7 +4,6 @@ import { fieldName, integerScalar } from '@xnplane/protobuf';
 import { z } from 'zod';
 import { known, type ObjectShape, type Property, type Shape, unionOf } from './shape.ts';
 import { commentOf, membersOf, type TypeShapes } from './type-shapes.ts';
-import { SHARED_INPUTS } from './vocabulary.ts';
 
 type Schema = z.core.$ZodType;
 
@@ -121,8 +120,7 @@ export class SchemaShapes {
         },
       ];
     });
-    const [name] = Object.entries(SHARED_INPUTS).find(([, keys]) => keys.every((key) => key in shape)) ?? [];
-    return { kind: 'object', name, properties };
+    return { kind: 'object', properties };
   }
 
   /** A discriminated union is a oneof. One that says yes or no has the same two words, whatever its key. */
@@ -135,13 +133,11 @@ export class SchemaShapes {
       return [...(option._zod.propValues?.[key] ?? [])].map((equals) => {
         if (typeof equals !== 'string' && typeof equals !== 'boolean') throw new Error(`${place}.${key} must be given`);
         const name = typeof equals === 'string' ? fieldName(equals) : equals ? 'accept' : 'refuse';
-        const isRefusal =
-          equals === false && properties.length === 1 && properties[0]?.key === 'cause' && properties[0].required;
         return {
           name,
           key,
           when: { equals },
-          shape: { ...shape, properties, name: isRefusal ? 'Refusal' : undefined },
+          shape: { ...shape, properties },
         };
       });
     });

@@ -2,6 +2,8 @@
 import type { FieldType } from '@xnplane/asn1';
 import type { FieldLayout, ValueKind } from '@xnplane/protobuf';
 
+export const PACKAGE = 'xnplane.host.v2';
+
 export interface Property {
   readonly key: string;
   readonly shape: Shape;
@@ -11,11 +13,12 @@ export interface Property {
   /** Without it, the field is named for its key. */
   readonly name?: string;
   readonly tag?: FieldLayout['tag'];
+  readonly results?: FieldLayout['results'];
 }
 
 export interface ObjectShape {
   readonly kind: 'object';
-  /** Without it, a message is named for the place where it stands. */
+  /** Without it, type-names.ts finds one. */
   readonly name?: string | undefined;
   readonly properties: readonly Property[];
   readonly comment?: string | undefined;

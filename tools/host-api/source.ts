@@ -16,13 +16,23 @@ export interface Declared {
   readonly comment: string | undefined;
 }
 
+/** The type of an outcome or of its details, and the results that come with them. */
+export interface Made {
+  readonly type: ts.Type;
+  readonly results: readonly string[];
+}
+
+function literalsOf(type: ts.Type): string[] {
+  return membersOf(type).flatMap((one) => (one.isStringLiteral() ? one.value : []));
+}
+
 export class Source {
   readonly program: ts.Program;
   readonly checker: ts.TypeChecker;
   /** By name. */
   readonly declared: Declared[] = [];
   /** The types of what is given to `end`, and of the objects that have a result. */
-  readonly outcomes: { readonly folder: string; readonly type: ts.Type }[] = [];
+  readonly outcomes: ({ readonly folder: string } & Made)[] = [];
   readonly results: readonly string[];
 
   constructor() {
@@ -61,6 +71,12 @@ export class Source {
     return path.reduce((outer, key) => this.checker.getTypeOfSymbol(outer.getProperty(key) as ts.Symbol), type);
   }
 
+  made(outcome: ts.Type): Made {
+    const results = literalsOf(this.at(outcome, 'result'));
+    // A type that allows any result is that of a command which only looks something up.
+    return { type: outcome, results: results.length === this.results.length ? ['done'] : results };
+  }
+
   signature(type: ts.Type, method: string): { parameter: ts.Type | undefined; returned: ts.Type } {
     const signature = this.at(type, method).getNonNullableType().getCallSignatures()[0] as ts.Signature;
     const [first] = signature.parameters;
@@ -70,14 +86,15 @@ export class Source {
   private visit(node: ts.Node, folder: string): void {
     const { checker } = this;
     if (ts.isCallExpression(node) && node.expression.getText() === 'end' && node.arguments[1]) {
-      this.outcomes.push({ folder, type: checker.getTypeAtLocation(node.arguments[1]) });
+      const results = literalsOf(checker.getTypeAtLocation(node.arguments[0] as ts.Node));
+      this.outcomes.push({ folder, type: checker.getTypeAtLocation(node.arguments[1]), results });
     } else if (ts.isObjectLiteralExpression(node)) {
       const result = node.properties.find(({ name }) => name?.getText() === 'result');
       if (
         result &&
         this.isResult(checker.getTypeAtLocation(ts.isPropertyAssignment(result) ? result.initializer : result))
       )
-        this.outcomes.push({ folder, type: checker.getTypeAtLocation(node) });
+        this.outcomes.push({ folder, ...this.made(checker.getTypeAtLocation(node)) });
     } else if (ts.isVariableDeclaration(node) && ts.isSourceFile(node.parent.parent.parent)) {
       const named = procedures.filter(({ kind, name }) => name === node.name.getText() && KINDS.includes(kind));
       const type = named.length > 0 ? checker.getTypeAtLocation(node) : undefined;

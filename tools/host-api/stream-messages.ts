@@ -1,8 +1,7 @@
 /** The messages of the two-way stream, which hold those of the definitions. */
 import { pascalCase } from '@xnplane/protobuf';
-import { PACKAGE } from './layout-builder.ts';
 import { type Described, OMITTED } from './messages.ts';
-import { known, type ObjectShape, type Property, type Shape } from './shape.ts';
+import { known, type ObjectShape, PACKAGE, type Property, type Shape } from './shape.ts';
 
 const text = known('string');
 const own = (name: string): Shape => known(`${PACKAGE}.${name}`);

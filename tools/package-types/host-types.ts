@@ -23,14 +23,21 @@ class Declarations {
   /** By namespace, and then by name. */
   private readonly texts = new Map<string, Map<string, string>>();
 
-  /** Declares a type with all that it holds, and gives its name. */
-  named(fullName: string): string {
-    const [namespace = '', name] = [packageOf(fullName).split('.')[1], shortName(fullName)];
+  /**
+   * Declares a type with all that it holds, and gives its name. Where a host may leave out what the node always gives,
+   * the form that the host writes is a second type, such as `UeContextInput`, which also takes the first.
+   */
+  named(fullName: string, isInput: boolean): string {
+    const ending = isInput && !/(Request|Answer)$/.test(fullName) && this.asksLess(fullName) ? 'Input' : '';
+    const [namespace = '', name] = [packageOf(fullName).split('.')[1], shortName(fullName) + ending];
     const texts = this.texts.get(namespace) ?? new Map<string, string>();
     this.texts.set(namespace, texts);
     if (!texts.has(name)) {
       texts.set(name, '');
-      texts.set(name, `${docComment(this.layout[fullName]?.comment)}export type ${name} = ${this.body(fullName)};`);
+      texts.set(
+        name,
+        `${docComment(this.layout[fullName]?.comment)}export type ${name} = ${this.body(fullName, isInput)};`,
+      );
     }
     return namespace === 'host' ? name : `${namespace}.${name}`;
   }
@@ -43,7 +50,14 @@ class Declarations {
     return [OPERATORS, ...parts].join('\n');
   }
 
-  private body(fullName: string): string {
+  private asksLess(fullName: string): boolean {
+    const type = contract.layout[fullName];
+    return (
+      type !== undefined && type.kind !== 'enum' && type.fields.some((one) => one.always || this.asksLess(one.type))
+    );
+  }
+
+  private body(fullName: string, isInput: boolean): string {
     const type = this.layout[fullName];
     if (type === undefined) throw new Error(`the layout has no ${fullName}`);
     if (type.kind === 'enum') {
@@ -51,31 +65,26 @@ class Declarations {
       return [...type.values.map(({ value }) => JSON.stringify(value)), ...later].join(' | ');
     }
     const [only] = type.fields;
-    if (type.kind === 'wrapper') return only ? `${this.held(only, fullName)}${only.many ? '' : ' | null'}` : 'null';
+    if (type.kind === 'wrapper')
+      return only ? `${this.held(only, fullName, isInput)}${only.many ? '' : ' | null'}` : 'null';
     const members = (fields: readonly FieldLayout[]): string =>
-      `{\n${fields.map((field) => this.member(field, fullName)).join('')}}`;
+      `{\n${fields.map((field) => this.member(field, fullName, isInput)).join('')}}`;
     const plain = type.fields.filter(({ oneof }) => !oneof);
     const oneofs = [...new Set(type.fields.flatMap(({ oneof }) => oneof ?? []))].map(
       (name) => `OneOf<${members(type.fields.filter(({ oneof }) => oneof === name))}>`,
     );
-    if (fullName === messageName('registerUe', 'Request')) {
-      const whole = plain
-        .filter(({ key }) => ['requestId', 'ue', 'context'].includes(key))
-        .map(({ required: _, ...field }) => (field.key === 'context' ? { ...field, required: true as const } : field));
-      return `${members(plain.filter(({ key }) => key !== 'context'))} | ${members(whole)}`;
-    }
     if (type.fields.length === 0) return 'Record<string, never>';
     return [...(plain.length > 0 ? [members(plain)] : []), ...oneofs].join(' & ');
   }
 
-  private member(field: FieldLayout, holder: string): string {
-    const type = this.held(field, holder);
-    const isPresent = field.required || field.mandatory || field.oneof;
+  private member(field: FieldLayout, holder: string, isInput: boolean): string {
+    const type = this.held(field, holder, isInput);
+    const isPresent = field.always ? !isInput : field.required || field.mandatory || field.oneof;
     return `${docComment(field.comment)}readonly ${JSON.stringify(field.key)}${isPresent ? `: ${type}` : `?: ${type} | undefined`};\n`;
   }
 
-  private held({ type, many, key, oneof }: FieldLayout, holder: string): string {
-    let one = isScalar(type) ? (SCALARS[type] ?? 'number') : this.named(type);
+  private held({ type, many, key, oneof }: FieldLayout, holder: string, isInput: boolean): string {
+    let one = isScalar(type) ? (SCALARS[type] ?? 'number') : this.named(type, isInput);
     // These are some IEs of a message, whose others the node gives.
     if (holder in contract.layout && (key === 'draft' || holder === messageName('ServedCellIes')))
       one = `Partly<${one}>`;
@@ -88,7 +97,8 @@ class Declarations {
 
 export function hostTypes(): Record<'host-messages' | 'host-contract', string> {
   const declarations = new Declarations();
-  const type = (name: string, ending: string): string => `messages.${declarations.named(messageName(name, ending))}`;
+  const type = (name: string, ending: string): string =>
+    `messages.${declarations.named(messageName(name, ending), ending === 'Request' || ending === 'Answer')}`;
   const fieldsOf = (name: string, ending: string): readonly FieldLayout[] => {
     const message = contract.layout[messageName(name, ending)];
     if (message?.kind !== 'object') throw new Error(`${pascalCase(name)}${ending} must be an object`);
@@ -97,7 +107,7 @@ export function hostTypes(): Record<'host-messages' | 'host-contract', string> {
   const request = (name: string): string =>
     `request${fieldsOf(name, 'Request').some(({ required, oneof }) => required || oneof) ? '' : '?'}: ${type(name, 'Request')}`;
   const outcome = (name: string): string =>
-    `messages.${declarations.named(fieldsOf(name, 'Response').find(({ key }) => key === 'outcome')?.type ?? '')}`;
+    `messages.${declarations.named(fieldsOf(name, 'Response').find(({ key }) => key === 'outcome')?.type ?? '', false)}`;
   const each = (kind: Contract['definitions'][number]['kind'], member: (name: string) => string): string =>
     contract.definitions
       .filter((definition) => definition.kind === kind)

@@ -35,6 +35,10 @@ export interface FieldLayout {
   readonly many?: 'list' | 'map';
   /** The value must have it. A list or map that is empty on the wire then reads as empty, and otherwise as absent. */
   readonly required?: true;
+  /** In a message that both sides write: the node always gives it, though a host need not. */
+  readonly always?: true;
+  /** Of a list in an outcome: the results with which the node's own value has it even when it is empty. */
+  readonly results?: readonly string[];
   readonly oneof?: string;
   /** For examples: whether ASN.1 asks for it, and its least value or size. */
   readonly mandatory?: true;

@@ -14,7 +14,7 @@ function jsonName(name: string): string {
 function clientField(holder: string, { when, tag, ...field }: FieldLayout): FieldLayout {
   const isText = field.type === 'plmn' || field.type === 'address' || field.type in CELL_TYPES;
   const key = ENVELOPES.includes(holder) ? field.key : jsonName(field.name);
-  return { ...field, key, type: isText ? 'string' : field.type };
+  return { ...field, key, type: isText ? 'string' : field.type, ...(field.always && { required: true }) };
 }
 
 /** A later release may add fields and values. A field is skipped, and a value reads as `unknown-N`. */

@@ -2,7 +2,8 @@
 import { status } from '@grpc/grpc-js';
 import { RpcError } from '@xnplane/grpc';
 import { fieldPath } from '@xnplane/protobuf';
-import { hostConverter } from './contract.ts';
+import { hostConverter, messageName } from './contract.ts';
+import { pathInRegistration } from './whole-context.ts';
 
 /** Each complaint begins with its path, such as `sessions[0].sNSSAI: `. */
 const PATH = /(?<=^|; )\w+(?:\.\w+|\[\d+\])*(?=: )/g;
@@ -11,7 +12,8 @@ const TYPE_IN_PATH = /: [A-Z]\w*(?=(?:\.\w+|\[\d+\])+: )/g;
 
 function renamed(path: string, message: string, value: unknown): string {
   const steps = (path.match(/\w+/g) ?? []).map((step) => (/^\d+$/.test(step) ? Number(step) : step));
-  return fieldPath(hostConverter().layout, message, value, steps)
+  const isRegistration = message === messageName('registerUe', 'Request');
+  return fieldPath(hostConverter().layout, message, value, isRegistration ? pathInRegistration(steps) : steps)
     .map((step, index) => (typeof step === 'number' ? `[${step}]` : index === 0 ? step : `.${step}`))
     .join('');
 }
