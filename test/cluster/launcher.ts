@@ -4,13 +4,13 @@ import { readEnvironment } from '@xnplane/config';
 import { DualConnectivityModule } from '@xnplane/dual-connectivity-service';
 import { Gateway } from '@xnplane/gateway';
 import { GlobalModule } from '@xnplane/global-service';
+import { Version2Port } from '@xnplane/host';
 import { MobilityModule } from '@xnplane/mobility-service';
 import type { Launcher } from '@xnplane/scenarios';
 import { SctpGatewayModule } from '@xnplane/sctp-gateway-service';
 import { Readiness, SERVICES, type ServiceName, ServiceSettings, startService } from '@xnplane/services';
 import { createLogger } from '@xnplane/telemetry';
 import { freePort, until } from '../../tools/cluster/processes.ts';
-import { Version2Port } from './version-2-port.ts';
 
 const MODULES = {
   'sctp-gateway': SctpGatewayModule,

@@ -1,21 +1,22 @@
 import assert from 'node:assert/strict';
 import type { Application, HostEvent, InStepHost } from '@xnplane/engine';
-import { contract, hostConverter, messageName } from '@xnplane/host/contract';
+import { type Ran, storedOutcome } from '@xnplane/host/calls';
+import { contract, hostConverter, messageName, readingConverter } from '@xnplane/host/contract';
 
 const SYNONYMS: Readonly<Record<string, string>> = { done: 'completed', 'not-admitted': 'declined' };
 
-/** Without what version 2 does not tell apart: synonyms, kinds of byte array, and in an outcome no list and an empty one. */
-function comparable(value: unknown): unknown {
+/** Without what version 2 does not tell apart: kinds of byte array, and within an event the synonyms of an outcome. */
+function comparable(value: unknown, isEvent: boolean): unknown {
   if (value instanceof Uint8Array) return Buffer.from(value);
-  if (Array.isArray(value)) return value.map(comparable);
+  if (Array.isArray(value)) return value.map((item) => comparable(item, isEvent));
   if (typeof value !== 'object' || value === null) return value;
-  const isOutcome = typeof (value as { result?: unknown }).result === 'string';
+  const isOutcome = isEvent && typeof (value as { result?: unknown }).result === 'string';
   return Object.fromEntries(
     Object.entries(value)
       .filter(([, member]) => member !== undefined && !(isOutcome && Array.isArray(member) && member.length === 0))
       .map(([key, member]) => [
         key,
-        key === 'result' && typeof member === 'string' ? (SYNONYMS[member] ?? member) : comparable(member),
+        isOutcome && key === 'result' ? (SYNONYMS[String(member)] ?? member) : comparable(member, isEvent),
       ]),
   );
 }
@@ -31,7 +32,7 @@ export class RoundTrips {
 
   /** Changes the application so that its commands and its host's decisions are checked. The result checks an event. */
   watch(application: Application): (event: HostEvent) => void {
-    const names = new Map<string, string>();
+    const started = new Map<string, { name: string; input: object }>();
     const { host, addressCommand, addressDecision } = application;
     const deciders: InStepHost['deciders'] = new Map(
       [...(host?.deciders ?? [])].map(([name, decide]) => [
@@ -49,9 +50,9 @@ export class RoundTrips {
       host: host && { ...host, deciders },
       addressCommand: ((topology, name, given, id) => {
         const addressed = addressCommand.call(application, topology, name, given, id);
-        names.set(id, name);
         const { input } = addressed.task as { input: { ue?: string } };
         const schema = application.require('command', name).input;
+        started.set(id, { name, input });
         if (name !== 'registerUe') this.check(name, 'Request', input, schema);
         else {
           const { ue, ...context } = input;
@@ -74,8 +75,11 @@ export class RoundTrips {
     return (event) => {
       if (event.kind !== 'outcome')
         this.check(event.name, event.kind === 'question' ? 'Question' : 'Indication', event.payload);
-      else if (event.outcome.result !== 'rejected')
-        this.check(names.get(event.command) ?? '', 'Response', { outcome: event.outcome, omitted: [] });
+      else if (event.outcome.result !== 'rejected') {
+        const { name = '', input = {} } = started.get(event.command) ?? {};
+        const parse = ({ outcome }: Ran): object => ({ outcome: storedOutcome(name, input, outcome) });
+        this.check(name, 'Response', { outcome: event.outcome }, { parse });
+      }
     };
   }
 
@@ -84,8 +88,10 @@ export class RoundTrips {
     const message = messageName(name, ending);
     this.seen.add(message);
     try {
-      const back = hostConverter().decode(message, hostConverter().encode(message, value));
-      assert.deepEqual(comparable(schema ? schema.parse(back) : back), comparable(value));
+      const reader = ending === 'Request' || ending === 'Answer' ? hostConverter() : readingConverter();
+      const back = reader.decode(message, hostConverter().encode(message, value));
+      const isEvent = ending === 'Question' || ending === 'Indication';
+      assert.deepEqual(comparable(schema ? schema.parse(back) : back, isEvent), comparable(value, isEvent));
     } catch (error) {
       this.faults.add(`${name} ${ending}: ${(error as Error).message}`);
     }

@@ -8,7 +8,7 @@ import { SchemaShapes } from './schema-shapes.ts';
 import { known, mergedObjects, type ObjectShape, type Property, type Shape } from './shape.ts';
 import { type Declared, type Made, Source } from './source.ts';
 import { commentOf, membersOf, TypeShapes } from './type-shapes.ts';
-import { OUTCOME_GROUPS } from './vocabulary.ts';
+import { LISTS_OF_RESULTS, OUTCOME_GROUPS } from './vocabulary.ts';
 
 /** One definition, and its messages by the ends of their names. */
 export interface Described {
@@ -22,7 +22,8 @@ export const OMITTED: Property = {
   key: 'omitted',
   shape: { kind: 'list', of: known('string') },
   required: true,
-  comment: 'The fields that the node had and this version could not carry. Empty, unless the node has a fault.',
+  comment:
+    'The fields that the node had and this version could not carry. Empty, unless the node has a fault, or the response of a call would exceed 4 MiB.',
 };
 
 const REQUEST_ID: Property = {
@@ -30,6 +31,13 @@ const REQUEST_ID: Property = {
   shape: known('string'),
   required: false,
   comment: 'Sent again with the same id within a minute, the command does not run twice.',
+};
+
+const PAGE_TOKEN: Property = { key: 'pageToken', shape: known('string'), required: false };
+const NEXT_PAGE_TOKEN: Property = {
+  ...PAGE_TOKEN,
+  key: 'nextPageToken',
+  comment: 'Set where the rest did not fit into the response of a call.',
 };
 
 function withProperties(shape: Shape, place: string, before: Property[], after: Property[] = []): ObjectShape {
@@ -86,7 +94,9 @@ class Describer {
       );
     if (definition.kind === 'command') {
       const input = schema((definition as Command<unknown>).input, 'input');
-      const Request = withProperties(name === 'registerUe' ? withWholeContext(input) : input, name, [REQUEST_ID]);
+      const isPaged = name === 'listNeighbourSettings';
+      const own = name === 'registerUe' ? withWholeContext(input) : input;
+      const Request = withProperties(own, name, [REQUEST_ID], isPaged ? [PAGE_TOKEN] : []);
       const outcome = {
         key: 'outcome',
         shape: this.ownOutcome(declared) ?? this.groupOutcome(declared),
@@ -96,7 +106,10 @@ class Describer {
         kind: 'command',
         name,
         comment,
-        messages: { Request, Response: { kind: 'object', properties: [outcome, OMITTED] } },
+        messages: {
+          Request,
+          Response: { kind: 'object', properties: [outcome, OMITTED, ...(isPaged ? [NEXT_PAGE_TOKEN] : [])] },
+        },
       };
     }
     this.types.outcome = () => this.groupOutcome(declared);
@@ -188,7 +201,11 @@ class Describer {
       });
     const plainLists = properties.map((one) =>
       one.shape.kind === 'list' || (one.shape.kind === 'known' && one.shape.many)
-        ? { ...one, shape: { ...one.shape, emptyIsAbsent: true }, results: resultsWith(one.key) }
+        ? {
+            ...one,
+            shape: { ...one.shape, emptyIsAbsent: true },
+            results: LISTS_OF_RESULTS[one.key] ?? resultsWith(one.key),
+          }
         : one,
     );
     return { kind: 'object', name: `${name}Outcome`, properties: [...fixed, ...plainLists] };

@@ -92,6 +92,13 @@ export const OUTCOME_GROUPS: Readonly<Record<string, OutcomeGroup>> = {
   NgUe: { folders: ['ng/src/ue'] },
 };
 
+/** The lists that an outcome has with these results even when they are empty, where no type in the source says so. */
+export const LISTS_OF_RESULTS: Readonly<Record<string, readonly string[]>> = {
+  daps: ['prepared'],
+  forwarding: ['retrieved'],
+  skCounters: ['added', 'modified', 'prepared'],
+};
+
 /** An enum whose values are among these is this one, wherever it stands. */
 export const SHARED_ENUMS: Readonly<Record<string, readonly string[]>> = {
   HandoverRole: ['source', 'target'],
@@ -245,7 +252,7 @@ export const TYPE_NAMES: Readonly<Record<string, string>> = {
   RetrievedSessionIes: 'IesOfRetrievedSession.ies',
   RlfReport: 'ReportHandoverRequest.rlf_report',
   SecondaryCandidate: 'SecondaryOutcome.candidates',
-  SecondaryConfiguration: 'GetDualConnectivityOutcome.configuration',
+  KeyedSecondaryConfiguration: 'GetDualConnectivityOutcome.configuration',
   SecondaryDrb: 'SecondarySession.drbs',
   SecondaryLeg: 'UeContext.secondaries',
   SecondaryReport: 'UeContext.secondary_reports',

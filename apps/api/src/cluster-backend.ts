@@ -19,6 +19,7 @@ export const GATEWAY_CALL_MS = 2000;
 /** Commands go to Kafka, and events come from the journal, so any replica serves any host. */
 @Injectable()
 export class ClusterBackend implements Backend, OnApplicationShutdown {
+  readonly hasReplicas = true;
   readonly config: Config;
   readonly application: Application;
   readonly history: History;

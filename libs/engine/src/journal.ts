@@ -49,9 +49,10 @@ export interface Journal extends EventEmitter<JournalEvents> {
   outcomeOf(command: CommandId): Promise<Outcome | undefined>;
   /**
    * Binds the id of a repeatable command to a fingerprint, unless it has one, and gives the one that it has. The id
-   * is bound while the command runs, and for as long as its outcome is kept.
+   * is bound while the command runs, and for as long as its outcome is kept. In a journal that replicas share, a claim
+   * that is no command's ends after `seconds`.
    */
-  claim(command: CommandId, fingerprint: string): Promise<string>;
+  claim(command: CommandId, fingerprint: string, seconds?: number): Promise<string>;
 }
 
 export function isHostEvent(effect: Effect): effect is HostEvent {

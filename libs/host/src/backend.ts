@@ -21,6 +21,8 @@ export interface Backend {
   /** Recent procedures and failures, and the counters by neighbour, of the whole node. */
   readonly history: History;
   readonly journal: Journal;
+  /** Other processes may serve the API of this node too. */
+  readonly hasReplicas?: boolean;
   readonly store: Pick<Store, 'list' | 'totals' | 'due' | 'readOwned'>;
   /** Settles once the task cannot be lost. `repeatable` says that the host may send this command again. */
   submit(addressed: Addressed, repeatable: boolean, traceparent?: Traceparent): void | Promise<void>;

@@ -6,8 +6,6 @@ export type HostListener = (event: Exclude<HostEvent, { kind: 'outcome' }>) => v
 /** A node as its host sees it, however the node is run. */
 export interface HostPort {
   readonly config: Config;
-  /** The results that this port gives under another name, as version 2 of the host API gives `done`. */
-  readonly resultNames?: Readonly<Record<string, string>>;
   run<Given, Result extends Outcome>(
     command: Pick<Command<unknown, Given, Result>, 'name' | 'input' | 'run'>,
     input: NoInfer<Given>,

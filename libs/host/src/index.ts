@@ -6,3 +6,4 @@ export type { HostListener, HostPort } from './host-port.ts';
 export { HostApi } from './host-service.ts';
 export { LISTED_TABLES } from './listings.ts';
 export { shareOf } from './selection.ts';
+export { Version2Port } from './v2/version-2-port.ts';

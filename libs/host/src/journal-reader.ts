@@ -8,15 +8,20 @@ const MAX_LIVE_BYTES = 2 * JOURNAL_LIMITS.pageBytes;
 export const GONE =
   'the events after this cursor are no longer kept. List the UEs and neighbours, and attach without a cursor';
 
-/** Gives every entry after a position once and in order, as many at a time as are at hand, until the signal fires. */
+/**
+ * Gives every entry after a position once and in order, as many at a time as are at hand, until the signal fires.
+ * The event `wake` of `alarm` makes it give what is at hand even if that is nothing.
+ */
 export async function* entriesAfter(
   journal: Journal,
   { epoch, number }: JournalPosition,
   signal: AbortSignal,
+  alarm?: EventTarget,
 ): AsyncGenerator<readonly JournalEntry[]> {
   let live: JournalEntry[] = [];
   let liveBytes = 0;
   let behind = true;
+  let woken = false;
   let wake: () => void = () => {};
   const onEntry = (entry: JournalEntry): void => {
     // The entry that passes the bound still counts as live, so that a host which keeps up gets one of any size at once.
@@ -35,6 +40,10 @@ export async function* entriesAfter(
   };
   journal.on('entry', onEntry).on('lost', onLost);
   signal.addEventListener('abort', () => wake());
+  alarm?.addEventListener('wake', () => {
+    woken = true;
+    wake();
+  });
   try {
     while (!signal.aborted) {
       let entries = live.splice(0).filter((entry) => entry.epoch !== epoch || entry.number > number);
@@ -45,13 +54,15 @@ export async function* entriesAfter(
         if (page === undefined) throw new RpcError(status.OUT_OF_RANGE, GONE);
         behind ||= page.length > 0;
         entries = page;
-      } else if (entries.length === 0) {
+      } else if (entries.length === 0 && !woken) {
         await new Promise<void>((resolve) => {
           wake = resolve;
         });
       }
       number += entries.length;
-      if (entries.length > 0) yield entries;
+      if (entries.length === 0 && !woken) continue;
+      woken = false;
+      yield entries;
     }
   } finally {
     journal.off('entry', onEntry).off('lost', onLost);

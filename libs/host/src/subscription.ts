@@ -5,7 +5,7 @@ import { RpcError } from '@xnplane/grpc';
 import type { Backend } from './backend.ts';
 import { Batches, type Delivery } from './deliveries.ts';
 import { entriesAfter, GONE } from './journal-reader.ts';
-import { type Selection, selector } from './selection.ts';
+import { type Selection, selector, shareKey, shareOf } from './selection.ts';
 
 export interface Subscription extends Selection {
   /** The last that the host has dealt with. Without it, the stream starts now. */
@@ -50,11 +50,21 @@ export async function* subscribe(
   let { number, taken } = start;
   const cursor = (events = taken): string => `${start.epoch}.${number}.${events}`;
 
+  // The open questions of a share that the instance takes over are treated as those at its start.
+  const alarm = new EventTarget();
+  const added = new Set<number>();
+  const toldSinceAdded = new Set<string>();
+  if (subscription.standIn)
+    subscription.standIn.onAdded = (indexes) => {
+      for (const index of indexes) added.add(index);
+      alarm.dispatchEvent(new Event('wake'));
+    };
+
   // Each open question is in the journal by the head that is read after it. One that the stream has not met by then
   // is from before the cursor. So none is missed, and none comes twice.
   const open = subscription.openQuestions ? (await stillOpen(backend)).filter(wants) : [];
   const unmet = new Map(open.map((event) => [event.question, event]));
-  const head = unmet.size > 0 ? await journal.head() : start;
+  let head = unmet.size > 0 ? await journal.head() : start;
   const batches = new Batches();
   const addUnmet = (): void => {
     if (unmet.size === 0 || number < head.number || head.epoch !== start.epoch) return;
@@ -62,21 +72,36 @@ export async function* subscribe(
     unmet.clear();
   };
 
+  const takeOver = async (): Promise<void> => {
+    const [indexes, told] = [new Set(added), new Set(toldSinceAdded)];
+    added.clear();
+    toldSinceAdded.clear();
+    const isAdded = (event: QuestionEvent): boolean =>
+      indexes.has(shareOf(shareKey(event) ?? '', subscription.share?.count ?? 1));
+    for (const event of await stillOpen(backend))
+      if (wants(event) && isAdded(event) && !told.has(event.question)) unmet.set(event.question, event);
+    head = await journal.head();
+    addUnmet();
+  };
+
   batches.addCursor(cursor());
   addUnmet();
   yield* batches.take();
   let lastTold = number;
-  for await (const entries of entriesAfter(journal, start, signal)) {
+  for await (const entries of entriesAfter(journal, start, signal, alarm)) {
     for (const { events } of entries) {
       for (const event of events.slice(taken)) {
         taken++;
         if (event.kind === 'question') unmet.delete(event.question);
-        if (wants(event)) batches.addEvent(event, cursor(taken - 1), cursor());
+        if (!wants(event)) continue;
+        if (event.kind === 'question' && added.size > 0) toldSinceAdded.add(event.question);
+        batches.addEvent(event, cursor(taken - 1), cursor());
       }
       number++;
       taken = 0;
       addUnmet();
     }
+    if (added.size > 0) await takeOver();
     if (selective && batches.empty && number - lastTold >= MAX_SKIPPED) batches.addCursor(cursor());
     if (!batches.empty) lastTold = number;
     yield* batches.take();

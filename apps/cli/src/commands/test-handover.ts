@@ -8,10 +8,12 @@
  */
 import { randomInt, randomUUID } from 'node:crypto';
 import { lookup } from 'node:dns/promises';
+import { setTimeout as pause } from 'node:timers/promises';
+import { type ServiceError, status } from '@grpc/grpc-js';
 import { bitString } from '@xnplane/aper';
 import { apiTarget, loadConfig, readEnvironment } from '@xnplane/config';
 import { neighbourUp } from '@xnplane/global';
-import { HostClient } from '@xnplane/host';
+import { Version2Port } from '@xnplane/host';
 import { cancelHandover, handOver, handoverEnded, prepareHandover } from '@xnplane/mobility';
 import { createSctpNode } from '@xnplane/node';
 import { type NeighbourCell, nameOfServedCell, neighbourCells, releaseUe } from '@xnplane/ran';
@@ -23,6 +25,7 @@ import { sourceFor } from '../route.ts';
 
 const ID_BITS = 22;
 const PATIENCE_MS = 5000;
+const RETRY_MS = 100;
 
 export async function testHandover(name: string, options: { config: string; prepareOnly?: boolean }): Promise<void> {
   const config = loadConfig(options.config);
@@ -30,10 +33,10 @@ export async function testHandover(name: string, options: { config: string; prep
     throw new ScenarioError(`cannot resolve ${name}: ${error.code}`);
   });
   const api = apiTarget(process.env);
-  const client = new HostClient(api, { ...readEnvironment(process.env).api, patienceMs: PATIENCE_MS });
-  const node = new Actor(Object.assign(client, { config }));
+  const client = new Version2Port(api, config, console.error, readEnvironment(process.env).api);
+  const node = new Actor(client);
   try {
-    await client.attach().catch((error) => {
+    await attach(client).catch((error) => {
       throw new ScenarioError(`cannot use the host API at ${api}: ${error.details}`);
     });
     const running = await createSctpNode(await visitorOf(config, await unusedId(client, node), address), () => {});
@@ -63,14 +66,23 @@ export async function testHandover(name: string, options: { config: string; prep
   }
 }
 
+/** Waits a little for an API that is just starting. */
+async function attach(client: Version2Port): Promise<void> {
+  for (const deadline = Date.now() + PATIENCE_MS; ; await pause(RETRY_MS)) {
+    try {
+      return await client.attach([handoverEnded.name]);
+    } catch (error) {
+      if ((error as ServiceError).code !== status.UNAVAILABLE || Date.now() > deadline) throw error;
+    }
+  }
+}
+
 /** Xn Setup under a real neighbour's id would replace that neighbour's cells. */
-async function unusedId(client: HostClient, node: Actor): Promise<number> {
+async function unusedId(client: Version2Port, node: Actor): Promise<number> {
   const taken = new Set([node.name]);
   let pageToken = '';
   do {
-    const page = await client.call<{ neighbours: { name: string }[]; nextPageToken: string }>((done) =>
-      client.grpc.listNeighbours({ pageSize: 1000, pageToken }, done),
-    );
+    const page = await client.lookUp('listNeighbours', { pageSize: 1000, pageToken });
     for (const { name } of page.neighbours) taken.add(name);
     pageToken = page.nextPageToken;
   } while (pageToken);

@@ -4,8 +4,9 @@ import { apiTarget, readEnvironment } from '@xnplane/config';
 import { host } from '@xnplane/contracts';
 import { printable } from '@xnplane/display';
 import { called, connect } from '@xnplane/grpc';
-import { callByName, type Listings } from '@xnplane/host/calls';
+import { callByName, type Listings, type Ran, runOnStream } from '@xnplane/host/calls';
 import { UsageError } from '../usage-error.ts';
+import type { CommandRequest } from './requests.ts';
 
 export interface ApiOptions {
   readonly api?: string;
@@ -66,8 +67,19 @@ export class Connection {
       });
       return response.omitted.length === 0 ? response : undefined;
     } catch (error) {
-      // A CodecError says that the node is newer, and has a field that this release does not know.
+      // A CodecError says that the node is newer, and has a value that this release does not know.
       if (error instanceof CodecError) return undefined;
+      if (!isServiceError(error) || error.code !== status.UNIMPLEMENTED) throw error;
+      this.hasVersion2 = false;
+      return undefined;
+    }
+  }
+
+  /** In version 2. Nothing comes if the node lacks that, and the caller then asks version 1. */
+  async run(command: string, { bytes, requestId }: CommandRequest): Promise<Ran | undefined> {
+    try {
+      return await runOnStream(this.grpc, command, bytes, { deadline: Date.now() + this.timeoutMs, requestId });
+    } catch (error) {
       if (!isServiceError(error) || error.code !== status.UNIMPLEMENTED) throw error;
       this.hasVersion2 = false;
       return undefined;
@@ -76,11 +88,6 @@ export class Connection {
 
   async status(): Promise<Listed<'getStatus'>> {
     return (await this.lookUp('getStatus', {})) ?? this.call(this.grpc.getStatus, {});
-  }
-
-  /** The names that version 1's `Run` takes. */
-  async commands(): Promise<string[]> {
-    return (await this.call(this.grpc.getStatus, {})).commands;
   }
 }
 

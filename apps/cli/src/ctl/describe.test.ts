@@ -1,32 +1,42 @@
 import { fromJson, type JsonValue, toBinary } from '@bufbuild/protobuf';
+import { registrationOf } from '@xnplane/host/calls';
 import { contract, hostConverter } from '@xnplane/host/contract';
 import { descriptors } from '@xnplane/host/descriptors';
+import { createApplication, procedures } from '@xnplane/node';
 import { expect, it } from 'vitest';
+import type { Json } from './command-input.ts';
 import { description } from './describe.ts';
+import { commandRequest } from './requests.ts';
 
-it("every example is protobuf's JSON of its message, in forms that the node reads", () => {
-  for (const { name } of contract.definitions) {
-    const { message, example } = description(name);
+it('every example is valid, and ctl run reads that of a command as a gRPC client does', async () => {
+  const application = createApplication(procedures);
+  const faults: string[] = [];
+  for (const { kind, name } of contract.definitions) {
+    const { message, examples } = await description(name);
     const schema = descriptors().getMessage(message) ?? expect.unreachable(message);
-    expect(
-      () => hostConverter().decode(message, toBinary(schema, fromJson(schema, example as JsonValue))),
-      name,
-    ).not.toThrow();
+    for (const [form, example] of Object.entries(examples ?? expect.unreachable(name))) {
+      const value = hostConverter().decode(message, toBinary(schema, fromJson(schema, example as JsonValue))) as Json;
+      const check = application.find('command', name)?.input ?? application.find('question', name)?.answer;
+      const { pageToken: _, ...input } = value;
+      const [issue] = check?.safeParse(name === 'registerUe' ? registrationOf(value) : input).error?.issues ?? [];
+      if (issue) faults.push(`${name} ${form} ${issue.path.join('.')}: ${issue.message}`);
+      if (kind !== 'command') continue;
+      const request = await commandRequest(name, example as Json);
+      expect.soft(request && hostConverter().decode(message, request.bytes), `${name} ${form}`).toEqual(value);
+    }
   }
-});
+  expect(faults).toEqual([]);
+}, 120_000);
 
-it('shows the fields of a question and its answer, and of an XnAP type', () => {
-  const { text } = description('AdmitHandover');
+it('shows the fields of a question and its answer, and of an XnAP type', async () => {
+  const { text, examples } = await description('AdmitHandover');
   expect(text).toContain('request: xnap.HandoverRequest, required');
   expect(text).toContain('rrc_command: bytes, required  // The RRC HandoverCommand.');
-  expect(description('xnap.GUAMI').example).toMatchObject({ plmn_id: '001-01' });
+  expect(examples?.least).toEqual({ accept: { rrc_command: expect.any(String) } });
+  expect(examples?.whole).toMatchObject({ accept: { forwarding: { items: [{ session: 1 }] } } });
+  expect((await description('xnap.GUAMI')).examples?.whole).toMatchObject({ plmn_id: '001-01' });
 });
 
-it('says of a command that ctl run takes another form', () => {
-  expect(description('handOver').text).toContain('xnplane ctl run takes the JSON of version 1 instead');
-  expect(description('listUes').text).not.toContain('ctl run');
-});
-
-it('suggests the name that was meant', () => {
-  expect(() => description('handOvr')).toThrow('Did you mean handOver?');
+it('suggests the name that was meant', async () => {
+  await expect(description('handOvr')).rejects.toThrow('Did you mean handOver?');
 });

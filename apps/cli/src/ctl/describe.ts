@@ -1,16 +1,10 @@
 /** `ctl describe`: what version 2 of the host API says of a name. It needs no node. */
-import { contract, hostConverter, messageName } from '@xnplane/host/contract';
-import {
-  commentLines,
-  exampleOf,
-  type FieldLayout,
-  fieldTypeText,
-  type Layout,
-  packageOf,
-  shortName,
-} from '@xnplane/protobuf';
+import { contract, messageName } from '@xnplane/host/contract';
+import { protocolLayouts } from '@xnplane/host/protocol-layouts';
+import { commentLines, fieldTypeText, type Layout, packageOf, shortName } from '@xnplane/protobuf';
 import { closest } from '@xnplane/text';
 import { UsageError } from '../usage-error.ts';
+import { type Examples, examplesOf } from './examples.ts';
 
 const HOST = packageOf(messageName('HostService'));
 /** The last of each is the one that a host writes, or for an indication the only one. */
@@ -20,9 +14,6 @@ const MESSAGES = {
   question: ['Question', 'Answer'],
   indication: ['Indication'],
 } as const;
-
-const FORM_OF_RUN = `That form is for gRPC clients such as grpcurl. xnplane ctl run takes the JSON of version 1 instead, with keys in camel
-case, bytes as hex, and XnAP values as the codec writes them. xnplane ctl commands lists its keys.`;
 
 const brief = (type: string): string => type.replace(/^xnplane\.(xnap|ngap|asn1)\.v1/, '$1');
 
@@ -39,16 +30,9 @@ function fieldLines(layout: Layout, type: string, indent: string): string[] {
       oneof && `oneof ${oneof}`,
     ];
     const line = `${indent}${name}: ${notes.filter(Boolean).join(', ')}${comment ? `  // ${comment}` : ''}`;
-    const opens = packageOf(held) === HOST && held !== messageName('Result') && held !== messageName('UeContext');
+    const opens = packageOf(held) === HOST && held !== messageName('Result') && held !== messageName('StoredIes');
     return [line, ...(opens ? fieldLines(layout, held, `${indent}  `) : [])];
   });
-}
-
-/** All of the host API's own fields, and the mandatory ones of XnAP and NGAP. Raw IEs are left empty. */
-function isShown(field: FieldLayout, path: readonly FieldLayout[], message: string): boolean {
-  const holder = path.at(-1);
-  if (holder && /^(ies|\w+_ies|stored)$/.test(holder.name) && holder.many === undefined) return field.required === true;
-  return packageOf(holder?.type ?? message) === HOST || field.mandatory === true;
 }
 
 function messagesOf(layout: Layout, name: string): { heading: string; messages: string[] } {
@@ -68,23 +52,32 @@ function messagesOf(layout: Layout, name: string): { heading: string; messages: 
   );
 }
 
-export function description(name: string): { text: string; message: string; example: object | undefined } {
-  const { layout } = hostConverter();
+interface Description {
+  readonly text: string;
+  readonly message: string;
+  readonly examples: Examples | undefined;
+}
+
+export async function description(name: string): Promise<Description> {
+  const layout = { ...protocolLayouts().layout, ...contract.layout };
   const { heading, messages } = messagesOf(layout, name);
   const message = messages.at(-1) as string;
   const ordered = message.endsWith('Request') ? messages.toReversed() : messages;
   const parts = [heading, ...ordered.map((one) => [shortName(one), ...fieldLines(layout, one, '  ')].join('\n'))];
-  if (layout[message]?.kind === 'enum') return { text: parts.join('\n\n'), message, example: undefined };
-  const example = exampleOf(layout, message, (field, path) => isShown(field, path, message));
-  parts.push(
-    `${shortName(message)} in protobuf's JSON, with placeholders for values:\n${JSON.stringify(example, undefined, 2)}`,
-  );
-  if (contract.definitions.some((one) => one.kind === 'command' && messageName(one.name, 'Request') === message))
-    parts.push(FORM_OF_RUN);
-  return { text: parts.join('\n\n'), message, example };
+  if (layout[message]?.kind === 'enum') return { text: parts.join('\n\n'), message, examples: undefined };
+  const examples = await examplesOf(layout, message);
+  const [least, whole] = [examples.least, examples.whole].map((one) => JSON.stringify(one, undefined, 2));
+  parts.push(`${shortName(message)} in protobuf's JSON, with made-up values:\n${least}`);
+  if (whole !== least) parts.push(`With the optional fields that can go together:\n${whole}`);
+  return { text: parts.join('\n\n'), message, examples };
 }
 
-export function describe(name: string, { json }: { readonly json?: boolean }): void {
-  const { text, example } = description(name);
-  console.log(json ? JSON.stringify(example ?? {}) : text);
+export async function describe(
+  name: string,
+  options: { readonly json?: boolean; readonly whole?: boolean },
+): Promise<void> {
+  const { text, examples } = await description(name);
+  console.log(
+    options.json || options.whole ? JSON.stringify(examples?.[options.whole ? 'whole' : 'least'] ?? {}) : text,
+  );
 }

@@ -111,7 +111,7 @@ export async function commands(options: ApiOptions): Promise<void> {
   };
   return list<string>(options, {
     noun: 'commands',
-    page: async (api) => [await api.commands(), ''],
+    page: async (api) => [(await api.status()).commands, ''],
     row: (name) => ({
       command: name,
       input: [...keysOf(name, false), ...keysOf(name, true).map((key) => `[${key}]`)].join(' '),

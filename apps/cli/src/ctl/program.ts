@@ -63,7 +63,8 @@ export function addCtl(program: Command): void {
     'describe admitHandover',
     'describe xnap.GUAMI',
   )
-    .option('--json', 'only the example, as one line of JSON')
+    .option('--json', 'only the shortest example, as one line of JSON that "run" and grpcurl take')
+    .option('--whole', 'likewise, with the optional fields that can go together')
     .action(async (name, options) => (await import('./describe.ts')).describe(name, options));
 
   starting(

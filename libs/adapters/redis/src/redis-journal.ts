@@ -106,9 +106,9 @@ export class RedisJournal extends EventEmitter<JournalEvents> implements Journal
     return packed ? (unpack(packed) as Outcome) : undefined;
   }
 
-  async claim(command: CommandId, fingerprint: string): Promise<string> {
+  async claim(command: CommandId, fingerprint: string, seconds = CLAIM_SECONDS): Promise<string> {
     const key = `${this.connection.prefix}claim:${command}`;
-    return (await this.connection.script('claim', [key, fingerprint, CLAIM_SECONDS])) as string;
+    return (await this.connection.script('claim', [key, fingerprint, seconds])) as string;
   }
 
   close(): void {

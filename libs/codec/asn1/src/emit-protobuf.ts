@@ -29,19 +29,31 @@ import {
 const FIRST_IE = 1000;
 const ASN1 = 'xnplane.asn1.v1';
 
+/** Names are spelt when they are read. That is most of the work, and a program meets few of the types. */
 function field(key: string, number: number, type: string, more?: Partial<FieldLayout>): FieldLayout {
-  return { name: fieldName(key), number, key, type, ...more };
+  return {
+    get name() {
+      return fieldName(key);
+    },
+    number,
+    key,
+    type,
+    ...more,
+  };
 }
 
 function enumLayout(name: string, values: readonly string[], additions?: readonly string[]): EnumLayout {
-  const zero = enumValueName(name, 'unspecified');
   return {
     kind: 'enum',
-    values: [...values, ...(additions ?? [])].map((value, index) => {
-      const own = enumValueName(name, value);
-      // A cause may itself be `unspecified`, which is not the same as no cause.
-      return { name: own === zero ? `${own}_VALUE` : own, number: index + 1, value };
-    }),
+    values: [...values, ...(additions ?? [])].map((value, index) => ({
+      get name() {
+        const own = enumValueName(name, value);
+        // A cause may itself be `unspecified`, which is not the same as no cause.
+        return own === enumValueName(name, 'unspecified') ? `${own}_VALUE` : own;
+      },
+      number: index + 1,
+      value,
+    })),
     ...(additions && { firstAddition: values.length + 1 }),
   };
 }

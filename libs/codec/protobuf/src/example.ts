@@ -19,7 +19,8 @@ function scalarExample({ type, name, least = 1 }: FieldLayout): unknown {
     case 'string':
       return TEXTS.find(([pattern]) => pattern.test(name))?.[1] ?? 'text';
     case 'bytes':
-      return Buffer.alloc(least).toString('base64');
+      // Not zeros, whose base64 could be taken for hex.
+      return Buffer.alloc(least, 0xff).toString('base64');
     default:
       return least;
   }

@@ -6,7 +6,7 @@ type Step = string | number;
 
 const member = (value: unknown, step: Step): unknown => (value as Record<Step, unknown> | null | undefined)?.[step];
 
-function fieldAt({ kind, fields }: MessageLayout, value: unknown, step: Step): FieldLayout | undefined {
+export function fieldAt({ kind, fields }: MessageLayout, value: unknown, step: Step): FieldLayout | undefined {
   if (kind === 'wrapper') return fields[0];
   if (kind === 'union') return fields.find((field) => takes(field, value));
   return fields.find(({ key, tag }) => key === step && (!tag || member(value, tag.key) === tag.equals));

@@ -1,6 +1,7 @@
 export { Converter } from './converter.ts';
 export { exampleOf } from './example.ts';
 export { fieldPath } from './field-path.ts';
+export { fromPlain } from './from-plain.ts';
 export * from './layout.ts';
 export { enumValueName, fieldName, pascalCase } from './names.ts';
 export { commentLines, fieldTypeText, protoText } from './proto-text.ts';

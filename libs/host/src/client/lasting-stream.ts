@@ -2,7 +2,16 @@
 import { type Client, type ClientDuplexStream, status } from '@grpc/grpc-js';
 import { messageName } from '../v2/contract.ts';
 import { HostError } from './host-error.ts';
-import { type AttachResponse, decode, encode, errorOf, joinParts, type Status, type StreamEvent } from './messages.ts';
+import {
+  type AttachResponse,
+  decode,
+  encode,
+  errorOf,
+  type Finished,
+  joinParts,
+  type Status,
+  type StreamEvent,
+} from './messages.ts';
 import { Outbox } from './outbox.ts';
 
 export const SERVICE = `/${messageName('HostService')}`;
@@ -33,6 +42,7 @@ export class LastingStream {
   private responseCount = 0;
   private cursor: string | undefined;
   private parts: StreamEvent | undefined;
+  private outcomeParts: Finished | undefined;
   private lost = false;
   private lastCode: number | undefined;
   private retry: NodeJS.Timeout | undefined;
@@ -110,7 +120,12 @@ export class LastingStream {
     if (++this.responseCount === 1) this.begin();
     for (const event of response.events) this.take(event);
     for (const { questionId, verdict, error } of response.verdicts) this.settle(`answer ${questionId}`, verdict, error);
-    for (const finished of response.finished) this.settle(`command ${finished.requestId}`, finished, finished.error);
+    for (const part of response.finished) {
+      // The parts of an outcome follow each other.
+      const finished = this.outcomeParts ? joinParts(this.outcomeParts, part) : part;
+      this.outcomeParts = part.partsLeft ? finished : undefined;
+      if (!part.partsLeft) this.settle(`command ${finished.requestId}`, finished, finished.error);
+    }
   }
 
   private begin(): void {
@@ -146,6 +161,7 @@ export class LastingStream {
     const { call } = this;
     this.call = undefined;
     this.parts = undefined;
+    this.outcomeParts = undefined;
     this.responseCount = 0;
     call?.cancel();
   }

@@ -22,11 +22,13 @@ export interface StreamEvent {
   readonly keysWithheld?: boolean;
 }
 
+export type Finished = { readonly requestId: string; readonly error?: Status; readonly partsLeft?: number } & Fields;
+
 export interface AttachResponse {
   readonly cursor?: string;
   readonly events: readonly StreamEvent[];
   readonly verdicts: readonly { readonly questionId: string; readonly verdict?: string; readonly error?: Status }[];
-  readonly finished: readonly ({ readonly requestId: string; readonly error?: Status } & Fields)[];
+  readonly finished: readonly Finished[];
 }
 
 let converter: Converter | undefined;
@@ -50,7 +52,7 @@ export function errorOf({ code, message }: Status): HostError {
   return new HostError((status[code] ?? 'UNKNOWN') as HostErrorCode, message);
 }
 
-/** Joins two parts of a large event. Each has all the single fields, and the next items of the lists. */
+/** Joins two parts of a large event or outcome. Each has all the single fields, and the next items of the lists. */
 export function joinParts<Value>(first: Value, next: Value): Value {
   if (Array.isArray(first) && Array.isArray(next)) return first.concat(next) as Value;
   if (typeof first !== 'object' || first === null || first instanceof Uint8Array || !next) return next ?? first;

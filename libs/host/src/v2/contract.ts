@@ -1,7 +1,7 @@
 /** Version 2's messages, as `npm run docs` derived them from the definitions. */
 import { Converter, type Layout, pascalCase } from '@xnplane/protobuf';
 import derived from './contract.json' with { type: 'json' };
-import { protocolLayouts } from './protocol-layouts.ts';
+import { protocolType } from './protocol-layouts.ts';
 
 export interface Contract {
   readonly definitions: readonly {
@@ -21,9 +21,31 @@ export function messageName(name: string, ending = ''): string {
 }
 
 let converter: Converter | undefined;
+let reader: Converter | undefined;
+
+/** XnAP and NGAP are laid out only once one of their types is met, which most calls of `ctl` never do. */
+function withProtocols(own: Layout): Layout {
+  return new Proxy(own, { get: (_, name: string) => own[name] ?? protocolType(name) });
+}
 
 /** Made at first use, so that a node whose host speaks version 1 does not pay for it. */
 export function hostConverter(): Converter {
-  converter ??= new Converter({ ...protocolLayouts().layout, ...contract.layout });
+  converter ??= new Converter(withProtocols(contract.layout));
   return converter;
+}
+
+/** For what the node has written. A list that the node always gives reads as empty, and a later release's field is skipped. */
+export function readingConverter(): Converter {
+  const read = (type: Layout[string]): Layout[string] =>
+    type.kind === 'enum'
+      ? type
+      : {
+          ...type,
+          skipsUnknown: true,
+          fields: type.fields.map((one) => (one.always ? { ...one, required: true } : one)),
+        };
+  reader ??= new Converter(
+    withProtocols(Object.fromEntries(Object.entries(contract.layout).map(([name, type]) => [name, read(type)]))),
+  );
+  return reader;
 }

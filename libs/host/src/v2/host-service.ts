@@ -14,7 +14,9 @@ import { type AnswerEnvelope, envelopes } from './envelopes.ts';
 import { HostStream } from './host-stream.ts';
 import { type Listings, listings } from './listings.ts';
 import { decodeRequest, method } from './methods.ts';
-import { encodeWithOmitted, judgeAnswer, runCommand } from './operations.ts';
+import { judgeAnswer, runCommand } from './operations.ts';
+import { encodeWithOmitted } from './responses.ts';
+import { Roster } from './roster.ts';
 
 const SERVICE = `/${messageName('HostService')}`;
 
@@ -24,8 +26,10 @@ export function addHostService(server: Server, backend: Backend, commands: Comma
   const add = (name: string, handle: Handler): void =>
     server.addService({ [name]: method(`${SERVICE}/${pascalCase(name)}`) }, { [name]: traced(handle) });
   const lookUp = listings(backend);
+  const roster = new Roster(backend.hasReplicas ? backend.journal : undefined);
   for (const { kind, name } of contract.definitions) {
-    if (kind === 'command') add(name, (request, gone, span) => runCommand(commands, name, request, gone, span));
+    if (kind === 'command')
+      add(name, async (request, gone, span) => (await runCommand(commands, name, request, gone, span))[0]);
     if (kind === 'listing')
       add(name, async (bytes) => {
         const request = decodeRequest<object>(hostConverter(), messageName(name, 'Request'), bytes);
@@ -42,7 +46,7 @@ export function addHostService(server: Server, backend: Backend, commands: Comma
     { attach: method(`${SERVICE}/Attach`, 'both'), watchMessages: method(`${SERVICE}/WatchMessages`, 'responses') },
     {
       attach: (call: ServerDuplexStream<Buffer, Buffer>) =>
-        streams.serve(call, (signal) => new HostStream(backend, commands, call, signal).serve()),
+        streams.serve(call, (signal) => new HostStream(backend, commands, roster, call, signal).serve()),
       // What else the gateway knows of a PDU is left out.
       watchMessages: (call: ServerWritableStream<Buffer, Buffer>) =>
         streams.serve(call, (signal) =>

@@ -6,11 +6,14 @@ import { RpcError, statusOf } from '@xnplane/grpc';
 import { parseTraceparent } from '@xnplane/telemetry';
 import type { Backend } from '../backend.ts';
 import type { Commands } from '../commands.ts';
+import { checkedShare } from '../selection.ts';
 import { subscribe } from '../subscription.ts';
 import { contract, messageName } from './contract.ts';
 import { type AnswerEnvelope, type AttachRequest, type CommandEnvelope, envelopes } from './envelopes.ts';
 import { decodeRequest } from './methods.ts';
-import { encodeWithOmitted, judgeAnswer, onlyMember, runCommand } from './operations.ts';
+import { judgeAnswer, onlyMember, runCommand } from './operations.ts';
+import { encodeWithOmitted } from './responses.ts';
+import type { Roster } from './roster.ts';
 
 /** A batch stays far below the 4 MiB that a client takes by default, unless one item is larger. */
 const MAX_BATCH_BYTES = 1024 * 1024;
@@ -36,6 +39,7 @@ function failure(error: unknown): { error: { code: number; message: string } } {
 export class HostStream {
   private readonly backend: Backend;
   private readonly commands: Commands;
+  private readonly roster: Roster;
   private readonly call: ServerDuplexStream<Buffer, Buffer>;
   private readonly signal: AbortSignal;
   /** One for each batch that is being worked on, because a signal with thousands of listeners is slow. */
@@ -45,9 +49,16 @@ export class HostStream {
   private replyBytes = 0;
   private openCommands = 0;
 
-  constructor(backend: Backend, commands: Commands, call: ServerDuplexStream<Buffer, Buffer>, signal: AbortSignal) {
+  constructor(
+    backend: Backend,
+    commands: Commands,
+    roster: Roster,
+    call: ServerDuplexStream<Buffer, Buffer>,
+    signal: AbortSignal,
+  ) {
     this.backend = backend;
     this.commands = commands;
+    this.roster = roster;
     this.call = call;
     this.signal = signal;
   }
@@ -83,7 +94,9 @@ export class HostStream {
     { cursor, names = EVERY_EVENT, share }: AttachRequest['subscription'] = {},
     onPlaced: () => void,
   ): Promise<void> {
-    const subscription = { cursor, names, share: share && { index: 0, count: 0, ...share }, openQuestions: true };
+    const own = share && checkedShare({ index: 0, count: 0, ...share });
+    const standIn = own && (await this.roster.join(own, this.signal));
+    const subscription = { cursor, names, share: own, standIn, openQuestions: true };
     for await (const deliveries of subscribe(this.backend, subscription, this.signal)) {
       let events: Buffer[] = [];
       let size = 0;
@@ -125,21 +138,23 @@ export class HostStream {
   }
 
   private async command({ requestId = '', traceparent, ...chosen }: CommandEnvelope, gone: AbortSignal): Promise<void> {
-    let result: object;
+    let results: object[];
     this.openCommands++;
     try {
       if (requestId === '') throw new RpcError(status.INVALID_ARGUMENT, 'request_id: is needed on the stream');
       if (this.openCommands > MAX_OPEN_COMMANDS)
         throw new RpcError(status.RESOURCE_EXHAUSTED, `a stream may have ${MAX_OPEN_COMMANDS} commands under way`);
       const [name, request] = onlyMember(chosen, 'command');
-      result = {
-        [name]: await runCommand(this.commands, name, request, gone, parseTraceparent(traceparent), requestId),
-      };
+      const parts = await runCommand(this.commands, name, request, gone, parseTraceparent(traceparent), requestId);
+      results = parts.map((part, index) => ({
+        [name]: part,
+        partsLeft: parts.length > 1 ? parts.length - 1 - index : undefined,
+      }));
     } catch (error) {
-      result = failure(error);
+      results = [failure(error)];
     }
     this.openCommands--;
-    if (!gone.aborted) this.reply({ finished: [{ requestId, ...result }] });
+    if (!gone.aborted) for (const result of results) this.reply({ finished: [{ requestId, ...result }] });
   }
 
   private reply(response: object): void {

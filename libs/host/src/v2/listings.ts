@@ -51,8 +51,10 @@ export interface Listings {
   listUes(request: PageRequest): Promise<Page & { ues: ListedUe[] }>;
   /** The UEs that this node serves as a secondary. */
   listSecondaryUes(request: PageRequest): Promise<Page & { ues: ReturnType<typeof secondaryUeMessage>[] }>;
-  /** The node's name, and its counters that are not zero. */
-  getStatus(request: Record<never, never>): Promise<{ node: string; counters: Record<string, number> }>;
+  /** The node's name, its counters that are not zero, and the names of its commands. */
+  getStatus(
+    request: Record<never, never>,
+  ): Promise<{ node: string; counters: Record<string, number>; commands: string[] }>;
 }
 
 export function listings(backend: Backend): Listings {
@@ -80,6 +82,13 @@ export function listings(backend: Backend): Listings {
       const { values, nextPageToken } = await page(backend, secondaryUes, request);
       return { ues: values.map(secondaryUeMessage), nextPageToken };
     },
-    getStatus: async () => ({ node: ownNodeName(backend.config), counters: await backend.store.totals() }),
+    getStatus: async () => ({
+      node: ownNodeName(backend.config),
+      counters: await backend.store.totals(),
+      commands: backend.application
+        .all('command')
+        .map(({ name }) => name)
+        .sort(),
+    }),
   };
 }

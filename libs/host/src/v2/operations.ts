@@ -6,6 +6,7 @@ import type { Commands } from '../commands.ts';
 import { hostConverter, messageName } from './contract.ts';
 import { withFieldNames } from './field-names.ts';
 import { decodeRequest } from './methods.ts';
+import { fromPage, responseParts, wholeResponse } from './responses.ts';
 import { registrationOf } from './whole-context.ts';
 
 /** An `Answer` or a `Command` without its ids: the member of its oneof, under the definition's name. */
@@ -17,13 +18,10 @@ export function onlyMember<Value>(chosen: Chosen<Value>, oneof: string): [name: 
   return member;
 }
 
-/** Encodes a message that has the field `omitted`. That is written last, by when it names all that was left out. */
-export function encodeWithOmitted(message: string, value: object): Buffer {
-  const omitted: string[] = [];
-  return hostConverter().encode(message, Object.assign({}, value, { omitted }), omitted);
-}
-
-/** Runs a command from its request, and gives its response. On the stream, `streamedId` is the request id. */
+/**
+ * Runs a command from its request, and gives its response. On the stream, `streamedId` is the request id, and a large
+ * response comes in several parts.
+ */
 export async function runCommand(
   commands: Commands,
   name: string,
@@ -31,15 +29,20 @@ export async function runCommand(
   gone: AbortSignal,
   span: Traceparent | undefined,
   streamedId?: string,
-): Promise<Buffer> {
+): Promise<[Buffer, ...Buffer[]]> {
   const message = messageName(name, 'Request');
-  const { requestId = '', ...input } = decodeRequest<{ requestId?: string }>(hostConverter(), message, request);
+  const {
+    requestId = '',
+    pageToken,
+    ...input
+  } = decodeRequest<{ requestId?: string; pageToken?: string }>(hostConverter(), message, request);
   if (streamedId && requestId && requestId !== streamedId)
     throw new RpcError(status.INVALID_ARGUMENT, "request_id: differs from the command's");
   const outcome = await commands
     .run(name, name === 'registerUe' ? registrationOf(input) : input, streamedId ?? requestId, gone, span)
     .catch(withFieldNames(message, input));
-  return encodeWithOmitted(messageName(name, 'Response'), { outcome });
+  const rest = fromPage(name, outcome, pageToken);
+  return streamedId ? responseParts(name, rest) : [wholeResponse(name, rest)];
 }
 
 export async function judgeAnswer(

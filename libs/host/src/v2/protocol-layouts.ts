@@ -47,7 +47,21 @@ export interface ProtocolLayouts {
   readonly layout: Layout;
 }
 
+const made: { xnap?: EmittedProtobuf; ngap?: EmittedProtobuf } = {};
+
+function emittedOf(protocol: 'xnap' | 'ngap'): EmittedProtobuf {
+  made[protocol] ??=
+    protocol === 'xnap' ? emitProtobuf(xnap.schema, PROPOSED) : emitProtobuf(ngap.schema, PROPOSED_IN_NGAP);
+  return made[protocol];
+}
+
+/** Lays out only the protocol that the name belongs to. */
+export function protocolType(fullName: string): Layout[string] | undefined {
+  const protocol = fullName.split('.')[1];
+  return (protocol === 'xnap' || protocol === 'ngap' ? emittedOf(protocol).layout : ASN1_LAYOUT)[fullName];
+}
+
 export function protocolLayouts(): ProtocolLayouts {
-  const emitted = { xnap: emitProtobuf(xnap.schema, PROPOSED), ngap: emitProtobuf(ngap.schema, PROPOSED_IN_NGAP) };
+  const emitted = { xnap: emittedOf('xnap'), ngap: emittedOf('ngap') };
   return { ...emitted, layout: { ...ASN1_LAYOUT, ...emitted.xnap.layout, ...emitted.ngap.layout } };
 }

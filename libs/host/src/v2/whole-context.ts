@@ -13,6 +13,13 @@ export function registrationOf({ ue, context }: Registration): object {
   return { ...context, ue: ue ?? context.id };
 }
 
+/** The request of a command, from its input. */
+export function requestOf(command: string, input: object): object {
+  if (command !== 'registerUe') return input;
+  const { ue, ...context }: { readonly ue?: string } = input;
+  return { ue, context };
+}
+
 /** Where a property of that input stands in the request. */
 export function pathInRegistration<Step>(path: readonly Step[]): readonly (Step | string)[] {
   return path[0] === 'ue' ? path : ['context', ...path];

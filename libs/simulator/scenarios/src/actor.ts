@@ -11,10 +11,7 @@ export class ScenarioError extends Error {
 
 export const PATIENCE_MS = 10_000;
 
-/**
- * A node in a scenario, driven through the host API alone. Through version 2 some results have another name,
- * which `expect` allows for.
- */
+/** A node in a scenario, driven through the host API alone. */
 export class Actor {
   readonly port: HostPort;
   readonly config: Config;
@@ -44,8 +41,7 @@ export class Actor {
     running: Promise<Outcome>,
   ): Promise<Exclude<Outcome, { result: 'rejected' }>> {
     const outcome = await running;
-    if (outcome.result === (this.port.resultNames?.[result] ?? result))
-      return outcome as Exclude<Outcome, { result: 'rejected' }>;
+    if (outcome.result === result) return outcome as Exclude<Outcome, { result: 'rejected' }>;
     const { cause, reason } = outcome as { cause?: unknown; reason?: unknown };
     throw new ScenarioError(
       `${this.name}: expected ${result}, got ${outcome.result} ${JSON.stringify(toPlainJson({ cause, reason }))}`,

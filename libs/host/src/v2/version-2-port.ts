@@ -3,11 +3,15 @@ import { once } from 'node:events';
 import { Client, type ClientDuplexStream, type ServiceError } from '@grpc/grpc-js';
 import type { Outcome, Rejected, RejectionCode } from '@xnplane/engine';
 import { connect } from '@xnplane/grpc';
-import { type HostListener, type HostPort, STATUS_OF_REJECTION } from '@xnplane/host';
-import { callByName, pathOf } from '@xnplane/host/calls';
-import { hostConverter, messageName } from '@xnplane/host/contract';
-import type { Config } from '@xnplane/settings';
-import { RESULT_SYNONYMS } from '../../tools/host-api/vocabulary.ts';
+import type { Config, GrpcSettings } from '@xnplane/settings';
+import { joinParts } from '../client/messages.ts';
+import { STATUS_OF_REJECTION } from '../commands.ts';
+import type { HostListener, HostPort } from '../host-port.ts';
+import { callByName, pathOf } from './calls.ts';
+import { hostConverter, messageName, readingConverter } from './contract.ts';
+import type { Listings } from './listings.ts';
+import { storedOutcome } from './stored-outcomes.ts';
+import { requestOf } from './whole-context.ts';
 
 interface Event {
   readonly question?: { readonly id: string; readonly deadlineUnixMs?: number };
@@ -16,38 +20,41 @@ interface Event {
   readonly partsLeft?: number;
 }
 
-/** A node through version 2 of the host API alone. A value that the version cannot carry is a fault. */
+/** A node through version 2 of the host API alone, in the node's own values. A value that the version cannot carry is a fault. */
 export class Version2Port implements HostPort {
   readonly config: Config;
-  readonly resultNames: Readonly<Record<string, string>> = Object.fromEntries(
-    Object.entries(RESULT_SYNONYMS).flatMap(([name, synonyms]) => synonyms.map((synonym) => [synonym, name])),
-  );
   private readonly client: Client;
   private readonly fault: (message: string) => void;
   private readonly listeners = new Set<HostListener>();
   private stream: ClientDuplexStream<object, { events: Event[] }> | undefined;
+  private parts: Event | undefined;
   private closed = false;
 
-  constructor(target: string, config: Config, fault: (message: string) => void) {
-    this.client = connect(Client, target, {});
+  constructor(
+    target: string,
+    config: Config,
+    fault: (message: string) => void,
+    { token, tls }: Partial<Pick<GrpcSettings, 'token' | 'tls'>> = {},
+  ) {
+    this.client = connect(Client, target, { token, tls });
     this.config = config;
     this.fault = fault;
   }
 
-  /** Settles once listeners will hear all that happens. */
-  async attach(): Promise<void> {
+  /** Settles once listeners will hear all that happens, or the events that are named. */
+  async attach(names?: readonly string[]): Promise<void> {
     const stream = this.client.makeBidiStreamRequest(
       pathOf('attach'),
       (request: object) => hostConverter().encode(messageName('AttachRequest'), request),
-      (bytes) => hostConverter().decode(messageName('AttachResponse'), bytes) as { events: Event[] },
+      (bytes) => readingConverter().decode(messageName('AttachResponse'), bytes) as { events: Event[] },
     );
     this.stream = stream;
     stream.on('data', ({ events }: { events: Event[] }) => {
       for (const event of events) this.hear(event);
     });
-    stream.on('error', (error) => this.closed || this.fault(`Attach ended: ${error.message}`));
-    stream.write({});
+    stream.write({ subscription: { names } });
     await once(stream, 'data');
+    stream.on('error', (error) => this.closed || this.fault(`Attach ended: ${error.message}`));
   }
 
   listen(listener: HostListener): () => void {
@@ -57,10 +64,10 @@ export class Version2Port implements HostPort {
 
   async run<Result extends Outcome>({ name }: { readonly name: string }, input: unknown): Promise<Result | Rejected> {
     try {
-      const request = Object.assign({ requestId: randomUUID() }, input);
+      const request = Object.assign({ requestId: randomUUID() }, requestOf(name, input as object));
       const { outcome, omitted } = await callByName<{ outcome: Result }>(this.client, name, request);
       this.checkWhole(name, omitted);
-      return outcome;
+      return storedOutcome(name, input as object, outcome) as Result;
     } catch (error) {
       const { code: grpcCode, details } = error as ServiceError;
       const [code] = Object.entries(STATUS_OF_REJECTION).find(([, one]) => one === grpcCode) ?? [];
@@ -74,8 +81,15 @@ export class Version2Port implements HostPort {
     await callByName(this.client, 'decide', { answer: { questionId, [name]: answer } });
   }
 
+  lookUp<Name extends keyof Listings>(
+    name: Name,
+    request: Parameters<Listings[Name]>[0],
+  ): Promise<Awaited<ReturnType<Listings[Name]>>> {
+    return callByName<Awaited<ReturnType<Listings[Name]>>>(this.client, name, request);
+  }
+
   async totals(): Promise<Record<string, number>> {
-    return (await callByName<{ counters: Record<string, number> }>(this.client, 'getStatus', {})).counters;
+    return (await this.lookUp('getStatus', {})).counters;
   }
 
   close(): void {
@@ -84,11 +98,14 @@ export class Version2Port implements HostPort {
     this.client.close();
   }
 
-  private hear({ question, indication, omitted, partsLeft }: Event): void {
+  private hear(part: Event): void {
+    const event = this.parts ? joinParts(this.parts, part) : part;
+    this.parts = part.partsLeft ? event : undefined;
+    if (part.partsLeft) return;
+    const { question, indication, omitted } = event;
     const { id, deadlineUnixMs, ...asked } = question ?? {};
     const [name = '', payload] = Object.entries(indication ?? asked)[0] ?? [];
     this.checkWhole(name, omitted);
-    if (partsLeft) this.fault(`${name} came in parts, which this port does not join`);
     for (const listener of this.listeners)
       listener(id ? { kind: 'question', question: id, name, payload } : { kind: 'indication', name, payload });
   }
