@@ -43,7 +43,7 @@ export class GatewayService implements OnApplicationBootstrap, BeforeApplication
         call
           .once(
             'cancelled',
-            watchGateway(gateway, (pdu) => offer(call, pdu)),
+            watchGateway(gateway, (pdu) => offer(call, pdu, pdu.aper.length)),
           )
           .sendMetadata(new Metadata()),
     };

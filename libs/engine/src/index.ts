@@ -24,5 +24,6 @@ export type { Answered, Expiry, Self, Step } from './step.ts';
 export * from './tables.ts';
 export * from './topology.ts';
 export type { Declared, InboundMessages, OutboundMessages, Ports } from './vocabulary.ts';
+export { withTimesMoved } from './wall-times.ts';
 export { weightOf } from './weight.ts';
 export * from './withheld-keys.ts';

@@ -114,7 +114,7 @@ export class HostApi {
           .sort(),
       })),
       watchMessages: (call) =>
-        this.streams.serve(call, (signal) => watchPdus(backend, signal, (pdu) => offer(call, pdu))),
+        this.streams.serve(call, (signal) => watchPdus(backend, signal, (pdu) => offer(call, pdu, pdu.aper.length))),
     };
   }
 }

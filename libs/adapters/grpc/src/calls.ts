@@ -44,8 +44,18 @@ export function called<Response>(
 }
 
 const MAX_BUFFERED = 4096;
+const MAX_BUFFERED_BYTES = 8 * 1024 * 1024;
 
-/** For streams of what passes by: a reader that falls behind misses items, and costs no memory. */
-export function offer<Response>(call: ServerWritableStream<unknown, Response>, response: Response): void {
-  if (call.writable && call.writableLength < MAX_BUFFERED) call.write(response);
+const bufferedBytes = new WeakMap<object, number>();
+
+/** For streams of what passes by: a reader that falls behind misses items. `bytes` is about the response's size. */
+export function offer<Response>(
+  call: ServerWritableStream<unknown, Response>,
+  response: Response,
+  bytes: number,
+): void {
+  const buffered = bufferedBytes.get(call) ?? 0;
+  if (!call.writable || call.writableLength >= MAX_BUFFERED || buffered >= MAX_BUFFERED_BYTES) return;
+  bufferedBytes.set(call, buffered + bytes);
+  call.write(response, () => bufferedBytes.set(call, (bufferedBytes.get(call) ?? 0) - bytes));
 }

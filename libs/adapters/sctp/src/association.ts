@@ -11,6 +11,7 @@ const STALL_MS = 30_000;
 const SHUTDOWN_MS = 2000;
 /** Messages given out in one turn of the event loop, so that one busy peer cannot starve the others. */
 const MESSAGES_PER_TURN = 64;
+const BYTES_PER_TURN = 128 * 1024;
 /** Reading runs ahead of that, up to this many bytes, so that the time that a message waits is known. */
 const MAX_UNHANDLED = 4 * 1024 * 1024;
 const READS_PER_TURN = 512;
@@ -150,7 +151,12 @@ export class Association extends EventEmitter<Events> {
     let reads = 0;
     while (this.reading && this.inboxBytes < MAX_UNHANDLED && reads < READS_PER_TURN && this.read()) reads++;
     const stoppedEarly = reads === READS_PER_TURN || this.inboxBytes >= MAX_UNHANDLED;
-    for (let given = 0; this.reading && given < MESSAGES_PER_TURN && this.giveOut(); given++);
+    const enough = this.inboxBytes - BYTES_PER_TURN;
+    for (
+      let given = 0;
+      this.reading && given < MESSAGES_PER_TURN && this.inboxBytes > enough && this.giveOut();
+      given++
+    );
     if (this.state === 'closed') return;
     if (this.reading && (stoppedEarly || this.inbox.length > 0)) this.schedule();
     const interest = { readable: this.reading, writable: this.queue.length > 0 };

@@ -21,6 +21,7 @@ import type { MachineSelf, Self, StoreAccess } from '../step.ts';
 import { ownedTable, type Table } from '../tables.ts';
 import { familyOf, type Partition, type Topology } from '../topology.ts';
 import type { Ports, Settings } from '../vocabulary.ts';
+import { withTimesMoved } from '../wall-times.ts';
 import { listRefs, readInstance, writeInstance } from './instances.ts';
 import { questionId } from './questions.ts';
 import type { TraceRecorder } from './trace-recorder.ts';
@@ -153,7 +154,8 @@ export class TaskStep implements HostStep, StoreAccess {
     this.transaction.emit({ kind: 'disconnect', link });
   }
 
-  tell<Payload>({ name }: Indication<Payload>, payload: Payload): void {
+  tell<Payload>({ name }: Indication<Payload>, told: Payload): void {
+    const payload = withTimesMoved(told, this.wallOffset);
     this.application.require('indication', name);
     const span = this.run.recorder?.toHost('indication', name, payload, this.subject());
     this.emitWithin(span, { kind: 'indication', name, payload });
@@ -244,7 +246,7 @@ export class TaskStep implements HostStep, StoreAccess {
 
   answer(command: CommandId | undefined, outcome: Outcome): void {
     if (command === undefined) return;
-    this.transaction.emit({ kind: 'outcome', command, outcome });
+    this.transaction.emit({ kind: 'outcome', command, outcome: withTimesMoved(outcome, this.wallOffset) });
     this.run.recorder?.note({ kind: 'answered', outcome });
   }
 
@@ -326,7 +328,8 @@ export class MachineStep<Events = unknown> extends TaskStep implements MachineSe
     this.timers = this.timers.filter((timer) => timer.event !== event || timer.tag !== tag);
   }
 
-  ask<Payload>({ name }: Question<Payload, unknown>, payload: Payload, tag = ''): void {
+  ask<Payload>({ name }: Question<Payload, unknown>, about: Payload, tag = ''): void {
+    const payload = withTimesMoved(about, this.wallOffset);
     this.application.require('question', name);
     const number = this.nextSerial('question');
     const deadline = this.now + this.config.timersMs.host;

@@ -3,6 +3,7 @@ import type { AbortReason, Task, TnlAssociationId } from '../envelopes.ts';
 import { end, type Instance, type Next, type Ref, type State, type Timer } from '../machine.ts';
 import { Rejection } from '../outcomes.ts';
 import type { Self } from '../step.ts';
+import { withTimesMoved } from '../wall-times.ts';
 import { beginEpoch } from './epochs.ts';
 import { type Judged, noteAnswered, type Verdict, wasAnswered } from './questions.ts';
 import { seenKey } from './repeats.ts';
@@ -30,7 +31,7 @@ export function runTask(step: TaskStep, task: Task): void {
       application.protocol.passBarrier(step, task.link, task.from);
       break;
     case 'command': {
-      const outcome = application.require('command', task.name).run(task.input, step);
+      const outcome = application.require('command', task.name).run(withTimesMoved(task.input, -step.wallOffset), step);
       if (outcome) step.reply(outcome);
       break;
     }

@@ -51,7 +51,7 @@ export function addHostService(server: Server, backend: Backend, commands: Comma
       watchMessages: (call: ServerWritableStream<Buffer, Buffer>) =>
         streams.serve(call, (signal) =>
           watchPdus(backend, signal, (pdu) =>
-            offer(call, envelopes.encode(messageName('WatchMessagesResponse'), pdu, [])),
+            offer(call, envelopes.encode(messageName('WatchMessagesResponse'), pdu, []), pdu.aper.length),
           ),
         ),
     },

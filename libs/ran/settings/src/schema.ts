@@ -25,6 +25,14 @@ export const configSchema = section({
     neighbours: whole(0, 65536)
       .default(4096)
       .describe('The most neighbours. A further Xn Setup is refused with Time To Wait.'),
+    measurements: section({
+      count: whole(0, 8190).default(256).describe('The most that run at a time.'),
+      cellsPerSecond: whole(0, 10_000_000)
+        .default(4096)
+        .describe('The most cells that they report in a second. Eight beams or slices count as one more cell.'),
+    })
+      .prefault({})
+      .describe('What one neighbour may have the node measure, in Resource Status and Data Collection together.'),
   })
     .prefault({})
     .describe('Beyond these numbers, requests are refused.'),

@@ -10,6 +10,7 @@ import {
   nameOfServedCell,
   neighbourCells,
   type ServedCell,
+  same,
   updateNeighbour,
 } from '@xnplane/ran';
 import type { NGRANNodeConfigurationUpdate } from '@xnplane/xnap';
@@ -92,9 +93,14 @@ export class CellDraft {
   }
 
   store(neighbour: Neighbour): CellChanges {
+    // A cell that is only restated is not written, which would also fail every handover that has just read it.
+    this.prefetch([...this.changed.keys()]);
+    const different = [...this.changed].flatMap(([name, cell]) =>
+      this.before.has(name) && same(this.step.get(neighbourCells, name), cell) ? [] : [cell],
+    );
     updateNeighbour(this.step, neighbour, {
       announced: [...this.names].filter((name) => !this.configured.has(name)),
-      changed: [...this.changed.values()],
+      changed: different,
       deleted: this.deleted,
     });
     const after = new Set(cellNamesOf(this.step, this.neighbour));

@@ -79,7 +79,7 @@ function apply(step: Step, xn: Interface, update: Update): Failure | undefined {
     return { cause: { misc: 'control-processing-overload' }, timeToWait: 'v60s' };
   const regions = amfRegionsAfter(neighbour.details, update);
   if (regions.length > MAX_REGIONS) return { cause: { misc: 'control-processing-overload' } };
-  applyCoverage(draft, update, step.now);
+  applyCoverage(draft, update, step.now + step.wallOffset);
 
   const details = {
     ...detailsAfter(neighbour.details, update),

@@ -27,6 +27,7 @@ import type {
   UEAssociatedInfoResultItem,
 } from '@xnplane/xnap';
 import { some } from '../interface/values.ts';
+import { charge, loadOf, refund } from '../measurements/budget.ts';
 import { idsAgree, idsFor, idsInFailure } from '../measurements/measurement-ids.ts';
 import {
   admittedOf,
@@ -135,6 +136,7 @@ const reporter = machine<Reporter, Events>({
     },
   },
   exit(state, _, self) {
+    refund(self);
     if (state.name === 'reporting' && state.collecting > 0) abortCollectors(self);
   },
 });
@@ -245,8 +247,10 @@ function takeRequest(
   const admission = admitData(step, request, []);
   const cause = causeAgainstStart(measurement, state !== undefined, wanted) ?? admission.cause;
   if (cause) return cause;
+  const subject = subjectOf(neighbour, request, admission);
+  if (!charge(step, { ref, link, neighbour }, loadOf(subject.cells, subject.periodMs))) return CAUSES.unavailable;
   step.spawn(reporter, { link, neighbour }, String(measurement), (self) => {
-    self.ask(admitDataCollection, subjectOf(neighbour, request, admission));
+    self.ask(admitDataCollection, subject);
     return { name: 'admitting' as const, request };
   });
   return undefined;

@@ -22,6 +22,7 @@ import {
 import { cellNameOfGlobalId, globalCellId, ownCellsNamed, same } from '@xnplane/ran';
 import type { Cause, CellToReport } from '@xnplane/xnap';
 import { namesOf, some } from '../interface/values.ts';
+import { charge, loadOf, lower, refund } from '../measurements/budget.ts';
 import { idsAgree, idsFor, idsInFailure } from '../measurements/measurement-ids.ts';
 import {
   admittedOf,
@@ -104,8 +105,13 @@ const reporter = machine<Reporter, Events>({
           sendAnswer(state.subject, { admit: true }, self);
           return state;
         }
+        const next = { ...state, additions: [...state.additions, { tag, cells }] };
+        if (!charge(self, self, loadWithAdditions(next))) {
+          sendAnswer(state.subject, { admit: false, cause: CAUSES.unavailable }, self);
+          return state;
+        }
         self.ask(admitResourceStatus, { ...state.subject, cells }, tag);
-        return { ...state, additions: [...state.additions, { tag, cells }] };
+        return next;
       },
       admitResourceStatus({ subject, additions, ...state }, { answer, tag }, self) {
         const asked = additions.find((one) => one.tag === tag)?.cells ?? [];
@@ -114,7 +120,9 @@ const reporter = machine<Reporter, Events>({
           ? stillServed(self, [...subject.cells, ...newOf(subject, asked)])
           : [];
         const others = additions.filter((one) => one.tag !== tag);
-        return { ...state, subject: { ...subject, cells: some(cells) ?? subject.cells }, additions: others };
+        const next = { ...state, subject: { ...subject, cells: some(cells) ?? subject.cells }, additions: others };
+        lower(self, loadWithAdditions(next));
+        return next;
       },
       stop(state, _, self) {
         const ending = finish(state, self);
@@ -123,7 +131,12 @@ const reporter = machine<Reporter, Events>({
       },
     },
   },
+  exit: (_, __, self) => refund(self),
 });
+
+function loadWithAdditions({ subject, additions }: Reporting): number {
+  return loadOf([...subject.cells, ...additions.flatMap(({ cells }) => cells)], subject.periodMs);
+}
 
 /** 8.4.10.2: a cell that is measured already is ignored. */
 function newOf({ cells }: ResourceMeasurement, given: readonly MeasuredCell[]): MeasuredCell[] {
@@ -212,6 +225,7 @@ function takeRequest({ link, neighbour, seq, ies }: Received<'ResourceStatusRequ
     // 8.4.10.4: an unanswered request may be repeated. The answer to the first is on its way.
     if (state?.name === 'admitting' && same(state.subject, subject)) return undefined;
     if (cause) return cause;
+    if (!charge(step, { ref, link, neighbour }, loadOf(cells, subject.periodMs))) return CAUSES.unavailable;
     step.spawn(reporter, { link, neighbour }, String(measurement), (self) => {
       self.ask(admitResourceStatus, subject);
       return { name: 'admitting' as const, subject };
