@@ -4,11 +4,16 @@ import { serveConsole, type WebConsole } from '@xnplane/console';
 import { FAMILIES } from '@xnplane/engine';
 import { tryPort } from '@xnplane/grpc';
 import { addCodecService, HostApi } from '@xnplane/host';
-import { MemoryJournal } from '@xnplane/memory';
-import { createSctpNode } from '@xnplane/node';
-import { localBackend, logFileWarnings, reloadOnHangUp, takeFilePart } from '@xnplane/node/api';
+import { logFileWarnings, nodeInMemory, reloadOnHangUp, type WholeNode } from '@xnplane/node/api';
 import { ownNodeName } from '@xnplane/ran';
-import { type Address, DEFAULT_PORTS, type Environment, formatAddress } from '@xnplane/settings';
+import {
+  type Address,
+  type Config,
+  DEFAULT_PORTS,
+  type Environment,
+  formatAddress,
+  namespaceOf,
+} from '@xnplane/settings';
 import { createLogger, logCrashes, Telemetry } from '@xnplane/telemetry';
 import { EngineObserver, watchLags, watchTotals } from '@xnplane/telemetry/engine';
 
@@ -17,39 +22,36 @@ export async function node(options: { config: string }): Promise<void> {
   const environment = readEnvironment(process.env);
   const logger = createLogger('node', environment.logLevel);
   logCrashes(logger);
-  let ready = false;
+  let started: WholeNode | undefined;
   const telemetry = await Telemetry.start({
     service: 'node',
     node: config.node,
     logger,
     health: environment.health,
-    ready: () => ready,
+    ready: () => started?.ready ?? false,
     spansFor: [],
   });
-  const journal = new MemoryJournal();
-  const running = await createSctpNode(
-    config,
-    // The observer logs it, without the error's message.
-    () => {},
-    (event) => journal.append(event),
-    new EngineObserver(telemetry, FAMILIES, 'memory'),
-  );
+  const whole = await open(config, environment, telemetry).catch(async (error) => {
+    await telemetry.close();
+    throw error;
+  });
+  const { running, backend } = whole;
   watchTotals(telemetry.metrics, running.node);
   watchLags(telemetry.metrics, () => running.node.lags);
   telemetry.metrics.watch('sctpAssociations', () => running.gateway.linkIds.length);
   running.gateway.on('notice', (level, message, fields) => logger[level](fields, message));
-  const backend = localBackend(running, journal);
   const api = new HostApi(backend, environment.api);
   addCodecService(api.grpc);
   logFileWarnings(config, logger);
-  reloadOnHangUp(options.config, config, logger, (part, changed) => takeFilePart(api, part, changed, logger));
-  const signalled = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
+  reloadOnHangUp(options.config, config, logger, (part, changed) => whole.reload(api, part, changed));
+  const ended = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT'), whole.failed]);
   let web: WebConsole | undefined;
   try {
+    await Promise.race([whole.followFile(api), ended]);
     web = await serveConsole(backend, environment);
     const address = formatAddress(await listen(api, environment, config.host === 'simulated'));
     running.start();
-    ready = true;
+    started = whole;
     const { transport, udpPort } = running.gateway.stack;
     const { listen: addresses, port } = config.xn;
     logger.info(
@@ -64,16 +66,26 @@ export async function node(options: { config: string }): Promise<void> {
       },
       'ready',
     );
-    await signalled;
+    const reason = await ended;
+    if (reason instanceof Error) throw reason;
   } finally {
-    ready = false;
+    started = undefined;
     // Ending the associations first gives the commands under way their outcomes.
     await running.stop();
     await web?.close();
     await api.close();
+    await whole.close();
     await telemetry.close();
   }
   logger.info('stopped');
+}
+
+async function open(config: Config, environment: Environment, telemetry: Telemetry): Promise<WholeNode> {
+  const settings = environment.stateRedis;
+  const observer = new EngineObserver(telemetry, FAMILIES, settings ? 'redis' : 'memory');
+  if (!settings) return nodeInMemory(config, observer, telemetry.logger);
+  const { nodeInRedis } = await import('@xnplane/node/stored');
+  return nodeInRedis({ config, settings, namespace: namespaceOf(config, environment), observer, telemetry });
 }
 
 /** Several simulated nodes can share a machine: one that finds the default port taken takes a free one. */

@@ -1,3 +1,3 @@
-export { LocalEngine, type OutwardEffect } from './local-engine.ts';
+export { LocalEngine, type LocalEngineOptions, type OutwardEffect } from './local-engine.ts';
 export { MemoryJournal } from './memory-journal.ts';
 export { MemoryStore } from './memory-store.ts';

@@ -7,7 +7,7 @@ import { openRedis, StoreUnavailable } from './client.ts';
 import { HELLO, LATEST } from './generation-scripts.ts';
 import { MemoryState } from './memory-state.ts';
 import { Replicas } from './replicas.ts';
-import { ACQUIRE, CLAIM, COMMIT } from './scripts.ts';
+import { ACQUIRE, CLAIM, COMMIT, PUT } from './scripts.ts';
 import { Sentinels } from './sentinels.ts';
 import { type GenerationWitness, type Witness, witnessArguments } from './witnesses.ts';
 
@@ -130,6 +130,11 @@ export class Connection extends EventEmitter<{ change: [] }> {
 
   script(name: 'greet' | 'acquireBuffer' | 'commit' | 'claim', args: readonly Argument[]): Promise<unknown> {
     return (this.redis as unknown as Record<typeof name, Script>)[name](this.meta, args);
+  }
+
+  /** Sets a small key, even at `maxmemory`. */
+  async put(key: string, value: string): Promise<void> {
+    await this.redis.eval(PUT, 1, this.meta, key, value);
   }
 
   /** Looks at the generation now. */

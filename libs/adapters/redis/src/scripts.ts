@@ -84,3 +84,9 @@ ${PAST_MAXMEMORY}
 redis.call('SET', ARGV[1], ARGV[2], 'EX', ARGV[3], 'NX')
 return redis.call('GET', ARGV[1])
 `;
+
+/** KEYS: meta. ARGV: key, value. */
+export const PUT = `
+${PAST_MAXMEMORY}
+redis.call('SET', ARGV[1], ARGV[2])
+`;

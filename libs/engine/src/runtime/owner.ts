@@ -19,7 +19,7 @@ const MAX_WAITING = 64;
 const MAX_WAITING_BYTES = 256 * 1024;
 
 export interface OwnerOptions extends PartitionContext {
-  readonly store: Store;
+  readonly store: Pick<Store, 'acquire'>;
   readonly clock: Clock;
   readonly outlet: Outlet;
   /** Partitions that take turns on one thread share one: to each alone, the others' turns would look like pauses. */

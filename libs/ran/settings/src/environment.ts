@@ -66,6 +66,16 @@ export interface Environment {
   readonly console: Address | 'off' | undefined;
   readonly kafka: KafkaSettings;
   readonly redis: RedisSettings;
+  /** Where a node that runs as one process keeps its state, if not in memory. */
+  readonly stateRedis: RedisSettings | undefined;
+}
+
+/** Keeps apart two nodes that share Kafka or Redis. */
+export function namespaceOf(
+  { node }: { readonly node: { readonly type: string; readonly plmn: string; readonly id: number } },
+  { namespace }: Environment,
+): string {
+  return namespace ?? `xnplane-${node.type}-${node.plmn}-${node.id}`;
 }
 
 export const DEFAULT_PORTS = { api: 50051, gateway: 50052, codec: 50053, console: 50080 } as const;

@@ -8,6 +8,7 @@ import {
   type Environment,
   formatAddress,
   type GrpcSettings,
+  type RedisSettings,
   type Tls,
   type Variables,
 } from '@xnplane/settings';
@@ -15,6 +16,7 @@ import {
 export function readEnvironment(variables: Variables): Environment {
   const read = new Reader(variables);
   const mechanism = read.oneOf('KAFKA_SASL_MECHANISM', ['plain', 'scram-sha-256', 'scram-sha-512']);
+  const state = read.addresses('STATE_REDIS');
   return {
     logLevel: read.oneOf('LOG_LEVEL', ['debug', 'info', 'warn', 'error', 'silent']) ?? 'info',
     namespace: read.matching('NAMESPACE', /^[\w-]{1,100}$/, 'up to 100 letters, digits, _ or -'),
@@ -35,17 +37,22 @@ export function readEnvironment(variables: Variables): Environment {
       sessionTimeoutMs: read.whole('KAFKA_SESSION_TIMEOUT_MS') ?? 6000,
       replication: read.whole('KAFKA_REPLICATION') ?? -1,
     },
-    redis: {
-      addresses: read.addresses('REDIS') ?? [{ host: '127.0.0.1', port: 6379 }],
-      sentinelName: read.text('REDIS_SENTINEL_NAME'),
-      sentinelPassword: read.text('REDIS_SENTINEL_PASSWORD'),
-      username: read.text('REDIS_USERNAME'),
-      password: read.text('REDIS_PASSWORD'),
-      tls: read.tls('REDIS'),
-      replicaWait:
-        read.oneOf('REDIS_REPLICA_WAIT', ['off', 'preferred', 'required']) ??
-        (read.text('REDIS_SENTINEL_NAME') ? 'preferred' : 'off'),
-    },
+    redis: redisAt(read.addresses('REDIS') ?? [{ host: '127.0.0.1', port: 6379 }], read),
+    stateRedis: state && redisAt(state, read),
+  };
+}
+
+function redisAt(addresses: readonly Address[], read: Reader): RedisSettings {
+  return {
+    addresses,
+    sentinelName: read.text('REDIS_SENTINEL_NAME'),
+    sentinelPassword: read.text('REDIS_SENTINEL_PASSWORD'),
+    username: read.text('REDIS_USERNAME'),
+    password: read.text('REDIS_PASSWORD'),
+    tls: read.tls('REDIS'),
+    replicaWait:
+      read.oneOf('REDIS_REPLICA_WAIT', ['off', 'preferred', 'required']) ??
+      (read.text('REDIS_SENTINEL_NAME') ? 'preferred' : 'off'),
   };
 }
 

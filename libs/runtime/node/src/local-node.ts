@@ -20,7 +20,7 @@ import {
   type Traceparent,
 } from '@xnplane/engine';
 import type { HostListener, HostPort } from '@xnplane/host';
-import { LocalEngine, MemoryStore, type OutwardEffect } from '@xnplane/memory';
+import { LocalEngine, type LocalEngineOptions, MemoryStore, type OutwardEffect } from '@xnplane/memory';
 import type { Config } from '@xnplane/settings';
 import { applicationFor } from './application.ts';
 
@@ -32,6 +32,8 @@ export interface Wire {
 
 export type DeadLetter = Extract<Effect, { kind: 'set-aside' }>;
 
+export type Engine = Pick<LocalEngine, 'topology' | 'busy' | 'lags' | 'receive' | 'submit' | 'idle' | 'stop'>;
+
 export interface LocalNodeOptions {
   readonly config: Config;
   readonly wire: Wire;
@@ -42,6 +44,8 @@ export interface LocalNodeOptions {
   readonly observer?: Observer | undefined;
   readonly application?: Application;
   readonly store?: Store;
+  /** For a store that can fail, which the in-memory bus does not allow for. */
+  readonly startEngine?: (options: LocalEngineOptions) => Promise<Engine>;
   readonly clock?: Clock;
 }
 
@@ -53,12 +57,12 @@ export class LocalNode implements HostPort {
   private readonly store: Store;
   private readonly listeners = new Set<HostListener>();
   private readonly waiting = new Map<string, (outcome: Outcome) => void>();
-  private engine!: LocalEngine;
+  private engine!: Engine;
   private commands = 0;
 
   static async start(options: LocalNodeOptions): Promise<LocalNode> {
     const node = new LocalNode(options);
-    node.engine = await LocalEngine.start({
+    node.engine = await (options.startEngine ?? LocalEngine.start)({
       application: node.application,
       config: options.config,
       store: node.store,

@@ -7,6 +7,8 @@ import { readLists } from './peers/stored-lists.ts';
 export interface SctpNode {
   readonly node: LocalNode;
   readonly gateway: Gateway;
+  /** Gives the gateway the peers that the store has. */
+  followPeers(): Promise<void>;
   /** Listens and dials. Attach listeners to the node and the gateway first. */
   start(): void;
   stop(): Promise<void>;
@@ -18,16 +20,23 @@ export async function createSctpNode(
   onDeadLetter: LocalNodeOptions['onDeadLetter'],
   onHostEvent?: LocalNodeOptions['onHostEvent'],
   observer?: LocalNodeOptions['observer'],
+  storage?: Pick<LocalNodeOptions, 'store' | 'startEngine'>,
 ): Promise<SctpNode> {
   const gateway = await Gateway.create(config);
-  const node = await LocalNode.start({ config, wire: gateway, onDeadLetter, onHostEvent, observer });
+  const node = await LocalNode.start({ config, wire: gateway, onDeadLetter, onHostEvent, observer, ...storage });
   gateway.on('event', (event) => node.receive(event));
+  const followPeers = async (): Promise<void> => {
+    const stored = await readLists(node);
+    if (stored) gateway.setPeers(stored.current);
+  };
   node.listen(({ name }) => {
-    if (name === peersChanged.name) void readLists(node).then((stored) => stored && gateway.setPeers(stored.current));
+    // Only Redis can fail to answer, and its return is followed by another reading.
+    if (name === peersChanged.name) followPeers().catch(() => {});
   });
   return {
     node,
     gateway,
+    followPeers,
     start: () => gateway.start(),
     async stop() {
       await node.idle();

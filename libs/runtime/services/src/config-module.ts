@@ -1,5 +1,5 @@
 import { type DynamicModule, Global, Module } from '@nestjs/common';
-import type { Config, Environment } from '@xnplane/settings';
+import { type Config, type Environment, namespaceOf } from '@xnplane/settings';
 import type { ServiceName } from './service-names.ts';
 
 /** What a service was started with: its name, the configuration file and the variables. */
@@ -13,8 +13,7 @@ export class ServiceSettings {
 
   /** Keeps apart two nodes that share Kafka or Redis. */
   get namespace(): string {
-    const { type, plmn, id } = this.config.node;
-    return this.environment.namespace ?? `xnplane-${type}-${plmn}-${id}`;
+    return namespaceOf(this.config, this.environment);
   }
 }
 
