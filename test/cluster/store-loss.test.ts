@@ -114,8 +114,8 @@ describe.runIf(redisNeeds().length === 0)('with the ACL +@all -@dangerous', () =
     const user = await start();
     await user.addUe();
     const { generation, witness, options } = user.connection;
-    for (let life = 0; life < 400; life++) {
-      await user.connection.script('greet', [`a-token-of-thirty-characters${life}`, '', 1, 0]);
+    for (let life = 0; life < 30; life++) {
+      await user.connection.script('greet', [`${life}`.padEnd(400, 'x'), '', 1, 0]);
       await user.addUe();
     }
     expect(await redis.call('HGET', `${options.namespace}:meta`, 'lives')).not.toContain(witness?.token);

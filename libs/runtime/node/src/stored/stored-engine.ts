@@ -14,7 +14,7 @@ import {
   type Traceparent,
 } from '@xnplane/engine';
 import type { LocalEngineOptions } from '@xnplane/memory';
-import type { Connection, SoleUser } from '@xnplane/redis';
+import type { Connection, SharedClock, SoleUser } from '@xnplane/redis';
 import { route } from '@xnplane/signalling';
 import { reasonOf } from '@xnplane/telemetry';
 import type { Engine } from '../local-node.ts';
@@ -40,6 +40,7 @@ export class StoredEngine extends EventEmitter<Events> implements Engine {
   private readonly options: LocalEngineOptions;
   private readonly connection: Connection;
   private readonly user: SoleUser;
+  private readonly clock: SharedClock;
   private readonly inboxes = new Inboxes(randomBytes(6).toString('hex'));
   private readonly shedder = new Shedder();
   private readonly owners = new Map<Partition, PartitionOwner>();
@@ -48,11 +49,12 @@ export class StoredEngine extends EventEmitter<Events> implements Engine {
   private acquiring: Promise<void> | undefined;
   private stopped = false;
 
-  constructor(options: LocalEngineOptions, connection: Connection, user: SoleUser) {
+  constructor(options: LocalEngineOptions, connection: Connection, user: SoleUser, clock: SharedClock) {
     super();
     this.options = options;
     this.connection = connection;
     this.user = user;
+    this.clock = clock;
     this.topology = new Topology(options.config.partitions);
     this.generation = connection.generation;
     connection.on('change', () => {
@@ -84,7 +86,8 @@ export class StoredEngine extends EventEmitter<Events> implements Engine {
   }
 
   submit({ partition, task }: Addressed, once?: string, traceparent?: Traceparent): void {
-    this.push(partition, { task, at: this.options.clock.now(), once, traceparent });
+    const { clock } = this;
+    this.push(partition, { task, at: clock.now() + clock.wallOffset(), once, traceparent });
   }
 
   async idle(): Promise<void> {
@@ -92,9 +95,11 @@ export class StoredEngine extends EventEmitter<Events> implements Engine {
   }
 
   async stop(): Promise<void> {
-    await this.idle();
     this.stopped = true;
     await this.acquiring;
+    // Timers that fall due faster than they are run would keep the engine from ever being idle.
+    for (const owner of this.owners.values()) owner.setCaughtUp(false);
+    await this.idle();
     await Promise.all([...this.owners.values()].map((owner) => owner.stop()));
   }
 
@@ -115,6 +120,7 @@ export class StoredEngine extends EventEmitter<Events> implements Engine {
       try {
         // A partition is also lost when another process has taken over, and must not be taken back from it.
         await this.user.confirm();
+        await this.clock.join();
         const results = await Promise.allSettled(missing().map((partition) => this.acquireOne(partition)));
         for (const result of results) if (result.status === 'rejected') throw result.reason;
       } catch (error) {
@@ -139,6 +145,7 @@ export class StoredEngine extends EventEmitter<Events> implements Engine {
       ...this.options,
       topology: this.topology,
       partition,
+      clock: this.clock,
       shedder: this.shedder,
       store: { acquire: async () => lease },
       outlet: (_, outgoing) => (isCurrent() ? this.deliver(partition, outbox, outgoing) : undefined),
@@ -146,7 +153,7 @@ export class StoredEngine extends EventEmitter<Events> implements Engine {
         if (this.owners.get(partition) !== owner) return;
         this.connection.options.logger.warn({ place: partition, reason: reasonOf(error) }, 'lost a partition');
         this.owners.delete(partition);
-        void this.acquire();
+        if (!this.stopped) void this.acquire();
         this.emit('change');
       },
     });

@@ -4,7 +4,7 @@ import { status } from '@grpc/grpc-js';
 import type { Observer } from '@xnplane/engine';
 import { RpcError } from '@xnplane/grpc';
 import { type Backend, LISTED_TABLES } from '@xnplane/host';
-import { Connection, RedisJournal, RedisStore, SoleUser, watchStore } from '@xnplane/redis';
+import { Connection, keepSweeping, RedisJournal, RedisStore, SharedClock, SoleUser, watchStore } from '@xnplane/redis';
 import { type Config, ConfigError, type RedisSettings } from '@xnplane/settings';
 import type { Telemetry } from '@xnplane/telemetry';
 import { localBackend } from '../api/local-backend.ts';
@@ -34,6 +34,7 @@ export async function nodeInRedis(options: StoredNodeOptions): Promise<WholeNode
   });
   watchStore(metrics, connection);
   const user = new SoleUser(connection);
+  const clock = new SharedClock(connection);
   const disconnect = (): Promise<void> => user.release().then(() => connection.close());
   let engine!: StoredEngine;
   let running: SctpNode;
@@ -46,7 +47,7 @@ export async function nodeInRedis(options: StoredNodeOptions): Promise<WholeNode
     running = await createSctpNode(config, () => {}, undefined, observer, {
       store: new RedisStore(connection, LISTED_TABLES),
       async startEngine(engineOptions) {
-        engine = new StoredEngine(engineOptions, connection, user);
+        engine = new StoredEngine(engineOptions, connection, user, clock);
         return engine;
       },
     });
@@ -55,6 +56,7 @@ export async function nodeInRedis(options: StoredNodeOptions): Promise<WholeNode
     throw error;
   }
   const journal = new RedisJournal(connection);
+  const stopSweeping = keepSweeping(connection);
   const file = new StoredFile(connection, config);
   const failed = user.displaced.then(
     () => new ConfigError(`another process has taken over the state of ${namespace} in Redis`),
@@ -63,7 +65,10 @@ export async function nodeInRedis(options: StoredNodeOptions): Promise<WholeNode
   join(engine, running);
   return {
     running,
-    backend: refusingWhen(() => !journal.following || engine.congested, localBackend(running, journal)),
+    backend: refusingWhen(() => !journal.following || engine.congested, {
+      ...localBackend(running, journal),
+      now: async () => clock.now(),
+    }),
     get ready() {
       return isReady();
     },
@@ -78,6 +83,8 @@ export async function nodeInRedis(options: StoredNodeOptions): Promise<WholeNode
     reload: (api, part, changed) => file.reload(api, part, changed),
     async close() {
       file.stop();
+      stopSweeping();
+      clock.close();
       journal.close();
       await disconnect();
     },
