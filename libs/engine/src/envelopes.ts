@@ -4,7 +4,10 @@ import type { Outcome } from './outcomes.ts';
 import type { Partition } from './topology.ts';
 import type { InboundMessages } from './vocabulary.ts';
 
-/** One SCTP association, which records and fields call a `link`. The id is never used twice, and has no `/`. */
+/**
+ * One SCTP association. The id is never used twice, and has no `/`. An interface is named by the id of its first
+ * association, even when that is gone. So `link` is the association in events and effects, and the interface elsewhere.
+ */
 export type TnlAssociationId = string;
 
 export type ProtocolName = 'xnap' | 'ngap';

@@ -43,6 +43,8 @@ export interface Instance {
   readonly ue?: string | undefined;
   readonly localId?: LocalId | undefined;
   readonly peerIds: readonly PeerId[];
+  /** The TNL association to which a UE association keeps, where that is not the first of its interface. */
+  readonly via?: TnlAssociationId | undefined;
   readonly since: number;
   readonly timers: readonly Timer[];
   readonly held: readonly { readonly slot: string; readonly command: CommandId }[];

@@ -23,6 +23,8 @@ export interface Step {
   readonly topology: Topology;
   readonly ports: Ports;
   readonly store: StoreAccess;
+  /** Whether a replica that knows only one TNL association for each interface may still own a partition. */
+  readonly olderReplicas: boolean;
 
   get<Value>(table: Table<Value>, key: string): Value | undefined;
   put<Value>(table: Table<Value>, key: string, value: NoInfer<Value>): void;
@@ -35,6 +37,7 @@ export interface Step {
     ies: OutboundMessages[Name],
     streamKey?: number,
   ): void;
+  /** Closes every TNL association of an interface. */
   disconnect(link: TnlAssociationId): void;
   tell<Payload>(indication: Indication<Payload>, payload: NoInfer<Payload>): void;
 

@@ -6,6 +6,9 @@ import { errorDetected, errorIndicated } from './errors/reports.ts';
 import { peerIdReleased } from './errors/wrong-ids.ts';
 import { peerFound } from './profiles/peer-profiles.ts';
 import { profileWarning } from './profiles/warnings.ts';
+import { leftoverDefinitions } from './transport/leftovers.ts';
+import { associationLost } from './transport/loss.ts';
+import { retentionDefinitions } from './transport/retention.ts';
 
 /** What the signalling layer needs in every application. */
 export const signallingDefinitions: readonly Definition[] = [
@@ -17,4 +20,7 @@ export const signallingDefinitions: readonly Definition[] = [
   pduDeadLettered,
   peerFound,
   profileWarning,
+  associationLost,
+  ...retentionDefinitions,
+  ...leftoverDefinitions,
 ];

@@ -23,6 +23,21 @@ export { profileOf } from './profiles/link-profiles.ts';
 export { fromNgapBitmap, toNgapBitmap } from './profiles/security-bitmaps.ts';
 export { cautiousSetupRequest, wasTooCautious } from './profiles/unnamed-peers.ts';
 export { profileWarning, profileWarningsOf, warnOfProfile, warnOn } from './profiles/warnings.ts';
-export { onAssociationUp, signalling } from './protocol.ts';
+export { onAssociationUp, RESERVED_ID, signalling } from './protocol.ts';
 export type { NgapMessages } from './routing/protocols.ts';
 export { type Routed, route } from './routing/router.ts';
+export { noteRequest } from './transport/choice.ts';
+export { amendMembers, carryOn, hasRoom, join } from './transport/joining.ts';
+export { onLeftovers, UES_KEPT } from './transport/leftovers.ts';
+export {
+  associationEnds,
+  associationsOf,
+  type Ends,
+  homeOf,
+  interfaceLink,
+  type Member,
+  type Terms,
+  transportChanged,
+  transports,
+} from './transport/records.ts';
+export { awaitReturn, endRetention, retainedInterface, retainsUes, retentionAbandoned } from './transport/retention.ts';

@@ -5,6 +5,7 @@
 import type { Partition, PduTask, TaskStep, TnlAssociationId } from '@xnplane/engine';
 import { keyMaker } from '@xnplane/engine';
 import { operationalLinks } from './links.ts';
+import { homeOf, interfaceLink } from './transport/records.ts';
 
 /** For one TNL association in one partition. Further messages are judged at once, without waiting for the setup. */
 const MAX_PARKED = 4096;
@@ -24,13 +25,16 @@ export function park(step: TaskStep, { inspected: _, ...pdu }: PduTask): boolean
 }
 
 export function passBarrier(step: TaskStep, link: TnlAssociationId, from: Partition): void {
+  const joined = interfaceLink(step, link);
   if (from !== step.partition) {
-    step.dispatch(from, { kind: 'barrier', link, from });
+    // The setup on an association that joins an interface is completed in the partition of that interface.
+    const home = homeOf(step, joined);
+    step.dispatch(home === step.partition ? from : home, { kind: 'barrier', link, from });
     return;
   }
   const seqs = parkedSeqs(step, link);
   // Each parked message has a barrier of its own, but once the interface is operational all of them can go.
-  const free = step.get(operationalLinks, link) ? seqs : seqs.slice(0, 1);
+  const free = step.get(operationalLinks, joined) ? seqs : seqs.slice(0, 1);
   for (const pdu of unpark(step, link, free)) step.run.followers.push({ kind: 'parked', pdu });
 }
 

@@ -7,15 +7,20 @@ import {
   type ProtocolName,
   type Step,
 } from '@xnplane/engine';
-import { forgetAllowance } from './errors/allowance.ts';
 import { afterDeadLetter } from './errors/dead-letters.ts';
 import { callerAddresses } from './links.ts';
-import { forgetParked, passBarrier } from './parking.ts';
-import { forgetProfile } from './profiles/peer-profiles.ts';
+import { passBarrier } from './parking.ts';
 import { receivePdu } from './receiving.ts';
 import { inspect } from './routing/protocols.ts';
 import { sendPdu } from './sending.ts';
 import { summarise } from './summary.ts';
+import { chooseForUe } from './transport/choice.ts';
+import { timedOut } from './transport/leftovers.ts';
+import { disconnect, linkDown } from './transport/loss.ts';
+import { associationEnds, transports } from './transport/records.ts';
+
+/** OCUDU reads this UE XnAP ID as "no id", so no UE association has it. */
+export const RESERVED_ID = 0x1fffffff;
 
 const upName = (protocol: ProtocolName): string => `${protocol}-association-up`;
 
@@ -28,19 +33,22 @@ export function onAssociationUp(
 }
 
 export const signalling: Protocol = {
-  // OCUDU reads this UE XnAP ID as "no id".
-  reservedId: 0x1fffffff,
+  reservedId: RESERVED_ID,
   linkUp(step, task) {
     if (!task.dialled) step.put(callerAddresses, task.link, task.address);
+    const { address, port, dialled, gateway, dialRequest } = task;
+    // An older replica would leave this record behind.
+    if (!step.olderReplicas) step.put(associationEnds, task.link, { address, port, dialled, gateway, dialRequest });
     step.application.find('internal-message', upName(task.protocol))?.run(task, step);
   },
-  // Any partition may write these records. Every partition runs `linkDown`, so none is left behind.
-  linkDown(step, link) {
-    step.remove(callerAddresses, link);
-    forgetAllowance(step, link);
-    forgetProfile(step, link);
-    forgetParked(step, link);
+  linkDown,
+  disconnect,
+  associationFor(step, link, localId) {
+    if (step.run.arrival?.link === link) return step.run.arrival.via;
+    const transport = step.get(transports, link);
+    return (transport && chooseForUe(transport, localId)) ?? link;
   },
+  timedOut,
   receive: receivePdu,
   passBarrier,
   send: sendPdu as Protocol['send'],

@@ -32,24 +32,39 @@ import { adaptReceived } from './profiles/adaptation.ts';
 import { judgeWithProposals } from './profiles/proposals.ts';
 import { infoOf, inspect, isErrorIndication, protocolOf } from './routing/protocols.ts';
 import { idsOf, routeOf, SETUP_MESSAGES, type UeRoute } from './routing/routes.ts';
+import { noteRequest } from './transport/choice.ts';
+import { noteAlive } from './transport/joining.ts';
+import { homeOf, memberships, transports } from './transport/records.ts';
 
 const OVERLOAD = { misc: 'control-processing-overload' } as const;
 
 /** Gives a PDU to its UE association or its receiver, or reports why it cannot. */
-export function receivePdu(step: TaskStep, task: PduTask, wasParked: boolean): void {
+export function receivePdu(step: TaskStep, arrived: PduTask, wasParked: boolean): void {
+  const membership = step.get(memberships, arrived.link);
+  // From here on, a message belongs to its interface.
+  const task = membership ? { ...arrived, link: membership.link, seq: membership.offset + arrived.seq } : arrived;
   const { link, seq, protocol } = task;
+  const inGlobal = familyOf(step.partition) === 'global';
+  if (membership && inGlobal && homeOf(step, link) !== step.partition) {
+    step.dispatch(homeOf(step, link), { kind: 'parked', pdu: { ...arrived, inspected: undefined } });
+    return;
+  }
+  step.run.arrival = { link, via: arrived.link };
+  const hasSeveral = step.get(transports, link) !== undefined;
+  if (hasSeveral) noteAlive(step, link, arrived.link);
   const inspected = task.inspected ?? inspect(protocol, task.bytes);
   if (inspected === undefined || inspected.pdu.type === 'Unknown') {
     if (inspected?.pdu.type === 'Unknown') reportUnknownProcedure(step, link, protocol, inspected.pdu);
     else reportUndecodable(step, link, protocol, task.bytes);
     return;
   }
-  const mayPark = !wasParked && familyOf(step.partition) !== 'global';
-  if (mayPark && hasParked(step, link) && park(step, task)) return;
+  const mayPark = !wasParked && !inGlobal;
+  if (mayPark && hasParked(step, arrived.link) && park(step, arrived)) return;
   const message = judgeWithProposals(step.config, inspected.pdu, inspected.irregular);
   const route = routeOf(message.type);
+  if (hasSeveral && inGlobal) noteRequest(step, link, message.type, arrived.link);
 
-  // A UE association proves that its interface was set up, so `operationalLinks` need not be read.
+  // A UE association proves that its interface was set up.
   const found = route && !route.opens ? associationsOf(step, link, message, route) : [];
   if (route && found.length > 0) {
     toAssociations(step, task, message, route, found);
@@ -57,13 +72,14 @@ export function receivePdu(step: TaskStep, task: PduTask, wasParked: boolean): v
   }
 
   const state = step.get(operationalLinks, link);
-  if (mayPark && state === undefined && park(step, task)) return;
+  if (mayPark && state === undefined && park(step, arrived)) return;
   step.run.recorder?.from(state?.neighbour);
+  const since = membership ? membership.offset + membership.since : state?.since;
   if (isErrorIndication(message.type)) {
     const take = protocol === 'xnap' ? takeErrorIndication : takeNgapErrorIndication;
     const ies = admit(step, task, message);
     for (const ref of ies ? take(step, link, ies, task.copy ?? false) : []) deliver(step, ref, message.type, ies);
-  } else if ((state !== undefined && seq >= state.since) || SETUP_MESSAGES.has(message.type)) {
+  } else if ((state !== undefined && seq >= (since ?? 0)) || SETUP_MESSAGES.has(message.type)) {
     toReceiver(step, task, message, route, state?.neighbour ?? '');
   } else if (!task.copy) {
     // 8.4.1.4: any other message before Xn Setup is a logical error.

@@ -5,6 +5,8 @@ import type { Transaction } from './transaction.ts';
 
 /** A command's id is kept for two whole periods after its own, so for at least a minute. */
 const PERIOD_MS = 30_000;
+const CLOSED = 'gateway/closed';
+const MAX_CLOSED = 256;
 
 export const seenKey = keyMaker((origin) => `seen/${origin}`);
 
@@ -14,9 +16,24 @@ export function takeOnce(transaction: Transaction, { origin, once, at }: Input, 
     return takeCommand(transaction, encodeURIComponent(once), Math.floor((at - wallOffset) / PERIOD_MS));
   if (origin === undefined) return true;
   const seen = transaction.getOwned(seenKey(origin.name)) as number | undefined;
-  if (seen === undefined ? hasEnded(transaction, epochOf(origin.name)) : origin.seq <= seen) return false;
+  if (seen === undefined ? isClosed(transaction, origin.name) : origin.seq <= seen) return false;
   transaction.setOwned(seenKey(origin.name), origin.seq);
   return true;
+}
+
+function isClosed(transaction: Transaction, origin: string): boolean {
+  return closedOrigins(transaction).includes(origin) || hasEnded(transaction, epochOf(origin));
+}
+
+function closedOrigins(transaction: Transaction): readonly string[] {
+  return (transaction.getOwned(CLOSED) as readonly string[] | undefined) ?? [];
+}
+
+/** Nothing more is taken from a TNL association that is down, though a codec that was frozen may yet repeat its PDUs. */
+export function closeOrigin(transaction: Transaction, origin: string): void {
+  transaction.setOwned(seenKey(origin), undefined);
+  const closed = closedOrigins(transaction);
+  if (!closed.includes(origin)) transaction.setOwned(CLOSED, [...closed, origin].slice(-MAX_CLOSED));
 }
 
 function takeCommand(transaction: Transaction, id: string, period: number): boolean {

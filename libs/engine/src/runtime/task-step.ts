@@ -51,6 +51,8 @@ export interface TaskRun {
   command: CommandId | undefined;
   /** Whether a `Rejection` refuses a command here. In any other task it would make a dead letter. */
   readonly rejectable: boolean;
+  /** Set while a PDU is handled: its interface, and the TNL association on which it came. */
+  arrival?: { readonly link: TnlAssociationId; readonly via: TnlAssociationId } | undefined;
 }
 
 /** How many ids each pool has given. */
@@ -82,6 +84,10 @@ export class TaskStep implements HostStep, StoreAccess {
 
   get ports(): Ports {
     return this.application.ports;
+  }
+
+  get olderReplicas(): boolean {
+    return this.run.context.olderReplicas?.() ?? false;
   }
 
   get store(): StoreAccess {
@@ -151,7 +157,7 @@ export class TaskStep implements HostStep, StoreAccess {
   }
 
   disconnect(link: TnlAssociationId): void {
-    this.transaction.emit({ kind: 'disconnect', link });
+    this.application.protocol.disconnect(this, link);
   }
 
   tell<Payload>({ name }: Indication<Payload>, told: Payload): void {
@@ -199,6 +205,7 @@ export class TaskStep implements HostStep, StoreAccess {
     const peerIds = peerId === undefined ? [] : [peerId];
     const blank = { machine, link, neighbour, ue, localId, peerIds, since: this.now, timers: [], held: [] };
     const self = new MachineStep(this.run, ref, blank);
+    if (localId !== undefined) self.keepTo(this.application.protocol.associationFor(this, link, localId));
     this.run.recorder?.note({ kind: 'began', subject: blank });
     self.conclude(undefined, begin(self));
     return ref;
@@ -283,6 +290,8 @@ export class MachineStep<Events = unknown> extends TaskStep implements MachineSe
     this.peerIds = scope.peerIds;
     this.timers = scope.timers;
     this.held = scope.held;
+    // The peer moves a UE to another TNL association by using that one.
+    if (run.arrival?.link === scope.link && scope.localId !== undefined) this.keepTo(run.arrival.via);
   }
 
   get localId(): LocalId {
@@ -309,6 +318,17 @@ export class MachineStep<Events = unknown> extends TaskStep implements MachineSe
 
   unbind(peerId: PeerId): void {
     this.peerIds = this.peerIds.filter((id) => id !== peerId);
+  }
+
+  keepTo(via: TnlAssociationId | undefined): void {
+    if (via !== undefined && via !== (this.scope.via ?? this.link))
+      this.scope = { ...this.scope, via: via === this.link ? undefined : via };
+  }
+
+  override sendOn(link: TnlAssociationId, type: string, ies: object, streamKey?: number): void {
+    if (link !== this.link || streamKey === undefined || streamKey !== this.scope.localId)
+      super.sendOn(link, type, ies, streamKey);
+    else this.keepTo(this.application.protocol.send(this, link, type, ies, streamKey, this.scope.via ?? link));
   }
 
   send(type: string, ies: object): void {

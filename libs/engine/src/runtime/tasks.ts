@@ -6,7 +6,7 @@ import type { Self } from '../step.ts';
 import { withTimesMoved } from '../wall-times.ts';
 import { beginEpoch } from './epochs.ts';
 import { type Judged, noteAnswered, type Verdict, wasAnswered } from './questions.ts';
-import { seenKey } from './repeats.ts';
+import { closeOrigin } from './repeats.ts';
 import { MachineStep, type TaskStep } from './task-step.ts';
 
 export function runTask(step: TaskStep, task: Task): void {
@@ -86,9 +86,8 @@ export function deliver(step: TaskStep, ref: Ref, event: string, payload: unknow
 }
 
 function loseLink(step: TaskStep, link: TnlAssociationId): void {
-  for (const ref of step.refs(link)) step.abort(ref, 'link-lost');
-  step.application.protocol.linkDown(step, link);
-  step.transaction.setOwned(seenKey(link), undefined);
+  if (step.application.protocol.linkDown(step, link)) for (const ref of step.refs(link)) step.abort(ref, 'link-lost');
+  closeOrigin(step.transaction, link);
 }
 
 function wrongState(instance: Instance | undefined): Rejection {
@@ -113,6 +112,8 @@ function fireTimer(step: TaskStep, ref: Ref, until: number): void {
     .sort((a, b) => a.deadline - b.deadline);
   if (instance === undefined || timer === undefined) return;
   resolveTimer(step, ref, instance, timer, undefined);
+  if (instance.localId !== undefined && (timer.question === undefined || step.instance(ref) === undefined))
+    step.application.protocol.timedOut(step, instance.link, instance.localId);
   if (timer.question !== undefined)
     step.run.recorder?.note({ kind: 'unanswered', name: timer.event, subject: instance });
   if (another) step.run.followers.push({ kind: 'timer', ref, until });

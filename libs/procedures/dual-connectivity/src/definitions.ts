@@ -25,6 +25,7 @@ import { master } from './master/machine.ts';
 import * as secondaryCommands from './secondary/commands.ts';
 import * as secondaryContract from './secondary/host-contract.ts';
 import { additionRequested, secondary } from './secondary/machine.ts';
+import { auditDefinitions } from './transfers/audit.ts';
 import * as transfersCommands from './transfers/commands.ts';
 import * as transfersContract from './transfers/host-contract.ts';
 import { rachIndicated } from './transfers/rach.ts';
@@ -36,6 +37,7 @@ function definitionsIn(module: Readonly<Record<string, object>>): Definition[] {
 
 export const dualConnectivityDefinitions: readonly Definition[] = [
   ...additionAttempts,
+  ...auditDefinitions,
   ...[
     associationCommands,
     associationContract,

@@ -20,6 +20,11 @@ export const globalKeys = {
     .describe(
       'How long after Xn Removal the node starts no Xn Setup with that peer, unless `restoreInterface` asks for it.',
     ),
+  ueRetentionMs: whole(0, 3_600_000)
+    .default(10_000)
+    .describe(
+      'How long UE associations outlive the last TNL association with their neighbour or AMF, to carry on when it sets up again. With 0 they end at once.',
+    ),
   maxHandoverTriggerChange: whole(0, 20)
     .default(12)
     .describe('The greatest change of a handover trigger that the simulated host accepts, in steps of 0.5 dB.'),

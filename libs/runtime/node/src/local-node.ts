@@ -22,6 +22,7 @@ import {
 import type { HostListener, HostPort } from '@xnplane/host';
 import { LocalEngine, type LocalEngineOptions, MemoryStore, type OutwardEffect } from '@xnplane/memory';
 import type { Config } from '@xnplane/settings';
+import { retentionAbandoned } from '@xnplane/signalling';
 import { applicationFor } from './application.ts';
 
 /** Where a node's PDUs go. */
@@ -150,10 +151,18 @@ export class LocalNode implements HostPort {
   }
 
   async stop(): Promise<void> {
+    if (this.options.store === undefined) await this.abandonRetention();
     await this.engine.stop();
     const stopped = { result: 'aborted', reason: 'stopped' } as const;
     for (const resolve of this.waiting.values()) resolve(stopped);
     this.waiting.clear();
+  }
+
+  /** No UE association can carry on where the state ends with the process. */
+  private async abandonRetention(): Promise<void> {
+    await this.engine.idle();
+    for (const partition of this.engine.topology.all('global'))
+      this.engine.submit({ partition, task: { kind: 'note', name: retentionAbandoned.name, payload: null } });
   }
 
   private carryOut(effect: OutwardEffect): void {

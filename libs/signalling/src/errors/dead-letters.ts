@@ -4,6 +4,7 @@ import type { Task, TaskStep } from '@xnplane/engine';
 import { internalMessage } from '@xnplane/engine';
 import { repostParked } from '../parking.ts';
 import { inspect } from '../routing/protocols.ts';
+import { interfaceLink } from '../transport/records.ts';
 import { judgePdu, refuse } from './reactions.ts';
 
 export const pduDeadLettered = internalMessage<Task>('pdu-set-aside', (task, step) => {
@@ -12,7 +13,7 @@ export const pduDeadLettered = internalMessage<Task>('pdu-set-aside', (task, ste
   if (task.kind !== 'pdu' || task.copy) return;
   const inspected = inspect(task.protocol, task.bytes);
   if (inspected === undefined || inspected.pdu.type === 'Unknown') return;
-  refuse(step, task.link, judgePdu(inspected.pdu, inspected.irregular), { misc: 'unspecified' });
+  refuse(step, interfaceLink(step, task.link), judgePdu(inspected.pdu, inspected.irregular), { misc: 'unspecified' });
 });
 
 /** The task to run once `task` has become a dead letter. It does nothing unless `task` came from a neighbour. */

@@ -25,3 +25,9 @@ export function peerProfileOf(step: Step, link: TnlAssociationId): Profile | und
 export function forgetProfile(step: Step, link: TnlAssociationId): void {
   if (peerProfileOf(step, link)) step.remove(peerProfiles, link);
 }
+
+/** The entry that a new setup came by holds for the interface from then on. */
+export function moveProfile(step: Step, association: TnlAssociationId, link: TnlAssociationId): void {
+  const profile = peerProfileOf(step, association);
+  if (profile) step.put(peerProfiles, link, profile);
+}

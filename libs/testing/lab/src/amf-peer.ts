@@ -5,7 +5,7 @@ import type { ConfigInput } from '@xnplane/settings';
 import { sampleInitialUeMessage, type UeRegistration } from '@xnplane/simulated-gnb';
 import { Lab } from './lab.ts';
 import type { LabNode, LabNodeOptions } from './lab-node.ts';
-import { Port } from './link.ts';
+import { Port, type PortEnds } from './link.ts';
 
 /** Switches NG on. The lab dials nothing, so the address only names the AMF. */
 export const WITH_NG = { ng: { amfs: [{ address: '127.0.0.1' }] } } satisfies Partial<ConfigInput>;
@@ -36,14 +36,18 @@ export class ScriptedAmf {
   private readonly inbox: { readonly bytes: Uint8Array; readonly streamKey: number | undefined }[] = [];
   private lastId = 0xff_0000_0000;
 
-  constructor(lab: Lab, node: LabNode) {
+  constructor(lab: Lab, node: LabNode, ends?: PortEnds) {
     this.lab = lab;
     this.node = node;
     const end = {
       send: (bytes: Uint8Array, streamKey?: number) => this.inbox.push({ bytes, streamKey }),
       cut: () => this.cut(),
     };
-    this.port = new Port(node, lab.clock, `link-ng${++links}`, true, end, 'ngap');
+    this.port = new Port(node, lab.clock, `link-ng${++links}`, true, end, 'ngap', ends);
+  }
+
+  get connected(): boolean {
+    return this.port.up;
   }
 
   async setUp(): Promise<this> {

@@ -1,7 +1,13 @@
 import type { Clock, TnlAssociationId } from '@xnplane/engine';
 import { type Pdu, xnap } from '@xnplane/xnap';
 import type { LabNode } from './lab-node.ts';
-import { Port } from './link.ts';
+import { Port, type PortEnds } from './link.ts';
+
+/** What the gateway at each end says. */
+export interface CableEnds {
+  readonly dialler?: PortEnds;
+  readonly listener?: PortEnds;
+}
 
 /** A TNL association between two real nodes. It can hold messages back, so that they cross. */
 export class Cable {
@@ -11,13 +17,21 @@ export class Cable {
   private inFlight: { readonly from: LabNode; readonly bytes: Uint8Array }[] = [];
   private held = false;
 
-  constructor(clock: Clock, link: TnlAssociationId, dialler: LabNode, listener: LabNode) {
+  constructor(clock: Clock, link: TnlAssociationId, dialler: LabNode, listener: LabNode, ends: CableEnds = {}) {
     const port = (from: LabNode): [LabNode, Port] => [
       from,
-      new Port(from, clock, link, from === dialler, {
-        send: (bytes) => this.carry(from, bytes),
-        cut: () => this.cut(),
-      }),
+      new Port(
+        from,
+        clock,
+        link,
+        from === dialler,
+        {
+          send: (bytes) => this.carry(from, bytes),
+          cut: () => this.cut(),
+        },
+        'xnap',
+        from === dialler ? ends.dialler : ends.listener,
+      ),
     ];
     this.ports = new Map([port(listener), port(dialler)]);
   }
@@ -45,8 +59,9 @@ export class Cable {
     while (this.inFlight[0]) this.deliverFrom(this.inFlight[0].from);
   }
 
-  cut(): void {
-    for (const port of this.ports.values()) port.close();
+  /** With `only`, the other node does not notice. */
+  cut(only?: LabNode): void {
+    for (const [node, port] of this.ports) if (node === (only ?? node)) port.close();
   }
 
   private carry(from: LabNode, bytes: Uint8Array): void {

@@ -30,7 +30,7 @@ export interface OpenQuestion<Payload, Given> {
 }
 
 /** Counters and numbering stay as long as the node does, and a caller's address as long as its TNL association. */
-const BOOKKEEPING = /^(serial|seen|once|gateway|caller-address)\//;
+const BOOKKEEPING = /^(serial|seen|once|gateway|caller-address|association-ends)\//;
 
 /** A real node on the lab's clock and wires. */
 export class LabNode {

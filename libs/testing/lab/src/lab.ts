@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
 import type { ConfigInput } from '@xnplane/settings';
 import { sampleConfig } from '@xnplane/simulated-gnb';
-import { Cable } from './cable.ts';
+import { Cable, type CableEnds } from './cable.ts';
 import { FakeClock } from './fake-clock.ts';
 import { LabNode, type LabNodeOptions } from './lab-node.ts';
+import type { PortEnds } from './link.ts';
 import { Peer } from './peer.ts';
 
 /** Real nodes and scripted neighbours on a fake clock, with no sockets. */
@@ -14,22 +15,29 @@ export class Lab {
   private readonly nodes: LabNode[] = [];
   private links = 0;
 
+  /** A lost interface ends at once, unless `changes` gives `ueRetentionMs`. */
   async node(id: number, changes: Partial<ConfigInput> = {}, options: LabNodeOptions = {}): Promise<LabNode> {
-    const node = new LabNode(this, sampleConfig(id, changes));
+    const node = new LabNode(this, sampleConfig(id, { ueRetentionMs: 0, ...changes }));
     await node.start(options);
     this.nodes.push(node);
     return node;
   }
 
   /** A neighbour whose association is up, before any Xn Setup. */
-  peer(node: LabNode, id = 9, dialler: 'peer' | 'node' = 'peer'): Peer {
-    return new Peer(this, node, `link-${++this.links}`, id, dialler === 'node');
+  peer(node: LabNode, id = 9, dialler: 'peer' | 'node' = 'peer', ends?: PortEnds): Peer {
+    return new Peer(this, node, `link-${++this.links}`, id, dialler === 'node', ends);
+  }
+
+  /** Joins two nodes, whatever they then say. */
+  async plug(dialler: LabNode, listener: LabNode, ends?: CableEnds): Promise<Cable> {
+    const cable = new Cable(this.clock, `link-${++this.links}`, dialler, listener, ends);
+    await this.settle();
+    return cable;
   }
 
   /** Joins two nodes, and lets them set up Xn. */
   async connect(dialler: LabNode, listener: LabNode): Promise<Cable> {
-    const cable = new Cable(this.clock, `link-${++this.links}`, dialler, listener);
-    await this.settle();
+    const cable = await this.plug(dialler, listener);
     assert.deepEqual(cable.ladder(), ['XnSetupRequest', 'XnSetupResponse']);
     return cable;
   }

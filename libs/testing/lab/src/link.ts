@@ -1,4 +1,4 @@
-import type { Clock, ProtocolName, TnlAssociationId } from '@xnplane/engine';
+import type { Clock, LinkUp, ProtocolName, TnlAssociationId } from '@xnplane/engine';
 import type { LocalNode } from '@xnplane/node';
 
 /** What a node can do with its end of a TNL association. */
@@ -6,6 +6,9 @@ export interface LinkEnd {
   send(bytes: Uint8Array, streamKey: number | undefined): void;
   cut(): void;
 }
+
+/** What a gateway says of a TNL association, where that is not the lab's usual. */
+export type PortEnds = Partial<Pick<LinkUp, 'address' | 'port' | 'gateway' | 'dialRequest'>>;
 
 /** What a port needs of its node. */
 interface Attachable {
@@ -28,6 +31,7 @@ export class Port {
     dialled: boolean,
     end: LinkEnd,
     protocol: ProtocolName = 'xnap',
+    ends: PortEnds = {},
   ) {
     this.protocol = protocol;
     this.node = node;
@@ -41,6 +45,7 @@ export class Port {
       dialled,
       address: '127.0.0.1',
       port: protocol === 'xnap' ? 38422 : 38412,
+      ...ends,
       ...this.stamp(),
     });
   }

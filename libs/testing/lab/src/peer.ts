@@ -12,7 +12,7 @@ import {
   xnap,
 } from '@xnplane/xnap';
 import type { LabNode } from './lab-node.ts';
-import { Port } from './link.ts';
+import { Port, type PortEnds } from './link.ts';
 import type { Surroundings } from './surroundings.ts';
 
 const plmnId = plmnIdentity('001-01');
@@ -27,14 +27,33 @@ export class Peer {
   private readonly port: Port;
   private readonly inbox: { readonly bytes: Uint8Array; readonly streamKey: number | undefined }[] = [];
 
-  constructor(lab: Surroundings, node: LabNode, link: TnlAssociationId, id: number, nodeDials: boolean) {
+  constructor(
+    lab: Surroundings,
+    node: LabNode,
+    link: TnlAssociationId,
+    id: number,
+    nodeDials: boolean,
+    ends?: PortEnds,
+  ) {
     this.lab = lab;
     this.id = id;
     this.name = `gnb:001-01:${id}:22`;
-    this.port = new Port(node, lab.clock, link, nodeDials, {
-      send: (bytes, streamKey) => this.inbox.push({ bytes, streamKey }),
-      cut: () => this.cut(),
-    });
+    this.port = new Port(
+      node,
+      lab.clock,
+      link,
+      nodeDials,
+      {
+        send: (bytes, streamKey) => this.inbox.push({ bytes, streamKey }),
+        cut: () => this.cut(),
+      },
+      'xnap',
+      ends,
+    );
+  }
+
+  get link(): TnlAssociationId {
+    return this.port.link;
   }
 
   get connected(): boolean {

@@ -123,8 +123,12 @@ function sendRequest(state: Requesting, self: Self<RequesterEvents>): Requesting
 const requesterOf = (step: Step, xn: Interface): Ref<RequesterEvents> =>
   requester.refAt(step, xn.link, instanceKey(xn));
 
+export function isResetting(step: Step, xn: Interface): boolean {
+  return step.instance(requesterOf(step, xn)) !== undefined;
+}
+
 export function requestReset(step: Step, reset: OwnReset): void {
-  if (step.instance(requesterOf(step, reset.xn))) throw new Rejection('wrong-state', 'a Reset waits for its answer');
+  if (isResetting(step, reset.xn)) throw new Rejection('wrong-state', 'a Reset waits for its answer');
   step.spawn(requester, reset.xn, instanceKey(reset.xn), (self) => {
     self.hold();
     return begin(reset, 0, self);

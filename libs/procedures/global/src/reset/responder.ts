@@ -20,6 +20,7 @@ import type { ResetRequest, ResetResponse } from '@xnplane/xnap';
 import { echoing, interfaceOf } from '../interface/instances.ts';
 import { abortAll, extentOf, uePartitions } from '../interface/release.ts';
 import { resetReceived } from './host-contract.ts';
+import { meetKept, saysKept, xnLeftovers } from './leftovers.ts';
 import { releaseByIds } from './partial-release.ts';
 import { RESET_RESPONDER, SPARED_BY_RESET } from './spared.ts';
 
@@ -74,7 +75,10 @@ const requested = receiver('ResetRequest', ({ link, seq, ies }, step) => {
   const inGlobal = familyOf(step.partition) === 'global';
   if (xn && !associations) abortAll(step, extentOf(step, xn), 'reset', SPARED_BY_RESET);
   if (xn && associations && !inGlobal) releaseByIds(step, link, associations);
-  if (xn && inGlobal) step.tell(resetReceived, { neighbour: xn.neighbour, cause: ies.cause, associations });
+  const ofUes = associations?.filter((ids) => !saysKept(ids));
+  if (xn && inGlobal && ofUes?.length !== 0)
+    step.tell(resetReceived, { neighbour: xn.neighbour, cause: ies.cause, associations: ofUes });
+  if (xn && inGlobal && associations?.some(saysKept)) meetKept(step, xn);
   if (!xn && inGlobal) reportLogicalError(step, link, 'ResetRequest', ies);
   const response = xn && inGlobal ? responseTo(ies) : undefined;
   step.post(confirmation, step.topology.byKey('global', link), { link, seq, response });
@@ -91,4 +95,10 @@ function responseTo(request: ResetRequest): ResetResponse {
   };
 }
 
-export const resetResponderDefinitions: readonly Definition[] = [requested, confirmation, responder, resetReceived];
+export const resetResponderDefinitions: readonly Definition[] = [
+  requested,
+  confirmation,
+  responder,
+  resetReceived,
+  xnLeftovers,
+];

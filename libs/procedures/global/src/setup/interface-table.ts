@@ -1,6 +1,6 @@
 import type { Step, TnlAssociationId } from '@xnplane/engine';
 import { dropNeighbourLink, type ServedCell, storeNeighbour } from '@xnplane/ran';
-import { operationalLinks, profileOf, warnOfProfile } from '@xnplane/signalling';
+import { carryOn, operationalLinks, profileOf, warnOfProfile } from '@xnplane/signalling';
 import type { XnSetupResponse } from '@xnplane/xnap';
 import { setAnnounced } from '../configuration/announced.ts';
 import { addressesAfter } from '../configuration/user-plane-addresses.ts';
@@ -27,17 +27,19 @@ export function bringUp(step: Step, xn: Interface, said: XnSetupResponse, seq: n
   } = said;
   const details = { ...rest, tnlConfigurationInfo: addressesAfter(undefined, said.tnlConfigurationInfo) };
   const { link, neighbour, instance } = xn;
-  if (!interfacesOn(step, link).some((one) => one.instance === instance && one.neighbour === neighbour)) {
+  const wasUp = interfacesOn(step, link).some((one) => one.instance === instance && one.neighbour === neighbour);
+  if (!wasUp) {
     takeDown(step, link, instance, 'replaced');
     listInterfaces(step, link, [...interfacesOn(step, link), xn], seq);
   }
+  carryOn(step, link, neighbour, wasUp);
   const { cellCount } = storeNeighbour(step, link, { name: neighbour, id, details }, servedCells(said));
   forgetRemoval(step, xn);
   step.tell(neighbourUp, { neighbour, cells: cellCount, interfaceInstance: instance });
   warnOfProfile(step, neighbour, profileOf(step, link), cellCount);
 }
 
-/** Ends an interface, if it is operational. Only Xn Removal releases UEs here: the engine does so for a lost association. */
+/** Ends an interface, if it is operational. Only Xn Removal releases UEs here: those of a lost association are retained. */
 export function takeDown(step: Step, link: TnlAssociationId, instance: number | undefined, reason: DownReason): void {
   const xn = interfacesOn(step, link).find((one) => one.instance === instance);
   if (xn === undefined) return;

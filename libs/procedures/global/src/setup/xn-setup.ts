@@ -1,5 +1,6 @@
 /**
- * Xn Setup (TS 38.423 8.4.1), in both roles. One machine runs for each interface instance, as long as its TNL association.
+ * Xn Setup (TS 38.423 8.4.1), in both roles. One machine runs for each interface instance, as long as that has a TNL
+ * association. A setup on a new association with a neighbour that has an interface moves there, and is completed there.
  *
  *   XN SETUP REQUEST ──▶            sent by the side that dialled, and again while there is no answer
  *   ◀── RESPONSE | FAILURE
@@ -9,6 +10,7 @@ import {
   answerTo,
   type Definition,
   type Expiry,
+  type InternalMessage,
   internalMessage,
   machine,
   type Received,
@@ -19,7 +21,17 @@ import {
   type TnlAssociationId,
 } from '@xnplane/engine';
 import { isXnBarred, ownNodeId, SEMANTIC_ERROR } from '@xnplane/ran';
-import { callerAddresses, cautiousSetupRequest, onAssociationUp, wasTooCautious } from '@xnplane/signalling';
+import {
+  awaitReturn,
+  callerAddresses,
+  cautiousSetupRequest,
+  homeOf,
+  interfaceLink,
+  join,
+  noteRequest,
+  onAssociationUp,
+  wasTooCautious,
+} from '@xnplane/signalling';
 import type { XnSetupFailure, XnSetupRequest } from '@xnplane/xnap';
 import type { Announced } from '../configuration/announced.ts';
 import { beginAnnouncing } from '../configuration/announcer.ts';
@@ -29,6 +41,7 @@ import { resynchronise } from '../reset/requester.ts';
 import { BARRED, setupFailureFor, usableName } from './acceptance.ts';
 import { neighbourDown, neighbourUp, setupFailed } from './host-contract.ts';
 import { bringUp, takeDown } from './interface-table.ts';
+import { interfaceToJoin } from './known-interface.ts';
 import { cellsAskedForTimings, limitsAskedIn, ownConfiguration } from './own-configuration.ts';
 import { beginPause, endPause, recordFailure, refusals } from './refusals.ts';
 import { meetAssociation, rememberRemoval } from './removed-interfaces.ts';
@@ -65,6 +78,8 @@ interface Events {
   restart: Side;
   /** The interface was removed or barred, and is wanted again. */
   restore: undefined;
+  /** The setup was begun on a new association, which has joined this interface. */
+  moved: Setup;
 }
 
 const xnSetup = machine<Setup, Events>({
@@ -120,8 +135,20 @@ const xnSetup = machine<Setup, Events>({
       self.stop('retry');
       return requestWhenAllowed(side, self);
     },
+    moved(before, state, self) {
+      self.stop('unanswered');
+      self.stop('retry');
+      const side = { ...state.side, peer: state.side.peer ?? before.side.peer };
+      if (state.name === 'waiting') return requestWhenAllowed(side, self);
+      if (state.name === 'requesting') self.start('unanswered', self.config.timersMs.response);
+      return { ...state, side };
+    },
   },
-  exit: ({ side }, _, self) => takeDown(self, self.link, side.instance, 'link-lost'),
+  exit({ side }, _, self) {
+    const xn = interfacesOn(self, self.link).find(({ instance }) => instance === side.instance);
+    if (xn) awaitReturn(self, xn.link, xn.neighbour);
+    takeDown(self, self.link, side.instance, 'link-lost');
+  },
 });
 
 function settle({ resync, ...side }: Side, xn: Interface, self: Self<Events>): Setup {
@@ -245,14 +272,18 @@ export function holdOffSetup(step: Step, xn: Interface, by: 'this-node' | 'neigh
 }
 
 /** Starts the setup of an instance, unless the TNL association has ended or is in use for that instance. */
-export const restoreSetup = internalMessage<Omit<Interface, 'neighbour'>>(
-  'restore-setup',
-  ({ link, instance }, step) => {
-    const isUp = step.get(callerAddresses, link) !== undefined || sidesOn(step, link).length > 0;
-    if (!isUp || interfaceOf(step, link, instance)) return;
-    step.signal(ensureSetup(step, link, { instance }), 'restore', undefined);
-  },
-);
+export const restoreSetup: InternalMessage<Omit<Interface, 'neighbour'>> = internalMessage<
+  Omit<Interface, 'neighbour'>
+>('restore-setup', ({ link, instance }, step) => {
+  const joined = interfaceLink(step, link);
+  if (joined !== link) {
+    step.post(restoreSetup, homeOf(step, joined), { link: joined, instance });
+    return;
+  }
+  const isUp = step.get(callerAddresses, link) !== undefined || sidesOn(step, link).length > 0;
+  if (!isUp || interfaceOf(step, link, instance)) return;
+  step.signal(ensureSetup(step, link, { instance }), 'restore', undefined);
+});
 
 const linkUp = onAssociationUp('xnap', ({ link, dialled, resync, address, port }, step) => {
   const origin = dialled ? `${address} ${port}` : `from ${address}`;
@@ -280,7 +311,70 @@ const requested = receiver('XnSetupRequest', (received, step) => {
     step.sendOn(link, 'XnSetupFailure', { cause, ...indicating({ instance }) });
     return;
   }
+  const neighbour = usableName(step, received.ies.globalNGRANNodeID);
+  const isAccepted = neighbour !== undefined && !setupFailureFor(step, neighbour, received.ies);
+  if (isAccepted && move(step, { link, neighbour, instance }, { request: received })) return;
   step.signal(ensureSetup(step, link, { instance }), 'request', received);
+});
+
+const responded = receiver('XnSetupResponse', (received, step) => {
+  const { link, ies } = received;
+  const ref = requesterOf(received, step);
+  const state = xnSetup.stateAt(step, ref);
+  const neighbour = usableName(step, ies.globalNGRANNodeID);
+  const isAccepted = state?.name === 'requesting' && !state.refusedPeer && neighbour && !isXnBarred(step, neighbour);
+  if (isAccepted && move(step, { link, neighbour, instance: state.side.instance }, { response: received })) return;
+  // 10.4: an answer that nothing waits for is dropped.
+  step.signal(ref, 'response', received);
+});
+
+type SetupMessage = { readonly request: Events['request'] } | { readonly response: Events['response'] };
+
+interface Move {
+  readonly link: TnlAssociationId;
+  /** The association that has joined, and the address of its other end if that dialled. */
+  readonly via: TnlAssociationId;
+  readonly caller: string | undefined;
+  readonly states: readonly Setup[];
+  readonly message: SetupMessage;
+}
+
+/** Hands the setups of a new association to the interface that its neighbour has already. Says whether there is one. */
+function move(step: Step, xn: Interface, message: SetupMessage): boolean {
+  const via = xn.link;
+  const states = step.refs(via).flatMap((ref) => xnSetup.stateAt(step, ref) ?? []);
+  const resync = states.some(({ side }) => side.resync);
+  const link = interfaceToJoin(step, xn, resync);
+  if (link === undefined) return false;
+  const caller = step.get(callerAddresses, via);
+  const received = 'request' in message ? message.request : message.response;
+  const member = { id: via, pending: 'setup' } as const;
+  const supersedes = resync || caller !== undefined;
+  const seq = join(step, link, { protocol: 'xnap', member, seq: received.seq, supersedes });
+  for (const { side } of states) step.abort(setupOf(step, via, side.instance), 'superseded');
+  const renamed =
+    'request' in message
+      ? { request: { ...message.request, link, seq } }
+      : { response: { ...message.response, link, seq } };
+  step.post(setupMoved, homeOf(step, link), { link, via, caller, states, message: renamed });
+  return true;
+}
+
+const setupMoved = internalMessage<Move>('xn-setup-moved', ({ link, via, caller, states, message }, step) => {
+  if (caller === undefined) step.remove(callerAddresses, link);
+  else step.put(callerAddresses, link, caller);
+  for (const state of states) step.signal(ensureSetup(step, link, state.side), 'moved', state);
+  if ('request' in message) noteRequest(step, link, 'XnSetupRequest', via);
+  step.post(setupResumed, step.partition, message);
+});
+
+/** It follows the signals that give the machines their states. */
+const setupResumed = internalMessage<SetupMessage>('xn-setup-resumed', (message, step) => {
+  if ('response' in message) step.signal(requesterOf(message.response, step), 'response', message.response);
+  else {
+    const { link, ies } = message.request;
+    step.signal(ensureSetup(step, link, { instance: ies.interfaceInstanceIndication }), 'request', message.request);
+  }
 });
 
 /** A neighbour that knows nothing of RAN sharing answers without the indication. Ours is then the oldest request. */
@@ -303,7 +397,8 @@ export const setupDefinitions: readonly Definition[] = [
   restoreSetup,
   linkUp,
   requested,
-  // 10.4: an answer that nothing waits for is dropped.
-  receiver('XnSetupResponse', (received, step) => step.signal(requesterOf(received, step), 'response', received)),
+  responded,
+  setupMoved,
+  setupResumed,
   answerTo('XnSetupFailure', requesterOf),
 ];

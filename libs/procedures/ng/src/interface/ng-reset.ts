@@ -25,7 +25,7 @@ import {
   type TnlAssociationId,
 } from '@xnplane/engine';
 import type { Cause, UEAssociatedLogicalNGConnectionList as Connections } from '@xnplane/ngap';
-import { operationalLinks } from '@xnplane/signalling';
+import { onLeftovers, operationalLinks } from '@xnplane/signalling';
 import { ngResetReceived } from './host-contract.ts';
 
 /** 8.7.4.4.2: an item without either id names nothing. */
@@ -101,7 +101,7 @@ const releaseAll = internalMessage<TnlAssociationId>('ng-reset-release', (link, 
   step.signal(requester.refAt(step, link, '', step.topology.byKey('global', link)), 'released', undefined);
 });
 
-/** Call it in the global partition of the TNL association. */
+/** Call it in the global partition of the interface. */
 export function beginReset(step: Step, link: TnlAssociationId, cause: Cause): void {
   step.spawn(requester, { link }, '', (self): Requester => {
     self.hold();
@@ -109,6 +109,18 @@ export function beginReset(step: Step, link: TnlAssociationId, cause: Cause): vo
     return { name: 'confirming', left: partitions(step), cause };
   });
 }
+
+const ngLeftovers = onLeftovers('ngap', (self, { ids }) => {
+  if (ids.length === 0) return true;
+  if (self.instance(requester.refAt(self, self.link, ''))) return false;
+  self.spawn(requester, { link: self.link }, '', (reset): Requester => {
+    const resetType = { partOfNGInterface: ids.map((ranUENGAPID) => ({ ranUENGAPID })) };
+    reset.send('ngap:NGReset', { cause: { transport: 'transport-resource-unavailable' }, resetType });
+    reset.start('response', reset.config.timersMs.response);
+    return { name: 'requested' };
+  });
+  return true;
+});
 
 export const resetRequested = internalMessage<{ readonly link: TnlAssociationId; readonly cause: Cause }>(
   'ng-reset',
@@ -127,5 +139,6 @@ export const ngResetDefinitions: readonly Definition[] = [
   releaseAll,
   resetRequested,
   resetReceived,
+  ngLeftovers,
   answerTo('ngap:NGResetAcknowledge', ({ link }, step) => requester.refAt(step, link, '')),
 ];

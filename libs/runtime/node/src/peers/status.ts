@@ -5,7 +5,7 @@ import { setupObstacle } from '@xnplane/global';
 import type { PeerStatus } from '@xnplane/host';
 import { setupFailures } from '@xnplane/ng';
 import type { Config } from '@xnplane/settings';
-import { operationalLinks } from '@xnplane/signalling';
+import { interfaceLink, operationalLinks } from '@xnplane/signalling';
 import { causeName } from '@xnplane/telemetry/engine';
 
 type Records = Pick<Step, 'get' | 'config'>;
@@ -30,7 +30,7 @@ export function peerStatuses(
 }
 
 function statusOf(dial: DialStatus, records: Records): Status {
-  const name = dial.link && records.get(operationalLinks, dial.link)?.neighbour;
+  const name = dial.link && records.get(operationalLinks, interfaceLink(records, dial.link))?.neighbour;
   if (name) return { state: 'up', name };
   if (dial.link === undefined && dial.cause)
     return { state: 'dial-failed', cause: dial.cause, detail: dial.detail ?? '' };
