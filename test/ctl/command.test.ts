@@ -1,14 +1,17 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { toPlainJson } from '@xnplane/aper';
 import { addSecondary, releaseSecondary } from '@xnplane/dual-connectivity';
 import { neighbourUp } from '@xnplane/global';
 import { createSctpNode, type SctpNode } from '@xnplane/node';
 import { Actor } from '@xnplane/scenarios';
 import { openStack } from '@xnplane/sctp';
-import { sampleConfig } from '@xnplane/simulated-gnb';
+import { sampleConfig, sampleUe } from '@xnplane/simulated-gnb';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import type { Json } from '../../apps/cli/src/ctl/command-input.ts';
 import { Connection } from '../../apps/cli/src/ctl/connection.ts';
 import { allPeers, cellPage, neighbourPage, secondaryUePage, uePage } from '../../apps/cli/src/ctl/look-ups.ts';
+import { outcomeOf } from '../../apps/cli/src/ctl/procedures.ts';
 import { scratchFolder } from '../cli.ts';
 import { type Ended, type RunningNode, type Started, start, startLabNode } from '../running-node.ts';
 
@@ -171,6 +174,33 @@ it('gets from version 2 of the host API, to the letter, what version 1 gives', {
   expect(fromVersion2).toBe(JSON.stringify(await all()));
   expect(version1).toHaveBeenCalledTimes(5);
 });
+
+it('runs commands through version 2 alone, from either JSON, and gives the outcomes of version 1', async () => {
+  vi.stubEnv('XNPLANE_API_TOKEN', TOKEN.XNPLANE_API_TOKEN);
+  const api = new Connection({ api: node.ready.api as string, timeout: 60 });
+  vi.unstubAllEnvs();
+  onTestFinished(() => api.grpc.close());
+  const version1 = vi.spyOn(api, 'call');
+  const registration = toPlainJson(sampleUe(sampleConfig(2), 'plain')) as Json;
+  expect(await outcomeOf(api, 'registerUe', registration)).toEqual({ result: 'done' });
+  expect(await outcomeOf(api, 'modifyUe', { ue: 'plain', c_rnti: 99 })).toEqual({ result: 'done' });
+  const runs = [
+    ['getUe', { ue: 'plain' }],
+    ['getPeers', {}],
+    ['listNeighbourSettings', {}],
+  ] as const;
+  const outcomes = await Promise.all(runs.map(([command, input]) => outcomeOf(api, command, input)));
+  expect(outcomes[0]).toMatchObject({ context: { cRnti: 99 } });
+  expect(version1).not.toHaveBeenCalled();
+  for (const [index, [command, input]] of runs.entries()) {
+    const { outcome } = await api.call(api.grpc.run, { command, json: JSON.stringify(input), requestId: '' });
+    expect(outcomes[index]).toEqual(JSON.parse(outcome?.json ?? ''));
+  }
+  // Version 2 would take the empty list for none, and reset the whole interface.
+  await expect(outcomeOf(api, 'resetInterface', { neighbour: 'gnb:001-01:1:22', ues: [] })).rejects.toMatchObject({
+    details: expect.stringMatching(/^ues: /),
+  });
+}, 180_000);
 
 it('exits with 3 when the node that it watches stops', async () => {
   const watcher = begin(['watch']);

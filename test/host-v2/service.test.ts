@@ -183,6 +183,36 @@ describe('version 2 of the host API', () => {
     expect(await complaint('TransferStatus', { ue, drbs: [{ drb_id: 1 }] })).toMatch(/^drbs\[0\]\.pdcp_\w+: /);
   });
 
+  it('explains a refusal in its own words', async () => {
+    const { actor, host } = await serve(1);
+    const ue = await actor.addUe('ue1');
+    const refusal = await host.call('TransferEarlyStatus', { ue }).catch(({ details }) => details);
+    expect(refusal).toContain('first_dl_counts');
+    expect(refusal).not.toMatch(/[a-z][A-Z]/);
+  });
+
+  it('gives the open question and later events of an instance that goes to another, and then gives them back', async () => {
+    const { b, handOver } = await pair();
+    const attach = (index: number) =>
+      b.host.attach({ ...only('admitHandover', 'statusTransferred', 'ueReleased'), share: { index, count: 2 } });
+    const streams = [await attach(0), await attach(1)] as const;
+    void handOver('ue1').catch(() => {});
+    const first = await Promise.race(streams.map((stream, index) => stream.all('events', 1).then(() => index)));
+    const [going, heir] = first === 0 ? streams : [streams[1], streams[0]];
+    const [{ question }] = await going.all('events', 1);
+    going.call.cancel();
+    expect(await heir.all('events', 1)).toMatchObject([{ question: { id: question.id } }]);
+    const ue = `own-share-${first}`;
+    heir.call.write({ answers: [{ question_id: question.id, admit_handover: { accept: { ...accept.accept, ue } } }] });
+    expect((await heir.all('events', 2))[1]).toMatchObject({ indication: { status_transferred: { ue } } });
+
+    const back = await attach(first);
+    const other = await b.actor.addUe(`own-share-${1 - first}`);
+    for (const one of [ue, other]) await b.host.call('ReleaseUe', { ue: one });
+    expect(await back.all('events', 1)).toMatchObject([{ indication: { ue_released: { ue } } }]);
+    expect((await heir.all('events', 3))[2]).toMatchObject({ indication: { ue_released: { ue: other } } });
+  });
+
   it('ends a stream whose subscription is wrong or comes twice, and every stream when it stops', async () => {
     const { host, api } = await serve(1);
     for (const subscription of [only('nothing'), { cursor: 'x' }, { share: { index: 1, count: 1 } }])

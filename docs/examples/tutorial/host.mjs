@@ -1,27 +1,31 @@
 import grpc from '@grpc/grpc-js';
 import { loadSync } from '@grpc/proto-loader';
 
-const { HostService } = grpc.loadPackageDefinition(loadSync('proto/xnplane/host/v1/host.proto')).xnplane.host.v1;
+const protos = loadSync('xnplane/host/v2/host.proto', { includeDirs: ['proto'], keepCase: true, enums: String });
+const { HostService } = grpc.loadPackageDefinition(protos).xnplane.host.v2;
 const node = new HostService(process.argv[2] ?? '127.0.0.1:50051', grpc.credentials.createInsecure());
 const report = (error) => error && console.error(error.message);
 
-const events = node.Attach({});
-events.once('data', () => console.log('attached'));
-events.on('error', report);
-events.on('data', ({ question, indication }) => {
-  if (question?.name === 'admitHandover') {
-    const { ue, context } = JSON.parse(question.json);
+function hear({ question, indication }) {
+  if (question?.admit_handover) {
+    const { ue, context } = question.admit_handover;
     console.log(`admitting ${ue} with ${context.sessions.length} session(s)`);
     // A real host builds this RRC HandoverCommand for the UE.
-    node.Decide({ questionId: question.id, json: JSON.stringify({ admit: true, rrcCommand: '001000' }) }, report);
+    const decision = { accept: { rrc_command: Buffer.from('001000', 'hex') } };
+    node.Decide({ answer: { question_id: question.id, admit_handover: decision } }, report);
   }
-  if (indication?.name === 'statusTransferred') {
+  if (indication?.status_transferred) {
     // A real host waits for the UE's RRCReconfigurationComplete.
-    const { ue } = JSON.parse(indication.json);
-    node.Run({ command: 'reportArrival', json: JSON.stringify({ ue }) }, report);
+    node.ReportArrival({ ue: indication.status_transferred.ue }, report);
   }
-  if (indication?.name === 'handoverEnded') {
-    const { ue, role, outcome } = JSON.parse(indication.json);
-    console.log(`${ue} as ${role}: ${outcome.result}`);
+  if (indication?.handover_ended) {
+    const { ue, outcome } = indication.handover_ended;
+    console.log(`${ue}: ${outcome.result}`);
   }
-});
+}
+
+const stream = node.Attach();
+stream.once('data', () => console.log('attached'));
+stream.on('data', ({ events = [] }) => events.forEach(hear));
+stream.on('error', report);
+stream.write({});
