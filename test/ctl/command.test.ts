@@ -196,7 +196,7 @@ it('runs commands through version 2 alone, from either JSON, and gives the outco
     const { outcome } = await api.call(api.grpc.run, { command, json: JSON.stringify(input), requestId: '' });
     expect(outcomes[index]).toEqual(JSON.parse(outcome?.json ?? ''));
   }
-  // Version 2 would take the empty list for none, and reset the whole interface.
+  // An empty list that was taken for none would reset the whole interface.
   await expect(outcomeOf(api, 'resetInterface', { neighbour: 'gnb:001-01:1:22', ues: [] })).rejects.toMatchObject({
     details: expect.stringMatching(/^ues: /),
   });

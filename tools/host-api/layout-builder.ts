@@ -12,7 +12,7 @@ import {
 } from '@xnplane/protobuf';
 import { PACKAGE, type Property, type Shape } from './shape.ts';
 import { isNumber, namedTypes, type Root, type Use, type Writer } from './type-names.ts';
-import { EMPTY_IS_NONE, RESULT_SYNONYMS, SHARED_ENUMS } from './vocabulary.ts';
+import { EMPTY_IS_NONE, NONE_IS_ALL, RESULT_SYNONYMS, SHARED_ENUMS } from './vocabulary.ts';
 
 /** What a field holds in one use of its message. */
 interface Held {
@@ -97,7 +97,7 @@ class LayoutBuilder {
     const before = message?.kind === 'object' ? message.fields.find(({ name }) => name === field) : undefined;
     if (EMPTY_IS_NONE.test(`${owner}.${field}`)) return false;
     const tells = ({ shape, required }: Held): boolean => !required && !(shape.kind === 'list' && shape.emptyIsAbsent);
-    if (before && !before.many) return true;
+    if ((before && !before.many) || NONE_IS_ALL.test(`${owner}.${field}`)) return true;
     return held.every(tells) || held.some((one) => one.writer === 'host' && tells(one));
   }
 

@@ -118,6 +118,9 @@ export const SHARED_ENUMS: Readonly<Record<string, readonly string[]>> = {
 /** Lists that a host may leave out or give empty with the same effect, and that the node gives as plain lists. */
 export const EMPTY_IS_NONE = /^(UeContext|UeOrigin)\./;
 
+/** Lists that may not be empty, and whose absence means all. An empty one must be refused, and not be read as none. */
+export const NONE_IS_ALL = /^ResetInterfaceRequest\./;
+
 /**
  * A name for a type, and the fields where it stands. One field is enough, because every shape with the same members is
  * the same type. Several are for shapes that differ and are one thing. Only a field that is not yet in contract.json
