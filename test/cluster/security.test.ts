@@ -11,11 +11,13 @@ import type { Logger } from '@xnplane/telemetry';
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { kafkaNeeds, localKafka } from '../../tools/cluster/kafka.ts';
-import { LocalPart } from '../../tools/cluster/part.ts';
+import { LocalPart, type Part } from '../../tools/cluster/part.ts';
 import { freePort, until } from '../../tools/cluster/processes.ts';
 import { localRedis, redisNeeds, redisServer } from '../../tools/cluster/redis.ts';
 import { makeCertificates } from '../certificates.ts';
 import { scratchFolder } from '../cli.ts';
+import type { Attempt } from './neighbour.ts';
+import { narrowUser, refusedCommands } from './redis-acl.ts';
 import { Rig } from './rig.ts';
 
 const folder = scratchFolder();
@@ -75,6 +77,7 @@ beforeAll(async () => {
     password,
     '--repl-diskless-sync-delay',
     '0',
+    ...narrowUser(password),
   ];
   const kafka = await securedKafka();
   const redis = await localRedis(secured);
@@ -109,6 +112,7 @@ beforeAll(async () => {
     XNPLANE_KAFKA_SASL_USERNAME: 'xn',
     XNPLANE_REDIS: sentinel.address,
     XNPLANE_REDIS_SENTINEL_NAME: 'xn',
+    XNPLANE_REDIS_USERNAME: 'xn',
     XNPLANE_REDIS_TLS_CA: tls.ca,
   };
   await rig.start(folder, {
@@ -129,15 +133,24 @@ function recordingLogger(): { logger: Logger; lines: string[] } {
   return { logger: { debug: record, info: record, warn: record, error: record }, lines };
 }
 
-async function expectHandovers(): Promise<void> {
-  const attempts = await rig.neighbour.under(async () => {});
+function clientOf({ address }: Part, password: string): Redis {
+  const client = new Redis(`rediss://${address}`, {
+    password,
+    tls: { ca: readFileSync(tls.ca) },
+    enableReadyCheck: false,
+  });
+  onTestFinished(() => client.disconnect());
+  return client;
+}
+
+function expectCompleted(attempts: readonly Attempt[]): void {
   expect(new Set(attempts.map(({ answers }) => answers.join()))).toEqual(
     new Set(['HandoverRequestAcknowledge,UEContextRelease']),
   );
 }
 
 describe.runIf(possible)('with TLS and SASL to Kafka, TLS, passwords and Sentinel to Redis, and tokens on gRPC', () => {
-  it('hands UEs over', expectHandovers);
+  it('hands UEs over', async () => expectCompleted(await rig.neighbour.under(async () => {})));
 
   it("refuses a caller without credentials, and the host's token at the gateway", async () => {
     const stranger = new HostClient(`127.0.0.1:${rig.apiPort}`);
@@ -173,25 +186,27 @@ describe.runIf(possible)('with TLS and SASL to Kafka, TLS, passwords and Sentine
     expect(lines.join()).not.toContain('not-this-one');
   });
 
-  it('follows Sentinel to a new primary, with Xn Setup and Reset', async () => {
-    const asker = new Redis({
-      host: '127.0.0.1',
-      port: sentinel.port,
-      password: SECRETS.XNPLANE_REDIS_SENTINEL_PASSWORD,
-      tls: { ca: readFileSync(tls.ca) },
-      enableReadyCheck: false,
+  it('needs no command of Redis beyond those that the manual lists', async () => {
+    const log = await clientOf(rig.parts.redis, SECRETS.XNPLANE_REDIS_PASSWORD).call('ACL', 'LOG');
+    expect(refusedCommands(log)).toEqual(['info']);
+  });
+
+  it('follows Sentinel to a new primary, keeps every UE, and resets no one', async () => {
+    const asker = clientOf(sentinel, SECRETS.XNPLANE_REDIS_SENTINEL_PASSWORD);
+    const primary = async (): Promise<string> => String(await asker.call('SENTINEL', 'GET-MASTER-ADDR-BY-NAME', 'xn'));
+    const [old, { ues = 0 }] = [await primary(), await rig.host.totals()];
+    const attempts = await rig.neighbour.under(async () => {
+      await until('Sentinel has a replica to promote', () =>
+        asker.call('SENTINEL', 'FAILOVER', 'xn').then(
+          () => true,
+          () => false,
+        ),
+      );
+      await until('there is another primary', async () => (await primary()) !== old);
     });
-    onTestFinished(() => asker.disconnect());
-    await until('Sentinel has a replica to promote', () =>
-      asker.call('SENTINEL', 'FAILOVER', 'xn').then(
-        () => true,
-        () => false,
-      ),
-    );
-    await rig.neighbour.next('XnSetupRequest');
-    await rig.neighbour.next('ResetRequest');
-    await rig.supervisor.ready();
-    await expectHandovers();
+    expectCompleted(attempts);
+    expect(await rig.host.totals()).toMatchObject({ ues: ues + attempts.length });
+    expect(rig.neighbour.others).toEqual([]);
   });
 
   it('has logged no password and no token', () => {

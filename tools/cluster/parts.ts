@@ -2,7 +2,7 @@ import { containerEngineAnswers, kafkaContainer, redisContainer } from './contai
 import { kafkaNeeds, localKafka, SESSION_TIMEOUT_MS } from './kafka.ts';
 import type { Part } from './part.ts';
 import { ClusterError } from './processes.ts';
-import { localRedis, redisNeeds } from './redis.ts';
+import { localRedis, redisNeeds, SentinelRedis, sentinelRedis } from './redis.ts';
 
 export interface Parts {
   readonly kafka: Part;
@@ -25,8 +25,9 @@ export async function redisPart(): Promise<Part> {
 }
 
 /** Starts a real Kafka and a real Redis: in containers where an engine answers, else as local processes. */
-export async function startParts(): Promise<Parts> {
-  const inContainers = await useContainers();
+export async function startParts({ sentinel = false } = {}): Promise<Parts> {
+  // Sentinel names its servers by the addresses that they have among themselves, which a container would hide.
+  const inContainers = !sentinel && (await useContainers());
   const needs = inContainers ? [] : [...kafkaNeeds(), ...redisNeeds()];
   if (needs.length > 0) {
     throw new ClusterError(
@@ -34,7 +35,7 @@ export async function startParts(): Promise<Parts> {
     );
   }
   const kafka = await (inContainers ? kafkaContainer() : localKafka());
-  const redis = await (inContainers ? redisContainer() : localRedis());
+  const redis = await (inContainers ? redisContainer() : sentinel ? sentinelRedis() : localRedis());
   const destroy = async (): Promise<void> => void (await Promise.all([kafka.destroy(), redis.destroy()]));
   const failure = (await Promise.allSettled([kafka.start(), redis.start()])).find(
     (result) => result.status === 'rejected',
@@ -46,7 +47,7 @@ export async function startParts(): Promise<Parts> {
   const variables = {
     XNPLANE_KAFKA_BROKERS: kafka.address,
     XNPLANE_KAFKA_SESSION_TIMEOUT_MS: `${SESSION_TIMEOUT_MS}`,
-    XNPLANE_REDIS: redis.address,
+    ...(redis instanceof SentinelRedis ? redis.variables : { XNPLANE_REDIS: redis.address }),
   };
   return { kafka, redis, inContainers, variables, destroy };
 }

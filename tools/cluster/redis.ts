@@ -158,6 +158,14 @@ export class SentinelRedis implements Part {
     });
   }
 
+  /**
+   * Settles once a dead server is not the primary, or after 10 s. A primary that came back sooner would stay the
+   * primary, and its replicas would give up their data for what it last saved.
+   */
+  async replaced(dead: LocalPart): Promise<void> {
+    await until('there is another primary', async () => (await this.primary()) !== dead, 10_000).catch(() => {});
+  }
+
   /** Has a Sentinel replace a primary that is well, as an operator would. It settles once the failover has begun. */
   failOver(): Promise<void> {
     return until('Sentinel has a replica to promote', async () => {
