@@ -113,6 +113,8 @@ export class Replicas {
 
   private async keepCounting(): Promise<void> {
     while (!this.closed) {
+      // Silence shows only on a connection that owes an answer.
+      this.waiter.wait(0, 1).catch(() => {});
       const count = await this.markAndWait(this.counter, [], this.count + 1, LAG_MS);
       if (typeof count !== 'number') await pause(STEP_MS);
       // A replica also stops answering when it has been promoted.
