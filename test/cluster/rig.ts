@@ -7,18 +7,27 @@ import type { ServiceName } from '@xnplane/services';
 import type { Config } from '@xnplane/settings';
 import { type Parts, startParts } from '../../tools/cluster/parts.ts';
 import { freePort, terminate, until } from '../../tools/cluster/processes.ts';
-import { type Replica, Supervisor } from '../../tools/cluster/supervisor.ts';
+import { type Replica, Supervisor, type SupervisorOptions } from '../../tools/cluster/supervisor.ts';
 import { Neighbour } from './neighbour.ts';
+
+/** The first of four in a row, for as many gateways. */
+async function freeUdpPorts(): Promise<number> {
+  for (;;) {
+    const first = await freePort();
+    const tried = await Promise.allSettled([0, 1, 2, 3].map((index) => freeUdpPort(first + index)));
+    if (tried.every(({ status }) => status === 'fulfilled')) return first;
+  }
+}
 
 /** The lab configuration, on a free UDP port. */
 export async function labConfigFile(folder: string, edit: (text: string) => string = (text) => text): Promise<string> {
   const lab = readFileSync(new URL('../lab/node-b.yaml', import.meta.url), 'utf8');
   const file = join(folder, 'node.yaml');
-  writeFileSync(file, edit(lab.replace('19899', `${await freeUdpPort()}`)));
+  writeFileSync(file, edit(lab.replace('19899', `${await freeUdpPorts()}`)));
   return file;
 }
 
-export interface RigOptions {
+export interface RigOptions extends Pick<SupervisorOptions, 'gateways' | 'standby' | 'codecs' | 'folderOf'> {
   readonly replicas: number;
   readonly variables?: Readonly<Record<string, string>>;
   readonly parts?: Parts;
@@ -35,7 +44,7 @@ export class Rig {
   host!: HostClient;
   apiPort = 0;
 
-  async start(folder: string, { replicas, variables, parts, edit }: RigOptions): Promise<void> {
+  async start(folder: string, { replicas, variables, parts, edit, ...layout }: RigOptions): Promise<void> {
     const configFile = await labConfigFile(folder, edit);
     this.config = loadConfig(configFile);
     this.parts = parts ?? (await startParts());
@@ -43,6 +52,7 @@ export class Rig {
     this.supervisor = await Supervisor.start({
       configFile,
       replicas,
+      ...layout,
       apiPort: this.apiPort,
       variables: { ...this.parts.variables, ...variables },
       onStart: () => {},

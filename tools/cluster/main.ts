@@ -9,7 +9,8 @@ import { type Parts, startParts } from './parts.ts';
 import { ClusterError, freePort } from './processes.ts';
 import { Supervisor } from './supervisor.ts';
 
-const USAGE = 'usage: npm run cluster -- --config FILE [--replicas N]';
+const USAGE = 'usage: npm run cluster -- --config FILE [--replicas N] [--gateways N] [--standby] [--codecs N]';
+const MAX_COUNT = 16;
 
 let parts: Parts | undefined;
 let supervisor: Supervisor | undefined;
@@ -39,7 +40,15 @@ setInterval(() => process.ppid !== parent && stop(0), 500);
 process.stdout.on('error', () => stop(0));
 
 try {
-  const { values } = parseArgs({ options: { config: { type: 'string' }, replicas: { type: 'string', default: '1' } } });
+  const { values } = parseArgs({
+    options: {
+      config: { type: 'string' },
+      replicas: { type: 'string', default: '1' },
+      gateways: { type: 'string', default: '1' },
+      standby: { type: 'boolean' },
+      codecs: { type: 'string', default: '1' },
+    },
+  });
   const replicas = Number(values.replicas);
   if (values.config === undefined) throw new ClusterError(USAGE);
   const configFile = resolve(process.env.INIT_CWD ?? '.', values.config);
@@ -47,6 +56,12 @@ try {
   if (!Number.isInteger(replicas) || replicas < 1 || replicas > partitions) {
     throw new ClusterError(`--replicas must be from 1 to ${partitions}, the configuration's number of partitions`);
   }
+  const [gateways, codecs] = (['gateways', 'codecs'] as const).map((flag) => {
+    const count = Number(values[flag]);
+    if (!Number.isInteger(count) || count < 1 || count > MAX_COUNT)
+      throw new ClusterError(`--${flag} must be from 1 to ${MAX_COUNT}`);
+    return count;
+  });
   const api = readEnvironment(process.env).api.listen ?? {
     host: '127.0.0.1',
     port: (await tryPort(DEFAULT_PORTS.api)) ?? (await freePort()),
@@ -57,6 +72,9 @@ try {
   supervisor = await Supervisor.start({
     configFile,
     replicas,
+    gateways,
+    codecs,
+    standby: values.standby,
     apiPort: api.port,
     variables: { ...parts.variables, XNPLANE_API_LISTEN: formatAddress(api) },
     onStart: (service, pid) => console.log(`started ${service} pid ${pid}`),

@@ -1,8 +1,8 @@
-import { Metadata, status } from '@grpc/grpc-js';
+import { status } from '@grpc/grpc-js';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { gateway as contract } from '@xnplane/contracts';
 import type { Application, History } from '@xnplane/engine';
-import { called, connect, RpcError } from '@xnplane/grpc';
+import { Replicas, RpcError } from '@xnplane/grpc';
 import type { Backend } from '@xnplane/host';
 import { KafkaBus } from '@xnplane/kafka';
 import { applicationFor } from '@xnplane/node';
@@ -11,10 +11,10 @@ import { Connection, RedisHistory, RedisJournal, RedisStore, SharedClock } from 
 import { ServiceSettings } from '@xnplane/services';
 import type { Config } from '@xnplane/settings';
 import { HistoryReader } from '@xnplane/telemetry/history';
+import { listDials, watchGateways } from './all-gateways.ts';
 
 /** With this many commands waiting for Kafka, more are refused. */
 const MAX_BACKLOG = 10_000;
-export const GATEWAY_CALL_MS = 2000;
 
 /** Commands go to Kafka, and events come from the journal, so any replica serves any host. */
 @Injectable()
@@ -23,7 +23,7 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
   readonly config: Config;
   readonly application: Application;
   readonly history: History;
-  readonly gateway: contract.GatewayServiceClient;
+  readonly gateways: Replicas<contract.GatewayServiceClient>;
 
   constructor(
     @Inject(ServiceSettings) { config, environment }: ServiceSettings,
@@ -36,7 +36,7 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
     this.config = config;
     this.application = applicationFor(config);
     this.history = new HistoryReader(new RedisHistory(connection));
-    this.gateway = connect(contract.GatewayServiceClient, environment.gateway, environment.grpc);
+    this.gateways = new Replicas(contract.GatewayServiceClient, environment.gateway, environment.grpc);
   }
 
   get ready(): boolean {
@@ -58,22 +58,11 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
     return this.clock.now();
   }
 
-  readonly peers: Backend['peers'] = async () => {
-    const deadline = Date.now() + GATEWAY_CALL_MS;
-    const { dials } = await called<contract.ListDialsResponse>((done) =>
-      this.gateway.listDials({}, new Metadata(), { deadline }, done),
-    ).catch(() => {
-      throw new RpcError(status.UNAVAILABLE, 'the gateway does not answer');
-    });
-    return peerStatuses(dials, this.store, this.config);
-  };
+  readonly peers: Backend['peers'] = async () => peerStatuses(await listDials(this.gateways), this.store, this.config);
 
-  readonly watch: Backend['watch'] = (onPdu, onEnd) => {
-    const call = this.gateway.watch({}).on('data', onPdu).on('error', onEnd);
-    return () => call.cancel();
-  };
+  readonly watch: Backend['watch'] = (onPdu, onEnd) => watchGateways(this.gateways, onPdu, onEnd);
 
   onApplicationShutdown(): void {
-    this.gateway.close();
+    this.gateways.close();
   }
 }

@@ -5,12 +5,13 @@ import { called } from '@xnplane/grpc';
 import { peersChanged, readLists } from '@xnplane/node/api';
 import { Connection } from '@xnplane/redis';
 import { reasonOf, Telemetry } from '@xnplane/telemetry';
-import { ClusterBackend, GATEWAY_CALL_MS } from './cluster-backend.ts';
+import { GATEWAY_CALL_MS } from './all-gateways.ts';
+import { ClusterBackend } from './cluster-backend.ts';
 
 /** A gateway that has started anew waits for the lists, so they are offered this often. */
 const OFFER_MS = 500;
 
-/** Keeps the gateway, which cannot read the store, in line with the peers, accept list and AMFs there. */
+/** Keeps the gateways, which cannot read the store, in line with the peers, accept list and AMFs there. */
 @Injectable()
 export class GatewayPeers implements OnApplicationBootstrap, OnModuleDestroy {
   private timer: NodeJS.Timeout | undefined;
@@ -37,15 +38,23 @@ export class GatewayPeers implements OnApplicationBootstrap, OnModuleDestroy {
       const { generation } = this.connection;
       const stored = await readLists(this.backend.store);
       const request = { generation, revision: stored?.revision ?? 0 };
-      if ((await this.send(request)).wanted) await this.send({ ...request, json: JSON.stringify(stored?.current) });
+      await Promise.all(
+        this.backend.gateways.all.map(async ({ client }) => {
+          if ((await send(client, request)).wanted)
+            await send(client, { ...request, json: JSON.stringify(stored?.current) });
+        }),
+      );
     } catch (error) {
       // The services that depend on the gateway and on Redis warn of their absence.
       this.telemetry.logger.debug({ reason: reasonOf(error) }, 'cannot give the gateway its peers');
     }
   }
+}
 
-  private send(request: contract.SetPeersRequest): Promise<contract.SetPeersResponse> {
-    const deadline = Date.now() + GATEWAY_CALL_MS;
-    return called((done) => this.backend.gateway.setPeers(request, new Metadata(), { deadline }, done));
-  }
+function send(
+  client: contract.GatewayServiceClient,
+  request: contract.SetPeersRequest,
+): Promise<contract.SetPeersResponse> {
+  const deadline = Date.now() + GATEWAY_CALL_MS;
+  return called((done) => client.setPeers(request, new Metadata(), { deadline }, done));
 }

@@ -2,12 +2,15 @@ import { Module } from '@nestjs/common';
 import { Gateway } from '@xnplane/gateway';
 import { ServiceSettings } from '@xnplane/services';
 import { Telemetry } from '@xnplane/telemetry';
+import { Codecs } from './codecs.ts';
+import { Deliveries } from './deliveries.ts';
+import { Duty } from './duty.ts';
 import { GatewayService } from './gateway-service.ts';
 import { StoredPeers } from './stored-peers.ts';
 import { Uplink } from './uplink.ts';
 
-async function openGateway({ config }: ServiceSettings, { logger, metrics }: Telemetry): Promise<Gateway> {
-  const gateway = await Gateway.create(config);
+function createGateway({ config, environment }: ServiceSettings, { logger, metrics }: Telemetry): Gateway {
+  const gateway = new Gateway(config, environment.ownGateway);
   metrics.watch('sctpAssociations', () => gateway.linkIds.length);
   gateway.on('notice', (level, message, fields) => logger[level](fields, message));
   return gateway;
@@ -15,9 +18,12 @@ async function openGateway({ config }: ServiceSettings, { logger, metrics }: Tel
 
 @Module({
   providers: [
-    { provide: Gateway, inject: [ServiceSettings, Telemetry], useFactory: openGateway },
+    { provide: Gateway, inject: [ServiceSettings, Telemetry], useFactory: createGateway },
+    Codecs,
     Uplink,
+    Deliveries,
     StoredPeers,
+    Duty,
     GatewayService,
   ],
 })

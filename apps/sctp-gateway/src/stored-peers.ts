@@ -6,12 +6,10 @@ import { peerListsSchema } from '@xnplane/settings';
 /** Takes the peers, accept list and AMFs of the store, which any api replica may bring, late or twice. */
 @Injectable()
 export class StoredPeers {
+  /** Whether an api replica has brought them, or has said that the store has none. */
+  known = false;
   private generation = 0;
   private revision = 0;
-  private onKnown: () => void = () => {};
-  private readonly known = new Promise<void>((resolve) => {
-    this.onKnown = resolve;
-  });
 
   constructor(@Inject(Gateway) private readonly gateway: Gateway) {}
 
@@ -23,18 +21,7 @@ export class StoredPeers {
       this.generation = generation;
       this.revision = revision;
     }
-    this.onKnown();
+    this.known = true;
     return { wanted: false };
-  }
-
-  /** Says whether the store's lists are known within that time. */
-  async knownWithin(ms: number): Promise<boolean> {
-    let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<boolean>((resolve) => {
-      timer = setTimeout(resolve, ms, false);
-    });
-    const known = await Promise.race([this.known.then(() => true), late]);
-    clearTimeout(timer);
-    return known;
   }
 }

@@ -1,17 +1,25 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { gateway as contract } from '@xnplane/contracts';
+import type { gateway as contract } from '@xnplane/contracts';
 import type { LinkEvent, TnlAssociationId } from '@xnplane/engine';
 import { Gateway } from '@xnplane/gateway';
-import { AcknowledgedStream, connect } from '@xnplane/grpc';
-import { ServiceSettings } from '@xnplane/services';
+import { AcknowledgedStream } from '@xnplane/grpc';
 import { Telemetry } from '@xnplane/telemetry';
+import { type Codec, Codecs } from './codecs.ts';
 
 /** A TNL association keeps to one stream, and so to one codec replica at a time. */
 const STREAMS = 8;
 /** With this many bytes of an association not yet in Kafka, reading from it stops. Each event counts 512 more than its PDU. */
 const MAX_PENDING = 1024 * 1024;
 
-const sizeOf = (event: contract.LinkEvent): number => 512 + (event.aper?.length ?? 0);
+/** With this many of all associations, those that have ended included, reading stops from every one that has any. */
+const MAX_BACKLOG = 256 * MAX_PENDING;
+
+interface Carrier {
+  readonly stream: AcknowledgedStream<contract.LinkEvent, contract.RouteRequest, contract.RouteResponse>;
+  codec?: Codec | undefined;
+}
+
+const sizeOf = (event: Pick<contract.LinkEvent, 'aper'>): number => 512 + (event.aper?.length ?? 0);
 
 function message(event: LinkEvent): Omit<contract.LinkEvent, 'generation'> {
   const { link, seq, at } = event;
@@ -32,57 +40,69 @@ function message(event: LinkEvent): Omit<contract.LinkEvent, 'generation'> {
 export class Uplink {
   /** Of the store. 0 until a procedure service has told it. */
   generation = 0;
-  private readonly client: contract.RouterServiceClient;
-  private readonly streams: AcknowledgedStream<contract.LinkEvent, contract.RouteRequest>[];
+  /** The bytes that wait for Kafka. */
+  backlog = 0;
+  private readonly carriers: Carrier[];
   private readonly pending = new Map<TnlAssociationId, number>();
-  private early: LinkEvent[] = [];
+  /** The events from before the first generation, of the associations that are still up. */
+  private readonly early = new Map<TnlAssociationId, { events: LinkEvent[]; bytes: number }>();
+  private announcedEpoch: string | undefined;
+  private serving = false;
   private storeAvailable = false;
 
   constructor(
-    @Inject(ServiceSettings) { environment }: ServiceSettings,
-    @Inject(Telemetry) { logger, metrics }: Telemetry,
+    @Inject(Telemetry) { metrics }: Telemetry,
     @Inject(Gateway) private readonly gateway: Gateway,
+    @Inject(Codecs) private readonly codecs: Codecs,
   ) {
-    this.client = connect(contract.RouterServiceClient, environment.codec, environment.grpc);
-    let reachable: boolean | undefined;
-    const onChange = (connected: boolean, reason?: string): void => {
-      if (connected !== reachable)
-        logger[connected ? 'info' : 'warn']({ reason }, connected ? 'reached the codec' : 'cannot reach the codec');
-      reachable = connected;
-    };
-    this.streams = Array.from(
-      { length: STREAMS },
-      () =>
-        new AcknowledgedStream<contract.LinkEvent, contract.RouteRequest>({
-          open: () => this.client.route(),
+    this.carriers = Array.from({ length: STREAMS }, (_, index) => {
+      const carrier: Carrier = {
+        stream: new AcknowledgedStream<contract.LinkEvent, contract.RouteRequest, contract.RouteResponse>({
+          open: () => {
+            carrier.codec = choose(codecs.fit, index);
+            return carrier.codec?.client.route();
+          },
           request: (events) => ({ events }),
           sizeOf,
           greets: false,
           onAcknowledged: (events) => {
             for (const event of events) this.account(event.link, -sizeOf(event));
           },
-          onChange,
         }),
-    );
+      };
+      return carrier;
+    });
+    codecs.onTick = () => this.spread();
     gateway.on('event', (event) => this.take(event));
     metrics.watch('gatewayBacklog', () => this.backlog);
   }
 
   get idle(): boolean {
-    return this.streams.every((stream) => stream.idle);
+    return this.carriers.every(({ stream }) => stream.idle);
   }
 
-  /** The bytes that wait for Kafka. */
-  get backlog(): number {
-    return [...this.pending.values()].reduce((sum, bytes) => sum + bytes, 0);
+  /** Only a gateway that serves may announce its epoch, which ends the earlier ones of its name. */
+  setServing(serving: boolean): void {
+    this.serving = serving;
+    this.announceEpoch();
   }
 
   beginGeneration(generation: number): void {
     const first = this.generation === 0;
     this.generation = generation;
-    this.streams[0]?.push({ generation, link: '', seq: 0, at: Date.now(), protocol: '', epoch: this.gateway.epoch });
+    this.announcedEpoch = undefined;
+    this.announceEpoch();
     if (!first) this.gateway.resync();
-    for (const event of this.early.splice(0)) this.take(event);
+    for (const { events } of this.early.values()) for (const event of events) this.take(event);
+    this.early.clear();
+  }
+
+  /** Input was lost, perhaps the end of an association. A new epoch makes the partitions drop all of the old one. */
+  resync(): void {
+    if (!this.serving) return;
+    this.gateway.beginEpoch();
+    this.announceEpoch();
+    this.gateway.resync();
   }
 
   /** Without the store nothing is answered, so reading on would only pile requests up in Kafka. */
@@ -93,19 +113,51 @@ export class Uplink {
   }
 
   close(): void {
-    for (const stream of this.streams) stream.close();
-    this.client.close();
+    for (const { stream } of this.carriers) stream.close();
+    this.codecs.close();
+  }
+
+  private announceEpoch(): void {
+    const {
+      generation,
+      gateway: { epoch },
+    } = this;
+    if (!this.serving || generation === 0 || epoch === this.announcedEpoch) return;
+    this.announcedEpoch = epoch;
+    this.carriers[0]?.stream.push({ generation, link: '', seq: 0, at: Date.now(), protocol: '', epoch });
+  }
+
+  /** A stream leaves an unfit codec at once. Otherwise it moves only while it has nothing to send twice. */
+  private spread(): void {
+    const { fit } = this.codecs;
+    for (const [index, carrier] of this.carriers.entries()) {
+      const { codec, stream } = carrier;
+      if (codec === undefined || fit.length === 0 || codec === choose(fit, index)) continue;
+      if (!stream.idle && fit.includes(codec)) continue;
+      carrier.codec = undefined;
+      stream.move();
+    }
+  }
+
+  private keepEarly(event: LinkEvent): void {
+    const kept = this.early.get(event.link) ?? { events: [], bytes: 0 };
+    if (event.kind === 'link-down') this.early.delete(event.link);
+    // A held association gives events only while it ends, and they are then dropped with it.
+    else if (kept.bytes < MAX_PENDING) {
+      kept.events.push(event);
+      kept.bytes += sizeOf(message(event));
+      this.early.set(event.link, kept);
+    }
+    this.gateway.hold(event.link, true);
   }
 
   private take(event: LinkEvent): void {
     if (this.generation === 0) {
-      this.early =
-        event.kind === 'link-down' ? this.early.filter(({ link }) => link !== event.link) : [...this.early, event];
-      this.gateway.hold(event.link, true);
+      this.keepEarly(event);
       return;
     }
     const stamped = { ...message(event), generation: this.generation };
-    this.streams[Number(event.link.slice(event.link.indexOf('-') + 1)) % STREAMS]?.push(stamped);
+    this.carriers[Number(event.link.slice(event.link.indexOf('-') + 1)) % STREAMS]?.stream.push(stamped);
     this.account(event.link, sizeOf(stamped));
   }
 
@@ -114,6 +166,13 @@ export class Uplink {
     const pending = (this.pending.get(link) ?? 0) + bytes;
     if (pending === 0) this.pending.delete(link);
     else this.pending.set(link, pending);
-    this.gateway.hold(link, pending > MAX_PENDING || !this.storeAvailable);
+    this.backlog += bytes;
+    const backlogged = this.backlog > MAX_BACKLOG;
+    this.gateway.admission.backlogged = backlogged;
+    this.gateway.hold(link, pending > (backlogged ? 0 : MAX_PENDING) || !this.storeAvailable);
   }
+}
+
+function choose(codecs: readonly Codec[], index: number): Codec | undefined {
+  return codecs[index % codecs.length];
 }

@@ -23,8 +23,18 @@ export interface DialStatus {
   readonly failures: number;
 }
 
-/** An entry that the gateway dials. It keeps the failures, and says when they are worth a line in the log. */
+/** Names an entry of `xn.peers` or `ng.amfs` among the gateways. */
+export function entryKey(protocol: string, entry: PeerSettings): string {
+  return `${protocol} ${peerName(entry)}`;
+}
+
+/** An entry or a dial request. It keeps the failures, and says when they are worth a line in the log. */
 export class DialledPeer implements Peer {
+  readonly protocol: string;
+  readonly key: string;
+  /** The id of its dial request, unless it is an entry. */
+  readonly request: string | undefined;
+  readonly additional: boolean;
   readonly settings: PeerSettings;
   readonly addresses: readonly string[];
   readonly port: number;
@@ -37,7 +47,11 @@ export class DialledPeer implements Peer {
   private upSince = 0;
   private remote: SocketAddress | undefined;
 
-  constructor(protocol: string, settings: PeerSettings, notify: (...notice: Notice) => void) {
+  constructor(protocol: string, settings: PeerSettings, notify: (...notice: Notice) => void, request?: string) {
+    this.protocol = protocol;
+    this.key = entryKey(protocol, settings);
+    this.request = request;
+    this.additional = request !== undefined;
     this.settings = settings;
     this.addresses = hostsOf(settings);
     this.port = settings.port;

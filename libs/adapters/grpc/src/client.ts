@@ -32,11 +32,18 @@ function bearer(token: string): Interceptor {
     });
 }
 
+export type ClientClass<Client> = new (
+  target: string,
+  credentials: ChannelCredentials,
+  options?: Partial<ClientOptions>,
+) => Client;
+
 export function connect<Client>(
-  Constructor: new (target: string, credentials: ChannelCredentials, options?: Partial<ClientOptions>) => Client,
+  Constructor: ClientClass<Client>,
   target: string,
   { token, tls }: Pick<GrpcSettings, 'token' | 'tls'>,
+  options: ClientOptions = {},
 ): Client {
   const channel = tls ? credentials.createSsl(tls.ca, tls.key, tls.cert) : credentials.createInsecure();
-  return new Constructor(target, channel, { ...CHANNEL, interceptors: token ? [bearer(token)] : [] });
+  return new Constructor(target, channel, { ...CHANNEL, ...options, interceptors: token ? [bearer(token)] : [] });
 }

@@ -73,6 +73,11 @@ export class Association extends EventEmitter<Events> {
     return this.state === 'closed';
   }
 
+  /** The peer's, under SCTP over UDP. */
+  get udpPort(): number | undefined {
+    return this.closed ? undefined : this.socket.remoteUdpPort?.();
+  }
+
   /** Gives false once much is waiting: the message is kept, and the caller should wait for `drain`. */
   send(bytes: Uint8Array, stream: number, ppid: number): boolean {
     if (this.state !== 'up') return true;

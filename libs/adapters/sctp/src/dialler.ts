@@ -8,12 +8,16 @@ export interface Peer {
   readonly addresses: readonly string[];
   readonly port: number;
   readonly udpPort: number;
+  /** It may have the address and port of another peer. The two then share one association, which this one dials. */
+  readonly additional?: boolean;
 }
 
 export interface DiallerOptions {
   readonly resolver?: Resolver | undefined;
   /** Those in which the endpoint has an address. */
   readonly families?: readonly Family[];
+  /** Asked before each dial. While it says so, the dialler rests, and only keeps the peer's addresses current. */
+  readonly rests?: () => boolean;
   /** `addresses` are those that were dialled. */
   readonly onFailure?: (failure: DialFailure, addresses: readonly string[]) => void;
 }
@@ -44,6 +48,7 @@ export class Dialler<P extends Peer = Peer> {
   private upSince: number | undefined;
   private timer: NodeJS.Timeout | undefined;
   private stopped = false;
+  private resting = false;
 
   constructor(peer: P, connect: (peer: Peer) => number | undefined, options: DiallerOptions = {}) {
     this.peer = peer;
@@ -53,6 +58,7 @@ export class Dialler<P extends Peer = Peer> {
   }
 
   dial(): void {
+    this.resting = false;
     if (!this.addresses.hasNames) this.start(undefined);
     else
       this.lookup ??= this.addresses.resolve(this.options.resolver ?? systemResolver).then((failure) => {
@@ -61,12 +67,21 @@ export class Dialler<P extends Peer = Peer> {
       });
   }
 
+  /** Dials now if it has been resting, and the reason has gone. */
+  wake(): void {
+    if (!this.resting || this.stopped || this.options.rests?.()) return;
+    clearTimeout(this.timer);
+    this.failures = 0;
+    this.dial();
+  }
+
   /** Whether an association is the one that it wants, whichever side began it. */
   wants({ address, port }: SocketAddress): boolean {
     return this.upSince === undefined && port === this.peer.port && this.addresses.has(address);
   }
 
   connected(): void {
+    this.resting = false;
     clearTimeout(this.timer);
     this.attempt = undefined;
     this.couldNotStart = false;
@@ -94,6 +109,11 @@ export class Dialler<P extends Peer = Peer> {
   }
 
   private start(lookupFailure: DialFailure | undefined): void {
+    if (this.options.rests?.()) {
+      this.resting = this.upSince === undefined;
+      if (this.resting && this.addresses.hasNames) this.timer = setTimeout(() => this.dial(), MAX_WAIT_MS);
+      return;
+    }
     const addresses = this.addresses.next(this.options.families ?? FAMILIES);
     this.dialled = addresses;
     if (addresses.length === 0) {

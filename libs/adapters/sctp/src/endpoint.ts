@@ -23,6 +23,10 @@ export interface EndpointOptions<P extends Peer = Peer> {
   /** The addresses and networks that may connect, besides the peers. */
   readonly accept: readonly string[];
   readonly peers: readonly P[];
+  /** Whether a peer is dialled from here. If not, it is only accepted. Call `wake` when the answer changes. */
+  dials?(peer: P): boolean;
+  /** Whether there is room for an association that comes from an accepted address, and is no peer's. */
+  readonly admits?: (address: string) => boolean;
   readonly dscp?: number | undefined;
   /** The system's by default. */
   readonly resolver?: Resolver | undefined;
@@ -43,6 +47,7 @@ export class Endpoint<P extends Peer = Peer> extends EventEmitter<Events<P>> {
   private readonly options: EndpointOptions<P>;
   private readonly socket: Socket;
   private readonly diallers = new Map<P, Dialler<P>>();
+  private additional: Dialler<P>[] = [];
   private inAcceptList: (address: string) => boolean = () => false;
   /** Each with the dialler whose peer it leads to. */
   private readonly associations = new Map<Association, Dialler<P> | undefined>();
@@ -91,17 +96,43 @@ export class Endpoint<P extends Peer = Peer> extends EventEmitter<Events<P>> {
     }
     const added = peers.filter((peer) => !this.diallers.has(peer)).map((peer) => this.addDialler(peer));
     this.inAcceptList = addressMatcher(accept);
-    for (const [association, dialler] of this.associations)
-      if (dialler && !wanted.has(dialler.peer)) void association.close();
+    this.additional = [...this.diallers.values()].filter(({ peer }) => peer.additional);
+    for (const [association, dialler] of this.associations) {
+      if (!dialler || wanted.has(dialler.peer)) continue;
+      const heir = this.findDialler(
+        (one) => one.wants(association.peer) && Boolean(one.peer.additional) !== Boolean(dialler.peer.additional),
+      );
+      if (heir) this.give(association, heir);
+      else void association.close();
+    }
     // Whoever has just made the endpoint attaches its listeners before any dial can fail.
     queueMicrotask(() => {
       for (const dialler of added) if (!this.closed && this.diallers.get(dialler.peer) === dialler) dialler.dial();
+      this.wake();
       void this.lookups().then(() => this.closeUnaccepted());
     });
   }
 
   peerOf(association: Association): P | undefined {
     return this.associations.get(association)?.peer;
+  }
+
+  /** The association that leads to a peer's address and port, whoever has dialled it. */
+  associationWith(peer: P): Association | undefined {
+    const dialler = this.diallers.get(peer);
+    for (const association of this.associations.keys())
+      if (association.peer.port === peer.port && dialler?.addresses.has(association.peer.address)) return association;
+    return undefined;
+  }
+
+  wake(): void {
+    for (const dialler of this.diallers.values()) dialler.wake();
+  }
+
+  /** Aborts every association, and frees the port. */
+  abort(): void {
+    void this.close();
+    for (const association of [...this.associations.keys()]) association.abort();
   }
 
   /** Ends every association in order, and frees the port. */
@@ -118,7 +149,7 @@ export class Endpoint<P extends Peer = Peer> extends EventEmitter<Events<P>> {
   private addDialler(peer: P): Dialler<P> {
     const { addresses: own, resolver } = this.options;
     const connect = ({ addresses, port, udpPort }: Peer): number | undefined =>
-      this.claim(dialler) || this.hasAssociation(addresses, port)
+      this.hasAssociation(addresses, port)
         ? undefined
         : this.socket.connect(
             addresses.map((address) => ({ address, port })),
@@ -126,6 +157,7 @@ export class Endpoint<P extends Peer = Peer> extends EventEmitter<Events<P>> {
           );
     const dialler: Dialler<P> = new Dialler(peer, connect, {
       resolver,
+      rests: () => this.claim(dialler) || this.options.dials?.(peer) === false || this.isShared(dialler),
       families: FAMILIES.filter((family) => ownAddressesIn(family, own).length > 0),
       onFailure: (failure, addresses) =>
         this.emit('dial-failed', peer, explainByRoutes(this.stack, own, addresses) ?? failure),
@@ -138,12 +170,25 @@ export class Endpoint<P extends Peer = Peer> extends EventEmitter<Events<P>> {
   private claim(dialler: Dialler<P>): boolean {
     for (const [association, owner] of this.associations) {
       if (owner || !dialler.wants(association.peer)) continue;
-      this.associations.set(association, dialler);
-      dialler.connected();
-      this.emit('claimed', association, dialler.peer);
+      this.give(association, dialler);
       return true;
     }
     return false;
+  }
+
+  private give(association: Association, dialler: Dialler<P>): void {
+    this.associations.set(association, dialler);
+    dialler.connected();
+    this.emit('claimed', association, dialler.peer);
+  }
+
+  /** Whether another dialler sees to the association that this one wants. */
+  private isShared(dialler: Dialler<P>): boolean {
+    const { peer } = dialler;
+    if (peer.additional) return this.associationWith(peer) !== undefined;
+    return this.additional.some(
+      ({ peer: { addresses, port } }) => port === peer.port && addresses.some((one) => dialler.addresses.has(one)),
+    );
   }
 
   /** usrsctp would start a second association beside one that was peeled off, and the peer would take it for a restart. */
@@ -215,7 +260,8 @@ export class Endpoint<P extends Peer = Peer> extends EventEmitter<Events<P>> {
   private admit(socket: Socket, peer: SocketAddress, streams: number): void {
     if (this.accepts(peer.address)) {
       const dialler = this.findDialler((one) => one.wants(peer));
-      this.adopt(socket, peer, streams, dialler);
+      if (dialler || (this.options.admits?.(peer.address) ?? true)) this.adopt(socket, peer, streams, dialler);
+      else socket.close();
       return;
     }
     socket.close();
@@ -237,6 +283,8 @@ export class Endpoint<P extends Peer = Peer> extends EventEmitter<Events<P>> {
       this.associations.delete(association);
       const turnedDown = reason === 'lost' && !heard && Date.now() - since < AT_ONCE_MS;
       owner?.failed(turnedDown ? ABORTED : undefined);
+      // A restart of the peer takes the socket over first.
+      if (this.additional.length > 0) queueMicrotask(() => this.wake());
     });
     this.emit('association', association, dialler !== undefined);
   }

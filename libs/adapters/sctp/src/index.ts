@@ -1,4 +1,4 @@
-export { familyOf } from './addresses.ts';
+export { familyOf, isWildcard } from './addresses.ts';
 export type { Association, CloseReason } from './association.ts';
 export type { DialFailure } from './dial-failure.ts';
 export type { Peer } from './dialler.ts';

@@ -32,6 +32,8 @@ export interface Socket {
   peelOff(association: number): Socket | undefined;
   /** The peer's address that the association was set up over. */
   primaryAddress(association: number): SocketAddress | undefined;
+  /** Of an association's own socket, under SCTP over UDP: the peer's UDP port. */
+  remoteUdpPort?(): number | undefined;
   send(bytes: Uint8Array, stream: number, ppid: number): SendResult;
   /** While it is on, small messages may wait to share a packet (Nagle). The first send after it is off takes them along. */
   bundle(on: boolean): void;

@@ -194,6 +194,16 @@ class UserSocket implements Socket {
       : c.unpackAddress(value);
   }
 
+  remoteUdpPort(): number | undefined {
+    // Both structures begin with an address and an association's id, so the first answer is the second question.
+    const value = Buffer.alloc(c.SOCKADDR_STORAGE + 8);
+    const get = (name: number): boolean =>
+      this.calls.getsockopt(this.handle, c.IPPROTO_SCTP, name, value, c.words(value.length)) >= 0;
+    return this.shared.overUdp && get(OPTION.primary) && get(OPTION.remoteUdpPort)
+      ? value.readUInt16BE(c.SOCKADDR_STORAGE + 4)
+      : undefined;
+  }
+
   send(bytes: Uint8Array, stream: number, ppid: number): SendResult {
     const { sendInfo, sendv } = this.calls;
     sendInfo.writeUInt16LE(stream, 0);

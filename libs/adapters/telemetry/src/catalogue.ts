@@ -120,6 +120,12 @@ export const METRICS = {
     help: 'UE associations of the whole node',
   },
   sctpAssociations: { kind: 'gauge', name: 'xnplane.sctp.associations', labels: [], help: 'SCTP associations' },
+  gatewayActive: {
+    kind: 'gauge',
+    name: 'xnplane.gateway.active',
+    labels: [],
+    help: '1 while the gateway listens and dials, and 0 while it stands by',
+  },
   gatewayBacklog: {
     kind: 'gauge',
     name: 'xnplane.gateway.backlog',

@@ -13,6 +13,8 @@ const FLUSH_MS = 3000;
 export interface TelemetryOptions extends SdkOptions {
   readonly health: Address | undefined;
   ready(): boolean;
+  /** False in a process that is ready, but stands by for another. */
+  active?(): boolean;
 }
 
 /** The logs, metrics and traces of one process. */
@@ -33,7 +35,7 @@ export class Telemetry {
       const { user, system } = process.cpuUsage();
       return (user + system) / 1e6;
     });
-    if (options.health) telemetry.server = await serveProbes(options.health, options.ready, metrics);
+    if (options.health) telemetry.server = await serveProbes(options.health, options.ready, metrics, options.active);
     const variables = usableVariables(process.env, (variable, expected) =>
       options.logger.warn({ variable, expected }, 'ignoring an unsupported value'),
     );

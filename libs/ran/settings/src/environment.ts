@@ -50,14 +50,31 @@ export interface RedisSettings {
   readonly replicaWait: 'off' | 'preferred' | 'required';
 }
 
+/** What tells one of a node's gateways from the others, which all have the same file. */
+export interface GatewaySettings {
+  /** Of the gateways of one name, one serves and the others stand by. Without it, the address and port are the name. */
+  readonly name: string | undefined;
+  /** It serves only when the coordinator says so, and gives way to another of its name at the start. */
+  readonly standby: boolean;
+  /** Tells apart the ports of gateways that share an address. The first is 0. */
+  readonly index: number;
+  /** In place of `xn.listen`. */
+  readonly listen: readonly string[] | undefined;
+  /** The addresses that neighbours are told, where they are not those that it listens on. */
+  readonly advertise: readonly string[] | undefined;
+}
+
 export interface Environment {
   readonly logLevel: string;
   /** Begins the names of topics, groups and keys. Without it, the node's name does. */
   readonly namespace: string | undefined;
   readonly health: Address | undefined;
-  /** gRPC targets. */
+  /** Lists of gRPC targets, with commas. */
   readonly gateway: string;
   readonly codec: string;
+  readonly ownGateway: GatewaySettings;
+  /** For how long a gateway may leave the coordinator without an answer, before it is declared dead. */
+  readonly gatewayTimeoutMs: number;
   /** Between the services. */
   readonly grpc: GrpcSettings;
   /** Of the host API. */

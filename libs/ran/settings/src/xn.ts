@@ -51,6 +51,12 @@ export const xn = section({
   })
     .prefault({})
     .describe("How many of one TNL association's errors are reported, in an ERROR INDICATION and to the host."),
+  maxAssociations: whole(1, 1_000_000)
+    .default(8192)
+    .describe('The most SCTP associations that a gateway holds. Beyond it only those of the peers are taken.'),
+  maxAssociationsPerAddress: whole(1, 1_000_000)
+    .default(2048)
+    .describe('The most SCTP associations that a gateway takes from one address, besides those of the peers.'),
   streams: whole(2, 1024).default(8).describe('The outbound SCTP streams of an association.'),
   maxCellListSize: whole(1, 16384)
     .optional()

@@ -1,5 +1,6 @@
 /** Reads the XNPLANE_ variables. */
 import { readFileSync } from 'node:fs';
+import { isIP } from 'node:net';
 import {
   type Address,
   ConfigError,
@@ -23,6 +24,14 @@ export function readEnvironment(variables: Variables): Environment {
     health: read.addresses('HEALTH_LISTEN')?.[0],
     gateway: read.text('GATEWAY') ?? `127.0.0.1:${DEFAULT_PORTS.gateway}`,
     codec: read.text('CODEC') ?? `127.0.0.1:${DEFAULT_PORTS.codec}`,
+    ownGateway: {
+      name: read.matching('GATEWAY_NAME', /^[\w.-]{1,63}$/, 'up to 63 letters, digits, dots, _ or -'),
+      standby: read.oneOf('GATEWAY_ROLE', ['active', 'standby']) === 'standby',
+      index: Number(read.matching('GATEWAY_INDEX', /^\d{1,2}$/, 'a whole number from 0 to 99') ?? 0),
+      listen: read.ipAddresses('GATEWAY_LISTEN'),
+      advertise: read.ipAddresses('GATEWAY_ADVERTISE'),
+    },
+    gatewayTimeoutMs: read.whole('GATEWAY_TIMEOUT_MS') ?? 1200,
     grpc: read.grpc('GRPC'),
     api: read.grpc('API'),
     console: read.text('CONSOLE_LISTEN')?.toLowerCase() === 'off' ? 'off' : read.addresses('CONSOLE_LISTEN')?.[0],
@@ -112,6 +121,13 @@ class Reader {
           ? { host, port: Number(port) }
           : this.refuse(name, 'must be host:port, such as 127.0.0.1:50051');
       });
+  }
+
+  ipAddresses(name: string): string[] | undefined {
+    const all = this.text(name)?.split(/\s*,\s*/);
+    return all === undefined || (all.length <= 8 && all.every((one) => isIP(one)))
+      ? all
+      : this.refuse(name, 'must be 1 to 8 IP addresses, with commas');
   }
 
   tls(prefix: string): Tls | undefined {

@@ -2,6 +2,7 @@ import { Gateway } from '@xnplane/gateway';
 import type { Config } from '@xnplane/settings';
 import { LocalNode, type LocalNodeOptions } from './local-node.ts';
 import { peersChanged } from './peers/host-contract.ts';
+import { coordinateOwnGateway } from './peers/own-gateway.ts';
 import { readLists } from './peers/stored-lists.ts';
 
 export interface SctpNode {
@@ -33,12 +34,17 @@ export async function createSctpNode(
     // Only Redis can fail to answer, and its return is followed by another reading.
     if (name === peersChanged.name) followPeers().catch(() => {});
   });
+  let stopCoordinating: (() => void) | undefined;
   return {
     node,
     gateway,
     followPeers,
-    start: () => gateway.start(),
+    start() {
+      gateway.start();
+      stopCoordinating = coordinateOwnGateway(node, gateway);
+    },
     async stop() {
+      stopCoordinating?.();
       await node.idle();
       await gateway.stop();
       await node.stop();

@@ -4,6 +4,16 @@ import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 @Injectable()
 export class Readiness implements OnModuleDestroy {
   private check: (() => boolean) | undefined;
+  private activity: (() => boolean) | undefined;
+
+  /** Whether traffic should come to this process. That differs from `ready` only in a gateway. */
+  get active(): boolean {
+    return this.check !== undefined && (this.activity ?? this.check)();
+  }
+
+  followActivity(activity: () => boolean): void {
+    this.activity = activity;
+  }
 
   get ready(): boolean {
     return this.check?.() ?? false;

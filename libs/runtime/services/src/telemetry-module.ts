@@ -22,6 +22,7 @@ export class TelemetryModule implements OnApplicationShutdown {
         logger,
         health: environment.health,
         ready: () => readiness.ready,
+        active: () => readiness.active,
         spansFor: PROCEDURE_SERVICES.includes(service) ? ['sctp-gateway', 'codec', 'api'] : undefined,
       });
     return {

@@ -4,6 +4,7 @@ import { amfSchema, type PeerLists, type PeerSettings, peerListsSchema, peerName
 import { warnOfProfile } from '@xnplane/signalling';
 import { z } from 'zod';
 import { withEntry, withFileChanges, without } from './entries.ts';
+import { gatewayDefinitions } from './gateway-plan.ts';
 import {
   acceptSchema,
   amfAddressSchema,
@@ -119,4 +120,5 @@ export const peerDefinitions: readonly Definition[] = [
   reloadPeers,
   getPeers,
   peersChanged,
+  ...gatewayDefinitions,
 ];
