@@ -93,6 +93,10 @@ function countChange(step: Step): void {
 }
 
 /** For those outside a step. */
+export async function readLiveGateways(store: Pick<Store, 'read'>): Promise<readonly LiveGateway[]> {
+  return ((await store.read([gateways.keyOf(ALL)]))[0] as readonly LiveGateway[] | undefined) ?? [];
+}
+
 export async function readDialRevision(store: Pick<Store, 'read'>): Promise<number> {
   return ((await store.read([requestRevision.keyOf(ALL)]))[0] as number | undefined) ?? 0;
 }

@@ -1,6 +1,6 @@
 /** In a single process, does for its one gateway what the coordinator does for those of a cluster. */
 import type { Gateway, PeerTransport } from '@xnplane/gateway';
-import { type DialRequest, readDialRequests, readDialRevision } from '@xnplane/ran';
+import { type DialRequest, readDialRequests, readDialRevision, readLiveGateways } from '@xnplane/ran';
 import type { LocalNode } from '../local-node.ts';
 import { announcementOf } from './gateway-plan.ts';
 import { leadsToSame } from './planning.ts';
@@ -10,10 +10,16 @@ const CHECK_MS = 250;
 /** Tells the procedures of the gateway, and has it dial what they request. The result ends that. */
 export function coordinateOwnGateway(node: LocalNode, gateway: Gateway): () => void {
   const { identity, epoch, stack } = gateway;
-  node.submit(announcementOf({ ...identity, epoch, udpPort: stack.udpPort || undefined }));
-  let revision = 0;
+  const announcement = announcementOf({ ...identity, epoch, udpPort: stack.udpPort || undefined });
+  node.submit(announcement);
+  let revision: number | undefined = 0;
   let dials = new Map<string, DialRequest & PeerTransport>();
   const check = async (): Promise<void> => {
+    // A store in Redis may have lost its data.
+    if ((await readLiveGateways(node)).length === 0) {
+      node.submit(announcement);
+      revision = undefined;
+    }
     const latest = await readDialRevision(node);
     if (latest === revision) return;
     const requests = await readDialRequests(node);

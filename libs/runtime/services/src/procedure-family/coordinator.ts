@@ -30,11 +30,12 @@ const PROPOSAL_MS = 1000;
 /** For how long after the first answer the coordinator waits for the other gateways, to spread the entries over them. */
 const GATHERING_MS = 3000;
 
-/** Takes or renews the lease for ARGV[2] milliseconds, or gives it up if that is 0. */
+/** Takes or renews the lease for ARGV[2] milliseconds, or gives it up if that is 0. The DEL lets it run at `maxmemory`. */
 const LEASE = `
 local holder = redis.call('GET', KEYS[1])
 if holder and holder ~= ARGV[1] then return 0 end
-if ARGV[2] == '0' then redis.call('DEL', KEYS[1]) else redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2]) end
+redis.call('DEL', KEYS[1])
+if ARGV[2] ~= '0' then redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2]) end
 return 1`;
 
 /** What a coordinator knows. It starts afresh with each lease and each generation. */
@@ -62,6 +63,7 @@ export class Coordinator implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly id = randomUUID();
   private view: View | undefined;
   private timer: NodeJS.Timeout | undefined;
+  private lastFailure = '';
   private stopped = false;
 
   constructor(
@@ -92,12 +94,13 @@ export class Coordinator implements OnApplicationBootstrap, OnModuleDestroy {
     const next = performance.now() + this.roundMs;
     try {
       await this.round();
+      this.lastFailure = '';
     } catch (error) {
       this.view = undefined;
-      this.telemetry.logger[this.connection.available ? 'warn' : 'debug'](
-        { reason: reasonOf(error) },
-        'cannot coordinate the gateways',
-      );
+      const reason = reasonOf(error);
+      if (this.connection.available && reason !== this.lastFailure)
+        this.telemetry.logger.warn({ reason }, 'cannot coordinate the gateways');
+      this.lastFailure = reason;
     }
     // Some time must be left for the answers, however long the round took.
     if (!this.stopped) this.timer = setTimeout(() => this.run(), Math.max(ROUND_MS / 2, next - performance.now()));
