@@ -1,7 +1,7 @@
 /** What Kafka and Redis take by themselves, through the same adapters, at 100 a second. */
 import { setTimeout as pause } from 'node:timers/promises';
 import { readEnvironment } from '@xnplane/config';
-import { KafkaBus, topicOf } from '@xnplane/kafka';
+import { Fetcher, KafkaBus, topicOf } from '@xnplane/kafka';
 import { Connection, RedisStore } from '@xnplane/redis';
 import { createLogger } from '@xnplane/telemetry';
 import type { Parts } from '../../tools/cluster/parts.ts';
@@ -51,10 +51,18 @@ export async function kafkaHop(parts: Parts): Promise<Bare> {
     logger,
   });
   await bus.opened;
-  const consumer = bus.kafka.consumer({ groupId: 'hop', maxWaitTimeInMs: 200 });
   let arrived: (value: unknown) => void = () => {};
-  await consumer.subscribe({ topics: [topicOf('hop', 'global')], fromBeginning: true });
-  await consumer.run({ autoCommit: false, eachBatch: async () => arrived(undefined) });
+  let next = 0;
+  const fetcher = new Fetcher(bus.brokers, topicOf('hop', 'global'));
+  fetcher.readers.add({
+    index: 0,
+    wanted: () => next,
+    take(from, { messages }) {
+      next = from + messages.length;
+      if (messages.length > 0) arrived(undefined);
+    },
+    fail() {},
+  });
   const hop = (): Promise<unknown> =>
     new Promise((resolve) => {
       arrived = resolve;
@@ -63,7 +71,13 @@ export async function kafkaHop(parts: Parts): Promise<Bare> {
       ]);
     });
   await hop();
-  return { sample: () => paced(hop), close: () => consumer.disconnect().then(() => bus.close()) };
+  return {
+    sample: () => paced(hop),
+    close: () => {
+      fetcher.readers.clear();
+      return bus.close();
+    },
+  };
 }
 
 /** One commit of a shared and an owned record of 1 KiB each. */

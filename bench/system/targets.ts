@@ -78,7 +78,7 @@ export async function cluster(
   const { file, udpPort } = await configFile();
   const apiPort = await freePort();
   const namespace = `bench${++clusters}`;
-  const variables = { ...parts.variables, XNPLANE_NAMESPACE: namespace, XNPLANE_KAFKA_SESSION_TIMEOUT_MS: '6000' };
+  const variables = { ...parts.variables, XNPLANE_NAMESPACE: namespace };
   const onLine = (line: string): void => void (line.includes('"level":"error"') && console.error(line));
   const supervisor = await Supervisor.start({
     configFile: file,

@@ -42,8 +42,6 @@ export function asServices(variables: Readonly<Record<string, string>>): Launche
       const environment = readEnvironment({
         ...variables,
         XNPLANE_NAMESPACE: namespace,
-        // One busy process runs every service, so a missed heartbeat would mean nothing.
-        XNPLANE_KAFKA_SESSION_TIMEOUT_MS: '30000',
         XNPLANE_GATEWAY: gatewayAt,
         XNPLANE_CODEC: codecAt,
         XNPLANE_API_LISTEN: apiAt,

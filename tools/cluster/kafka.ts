@@ -9,9 +9,6 @@ import { CACHE, freePort, hasCommand, isRunning, terminate } from './processes.t
 export const KAFKA_VERSION = '4.3.2';
 const JARS = join(CACHE, `kafka-${KAFKA_VERSION}`);
 
-/** How soon a silent replica loses its partitions. The broker's own minimum is 6 s. */
-export const SESSION_TIMEOUT_MS = 1500;
-
 /** One broker that is its own controller. */
 export function brokerSettings(
   listen: string,
@@ -29,7 +26,6 @@ export function brokerSettings(
     'offsets.topic.replication.factor': 1,
     'offsets.topic.num.partitions': 1,
     'group.initial.rebalance.delay.ms': 0,
-    'group.min.session.timeout.ms': 1000,
     'auto.create.topics.enable': 'false',
     'num.network.threads': 2,
     'num.io.threads': 2,

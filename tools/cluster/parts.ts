@@ -1,5 +1,5 @@
 import { containerEngineAnswers, kafkaContainer, redisContainer } from './containers.ts';
-import { kafkaNeeds, localKafka, SESSION_TIMEOUT_MS } from './kafka.ts';
+import { kafkaNeeds, localKafka } from './kafka.ts';
 import type { Part } from './part.ts';
 import { ClusterError } from './processes.ts';
 import { localRedis, redisNeeds, SentinelRedis, sentinelRedis } from './redis.ts';
@@ -46,7 +46,6 @@ export async function startParts({ sentinel = false } = {}): Promise<Parts> {
   }
   const variables = {
     XNPLANE_KAFKA_BROKERS: kafka.address,
-    XNPLANE_KAFKA_SESSION_TIMEOUT_MS: `${SESSION_TIMEOUT_MS}`,
     ...(redis instanceof SentinelRedis ? redis.variables : { XNPLANE_REDIS: redis.address }),
   };
   return { kafka, redis, inContainers, variables, destroy };

@@ -44,7 +44,7 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
   }
 
   readonly submit: Backend['submit'] = ({ partition, task }, _, traceparent) => {
-    if (!this.journal.following || this.bus.backlog > MAX_BACKLOG)
+    if (!this.journal.following || this.bus.backlog > MAX_BACKLOG || this.bus.full)
       throw new RpcError(status.UNAVAILABLE, 'Kafka or Redis is not available');
     // A write to Kafka that is repeated may arrive twice, so every command is taken once, not only the host's repeats.
     // A second copy of a decision finds its question closed.

@@ -1,75 +1,115 @@
-import { setTimeout as pause } from 'node:timers/promises';
-import { type Family, Fenced, type Partition, type PartitionOwner } from '@xnplane/engine';
+import { randomBytes } from 'node:crypto';
+import type { Beat, LeaseTable, Mark, Roster } from '@xnplane/contracts';
+import { type Family, Fenced, type Partition } from '@xnplane/engine';
 import { type Logger, reasonOf } from '@xnplane/telemetry';
-import type { Consumer, EachBatchPayload } from 'kafkajs';
+import type { Gap } from './continuity.ts';
+import { Fetcher } from './fetcher.ts';
+import type { StoreNote } from './group.ts';
+import { Groups } from './groups.ts';
 import type { KafkaBus } from './kafka-bus.ts';
-import { persistently } from './persistence.ts';
-import { Slot } from './slot.ts';
-import { MAX_RECORD_BYTES, topicOf } from './topics.ts';
+import { BEAT_MS, type Decision, Membership } from './membership.ts';
+import { OffsetReporter } from './offset-reporter.ts';
+import { type Owner, Slot, type SlotOptions } from './slot.ts';
+import { topicOf } from './topics.ts';
+import { Trouble } from './trouble.ts';
 
-/** kafkajs sends heartbeats only between fetches, and a heartbeat is how a member learns of a rebalance. */
-const FETCH_WAIT_MS = 200;
-const HEARTBEAT_MS = 190;
-/** The group's offsets serve lag metrics and a new store. The position that counts is committed in the store. */
-const OFFSETS_MS = 1000;
-/** With this many inputs waiting in a partition, fetching waits for it. */
-const MAX_BACKLOG = 2048;
+/** How long a handover waits for the old owner's effects to leave. The new owner sends them again anyway. */
+const HANDOVER_MS = 200;
 const DRAIN_MS = 2000;
+/** How long a takeover waits for a fresh word on the consumer group, whose broker may be the silent one. */
+const GROUP_MS = 100;
+/** A replica that is cut off from Kafka or the store for this long offers its partitions to the others. */
+const CUT_OFF_MS = 2000;
+/** The answer to a beat that took this long may be out of date. */
+const STALE_MS = 400;
+const NOTHING: Decision = { expired: new Map(), claims: [], keeps: [], yields: [], complete: false };
 
-/** Gives the engine's partitions, on the store as it is now. */
+const LOSSES: Record<Gap['cause'], string> = {
+  expired: 'Kafka removed records before they were read',
+  replaced: 'the topic was made anew, or cut short',
+  unreadable: 'records are compressed in a way that xnplane cannot read',
+};
+
+/** The store, as the consumer needs it. */
 export interface Owners {
-  acquire(
-    partition: Partition,
-    onLost: (error: unknown) => void,
-  ): Promise<{ owner: PartitionOwner; generation: number }>;
+  readonly leases: LeaseTable;
+  /** Its generation is 0 until the store has answered. */
+  state(): StoreNote & { readonly available: boolean };
+  acquire(partition: Partition, onLost: (error: unknown) => void): Promise<{ owner: Owner; generation: number }>;
   /** Another service has seen a later generation of the store. */
   refresh(): Promise<void>;
+  /** Begins a new generation if the store lacks the commit that the note names. */
+  hear(note: StoreNote): Promise<void>;
+  /** This replica has found input of a partition missing. */
+  onLoss(): void;
+  /** The node's count of losses in this generation has risen. */
+  onLosses(count: number): void;
+}
+
+function within(ms: number, event: Promise<unknown>): Promise<unknown> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise((resolve) => {
+    timer = setTimeout(resolve, ms);
+  });
+  return Promise.race([event.catch(() => {}), late]).finally(() => clearTimeout(timer));
 }
 
 /**
- * One replica's share of a family. Kafka's consumer group says which partitions it should own; the store says where
- * each had got to, and refuses the commits of any earlier owner.
+ * One replica's share of a family. Leases in the store say which partitions it should own. The store also says where
+ * each had got to, and refuses the commits of any earlier owner, so a wrong lease costs time and never correctness.
  */
 export class FamilyConsumer {
+  readonly slots = new Map<number, Slot>();
+  /** When its loop last came round, by `performance.now()`. */
+  turnedAt = performance.now();
   private readonly bus: KafkaBus;
   private readonly family: Family;
   private readonly owners: Owners;
   private readonly logger: Logger;
-  private readonly topic: string;
-  private readonly consumer: Consumer;
-  private readonly stopping = new AbortController();
-  private readonly slots = new Map<number, Slot>();
-  private readonly reported = new Map<number, number>();
-  /** Absent while the group rebalances. */
-  private assigned: readonly number[] | undefined;
-  private reconciling: Promise<void> | undefined;
-  private stale = false;
-  private crashed: ((error: unknown) => void) | undefined;
-  private offsetsTimer: NodeJS.Timeout | undefined;
+  private readonly membership: Membership;
+  private readonly groups: Groups;
+  private readonly offsets: OffsetReporter;
+  private readonly fetcher: Fetcher;
+  private readonly reading: Trouble;
+  /** Partitions that are being acquired or handed over. */
+  private readonly moving = new Set<number>();
+  private readonly releases = new Map<number, Mark | undefined>();
+  private readonly storedMarks = new Map<number, Mark | undefined>();
+  private decision = NOTHING;
+  private generation = 0;
+  private losses = 0;
+  private ableAt = Number.NEGATIVE_INFINITY;
+  private warm = false;
+  private standingBy = false;
+  private beating = false;
+  private wasStale = false;
+  private told = '';
+  private stopping = false;
+  private running: Promise<void> = Promise.resolve();
+  private hurry: () => void = () => {};
 
   constructor(bus: KafkaBus, family: Family, owners: Owners) {
-    const { namespace, settings, logger } = bus.options;
+    const { namespace, partitions, logger } = bus.options;
     this.bus = bus;
     this.family = family;
     this.owners = owners;
     this.logger = logger;
-    this.topic = topicOf(namespace, family);
-    this.consumer = bus.kafka.consumer({
-      groupId: this.topic,
-      sessionTimeout: settings.sessionTimeoutMs,
-      rebalanceTimeout: settings.sessionTimeoutMs,
-      heartbeatInterval: HEARTBEAT_MS,
-      maxWaitTimeInMs: FETCH_WAIT_MS,
-      maxBytesPerPartition: 256 * 1024,
-      maxBytes: MAX_RECORD_BYTES,
-      allowAutoTopicCreation: false,
-      retry: { retries: 3, initialRetryTime: 50, maxRetryTime: 250, restartOnFailure: async () => false },
-    });
+    this.membership = new Membership(randomBytes(6).toString('base64url'), partitions);
+    this.groups = new Groups(bus, family, (note) => owners.hear(note));
+    this.offsets = new OffsetReporter(this.groups.own, logger);
+    this.fetcher = new Fetcher(bus.brokers, topicOf(namespace, family));
+    this.reading = new Trouble('read from Kafka', logger);
   }
 
-  /** Whether it is in the group, and owns all that it was given. */
+  /** Whether it reads every partition that it should. That may be none. */
   get ready(): boolean {
-    return this.assigned?.every((index) => this.slots.has(index)) ?? false;
+    const { keeps, complete } = this.decision;
+    if (!this.beating || !this.warm || !this.groups.known) return false;
+    return this.standingBy || (complete && keeps.every((index) => this.slots.get(index)?.readable));
+  }
+
+  get olderReplicas(): boolean {
+    return this.groups.olderReplicas;
   }
 
   /** The inputs that wait, for each partition that it owns. */
@@ -78,175 +118,219 @@ export class FamilyConsumer {
   }
 
   start(): void {
-    const { consumer } = this;
-    consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => this.assign(payload.memberAssignment[this.topic] ?? []));
-    consumer.on(consumer.events.REBALANCING, () => this.suspend());
-    // A heartbeat shows that the assignment still holds. A replica that was frozen must not take its partitions back without one.
-    consumer.on(consumer.events.HEARTBEAT, () => (this.ready && !this.stale ? undefined : this.reconcile()));
-    consumer.on(consumer.events.CRASH, ({ payload }) => {
-      this.suspend();
-      this.logger.debug({ reason: reasonOf(payload.error) }, 'left the consumer group');
-      this.crashed?.(payload.error);
+    void this.bus.opened.then(async () => {
+      await this.fetcher.warm();
+      this.warm = true;
     });
-    this.offsetsTimer = setInterval(() => void this.reportOffsets(), OFFSETS_MS);
-    void this.run();
+    this.running = this.run();
   }
 
-  /** Gives up every partition, because the store has begun a new generation. They are acquired again. */
-  restart(): void {
-    for (const index of this.slots.keys()) void this.release(index);
+  /** The store has come, gone, or begun a new generation. In a new one, every partition is acquired anew. */
+  noteStore(): void {
+    const { generation, available } = this.owners.state();
+    // A replica that has died meanwhile may have left word of a later commit than any that this one knows.
+    if (available && this.groups.known) this.groups.read().catch(() => {});
+    if (generation === this.generation) return;
+    this.generation = generation;
+    this.losses = 0;
+    this.decision = NOTHING;
+    this.membership.reset();
+    this.releases.clear();
+    for (const index of this.slots.keys()) void this.remove(index)?.stop();
   }
 
-  /** Finishes what is in hand, and leaves the group, so that the others take over at once. */
+  /** Finishes what is in hand, and gives up its leases, so that the others take over at once. */
   async stop(): Promise<void> {
-    this.stopping.abort();
-    clearInterval(this.offsetsTimer);
-    this.assigned = undefined;
-    const drained = Promise.all([...this.slots.keys()].map((index) => this.release(index)));
-    await Promise.race([drained, pause(DRAIN_MS, undefined, { ref: false })]);
-    await this.consumer.disconnect().catch(() => {});
+    this.stopping = true;
+    const slots = [...this.slots.keys()].flatMap((index) => this.remove(index) ?? []);
+    const drained = Promise.all(slots.map((slot) => slot.stop()));
+    this.hurry();
+    await within(HANDOVER_MS, Promise.all([drained, this.running]));
+    for (const slot of slots) this.releases.set(slot.index, slot.mark);
+    const left = this.owners.leases.beat({ ...this.nextBeat(), status: 'gone', claims: [] });
+    await within(DRAIN_MS, Promise.allSettled([left, drained, this.offsets.report(settledOf(slots), this.note())]));
   }
 
   private async run(): Promise<void> {
-    await this.bus.opened;
-    const { signal } = this.stopping;
-    while (!signal.aborted) {
-      let crash: Promise<unknown> = Promise.resolve();
-      const joining = persistently(`join the group ${this.topic}`, this.logger, signal, async () => {
-        let failure: unknown;
-        crash = new Promise((resolve) => {
-          this.crashed = (error) => {
-            failure = error;
-            resolve(error);
-          };
-        });
-        // A broker may come back without its data.
-        await Promise.all([this.consumer.connect(), this.bus.ensureTopics()]);
-        await this.consumer.subscribe({ topics: [this.topic], fromBeginning: true });
-        await this.consumer.run({
-          autoCommit: false,
-          eachBatchAutoResolve: false,
-          eachBatch: (batch) => this.take(batch),
-        });
-        if (failure) throw failure;
+    while (!this.stopping) {
+      const began = performance.now();
+      this.turnedAt = began;
+      if (this.owners.state().generation !== this.generation) this.noteStore();
+      this.groups.watch();
+      const urgent = this.generation !== 0 && (await this.beat());
+      if (!this.standingBy) this.offsets.offer(settledOf(this.slots.values()), this.note());
+      if (urgent || this.stopping) continue;
+      await new Promise<void>((resolve) => {
+        const timer = setTimeout(resolve, Math.max(0, began + BEAT_MS - performance.now()));
+        this.hurry = () => {
+          clearTimeout(timer);
+          resolve();
+        };
       });
-      await joining.then(
-        () => crash,
-        () => {},
+    }
+  }
+
+  private note(): StoreNote {
+    const { generation, witness } = this.owners.state();
+    return { generation, witness };
+  }
+
+  private nextBeat(): Beat {
+    const now = performance.now();
+    if (this.warm && this.groups.known && this.bus.brokers.reachable && this.owners.state().available)
+      this.ableAt = now;
+    const able = now - this.ableAt < CUT_OFF_MS && !this.groups.own.atWork;
+    const marks = new Map<number, Mark | null>();
+    for (const [index, { mark }] of this.slots)
+      if (mark !== this.storedMarks.get(index)) marks.set(index, mark ?? null);
+    for (const [index, mark] of this.releases) if (mark) marks.set(index, mark);
+    return {
+      generation: this.generation,
+      member: this.membership.id,
+      status: able ? this.membership.status : 'unable',
+      expired: this.decision.expired,
+      claims: able ? this.decision.claims : [],
+      releases: [...this.releases.keys()],
+      marks,
+      losses: this.losses,
+    };
+  }
+
+  /** Says whether the next beat should follow at once. */
+  private async beat(): Promise<boolean> {
+    const beat = this.nextBeat();
+    const sentAt = performance.now();
+    let roster: Roster;
+    try {
+      roster = await this.owners.leases.beat(beat);
+    } catch (error) {
+      if (this.beating) this.logger.warn({ reason: reasonOf(error) }, 'cannot renew the leases');
+      this.beating = false;
+      return false;
+    }
+    if (beat.generation !== this.generation || this.stopping) return false;
+    this.beating = true;
+    for (const index of beat.releases) this.releases.delete(index);
+    for (const [index, mark] of beat.marks) this.storedMarks.set(index, mark ?? undefined);
+    for (const member of beat.expired.keys())
+      if (!roster.members.has(member))
+        this.logger.warn({ member }, 'a replica has gone silent, and loses its partitions');
+    if (roster.losses > this.losses) this.owners.onLosses(roster.losses);
+    this.losses = roster.losses;
+    this.decision = this.membership.read(roster);
+    this.wasStale = !this.wasStale && performance.now() - sentAt > STALE_MS;
+    if (this.wasStale) return true;
+    this.follow(this.decision);
+    const claiming = this.decision.claims.some((index) => !beat.claims.includes(index)) && beat.status !== 'unable';
+    return claiming || this.decision.expired.size > 0 || this.releases.size > 0;
+  }
+
+  private follow({ keeps, yields }: Decision): void {
+    const { atWork } = this.groups.own;
+    if (atWork !== this.standingBy)
+      this.logger.info(
+        atWork ? 'standing by while replicas of an earlier release run' : 'the earlier replicas have gone',
       );
+    this.standingBy = atWork;
+    for (const index of this.slots.keys()) {
+      if (keeps.includes(index) || yields.includes(index)) continue;
+      this.logger.warn(
+        { place: `${this.family}.${index}`, reason: 'its lease has expired' },
+        'fenced by a newer owner',
+      );
+      void this.remove(index)?.stop();
     }
+    for (const index of atWork ? [...keeps, ...yields] : yields) this.move(index, () => this.handOver(index));
+    if (!atWork && this.owners.state().available && this.bus.usable)
+      for (const index of keeps) if (!this.slots.has(index)) this.move(index, () => this.acquire(index));
+    if (this.moving.size > 0 || this.told === `${keeps}`) return;
+    this.told = `${keeps}`;
+    this.logger.info({ partitions: keeps }, 'has its share of the partitions');
   }
 
-  private assign(assigned: readonly number[]): void {
-    if (this.stopping.signal.aborted) return;
-    this.assigned = assigned;
-    this.stale = true;
-    this.reported.clear();
-    for (const [index, slot] of this.slots) {
-      if (assigned.includes(index)) this.seek(index, slot.next);
-      else void this.release(index);
-    }
-    this.logger.info({ partitions: assigned.toSorted((a, b) => a - b) }, 'joined the group');
-    this.reconcile();
+  private move(index: number, how: () => Promise<void>): void {
+    if (this.moving.has(index) || this.releases.has(index)) return;
+    this.moving.add(index);
+    how()
+      .catch((error) => this.logger.debug({ reason: reasonOf(error) }, 'cannot acquire a partition yet'))
+      .finally(() => this.moving.delete(index));
   }
 
-  /** Inputs may now be waiting unseen, so no timer may fire by the clock. */
-  private suspend(): void {
-    this.assigned = undefined;
-    for (const slot of this.slots.values()) slot.setHorizon(undefined);
+  private async handOver(index: number): Promise<void> {
+    const { generation } = this;
+    const slot = this.remove(index);
+    if (slot) await within(HANDOVER_MS, slot.stop());
+    if (generation !== this.generation) return;
+    this.releases.set(index, slot?.mark);
+    this.hurry();
   }
 
-  private reconcile(): void {
-    this.reconciling ??= this.acquireMissing()
-      .catch((error) => {
-        this.stale = true;
-        this.logger.debug({ reason: reasonOf(error) }, 'cannot acquire the partitions yet');
-      })
-      .finally(() => {
-        this.reconciling = undefined;
-      });
-  }
-
-  private async acquireMissing(): Promise<void> {
-    const { assigned, topic } = this;
-    if (assigned === undefined) return;
-    this.stale = false;
-    const { admin } = this.bus;
-    const taken = new Map([...this.slots].map(([index, slot]) => [index, slot.next]));
-    const [bounds, [group]] = await Promise.all([
-      admin.fetchTopicOffsets(topic),
-      admin.fetchOffsets({ groupId: topic, topics: [topic] }),
-    ]);
-    const acquisitions = assigned.map(async (index) => {
-      const { low = 0, high = 0 } = bounds.find(({ partition }) => partition === index) ?? {};
-      const reported = Number(group?.partitions.find(({ partition }) => partition === index)?.offset ?? 0);
-      if ((taken.get(index) ?? 0) > Number(high)) void this.release(index);
-      if (this.assigned === assigned && !this.slots.has(index))
-        await this.acquire(index, Number(low), Number(high), reported);
-      if (this.assigned === assigned) this.slots.get(index)?.setHorizon(Number(high));
-    });
-    // All must settle before the next attempt, or two could acquire one partition.
-    for (const result of await Promise.allSettled(acquisitions)) if (result.status === 'rejected') throw result.reason;
-  }
-
-  private async acquire(index: number, low: number, high: number, reported: number): Promise<void> {
+  private async acquire(index: number): Promise<void> {
     const partition: Partition = `${this.family}.${index}`;
+    const stillDue = (): boolean => !this.stopping && !this.groups.own.atWork && this.decision.keeps.includes(index);
+    const reported = this.groups.read();
+    await within(GROUP_MS, reported);
+    if (!stillDue()) return;
+    let lost = false;
     const { owner, generation } = await this.owners.acquire(partition, (error) => {
-      if (this.slots.get(index)?.owner === owner) this.slots.delete(index);
+      if (this.slots.get(index)?.owner === owner) void this.remove(index)?.stop();
       this.logger.warn(
         { place: partition, reason: reasonOf(error) },
         error instanceof Fenced ? 'fenced by a newer owner' : 'lost a partition',
       );
+      lost = true;
     });
-    if (!this.assigned?.includes(index)) {
+    try {
+      const mark = await this.owners.leases.markOf(generation, index);
+      let start = owner.position === undefined ? undefined : Number(owner.position) + 1;
+      if (start === undefined) {
+        // Within one generation the store alone knows what was done: a failover may have dropped a commit.
+        const { offset, note } = (await reported).get(index) ?? {};
+        if (note?.generation !== generation) start = offset;
+      }
+      if (lost || !stillDue() || generation !== this.generation) throw new Error('the lease has moved on');
+      this.storedMarks.set(index, mark);
+      this.add({ partition, owner, generation, start, mark });
+    } catch (error) {
       void owner.stop();
-      return;
+      throw error;
     }
-    let start = Math.max(low, reported, owner.position === undefined ? 0 : Number(owner.position) + 1);
-    // The last owner may have gone on since the bounds were read. Beyond even the present end, the topic is a new one.
-    if (
-      start > high &&
-      start > Number((await this.bus.admin.fetchTopicOffsets(this.topic)).find((one) => one.partition === index)?.high)
-    )
-      start = low;
-    this.slots.set(index, new Slot(partition, owner, generation, start));
-    this.seek(index, start);
   }
 
-  private release(index: number): Promise<void> | undefined {
+  private add(acquired: Pick<SlotOptions, 'partition' | 'owner' | 'generation' | 'start' | 'mark'>): void {
+    const slot = new Slot({
+      ...acquired,
+      bus: this.bus,
+      wake: () => {
+        if ([...this.slots.values()].every(({ readable }) => readable)) this.reading.clear();
+        this.fetcher.wake();
+      },
+      onLaterGeneration: () => this.owners.refresh(),
+      onFailure: (error) => this.reading.note(error),
+      onLoss: async ({ cause, resumeAt }, offset) => {
+        await this.owners.leases.reportLoss(acquired.generation);
+        this.logger.error(
+          { place: acquired.partition, reason: LOSSES[cause], offset, resumeAt },
+          'input was lost, so every interface is reset',
+        );
+        this.owners.onLoss();
+      },
+    });
+    this.slots.set(slot.index, slot);
+    this.fetcher.readers.add(slot);
+    this.fetcher.wake();
+  }
+
+  private remove(index: number): Slot | undefined {
     const slot = this.slots.get(index);
     this.slots.delete(index);
-    return slot?.owner.stop();
+    if (slot) this.fetcher.readers.delete(slot);
+    return slot;
   }
+}
 
-  private seek(partition: number, offset: number): void {
-    this.consumer.seek({ topic: this.topic, partition, offset: `${offset}` });
-  }
-
-  private async take({ batch, isStale, resolveOffset }: EachBatchPayload): Promise<void> {
-    const slot = this.slots.get(batch.partition);
-    if (slot === undefined || slot.owner.backlog > MAX_BACKLOG) {
-      // The records are fetched again. The wait keeps that from spinning, and is short enough for the heartbeat.
-      await Promise.race([pause(20), slot?.owner.idle() ?? this.reconciling ?? pause(20)]);
-      return;
-    }
-    if (isStale()) return;
-    if (slot.take(batch.messages, Number(batch.highWatermark), this.bus)) resolveOffset(batch.lastOffset());
-    else await Promise.all([this.owners.refresh(), pause(20)]);
-  }
-
-  private async reportOffsets(): Promise<void> {
-    const offsets = [...this.slots].flatMap(([partition, { settled }]) =>
-      settled === undefined || settled === this.reported.get(partition)
-        ? []
-        : [{ topic: this.topic, partition, offset: `${settled}` }],
-    );
-    if (offsets.length === 0 || this.assigned === undefined) return;
-    try {
-      await this.consumer.commitOffsets(offsets);
-      for (const { partition, offset } of offsets) this.reported.set(partition, Number(offset));
-    } catch (error) {
-      this.logger.debug({ reason: reasonOf(error) }, 'cannot report offsets');
-    }
-  }
+function settledOf(slots: Iterable<Slot>): Map<number, number> {
+  return new Map(
+    [...slots].flatMap(({ index, settled }) => (settled === undefined ? [] : [[index, settled] as const])),
+  );
 }

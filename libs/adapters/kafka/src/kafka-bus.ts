@@ -3,11 +3,12 @@ import { familyOf, type Partition, partitionNumber } from '@xnplane/engine';
 import type { KafkaSettings } from '@xnplane/settings';
 import type { Routed } from '@xnplane/signalling';
 import type { Logger } from '@xnplane/telemetry';
-import type { Admin, Kafka } from 'kafkajs';
-import { createKafka } from './client.ts';
-import { persistently } from './persistence.ts';
-import { fits, type Outbound, Sender } from './sender.ts';
-import { ensureTopics, topicOf } from './topics.ts';
+import { Brokers } from './brokers.ts';
+import { BrokerLine, type Line } from './line.ts';
+import type { BrokerAddress } from './requests.ts';
+import { fits, MAX_WAITING_BYTES, type Outbound, Sender } from './sender.ts';
+import { TopicKeeper } from './topic-keeper.ts';
+import { planTopics, topicOf } from './topics.ts';
 
 export interface BusOptions {
   readonly settings: KafkaSettings;
@@ -17,36 +18,50 @@ export interface BusOptions {
   readonly logger: Logger;
   /** An input could not be read, or is too large. */
   readonly onRefused?: ((partition: Partition) => void) | undefined;
+  /** Stands in for the network in tests. */
+  readonly connect?: (address: BrokerAddress) => Line;
 }
 
 /** A service's side of Kafka. No other library touches kafkajs. */
 export class KafkaBus {
   readonly options: BusOptions;
-  readonly kafka: Kafka;
-  readonly admin: Admin;
-  /** Settles once the topics exist. It waits for Kafka as long as it takes. */
+  readonly brokers: Brokers;
+  /** Settles once the topics can be used. It waits for Kafka as long as it takes. */
   readonly opened: Promise<void>;
-  private readonly closing = new AbortController();
+  private readonly topics: TopicKeeper;
   private readonly sender: Sender;
-  private open = false;
 
   constructor(options: BusOptions) {
-    const { settings, namespace, service, logger } = options;
+    const { settings, namespace, partitions, service, logger } = options;
+    const plans = planTopics(namespace, partitions);
     this.options = options;
-    this.kafka = createKafka(settings, `${namespace}.${service}`, logger);
-    this.admin = this.kafka.admin();
-    this.sender = new Sender(this.kafka, logger, this.closing.signal);
-    const opening = persistently('reach Kafka', logger, this.closing.signal, async () => {
-      await Promise.all([this.admin.connect(), this.sender.connect()]);
-      await this.ensureTopics();
-      this.open = true;
+    this.brokers = new Brokers({
+      seeds: settings.brokers,
+      topics: plans.map(({ name }) => name),
+      logger,
+      connect: options.connect ?? ((address) => new BrokerLine(address, settings, `${namespace}.${service}`)),
     });
-    // It fails only when the bus is closed first, and then nothing is to follow.
-    this.opened = opening.catch(() => new Promise(() => {}));
+    this.topics = new TopicKeeper(this.brokers, plans, settings.replication, logger);
+    this.sender = new Sender(this.brokers, () => this.usable, logger);
+    this.opened = new Promise((resolve) => {
+      this.brokers.on('news', async () => {
+        this.sender.wake();
+        await this.topics.review();
+        if (!this.usable) return;
+        this.sender.wake();
+        resolve();
+      });
+    });
   }
 
+  /** Whether the topics exist, and their settings allow work. */
+  get usable(): boolean {
+    return this.topics.usable;
+  }
+
+  /** Whether every partition can be written now. */
   get ready(): boolean {
-    return this.open && !this.sender.failing;
+    return this.topics.writable && !this.sender.failing;
   }
 
   /** The records that wait for Kafka. */
@@ -54,26 +69,28 @@ export class KafkaBus {
     return this.sender.backlog;
   }
 
-  ensureTopics(): Promise<void> {
-    const { namespace, partitions, settings } = this.options;
-    return ensureTopics(this.admin, namespace, partitions, settings.replication);
+  /** So many bytes wait for Kafka that no more work may be taken on. */
+  get full(): boolean {
+    return this.sender.bytes >= MAX_WAITING_BYTES;
   }
 
-  /** Settles once Kafka has the inputs. Calls keep their order. `routedAt` is when the codec took them up. */
+  /**
+   * Settles once Kafka has the inputs. Calls keep their order within each partition. `routedAt` is when the codec took
+   * them up.
+   */
   publish(generation: number, inputs: readonly Routed[], routedAt?: number): Promise<void> {
     const stamps = { routedAt, publishedAt: Date.now() };
-    return this.send(
+    return this.sender.send(
       inputs.map(({ partition, input }) => {
         const value = encodeEnvelope({ generation, input }, stamps);
-        if (fits(value))
-          return {
-            topic: topicOf(this.options.namespace, familyOf(partition)),
-            partition: partitionNumber(partition),
-            value,
-          };
-        const reason = `a ${input.task.kind} of ${value.length} bytes is too large for the bus`;
-        this.noteRefusal(partition, reason);
-        return this.deadLetterRecord(partition, reason, new Uint8Array());
+        const { kind } = input.task;
+        const onTooLarge = (): Outbound => {
+          const reason = `a ${kind} of ${value.length} bytes is too large for the bus`;
+          this.noteRefusal(partition, reason);
+          return this.deadLetterRecord(partition, reason, new Uint8Array());
+        };
+        const topic = topicOf(this.options.namespace, familyOf(partition));
+        return fits(value) ? { topic, partition: partitionNumber(partition), value, onTooLarge } : onTooLarge();
       }),
     );
   }
@@ -86,17 +103,12 @@ export class KafkaBus {
 
   /** Keeps an input in a topic of its own. `error` is not logged, because a handler's may quote a key. */
   deadLetter(partition: Partition, error: string, record: Uint8Array): Promise<void> {
-    return this.send([this.deadLetterRecord(partition, error, fits(record) ? record : new Uint8Array())]);
+    return this.sender.send([this.deadLetterRecord(partition, error, fits(record) ? record : new Uint8Array())]);
   }
 
   async close(): Promise<void> {
-    this.closing.abort();
-    await Promise.allSettled([this.sender.close(), this.admin.disconnect()]);
-  }
-
-  private async send(records: readonly Outbound[]): Promise<void> {
-    await this.opened;
-    await this.sender.send(records);
+    this.sender.close();
+    this.brokers.close();
   }
 
   private noteRefusal(partition: Partition, error: string): void {
@@ -109,6 +121,7 @@ export class KafkaBus {
       topic: topicOf(this.options.namespace, 'set-aside'),
       partition: 0,
       value: bus.SetAside.encode({ place: partition, error, record }).finish(),
+      onTooLarge: () => (record.length > 0 ? this.deadLetterRecord(partition, error, new Uint8Array()) : undefined),
     };
   }
 }

@@ -1,6 +1,7 @@
 export { Connection, StoreUnavailable } from './connection.ts';
 export { keepSweeping, sweepJournal } from './journal-sweeper.ts';
 export { RedisHistory } from './redis-history.ts';
+export { RedisLeaseTable } from './lease-table.ts';
 export { RedisJournal } from './redis-journal.ts';
 export { RedisStore } from './redis-store.ts';
 export { SharedClock } from './shared-clock.ts';

@@ -133,6 +133,12 @@ export const METRICS = {
     labels: [],
     help: 'What the gateway has read and Kafka does not have yet',
   },
+  inputLosses: {
+    kind: 'counter',
+    name: 'xnplane.input.losses',
+    labels: ['family'],
+    help: 'Times that a partition found input missing from Kafka',
+  },
   busBacklog: { kind: 'gauge', name: 'xnplane.bus.backlog', labels: [], help: 'Records that wait to go to Kafka' },
   storeLosses: {
     kind: 'counter',

@@ -15,6 +15,8 @@ export interface TelemetryOptions extends SdkOptions {
   ready(): boolean;
   /** False in a process that is ready, but stands by for another. */
   active?(): boolean;
+  /** False once the process is stuck for good. */
+  readonly alive?: () => boolean;
 }
 
 /** The logs, metrics and traces of one process. */
@@ -35,7 +37,8 @@ export class Telemetry {
       const { user, system } = process.cpuUsage();
       return (user + system) / 1e6;
     });
-    if (options.health) telemetry.server = await serveProbes(options.health, options.ready, metrics, options.active);
+    if (options.health)
+      telemetry.server = await serveProbes(options.health, options.ready, metrics, options.active, options.alive);
     const variables = usableVariables(process.env, (variable, expected) =>
       options.logger.warn({ variable, expected }, 'ignoring an unsupported value'),
     );

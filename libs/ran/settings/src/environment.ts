@@ -33,6 +33,7 @@ export interface KafkaSettings {
         readonly password: string;
       }
     | undefined;
+  /** Accepted for the deployments that set it. Ownership rests on leases, so nothing reads it. */
   readonly sessionTimeoutMs: number;
   /** -1 is the broker's default. */
   readonly replication: number;

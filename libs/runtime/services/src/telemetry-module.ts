@@ -23,6 +23,7 @@ export class TelemetryModule implements OnApplicationShutdown {
         health: environment.health,
         ready: () => readiness.ready,
         active: () => readiness.active,
+        alive: () => readiness.alive,
         spansFor: PROCEDURE_SERVICES.includes(service) ? ['sctp-gateway', 'codec', 'api'] : undefined,
       });
     return {

@@ -17,13 +17,14 @@ import {
 } from '@xnplane/engine';
 import { FamilyConsumer, KafkaBus } from '@xnplane/kafka';
 import { applicationFor } from '@xnplane/node';
-import { Connection, RedisHistory, RedisStore, SharedClock } from '@xnplane/redis';
+import { Connection, RedisHistory, RedisLeaseTable, RedisStore, SharedClock } from '@xnplane/redis';
 import type { Routed } from '@xnplane/signalling';
 import { Telemetry } from '@xnplane/telemetry';
 import { EngineObserver, watchLags } from '@xnplane/telemetry/engine';
 import { ServiceSettings } from '../config-module.ts';
 import { Readiness } from '../readiness.ts';
 import { Downlink } from './downlink.ts';
+import { Watchdog } from './watchdog.ts';
 
 /** The token of the `Family` that a replica serves. */
 export const FAMILY = Symbol('family');
@@ -33,6 +34,8 @@ export const FAMILY = Symbol('family');
 export class ProcedureService implements OnModuleInit, OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly consumer: FamilyConsumer;
   private readonly observer: EngineObserver;
+  private readonly leases: RedisLeaseTable;
+  private readonly watchdog: Watchdog;
 
   constructor(
     @Inject(FAMILY) family: Family,
@@ -54,8 +57,16 @@ export class ProcedureService implements OnModuleInit, OnApplicationBootstrap, B
       clock,
       shedder: new Shedder(),
       observer: this.observer,
+      olderReplicas: () => this.consumer.olderReplicas,
     };
+    this.leases = new RedisLeaseTable(connection, family);
     this.consumer = new FamilyConsumer(bus, family, {
+      leases: this.leases,
+      state: () => ({
+        generation: connection.generation,
+        witness: connection.witness,
+        available: connection.available,
+      }),
       acquire: async (partition, onLost) => {
         await clock.join();
         const { generation } = connection;
@@ -63,33 +74,38 @@ export class ProcedureService implements OnModuleInit, OnApplicationBootstrap, B
           ...setting,
           partition,
           onLost,
-          outlet: (from, outgoing) => this.carryOut(generation, from, outgoing),
+          outlet: (from, outgoing) => this.watchdog.during(from, this.carryOut(generation, from, outgoing)),
         });
         if (generation === connection.generation) return { owner, generation };
         void owner.stop();
         throw new Error('the store has begun a new generation');
       },
       refresh: () => connection.check(),
+      hear: async ({ generation, witness }) => connection.hear(generation, witness ?? { commit: 0, token: '0' }),
+      onLoss: () => telemetry.metrics.count('inputLosses', [family]),
+      onLosses: (count) => downlink.resync(count),
     });
+    this.watchdog = new Watchdog(this.consumer, () => connection.available, telemetry.logger);
+    telemetry.metrics.count('inputLosses', [family], 0);
     watchLags(telemetry.metrics, () => this.consumer.lags);
   }
 
-  /** A store that has lost its data begins a new generation, in which every partition is acquired anew. */
   onModuleInit(): void {
-    let { generation } = this.connection;
-    this.connection.on('change', () => {
-      if (this.connection.generation !== generation) this.consumer.restart();
-      generation = this.connection.generation;
-    });
+    this.connection.on('change', () => this.consumer.noteStore());
   }
 
   onApplicationBootstrap(): void {
     this.consumer.start();
-    this.readiness.follow(() => this.consumer.ready && this.connection.available);
+    this.readiness.follow(() => this.consumer.ready && this.bus.ready && this.connection.available);
+    this.watchdog.start();
+    this.readiness.followLife(() => !this.watchdog.stuck);
   }
 
-  beforeApplicationShutdown(): Promise<void> {
-    return this.consumer.stop().then(() => this.observer.flush());
+  async beforeApplicationShutdown(): Promise<void> {
+    this.watchdog.stop();
+    await this.consumer.stop();
+    this.leases.close();
+    await this.observer.flush();
   }
 
   /** The host's events are not here: the commit has put them in the journal. */
