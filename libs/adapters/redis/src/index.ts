@@ -8,3 +8,4 @@ export { SharedClock } from './shared-clock.ts';
 export { SoleUser } from './sole-user.ts';
 export { watchStore } from './store-metrics.ts';
 export type { Witness } from './witnesses.ts';
+export { watchConfigurations } from './configuration-watch.ts';

@@ -1,6 +1,6 @@
 import { Inject, Module, type OnApplicationShutdown } from '@nestjs/common';
 import { LISTED_TABLES } from '@xnplane/host';
-import { Connection, keepSweeping, RedisStore, SharedClock, watchStore } from '@xnplane/redis';
+import { Connection, keepSweeping, RedisStore, SharedClock, watchConfigurations, watchStore } from '@xnplane/redis';
 import { Telemetry } from '@xnplane/telemetry';
 import { ServiceSettings } from './config-module.ts';
 
@@ -31,16 +31,20 @@ function openConnection(
 })
 export class StoreModule implements OnApplicationShutdown {
   private readonly stopSweeping: () => void;
+  private readonly stopComparing: () => void;
 
   constructor(
     @Inject(Connection) private readonly connection: Connection,
     @Inject(SharedClock) private readonly clock: SharedClock,
+    @Inject(ServiceSettings) { service, config }: ServiceSettings,
   ) {
+    this.stopComparing = watchConfigurations(connection, service, config);
     this.stopSweeping = keepSweeping(connection);
   }
 
   onApplicationShutdown(): void {
     this.stopSweeping();
+    this.stopComparing();
     this.clock.close();
     this.connection.close();
   }
