@@ -7,12 +7,14 @@ import type { Backend } from '@xnplane/host';
 import { KafkaBus } from '@xnplane/kafka';
 import { applicationFor } from '@xnplane/node';
 import { peerStatuses } from '@xnplane/node/api';
-import { Connection, RedisHistory, RedisJournal, RedisStore, SharedClock } from '@xnplane/redis';
+import { Connection, countLosses, RedisHistory, RedisJournal, RedisStore, SharedClock } from '@xnplane/redis';
 import { ServiceSettings } from '@xnplane/services';
 import type { Config } from '@xnplane/settings';
 import { HistoryReader } from '@xnplane/telemetry/history';
 import { listDials, watchGateways } from './all-gateways.ts';
+import { OpenCommands } from './open-commands.ts';
 
+const LOSSES_MS = 1000;
 /** With this many commands waiting for Kafka, more are refused. */
 const MAX_BACKLOG = 10_000;
 
@@ -24,6 +26,8 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
   readonly application: Application;
   readonly history: History;
   readonly gateways: Replicas<contract.GatewayServiceClient>;
+  private readonly open = new OpenCommands();
+  private readonly lossTimer: NodeJS.Timeout;
 
   constructor(
     @Inject(ServiceSettings) { config, environment }: ServiceSettings,
@@ -34,6 +38,16 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
     @Inject(RedisJournal) readonly journal: RedisJournal,
   ) {
     this.config = config;
+    journal.on('entry', ({ events }) => {
+      for (const event of events) if (event.kind === 'outcome') this.open.close(event.command);
+    });
+    this.lossTimer = setInterval(() => {
+      const { generation } = connection;
+      countLosses(connection).then(
+        (losses) => this.open.review(generation, losses),
+        () => {},
+      );
+    }, LOSSES_MS);
     this.application = applicationFor(config);
     this.history = new HistoryReader(new RedisHistory(connection));
     this.gateways = new Replicas(contract.GatewayServiceClient, environment.gateway, environment.grpc);
@@ -50,7 +64,10 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
     // A second copy of a decision finds its question closed.
     const once = task.kind === 'command' ? task.command : undefined;
     const input = { task, at: Date.now(), once, traceparent };
-    return this.bus.publish(this.connection.generation, [{ partition, input }]);
+    const { generation } = this.connection;
+    const send = (): Promise<void> => this.bus.publish(generation, [{ partition, input }]);
+    if ('command' in task && task.command !== undefined) this.open.add(task.command, send);
+    return send();
   };
 
   async now(): Promise<number> {
@@ -64,5 +81,6 @@ export class ClusterBackend implements Backend, OnApplicationShutdown {
 
   onApplicationShutdown(): void {
     this.gateways.close();
+    clearInterval(this.lossTimer);
   }
 }

@@ -29,7 +29,10 @@ export class FakeKafka {
   }
 
   make(topic: string, partitions: number, settings: Record<string, string>): void {
-    this.topics.set(topic, { settings, logs: Array.from({ length: partitions }, (_, at) => new FakeLog(1 + (at % 2))) });
+    this.topics.set(topic, {
+      settings,
+      logs: Array.from({ length: partitions }, (_, at) => new FakeLog(1 + (at % 2))),
+    });
   }
 
   readonly connect = ({ port }: BrokerAddress): Line => ({
@@ -41,7 +44,8 @@ export class FakeKafka {
   });
 
   private broker(id: number): Partial<Requests> {
-    const codeOf = (log: FakeLog | undefined): number => (!log ? CODES.unknownTopic : log.leader === id ? 0 : NOT_LEADER);
+    const codeOf = (log: FakeLog | undefined): number =>
+      !log ? CODES.unknownTopic : log.leader === id ? 0 : NOT_LEADER;
     return {
       metadata: async (names) => ({
         brokers: [1, 2].map((nodeId) => ({ nodeId, host: 'broker', port: nodeId })),

@@ -39,7 +39,7 @@ export class Groups {
     if (due) this.lookedAt = performance.now();
     // A new cluster takes a moment to set up its groups, which is no news.
     if (!this.known)
-      this.read().catch((error) => (/COORDINATOR/.test(`${error}`) ? undefined : this.trouble.note(error)));
+      this.read().catch((error) => (/COORDINATOR|GROUP_LOAD/.test(`${error}`) ? undefined : this.trouble.note(error)));
     for (const group of this.all) if (due || (group === this.own && group.hasMembers)) group.look().catch(() => {});
   }
 

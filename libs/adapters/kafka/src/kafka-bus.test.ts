@@ -9,7 +9,10 @@ import { type Owner, Slot } from './slot.ts';
 
 const TOPIC = 'node.mobility';
 const pass = (ms: number): Promise<unknown> => vi.advanceTimersByTimeAsync(ms);
-const note = (name: string, bytes = 0): Input => ({ task: { kind: 'note', name, payload: new Uint8Array(bytes) }, at: 0 });
+const note = (name: string, bytes = 0): Input => ({
+  task: { kind: 'note', name, payload: new Uint8Array(bytes) },
+  at: 0,
+});
 const nameOf = ({ task }: Input): string[] => (task.kind === 'note' ? [task.name] : []);
 
 let kafka: FakeKafka;
@@ -20,7 +23,13 @@ async function open(): Promise<void> {
   const logger = Object.assign(Object.create(createLogger('test', 'silent')), {
     error: (_: object, message: string) => errors.push(message),
   });
-  const settings = { brokers: ['broker:1', 'broker:2'], tls: undefined, sasl: undefined, sessionTimeoutMs: 0, replication: 1 };
+  const settings = {
+    brokers: ['broker:1', 'broker:2'],
+    tls: undefined,
+    sasl: undefined,
+    sessionTimeoutMs: 0,
+    replication: 1,
+  };
   bus = new KafkaBus({ settings, namespace: 'node', partitions: 2, service: 'test', logger, connect: kafka.connect });
   await pass(1000);
 }
@@ -87,9 +96,9 @@ describe('writing to Kafka', () => {
     await pass(1);
     await all;
     expect(written(0)).toEqual(['a', 'b']);
-    expect(kafka.log('node.set-aside', 0).records.map(({ value }) => contract.SetAside.decode(value as Buffer))).toMatchObject([
-      { place: 'mobility.0', error: expect.stringContaining('too large') },
-    ]);
+    expect(
+      kafka.log('node.set-aside', 0).records.map(({ value }) => contract.SetAside.decode(value as Buffer)),
+    ).toMatchObject([{ place: 'mobility.0', error: expect.stringContaining('too large') }]);
     expect(errors).toEqual([expect.stringContaining('max.message.bytes=5000'), 'set an input aside']);
   });
 
@@ -121,7 +130,11 @@ describe('writing to Kafka', () => {
 
 describe('reading from Kafka', () => {
   /** A reader whose owner commits at once. Its successor carries on from what it left in the store. */
-  function read(index: 0 | 1, store: { position?: string | undefined; mark?: Mark | undefined } = {}, fetcher = new Fetcher(bus.brokers, TOPIC)) {
+  function read(
+    index: 0 | 1,
+    store: { position?: string | undefined; mark?: Mark | undefined } = {},
+    fetcher = new Fetcher(bus.brokers, TOPIC),
+  ) {
     const seen = { taken: [] as string[], losses: [] as string[] };
     let caughtUp = false;
     const owner: Owner = {
@@ -183,18 +196,21 @@ describe('reading from Kafka', () => {
     expect(seen).toEqual({ taken: [...'de'], losses: [] });
   });
 
-  it.each(['', 'x', 'xyz', 'vwxyz'])('a topic made anew with "%s" is one loss, and is read from its start', async (names) => {
-    const store = (await afterThree()).stop();
-    kafka.make(TOPIC, 2, {});
-    append(names);
-    const second = read(0, store);
-    await pass(100);
-    expect(second.seen).toEqual({ taken: [...names], losses: ['replaced'] });
-    const third = read(0, second.stop());
-    append('n');
-    await pass(100);
-    expect(third.seen).toEqual({ taken: ['n'], losses: [] });
-  });
+  it.each(['', 'x', 'xyz', 'vwxyz'])(
+    'a topic made anew with "%s" is one loss, and is read from its start',
+    async (names) => {
+      const store = (await afterThree()).stop();
+      kafka.make(TOPIC, 2, {});
+      append(names);
+      const second = read(0, store);
+      await pass(100);
+      expect(second.seen).toEqual({ taken: [...names], losses: ['replaced'] });
+      const third = read(0, second.stop());
+      append('n');
+      await pass(100);
+      expect(third.seen).toEqual({ taken: ['n'], losses: [] });
+    },
+  );
 
   it('a running reader notices a topic that was made anew and grew while its broker was silent', async () => {
     const { seen } = await afterThree();

@@ -37,7 +37,8 @@ class Family {
     const member = this.members.get(id) as Member;
     this.members.set(id, { ...member, status: this.replicas[id].status });
     for (const gone of expired.keys()) this.members.delete(gone);
-    for (const [index, holder] of this.holders) if (expired.has(holder) || yields.includes(index)) this.holders.delete(index);
+    for (const [index, holder] of this.holders)
+      if (expired.has(holder) || yields.includes(index)) this.holders.delete(index);
     for (const index of claims) this.holders.set(index, id);
     this.moves += claims.length;
   }

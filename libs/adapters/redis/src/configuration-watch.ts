@@ -33,7 +33,10 @@ function canonical(_: string, value: unknown): unknown {
 /** One for each top-level section. The order of keys does not count. */
 export function digestsOf(config: object): Digests {
   const digest = (section: unknown): string =>
-    createHash('sha256').update(JSON.stringify(section ?? null, canonical)).digest('base64url').slice(0, 11);
+    createHash('sha256')
+      .update(JSON.stringify(section ?? null, canonical))
+      .digest('base64url')
+      .slice(0, 11);
   return Object.fromEntries(Object.entries(config).map(([name, section]) => [name, digest(section)]));
 }
 

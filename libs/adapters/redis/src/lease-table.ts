@@ -11,6 +11,11 @@ function pairsOf(flat: readonly string[]): [string, string][] {
   return flat.flatMap((field, index): [string, string][] => (index % 2 === 0 ? [[field, flat[index + 1] ?? '']] : []));
 }
 
+/** How often the node has lost input in this generation. */
+export async function countLosses(connection: Connection): Promise<number> {
+  return Number(await connection.redis.hget(`${connection.prefix}losses`, 'count'));
+}
+
 /** A family's leases. They have a connection of their own, so that a beat never waits behind a commit. */
 export class RedisLeaseTable implements LeaseTable {
   private readonly connection: Connection;
