@@ -1,9 +1,11 @@
 /** One process that keeps its state in Redis, while it or Redis fails. */
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
+import { aStatusTransfer } from '@xnplane/lab';
 import { handOver, handoverEnded } from '@xnplane/mobility';
 import { getUe, registerUe } from '@xnplane/ran';
 import { sampleUe } from '@xnplane/simulated-gnb';
+import { type Messages, type Pdu, xnap } from '@xnplane/xnap';
 import { describe, expect, it, onTestFailed, onTestFinished } from 'vitest';
 import { until } from '../../tools/cluster/processes.ts';
 import { type LocalRedis, localRedis, sentinelRedis } from '../../tools/cluster/redis.ts';
@@ -64,6 +66,30 @@ describe('the process', () => {
     await until('the host has heard all', () => ended.length > attempts.length, 20_000);
     expect([new Set(ended).size, ended.length, gaps]).toEqual([attempts.length + 1, attempts.length + 1, 0]);
     expect(await node.host.totals()).toMatchObject({ ues: attempts.length + 1 });
+  });
+
+  it.each(['SIGKILL', 'SIGTERM'] as const)('ends by %s: a prepared handover is completed after it', async (signal) => {
+    const redis = await startRedis();
+    const node = await startNode({ XNPLANE_STATE_REDIS: redis.address }, (text) =>
+      text.replace('\nxn:\n', '\nxn:\n  ueRetentionMs: 60000\n'),
+    );
+    const neighbour = await dial(node);
+    let acknowledge: Messages['HandoverRequestAcknowledge'] | undefined;
+    neighbour.association?.on('message', (bytes) => {
+      const pdu = xnap.decode(bytes) as Pdu;
+      if (pdu.type === 'HandoverRequestAcknowledge') acknowledge = pdu.ies;
+    });
+    neighbour.completes = false;
+    neighbour.handOver();
+    const [attempt] = await neighbour.answered();
+    await node.stop(signal);
+    await node.start();
+    // Only an answer to something tells the neighbour that a killed process has lost the association.
+    if (signal === 'SIGKILL') neighbour.send('ErrorIndication', { cause: { misc: 'unspecified' } }, 0);
+    await until('the neighbour has set up again', () => neighbour.setups > 1);
+    neighbour.send('SNStatusTransfer', aStatusTransfer(acknowledge as Messages['HandoverRequestAcknowledge']));
+    await until('the handover is complete', () => attempt?.answers.at(-1) === 'UEContextRelease', 20_000);
+    expect(await node.host.totals()).toMatchObject({ ues: 1 });
   });
 
   it('keeps nothing with only XNPLANE_REDIS, which is for the services', async () => {

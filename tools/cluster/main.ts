@@ -7,9 +7,11 @@ import { DEFAULT_PORTS, formatAddress } from '@xnplane/settings';
 import { LocalPart } from './part.ts';
 import { type Parts, startParts } from './parts.ts';
 import { ClusterError, freePort } from './processes.ts';
+import { SentinelRedis } from './redis.ts';
 import { Supervisor } from './supervisor.ts';
 
-const USAGE = 'usage: npm run cluster -- --config FILE [--replicas N] [--gateways N] [--standby] [--codecs N]';
+const USAGE =
+  'usage: npm run cluster -- --config FILE [--replicas N] [--gateways N] [--standby] [--codecs N] [--sentinel]';
 const MAX_COUNT = 16;
 
 let parts: Parts | undefined;
@@ -27,6 +29,7 @@ async function stop(exitCode: number): Promise<void> {
 function keepRunning(part: LocalPart): void {
   console.log(`started ${part.name} pid ${part.child?.pid}`);
   part.child?.once('exit', async () => {
+    if (!stopping && parts?.redis instanceof SentinelRedis) await parts.redis.replaced(part);
     if (stopping) return;
     await part.start().catch((error) => console.error(error.message));
     keepRunning(part);
@@ -46,6 +49,7 @@ try {
       replicas: { type: 'string', default: '1' },
       gateways: { type: 'string', default: '1' },
       standby: { type: 'boolean' },
+      sentinel: { type: 'boolean', default: false },
       codecs: { type: 'string', default: '1' },
     },
   });
@@ -67,8 +71,10 @@ try {
     port: (await tryPort(DEFAULT_PORTS.api)) ?? (await freePort()),
   };
 
-  parts = await startParts();
-  for (const part of [parts.kafka, parts.redis]) if (part instanceof LocalPart) keepRunning(part);
+  parts = await startParts({ sentinel: values.sentinel });
+  const { kafka, redis } = parts;
+  const processes = redis instanceof SentinelRedis ? [kafka, ...redis.servers, ...redis.sentinels] : [kafka, redis];
+  for (const part of processes) if (part instanceof LocalPart) keepRunning(part);
   supervisor = await Supervisor.start({
     configFile,
     replicas,

@@ -71,11 +71,14 @@ export class ConfigurationFile implements OnModuleDestroy {
   }
 }
 
-function marksOf({ redis, prefix }: Connection): Marks {
+/** They are written by scripts, which Redis runs at its `maxmemory` too. */
+function marksOf(connection: Connection): Marks {
+  const { redis, prefix } = connection;
   return {
     get: (key) => redis.get(prefix + key),
-    set: (key, value) => redis.set(prefix + key, value),
-    claim: async (key, value, ms) => (await redis.set(prefix + key, value, 'PX', ms, 'NX')) !== null,
+    set: (key, value) => connection.put(prefix + key, value),
+    claim: async (key, value, ms) =>
+      (await connection.script('claim', [prefix + key, value, Math.ceil(ms / 1000)])) === value,
     remove: (key) => redis.del(prefix + key),
   };
 }
