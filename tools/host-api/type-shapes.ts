@@ -3,7 +3,7 @@ import ts from '@typescript/typescript6';
 import type { ProtocolLayouts } from '@xnplane/host/protocol-layouts';
 import { known, mergedObjects, type ObjectShape, type Property, type Shape, unionOf } from './shape.ts';
 import { SpecialPlaces } from './special-places.ts';
-import { PLMNS, SHARED_TYPES, SMALL_NUMBERS } from './vocabulary.ts';
+import { LARGE_NUMBERS, PLMNS, SHARED_TYPES, SMALL_NUMBERS } from './vocabulary.ts';
 
 const ABSENT = ts.TypeFlags.Undefined | ts.TypeFlags.Void | ts.TypeFlags.Never;
 const APER_TYPES = ['BitString', 'WireIe', 'UnknownAlternative'];
@@ -151,7 +151,9 @@ export class TypeShapes {
     if (is(ts.TypeFlags.BooleanLike)) return known('bool');
     if (is(ts.TypeFlags.BigIntLike)) return known('counter');
     if (is(ts.TypeFlags.NumberLike))
-      return known(PLMNS.test(place) ? 'plmn' : SMALL_NUMBERS.test(place) ? 'uint32' : 'int64');
+      return known(
+        PLMNS.test(place) ? 'plmn' : SMALL_NUMBERS.test(place) && !LARGE_NUMBERS.test(place) ? 'uint32' : 'int64',
+      );
     if (!is(ts.TypeFlags.Object)) throw new Error(`${place} has the type ${checker.typeToString(type)}`);
     if (checker.isArrayLikeType(type))
       return { kind: 'list', of: this.shape(type.getNumberIndexType() as ts.Type, place) };

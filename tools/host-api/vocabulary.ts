@@ -16,6 +16,8 @@ export const SHARED_TYPES: Readonly<Record<string, string>> = {
 /** A type says only `number`. It is an int64, unless its place is one of these. A fraction would be omitted. */
 export const SMALL_NUMBERS =
   /\.(sessions?|flows?|drbs?|daps|qfi|pci|tac|arfcn|ncc|pageSize|cellCount|associationCount|port|udpPort|measurement|ssbs|skCounters?|failedDials|interfaceInstance|localId|peerId|cRnti)$/;
+/** In the history it may be an AMF UE NGAP ID, which has 40 bits. */
+export const LARGE_NUMBERS = /^list(Procedures|UeStories)\..*\.peerId$/;
 export const PLMNS = /\.plmn(Identity|Id|ID)?$/;
 
 /** Stored names that version 2 gives in the glossary's words. */
@@ -152,6 +154,9 @@ export const TYPE_NAMES: Readonly<Record<string, string>> = {
   ConfiguredBy: 'NeighbourCell.configured_by',
   ConfiguredCell: 'SetNeighbourRequest.cells',
   Coverage: 'NeighbourCell.coverage',
+  CountedKind: 'NeighbourCounter.kind',
+  CountedProcedure: 'NeighbourCounter.procedure',
+  CountedStage: 'NeighbourCounter.stage',
   CpacLimits: 'ConditionalAddition.cpac',
   CsiRsActivation: 'ActivateCsiRsAnswer.acquisition',
   DataCollectionCell: 'StartDataCollectionRequest.cells',
@@ -169,6 +174,7 @@ export const TYPE_NAMES: Readonly<Record<string, string>> = {
   Duplex: 'ServedCell.duplex',
   EutraAllocation: 'CellResourcesOutcome.eutra_allocation',
   FailedAmf: 'ListAmfsOutcome.failed',
+  FailureCount: 'NeighbourCounter.failures',
   FlowRefusal: 'AdmitHandoverAccept.refusals',
   ForwardingAcceptance: 'AdmitHandoverAccept.forwarding',
   ForwardingOffer: 'HandOverRequest.forwarding',
@@ -177,6 +183,9 @@ export const TYPE_NAMES: Readonly<Record<string, string>> = {
   FutureCoverage: 'NeighbourCell.future',
   HandoverContextIes: 'DescribeHandoverAnswer.context_ies',
   HandoverKind: 'AdmitHandoverQuestion.kind StatusTransferredIndication.during',
+  HistoryEntry: 'ListProceduresResponse.procedures',
+  HistoryMessage: 'HistoryEntry.messages',
+  HistorySession: 'HistoryEntry.sessions',
   IabMigration: 'IabOutcome.migration',
   IabOrigin: 'OpenIabAssociationRequest.origin',
   IabPeerCells: 'GetIabAssociationOutcome.peer_cells',
@@ -209,8 +218,10 @@ export const TYPE_NAMES: Readonly<Record<string, string>> = {
   LtmLimits: 'ConditionalAddition.ltm',
   LtmSecurity: 'AdmitLtmUpdateQuestion.security',
   MeasurementProcedure: 'MeasurementEndedIndication.procedure',
+  MessageDirection: 'HistoryMessage.direction',
   MulticastMember: 'PageMulticastGroupRequest.members',
   NeighbourCell: 'ListedCell.details',
+  NeighbourCounter: 'GetProcedureCountsResponse.counters',
   NeighbourDetails: 'ListedNeighbour.details',
   NeighbourProfile: 'SetNeighbourRequest.profile Peer.profile NeighbourSettings.profile',
   NeighbourSettingName: 'NeighbourSettings.set_by_host',
@@ -294,6 +305,7 @@ export const TYPE_NAMES: Readonly<Record<string, string>> = {
   UeContext: 'HandOverRequest.context',
   UeOrigin: 'UeContext.origin',
   UeSecurity: 'UeContext.security',
+  UeStory: 'ListUeStoriesResponse.stories',
   UeState: 'UeContext.state ModifyUeRequest.state ListedUe.state',
   UnavailableGuami: 'AmfUpIndication.unavailable_guamis',
 };

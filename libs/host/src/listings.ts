@@ -24,7 +24,7 @@ const LISTED_WHOLE: readonly string[] = [neighbours.name, neighbourCells.name];
 const ITEM_BYTES = 128;
 
 /** How many of the first values fit into one message. It is at least one, so that paging gets past any record. */
-function countThatFits(values: readonly unknown[]): number {
+export function countThatFits(values: readonly unknown[]): number {
   let bytes = 0;
   const over = values.findIndex((value) => {
     bytes += bytesOf(value) + ITEM_BYTES;

@@ -4,6 +4,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { readEnvironment } from '@xnplane/config';
 import { serveConsole } from '@xnplane/console';
 import { addSecondary, releaseSecondary } from '@xnplane/dual-connectivity';
+import { FAMILIES } from '@xnplane/engine';
 import { activateCells, deactivateCells } from '@xnplane/global';
 import { tryPort } from '@xnplane/grpc';
 import { HostApi } from '@xnplane/host';
@@ -15,6 +16,8 @@ import { INCOMING_PREFIX, ownCellName, ownNodeName, registerUe, type UeContext, 
 import { loopbackStack } from '@xnplane/scenarios';
 import { type ConfigInput, DEFAULT_PORTS, formatAddress } from '@xnplane/settings';
 import { asNgEnb, sampleConfig, sampleSession, sampleUe } from '@xnplane/simulated-gnb';
+import { createLogger, Telemetry } from '@xnplane/telemetry';
+import { EngineObserver } from '@xnplane/telemetry/engine';
 
 const UES = 24;
 /** The demo leaves alone a UE that its user has added. */
@@ -75,6 +78,7 @@ async function createNodes(journal: MemoryJournal): Promise<SctpNode[]> {
         sampleConfig(n + 1, { ...changes, xn: { transport, ...places[n], accept: ['127.0.0.1'], peers } }),
         ({ error }) => console.error(error),
         n === 0 ? (event) => journal.append(event) : undefined,
+        n === 0 ? new EngineObserver(new Telemetry(createLogger('demo', 'silent')), FAMILIES, 'memory') : undefined,
       );
     }),
   );

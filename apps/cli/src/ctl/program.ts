@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { example, list, whole } from '../options.ts';
+import { addHistory } from './history-program.ts';
 
 const DAY_SECONDS = 86_400;
 
@@ -56,6 +57,7 @@ export function addCtl(program: Command): void {
   listing('secondaryUes', 'the UEs that this node serves as their secondary node', 'secondary-ues').name(
     'secondary-ues',
   );
+  addHistory(add);
   listing('commands', 'the commands that "run" takes, and the keys of their input');
   add(
     'describe <name>',

@@ -11,6 +11,7 @@ import {
 } from '@xnplane/ran';
 import type { Backend, PeerStatus } from '../backend.ts';
 import { cellSummary, page, secondaryUeMessage, ueMessage } from '../listings.ts';
+import { type HistoryListings, historyListings } from './history-listings.ts';
 
 interface PageRequest {
   /** 100 by default, and 1000 at most. */
@@ -40,7 +41,7 @@ interface ListedCell {
 
 type ListedUe = Omit<ReturnType<typeof ueMessage>, 'state'> & Pick<UeContext, 'state'>;
 
-export interface Listings {
+export interface Listings extends HistoryListings {
   /** The nodes with which Xn is set up. */
   listNeighbours(request: PageRequest): Promise<Page & { neighbours: ListedNeighbour[] }>;
   /** The configured peers and AMFs, each with its status. */
@@ -59,6 +60,7 @@ export interface Listings {
 
 export function listings(backend: Backend): Listings {
   return {
+    ...historyListings(backend.history),
     async listNeighbours(request) {
       const { values, nextPageToken } = await page(backend, neighbours, request);
       const listed = values.map(({ name, cellCount, links, details }) => ({
