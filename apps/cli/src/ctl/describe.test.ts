@@ -37,6 +37,12 @@ it('shows the fields of a question and its answer, and of an XnAP type', async (
   expect((await description('xnap.GUAMI')).examples?.whole).toMatchObject({ plmn_id: '001-01' });
 });
 
+it('the shortest example of a registration leaves the algorithms to the node', async () => {
+  const { examples } = await description('registerUe');
+  expect(examples?.least).toMatchObject({ ue: 'ue1', context: { security: { ncc: 1 } } });
+  expect(JSON.stringify(examples?.least)).not.toContain('"algorithms"');
+});
+
 it('suggests the name that was meant', async () => {
   await expect(description('handOvr')).rejects.toThrow('Did you mean handOver?');
 });

@@ -100,7 +100,8 @@ function mended(example: object, spare: object, faultsOf: Faults, tried = new Se
     if (tried.has(text) || tried.size > MAX_TRIES) continue;
     tried.add(text);
     const left = faultsOf(next).map(String);
-    const isBetter = left.length < faults.length || !left.includes(String(fault));
+    const isFilled = at(example, fault) === undefined && at(next, fault) !== undefined;
+    const isBetter = isFilled || left.length < faults.length || !left.includes(String(fault));
     const done = isBetter && (left.length === 0 || !left.includes('')) && mended(next, spare, faultsOf, tried);
     if (done) return done;
   }

@@ -38,9 +38,13 @@ export function exampleOf(
     if (cell) return cell.nr ? 'nr:001-01:32769' : 'eutra:001-01:257';
     if (field.type.endsWith('.BitString')) {
       const length = field.least ?? 8;
-      return { bytes: Buffer.alloc(Math.ceil(length / 8)).toString('base64'), length };
+      // As a UE's security capabilities, these bits are the algorithms 1 and 2.
+      const bytes = Buffer.alloc(Math.ceil(length / 8)).fill(0x60, 0, length < 3 ? 0 : 1);
+      return { bytes: bytes.toString('base64'), length };
     }
-    return definition?.kind === 'enum' ? definition.values[0]?.name : object(field.type, [...path, field]);
+    if (definition?.kind !== 'enum') return object(field.type, [...path, field]);
+    // A node seldom allows the null algorithms.
+    return definition.values.find(({ value }) => !/^n[ei]a0$/.test(value))?.name;
   };
   const object = (name: string, path: readonly FieldLayout[]): object => {
     const definition = layout[name];
