@@ -32,7 +32,6 @@ x-node-b: &node-b
     XNPLANE_GATEWAY: dns:///sctp-gateway:9465
     XNPLANE_CODEC: dns:///codec:9465
     XNPLANE_KAFKA_BROKERS: kafka:9092
-    XNPLANE_KAFKA_SESSION_TIMEOUT_MS: "1500"
     XNPLANE_REDIS: redis:6379
 
 services:
@@ -77,7 +76,6 @@ services:
       KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: "1"
       KAFKA_OFFSETS_TOPIC_NUM_PARTITIONS: "1"
       KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: "0"
-      KAFKA_GROUP_MIN_SESSION_TIMEOUT_MS: "1000"
   redis:
     image: redis:7.4
     command: redis-server --protected-mode no

@@ -188,7 +188,8 @@ export class FamilyConsumer {
       generation: this.generation,
       member: this.membership.id,
       status: able ? this.membership.status : 'unable',
-      expired: this.decision.expired,
+      // Expiring a member helps only if its partitions can then be taken.
+      expired: able ? this.decision.expired : NOTHING.expired,
       claims: able ? this.decision.claims : [],
       releases: [...this.releases.keys()],
       marks,
@@ -221,8 +222,9 @@ export class FamilyConsumer {
     this.wasStale = !this.wasStale && performance.now() - sentAt > STALE_MS;
     if (this.wasStale) return true;
     this.follow(this.decision);
-    const claiming = this.decision.claims.some((index) => !beat.claims.includes(index)) && beat.status !== 'unable';
-    return claiming || this.decision.expired.size > 0 || this.releases.size > 0;
+    const { claims, expired } = this.decision;
+    const taking = expired.size > 0 || claims.some((index) => !beat.claims.includes(index));
+    return (taking && beat.status !== 'unable') || this.releases.size > 0;
   }
 
   private follow({ keeps, yields }: Decision): void {
