@@ -46,7 +46,7 @@ export class BusRig extends Rig {
     const longest = Math.round(Math.max(...attempts.map(({ longestWaitMs }) => longestWaitMs)));
     const load = loadavg()[0]?.toFixed(1);
     console.log(
-      `${expect.getState().currentTestName}: ${attempts.length} handovers, longest wait ${longest} ms, load ${load}`,
+      `${expect.getState().currentTestName ?? 'at the start'}: ${attempts.length} handovers, longest wait ${longest} ms, load ${load}`,
     );
     return longest;
   }

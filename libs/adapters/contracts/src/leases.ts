@@ -6,8 +6,11 @@ export interface Mark {
   readonly timestamp: number;
 }
 
-/** Partitions go to `ready` members, and to those on `probation` only when none is ready. */
-export type MemberStatus = 'ready' | 'probation' | 'unable';
+/**
+ * Partitions go to `ready` members, and to those on `probation` only when none is ready.
+ * One on `standby` has seen replicas of the last release at work.
+ */
+export type MemberStatus = 'ready' | 'probation' | 'unable' | 'standby';
 
 export interface Member {
   /** The store's time of its last beat, in milliseconds. */

@@ -18,6 +18,8 @@ const HANDOVER_MS = 200;
 const DRAIN_MS = 2000;
 /** How long a takeover waits for a fresh word on the consumer group, whose broker may be the silent one. */
 const GROUP_MS = 100;
+/** The same, once there are signs of a replica of the last release: taking its partition would only start a fight. */
+const WARY_GROUP_MS = 1500;
 /** A replica that is cut off from Kafka or the store for this long offers its partitions to the others. */
 const CUT_OFF_MS = 2000;
 /** The answer to a beat that took this long may be out of date. */
@@ -81,6 +83,8 @@ export class FamilyConsumer {
   private ableAt = Number.NEGATIVE_INFINITY;
   private warm = false;
   private standingBy = false;
+  /** When it last saw such a sign. */
+  private warnedAt = Number.NEGATIVE_INFINITY;
   private beating = false;
   private wasStale = false;
   private told = '';
@@ -187,7 +191,7 @@ export class FamilyConsumer {
     return {
       generation: this.generation,
       member: this.membership.id,
-      status: able ? this.membership.status : 'unable',
+      status: able ? this.membership.status : this.groups.own.atWork ? 'standby' : 'unable',
       // Expiring a member helps only if its partitions can then be taken.
       expired: able ? this.decision.expired : NOTHING.expired,
       claims: able ? this.decision.claims : [],
@@ -218,13 +222,14 @@ export class FamilyConsumer {
         this.logger.warn({ member }, 'a replica has gone silent, and loses its partitions');
     if (roster.losses > this.losses) this.owners.onLosses(roster.losses);
     this.losses = roster.losses;
+    if ([...roster.members.values()].some(({ status }) => status === 'standby')) this.warnedAt = performance.now();
     this.decision = this.membership.read(roster);
     this.wasStale = !this.wasStale && performance.now() - sentAt > STALE_MS;
     if (this.wasStale) return true;
     this.follow(this.decision);
     const { claims, expired } = this.decision;
     const taking = expired.size > 0 || claims.some((index) => !beat.claims.includes(index));
-    return (taking && beat.status !== 'unable') || this.releases.size > 0;
+    return (taking && (beat.status === 'ready' || beat.status === 'probation')) || this.releases.size > 0;
   }
 
   private follow({ keeps, yields }: Decision): void {
@@ -271,7 +276,7 @@ export class FamilyConsumer {
     const partition: Partition = `${this.family}.${index}`;
     const stillDue = (): boolean => !this.stopping && !this.groups.own.atWork && this.decision.keeps.includes(index);
     const reported = this.groups.read();
-    await within(GROUP_MS, reported);
+    await within(performance.now() - this.warnedAt < WARY_GROUP_MS ? WARY_GROUP_MS : GROUP_MS, reported);
     if (!stillDue()) return;
     let lost = false;
     const { owner, generation } = await this.owners.acquire(partition, (error) => {
@@ -280,6 +285,7 @@ export class FamilyConsumer {
         { place: partition, reason: reasonOf(error) },
         error instanceof Fenced ? 'fenced by a newer owner' : 'lost a partition',
       );
+      if (error instanceof Fenced) this.warnedAt = performance.now();
       lost = true;
     });
     try {
