@@ -53,8 +53,8 @@ export async function page<Value>(
   return { values: values as Value[], nextPageToken: next };
 }
 
-export function neighbourMessage({ name, cellCount, links, details }: Neighbour): host.Neighbour {
-  return { name, cells: cellCount, links: links.length, json: toJson(details) };
+export function neighbourMessage({ name, cellCount, links, associations, details }: Neighbour): host.Neighbour {
+  return { name, cells: cellCount, links: (associations ?? links).length, json: toJson(details) };
 }
 
 export function cellSummary(cell: NeighbourCell): Pick<host.Cell, 'name' | 'pci' | 'arfcn' | 'tac'> {

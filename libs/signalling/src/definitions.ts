@@ -6,6 +6,8 @@ import { errorDetected, errorIndicated } from './errors/reports.ts';
 import { peerIdReleased } from './errors/wrong-ids.ts';
 import { peerFound } from './profiles/peer-profiles.ts';
 import { profileWarning } from './profiles/warnings.ts';
+import { introductionDefinitions } from './transport/introduction.ts';
+import { activated } from './transport/joining.ts';
 import { leftoverDefinitions } from './transport/leftovers.ts';
 import { associationLost } from './transport/loss.ts';
 import { retentionDefinitions } from './transport/retention.ts';
@@ -21,6 +23,8 @@ export const signallingDefinitions: readonly Definition[] = [
   peerFound,
   profileWarning,
   associationLost,
+  activated,
+  ...introductionDefinitions,
   ...retentionDefinitions,
   ...leftoverDefinitions,
 ];

@@ -23,12 +23,14 @@ export { profileOf } from './profiles/link-profiles.ts';
 export { fromNgapBitmap, toNgapBitmap } from './profiles/security-bitmaps.ts';
 export { cautiousSetupRequest, wasTooCautious } from './profiles/unnamed-peers.ts';
 export { profileWarning, profileWarningsOf, warnOfProfile, warnOn } from './profiles/warnings.ts';
-export { onAssociationUp, RESERVED_ID, signalling } from './protocol.ts';
+export { beginSetup, onAssociationUp, RESERVED_ID, signalling } from './protocol.ts';
 export type { NgapMessages } from './routing/protocols.ts';
 export { type Routed, route } from './routing/router.ts';
-export { noteRequest } from './transport/choice.ts';
-export { amendMembers, carryOn, hasRoom, join } from './transport/joining.ts';
+export { askedVia, noteRequest } from './transport/choice.ts';
+export { introduce, NOT_JOINED } from './transport/introduction.ts';
+export { activated, amendMembers, carryOn, hasRoom, join } from './transport/joining.ts';
 export { onLeftovers, UES_KEPT } from './transport/leftovers.ts';
+export { closeAssociation } from './transport/loss.ts';
 export {
   associationEnds,
   associationsOf,

@@ -17,7 +17,7 @@ import { summarise } from './summary.ts';
 import { chooseForUe } from './transport/choice.ts';
 import { timedOut } from './transport/leftovers.ts';
 import { disconnect, linkDown } from './transport/loss.ts';
-import { associationEnds, transports } from './transport/records.ts';
+import { associationEnds, homeOf, transports } from './transport/records.ts';
 
 /** OCUDU reads this UE XnAP ID as "no id", so no UE association has it. */
 export const RESERVED_ID = 0x1fffffff;
@@ -30,6 +30,11 @@ export function onAssociationUp(
   run: (up: LinkUp, step: Step) => void,
 ): InternalMessage<LinkUp> {
   return internalMessage(upName(protocol), run);
+}
+
+/** Has an association that did not join an interface begin its own setup. */
+export function beginSetup(step: Step, up: LinkUp): void {
+  step.post({ name: upName(up.protocol) }, homeOf(step, up.link), up);
 }
 
 export const signalling: Protocol = {

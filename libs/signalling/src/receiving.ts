@@ -33,6 +33,7 @@ import { judgeWithProposals } from './profiles/proposals.ts';
 import { infoOf, inspect, isErrorIndication, protocolOf } from './routing/protocols.ts';
 import { idsOf, routeOf, SETUP_MESSAGES, type UeRoute } from './routing/routes.ts';
 import { noteRequest } from './transport/choice.ts';
+import { takeAnswer } from './transport/introduction.ts';
 import { noteAlive } from './transport/joining.ts';
 import { homeOf, memberships, transports } from './transport/records.ts';
 
@@ -75,11 +76,14 @@ export function receivePdu(step: TaskStep, arrived: PduTask, wasParked: boolean)
   if (mayPark && state === undefined && park(step, arrived)) return;
   step.run.recorder?.from(state?.neighbour);
   const since = membership ? membership.offset + membership.since : state?.since;
+  const isNew = inGlobal && state === undefined && !hasSeveral;
+  if (isNew && takeAnswer(step, link, seq, message.type)) return;
+  const mayJoin = isNew && message.type === 'NGRANNodeConfigurationUpdate' && message.ies.globalNGRANNodeID;
   if (isErrorIndication(message.type)) {
     const take = protocol === 'xnap' ? takeErrorIndication : takeNgapErrorIndication;
     const ies = admit(step, task, message);
     for (const ref of ies ? take(step, link, ies, task.copy ?? false) : []) deliver(step, ref, message.type, ies);
-  } else if ((state !== undefined && seq >= (since ?? 0)) || SETUP_MESSAGES.has(message.type)) {
+  } else if ((state !== undefined && seq >= (since ?? 0)) || SETUP_MESSAGES.has(message.type) || mayJoin) {
     toReceiver(step, task, message, route, state?.neighbour ?? '');
   } else if (!task.copy) {
     // 8.4.1.4: any other message before Xn Setup is a logical error.

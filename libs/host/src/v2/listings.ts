@@ -28,6 +28,8 @@ interface ListedNeighbour extends Pick<Neighbour, 'name' | 'cellCount'> {
   readonly associationCount: number;
   /** The other IEs that it gave of itself. */
   readonly details: Neighbour['details'];
+  /** Its TNL associations, in the order in which they joined. */
+  readonly associations: NonNullable<Neighbour['associations']>;
 }
 
 interface ListedCell {
@@ -63,10 +65,11 @@ export function listings(backend: Backend): Listings {
     ...historyListings(backend.history),
     async listNeighbours(request) {
       const { values, nextPageToken } = await page(backend, neighbours, request);
-      const listed = values.map(({ name, cellCount, links, details }) => ({
+      const listed = values.map(({ name, cellCount, links, associations, details }) => ({
         name,
         cellCount,
-        associationCount: links.length,
+        associationCount: (associations ?? links).length,
+        associations: associations ?? [],
         details,
       }));
       return { neighbours: listed, nextPageToken };

@@ -2,6 +2,7 @@ import type { Definition } from '@xnplane/engine';
 import { requestCellActivation } from './activation/commands.ts';
 import { activationRequesterDefinitions } from './activation/requester.ts';
 import { activationResponderDefinitions } from './activation/responder.ts';
+import { offerDefinitions } from './associations/offers.ts';
 import { announcerDefinitions } from './configuration/announcer.ts';
 import {
   activateCells,
@@ -120,6 +121,7 @@ const interfaceCommands = [
 
 export const globalDefinitions: readonly Definition[] = [
   ...setupDefinitions,
+  ...offerDefinitions,
   ...announcerDefinitions,
   ...neighbourUpdateDefinitions,
   ...ownChangeDefinitions,

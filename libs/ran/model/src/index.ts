@@ -1,10 +1,16 @@
 import type { Definition } from '@xnplane/engine';
+import { coverageDefinitions } from './associations/coverage.ts';
+import { dialDefinitions } from './associations/dials.ts';
 import { requestRefused } from './refused-requests.ts';
 import { getUe, modifyUe, registerUe, releaseUe } from './ue-commands.ts';
 import { ueReleased } from './ue-context.ts';
 
 export * from './accesses.ts';
 export * from './admission.ts';
+export { coverInterface, ENDPOINTS_OFFERED, NG_GATEWAYS_CHANGED, type OwnEndpoint } from './associations/coverage.ts';
+export { type Dial, dialledFor, takeUpAdditional } from './associations/dials.ts';
+export { isAccepted, namesOurEnd, termsIn } from './associations/endpoints.ts';
+export { amend as amendAssociations, listTaker } from './associations/lists.ts';
 export * from './barring.ts';
 export * from './causes.ts';
 export { configuredOwnerOf } from './configured-cells.ts';
@@ -45,4 +51,6 @@ export const ranDefinitions: readonly Definition[] = [
   getUe,
   ueReleased,
   requestRefused,
+  ...dialDefinitions,
+  ...coverageDefinitions,
 ];

@@ -27,12 +27,24 @@ export type NeighbourDetails = Omit<
   readonly earlierLocalNodeIdentifiers?: readonly LocalNGRANNodeIdentifier[] | undefined;
 };
 
+export interface NeighbourAssociation {
+  /** Of the neighbour's end. They are not known of an association that an earlier release brought up. */
+  readonly address?: string | undefined;
+  readonly port?: number | undefined;
+  /** The name of the gateway at our end. */
+  readonly gateway?: string | undefined;
+  /** The signalling that it carries. */
+  readonly usage: 'ue' | 'non-ue' | 'both';
+}
+
 /** A node with which Xn is operational. It is known by its global id, whatever its address. */
 export interface Neighbour {
   readonly name: NodeName;
   readonly id: GlobalNGRANNodeID;
-  /** Never empty. New procedures use the last, which was set up most recently. */
+  /** Its interfaces. Never empty. New procedures use the last, which was set up most recently. */
   readonly links: readonly TnlAssociationId[];
+  /** The TNL associations of those interfaces. */
+  readonly associations?: readonly NeighbourAssociation[] | undefined;
   readonly cellCount: number;
   /** Set where some of those cells are configured ones: their tracking areas. */
   readonly configuredTacs?: readonly number[] | undefined;

@@ -13,6 +13,11 @@ export function noteRequest(step: Step, link: TnlAssociationId, type: AnyMessage
   if (kind === 'initiatingMessage' && procedure.successfulOutcome) step.put(askedOn, keyOf(link, type), via);
 }
 
+/** The association on which the latest request of this type came. */
+export function askedVia(step: Step, link: TnlAssociationId, type: AnyMessageName): TnlAssociationId {
+  return step.get(askedOn, keyOf(link, type)) ?? link;
+}
+
 export function forgetRequests(step: Step, link: TnlAssociationId): void {
   for (const procedure of step.store.keys(askedOn, link)) step.remove(askedOn, `${link}/${procedure}`);
 }
@@ -60,6 +65,6 @@ export function choose(
     return asked?.id ?? chooseForUe(transport, streamKey, via ?? arrivedOn);
   }
   if (type === 'XnSetupRequest') return members.at(-1)?.id;
-  const askedVia = isAnswer ? (arrivedOn ?? step.get(askedOn, keyOf(link, type))) : undefined;
-  return (members.find(({ id }) => id === askedVia) ?? fitFor(transport, 'non-ue')[0])?.id;
+  const asked = isAnswer ? askedVia(step, link, type) : undefined;
+  return (members.find(({ id }) => id === asked) ?? fitFor(transport, 'non-ue')[0])?.id;
 }

@@ -1,5 +1,5 @@
 /** A further TNL association joins an interface, by a setup or by a configuration update. */
-import type { ProtocolName, Step, TnlAssociationId } from '@xnplane/engine';
+import { internalMessage, type ProtocolName, type Step, type TnlAssociationId } from '@xnplane/engine';
 import { moveProfile } from '../profiles/peer-profiles.ts';
 import { survey } from './leftovers.ts';
 import { type Member, memberships, transportChanged, transportOf, transports } from './records.ts';
@@ -39,6 +39,22 @@ export function join(step: Step, link: TnlAssociationId, { protocol, member, seq
   if (member.pending === 'setup') moveProfile(step, member.id, link);
   return offset + seq;
 }
+
+/** The configuration update by which an association has joined is answered, so the association is put to use. */
+export const activated = internalMessage<{ readonly link: TnlAssociationId; readonly id: TnlAssociationId }>(
+  'association-activated',
+  ({ link, id }, step) => {
+    const transport = step.get(transports, link);
+    if (!transport?.protocol) return;
+    amendMembers(step, link, (one) =>
+      one.id === id && one.pending === 'update' ? { ...one, pending: undefined } : one,
+    );
+    step.post(transportChanged(transport.protocol), step.partition, link);
+    // The interface may have lost all its other associations meanwhile, and held its messages.
+    if (transport.members.every(({ pending }) => pending))
+      step.post(survey, step.partition, { link, protocol: transport.protocol, afterSetup: false });
+  },
+);
 
 export function amendMembers(step: Step, link: TnlAssociationId, amend: (member: Member) => Member): void {
   const transport = transportOf(step, link);

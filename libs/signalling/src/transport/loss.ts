@@ -2,7 +2,7 @@
  * The loss of a TNL association. Every partition hears of it, but only the interface's own partition decides whether
  * the interface ends. A UE partition that hears first keeps its machines, and is told again if they are to end.
  */
-import { internalMessage, type TaskStep, type TnlAssociationId } from '@xnplane/engine';
+import { internalMessage, type Step, type TaskStep, type TnlAssociationId } from '@xnplane/engine';
 import { operationalLinks } from '../links.ts';
 import { forgetParked } from '../parking.ts';
 import { endInterface, forgetInterface } from './ending.ts';
@@ -64,6 +64,11 @@ export const associationLost = internalMessage<{ readonly link: TnlAssociationId
   },
 );
 
+/** Closes one TNL association, whatever interface it belongs to or has named. */
+export function closeAssociation(step: Step, id: TnlAssociationId): void {
+  (step as TaskStep).transaction.emit({ kind: 'disconnect', link: id });
+}
+
 export function disconnect(step: TaskStep, link: TnlAssociationId): void {
-  for (const { id } of transportOf(step, link).members) step.transaction.emit({ kind: 'disconnect', link: id });
+  for (const { id } of transportOf(step, link).members) closeAssociation(step, id);
 }

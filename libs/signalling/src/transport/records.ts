@@ -24,8 +24,8 @@ export interface Terms {
 
 export interface Member extends Terms {
   readonly id: TnlAssociationId;
-  /** It has joined by this procedure, which is not yet complete. Until then it carries only answers. */
-  readonly pending?: 'setup' | 'update' | undefined;
+  /** It is joining by a setup or an update, or is being removed. Meanwhile it carries only answers. */
+  readonly pending?: 'setup' | 'update' | 'removal' | undefined;
   /** When the peer set up again on another association, as it does when it has lost this one. */
   readonly doubtedAt?: number | undefined;
 }

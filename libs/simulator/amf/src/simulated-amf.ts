@@ -48,7 +48,10 @@ const GONE: Ng.Cause = { radioNetwork: 'unknown-local-UE-NGAP-ID' };
 export class SimulatedAmf {
   /** Switch this off to play an AMF that drops UPLINK RAN STATUS TRANSFER, as some do. */
   relaysRanStatus = true;
+  /** By node: the association on which it is asked to take a UE. */
   private readonly nodes = new Map<string, AmfPeer>();
+  /** The node of each association. */
+  private readonly nodeOf = new Map<AmfPeer, string>();
   private readonly awaited: Subscriber[] = [];
   private readonly connections = new Map<number, Connection>();
   /** Above 32 bits, where a node that cut the id would be found out. */
@@ -68,23 +71,47 @@ export class SimulatedAmf {
     if (pdu.type !== 'Unknown') this.handlers[pdu.type]?.(pdu.ies as never, peer);
   }
 
+  /** The UEs of an association that is lost move to another of their node, if it has one. */
+  lose(peer: AmfPeer): void {
+    const node = this.nodeOf.get(peer);
+    const [other] = [...this.nodeOf].find(([one, its]) => its === node && one !== peer) ?? [];
+    if (node === undefined || other === undefined) return;
+    this.nodeOf.delete(peer);
+    if (this.nodes.get(node) === peer) this.nodes.set(node, other);
+    for (const connection of this.connections.values()) if (connection.peer === peer) connection.peer = other;
+  }
+
   private readonly handlers: Handlers = {
-    NGSetupRequest: ({ globalRANNodeID, supportedTAList }, peer) => {
+    NGSetupRequest: ({ globalRANNodeID, supportedTAList, ueRetentionInformation }, peer) => {
       const served = supportedTAList.flatMap((area) => area.broadcastPLMNList).find((one) => one.plmnIdentity === PLMN);
       if (served === undefined) return send(peer, 'NGSetupFailure', { cause: { misc: 'unknown-PLMN-or-SNPN' } });
-      this.nodes.set(keyOf(globalRANNodeID), peer);
-      this.forget(peer);
+      const node = keyOf(globalRANNodeID);
+      const earlier = [...this.nodeOf].filter(([one, its]) => its === node && one !== peer);
+      this.nodes.set(node, peer);
+      this.nodeOf.set(peer, node);
+      if (ueRetentionInformation === undefined) this.forget(peer);
+      for (const connection of this.connectionsOf(peer)) connection.peer = peer;
+      for (const [one] of earlier) this.nodeOf.delete(one);
       send(peer, 'NGSetupResponse', {
         amfName: 'simulated',
         servedGUAMIList: [{ guami: { plmnIdentity: PLMN, amfRegionID: 2, amfSetID: 1, amfPointer: 0 } }],
         relativeAMFCapacity: 255,
         plmnSupportList: [{ plmnIdentity: PLMN, sliceSupportList: served.taiSliceSupportList }],
+        ueRetentionInformation,
       });
     },
-    RANConfigurationUpdate: (_, peer) => send(peer, 'RANConfigurationUpdateAcknowledge', {}),
-    NGReset: (_, peer) => {
-      this.forget(peer);
-      send(peer, 'NGResetAcknowledge', {});
+    RANConfigurationUpdate: ({ globalRANNodeID }, peer) => {
+      const node = globalRANNodeID ? keyOf(globalRANNodeID) : this.nodeOf.get(peer);
+      if (node === undefined || !this.nodes.has(node))
+        return send(peer, 'RANConfigurationUpdateFailure', {
+          cause: { protocol: 'message-not-compatible-with-receiver-state' },
+        });
+      this.nodeOf.set(peer, node);
+      send(peer, 'RANConfigurationUpdateAcknowledge', {});
+    },
+    NGReset: ({ resetType: { partOfNGInterface: named } }, peer) => {
+      this.forget(peer, named);
+      send(peer, 'NGResetAcknowledge', { ueAssociatedLogicalNGConnectionList: named });
     },
     InitialUEMessage: ({ ranUENGAPID }, peer) => {
       const ue = this.awaited.shift();
@@ -138,7 +165,7 @@ export class SimulatedAmf {
   ): (ies: Ies, peer: AmfPeer) => void {
     return (ies, peer) => {
       const connection = this.connections.get(ies.amfUENGAPID ?? -1);
-      if (connection?.peer === peer) handle(connection, ies);
+      if (connection && this.isOfNode(connection, peer)) handle(Object.assign(connection, { peer }), ies);
     };
   }
 
@@ -148,8 +175,19 @@ export class SimulatedAmf {
     return connection;
   }
 
-  private forget(peer: AmfPeer): void {
-    for (const [id, connection] of this.connections) if (connection.peer === peer) this.connections.delete(id);
+  private isOfNode(connection: Connection, peer: AmfPeer): boolean {
+    const node = this.nodeOf.get(peer);
+    return connection.peer === peer || (node !== undefined && this.nodeOf.get(connection.peer) === node);
+  }
+
+  private connectionsOf(peer: AmfPeer): Connection[] {
+    return [...this.connections.values()].filter((connection) => this.isOfNode(connection, peer));
+  }
+
+  private forget(peer: AmfPeer, named?: Ng.UEAssociatedLogicalNGConnectionList): void {
+    for (const { amfUENGAPID, ranUENGAPID } of this.connectionsOf(peer))
+      if (named?.some((item) => item.amfUENGAPID === amfUENGAPID || item.ranUENGAPID === ranUENGAPID) ?? true)
+        this.connections.delete(amfUENGAPID);
   }
 
   private switchPath(request: Ng.PathSwitchRequest, peer: AmfPeer): void {

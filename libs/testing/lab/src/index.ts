@@ -3,6 +3,7 @@ export { Cable } from './cable.ts';
 export { DistantStore } from './distant-store.ts';
 export * from './dual-connectivity.ts';
 export { FakeClock } from './fake-clock.ts';
+export { aGateway } from './gateways.ts';
 export * from './handover-messages.ts';
 export { Lab, withXnUp } from './lab.ts';
 export type { LabNode, LabNodeOptions, OpenQuestion } from './lab-node.ts';

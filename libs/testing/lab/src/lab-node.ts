@@ -4,9 +4,12 @@ import type { HostPort } from '@xnplane/host';
 import { createApplication, LocalNode, procedures } from '@xnplane/node';
 import {
   type CellName,
+  type DialRequest,
+  type LiveGateway,
   type NodeName,
   ownCellName,
   ownNodeName,
+  readDialRequests,
   registerUe,
   type UeContext,
   type UeId,
@@ -15,6 +18,7 @@ import {
 import type { Config } from '@xnplane/settings';
 import { type Reaction, sampleUe, simulatedHost, type UeRegistration } from '@xnplane/simulated-gnb';
 import { DistantStore } from './distant-store.ts';
+import { gatewaysSet } from './gateways.ts';
 import type { LinkEnd } from './link.ts';
 import type { Surroundings } from './surroundings.ts';
 
@@ -30,7 +34,7 @@ export interface OpenQuestion<Payload, Given> {
 }
 
 /** Counters and numbering stay as long as the node does, and a caller's address as long as its TNL association. */
-const BOOKKEEPING = /^(serial|seen|once|gateway|caller-address|association-ends)\//;
+const BOOKKEEPING = /^(serial|seen|once|gateway|caller-address|association-ends|gateways|dial-request-revision)\//;
 
 /** A real node on the lab's clock and wires. */
 export class LabNode {
@@ -56,7 +60,7 @@ export class LabNode {
         : [];
     this.local = await LocalNode.start({
       config: this.config,
-      application: createApplication([...procedures, ...host, ...extra]),
+      application: createApplication([...procedures, ...host, ...extra, gatewaysSet]),
       store: this.store,
       clock: this.lab.clock,
       wire: {
@@ -85,6 +89,17 @@ export class LabNode {
   async ues(): Promise<readonly UeContext[]> {
     await this.lab.settle();
     return (await this.store.list(ues.name, 1_000_000)).values as UeContext[];
+  }
+
+  async setGateways(...live: readonly LiveGateway[]): Promise<void> {
+    this.local.submit({ partition: 'global.0', task: { kind: 'note', name: gatewaysSet.name, payload: live } });
+    await this.lab.settle();
+  }
+
+  /** What the node asks its gateways to dial. */
+  async dialRequests(): Promise<DialRequest[]> {
+    await this.lab.settle();
+    return readDialRequests(this.store);
   }
 
   async totals(): Promise<Record<string, number>> {

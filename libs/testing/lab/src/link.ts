@@ -8,7 +8,7 @@ export interface LinkEnd {
 }
 
 /** What a gateway says of a TNL association, where that is not the lab's usual. */
-export type PortEnds = Partial<Pick<LinkUp, 'address' | 'port' | 'gateway' | 'dialRequest'>>;
+export type PortEnds = Partial<Pick<LinkUp, 'address' | 'port' | 'dialled' | 'gateway' | 'dialRequest'>>;
 
 /** What a port needs of its node. */
 interface Attachable {

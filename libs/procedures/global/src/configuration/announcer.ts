@@ -19,8 +19,9 @@ import {
   type Step,
 } from '@xnplane/engine';
 import { timeToWaitMs } from '@xnplane/ran';
-import { profileOf, warnOn } from '@xnplane/signalling';
+import { profileOf, transportChanged, warnOn } from '@xnplane/signalling';
 import type { NGRANNodeConfigurationUpdate } from '@xnplane/xnap';
+import { takeOwnUsages } from '../associations/lists.ts';
 import { answerOnInterface, type Interface, indicating, instanceKey, interfaceOf } from '../interface/instances.ts';
 import { type Announced, amendAnnounced, announcedOn, setAnnounced } from './announced.ts';
 import { type Change, difference } from './difference.ts';
@@ -78,6 +79,7 @@ const announcer = machine<Announcer, Events>({
         const { work, change } = state;
         if (change) amendAnnounced(self, work.xn, change.known, change.gone, change.areas);
         const hasNewLimits = takeAcknowledge(self, work.xn, state.ies, acknowledge);
+        takeOwnUsages(self, self.link, state.ies);
         conclude(state, { result: 'completed' }, self, { acknowledge });
         return nextUpdate({ ...work, stale: work.stale || change !== undefined || hasNewLimits }, self);
       },
@@ -166,6 +168,7 @@ export function beginAnnouncing(step: Step, xn: Interface, announced: Announced)
   const ref = announcerOf(step, xn);
   if (announcer.stateAt(step, ref)?.name !== 'waiting') step.abort(ref, 'superseded');
   step.post(announce, step.partition, xn);
+  step.post(transportChanged('xnap'), step.partition, xn.link);
 }
 
 /** Sends an update of the host's own making when its turn comes. The current command ends with its answer. */

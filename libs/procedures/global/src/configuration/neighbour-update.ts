@@ -5,7 +5,14 @@
  *   ACKNOWLEDGE | FAILURE ◀──                a failure keeps the old data
  */
 
-import { type Definition, receiver, type Step } from '@xnplane/engine';
+import {
+  type Definition,
+  internalMessage,
+  type Received,
+  receiver,
+  type Step,
+  type TnlAssociationId,
+} from '@xnplane/engine';
 import {
   announcedCellNamesOf,
   isXnBarred,
@@ -21,12 +28,24 @@ import {
   storeNeighbour,
   WRONG_STATE,
 } from '@xnplane/ran';
+import {
+  activated,
+  closeAssociation,
+  homeOf,
+  join,
+  noteRequest,
+  operationalLinks,
+  reportLogicalError,
+} from '@xnplane/signalling';
 import type {
   NGRANNodeConfigurationUpdateFailure as Failure,
   GlobalNGRANNodeID,
   RespondingNodeTypeConfigUpdateAck,
   NGRANNodeConfigurationUpdate as Update,
 } from '@xnplane/xnap';
+import { interfaceNamed } from '../associations/additional.ts';
+import { listAssociations } from '../associations/listing.ts';
+import { acknowledgeUpdate, xnLists } from '../associations/lists.ts';
 import { echoing, type Interface, interfaceOf, interfacesOn } from '../interface/instances.ts';
 import { some } from '../interface/values.ts';
 import { BARRED, usableName } from '../setup/acceptance.ts';
@@ -43,24 +62,67 @@ import { hasTooManyAddresses } from './user-plane-addresses.ts';
 /** One message lists 16 AMF regions, but updates add up. A PLMN has no more than this, and it bounds what we store. */
 const MAX_REGIONS = 256;
 
-const updated = receiver('NGRANNodeConfigurationUpdate', ({ link, ies: update }, step) => {
+type ReceivedUpdate = Received<'NGRANNodeConfigurationUpdate'>;
+
+const updated = receiver('NGRANNodeConfigurationUpdate', (received, step) => {
+  if (step.get(operationalLinks, received.link)) answer(step, received);
+  else joinInterface(step, received);
+});
+
+/** Says whether the update was accepted. */
+function answer(step: Step, received: ReceivedUpdate, isFirst = false): boolean {
+  const { link, ies: update } = received;
   const xn = interfaceOf(step, link, update.interfaceInstanceIndication);
   // 8.4.1.4: nothing but a setup may come on an instance that is not set up.
-  const failure = xn ? apply(step, xn, update) : { cause: WRONG_STATE };
+  const failure = xn
+    ? isFirst && onlyNamesNode(update)
+      ? undefined
+      : apply(step, xn, update)
+    : { cause: WRONG_STATE };
   if (xn === undefined || failure) {
     step.sendOn(link, 'NGRANNodeConfigurationUpdateFailure', { ...failure, ...echoing(update) });
-    return;
+    return false;
   }
-  step.sendOn(link, 'NGRANNodeConfigurationUpdateAcknowledge', {
+  acknowledgeUpdate(step, received, {
     respondingNodeTypeConfigUpdateAck: cellsOnRequest(step, interfaceOf(step, link, xn.instance) ?? xn, update),
-    // The gateway dials the peers of its configuration, and no address that a neighbour names.
-    tnlaFailedToSetupList: update.tnlaToAddList?.map(({ tnlAssociationTransportLayerAddress }) => ({
-      tnlAssociationTransportLayerAddress,
-      cause: { transport: 'transport-resource-unavailable' },
-    })),
     ...echoing(update),
   });
-});
+  return true;
+}
+
+function onlyNamesNode(update: Update): boolean {
+  const {
+    globalNGRANNodeID,
+    interfaceInstanceIndication,
+    configurationUpdateInitiatingNodeChoice: choice,
+    ...rest
+  } = update;
+  return [rest, choice?.gnb ?? choice?.ngENB ?? {}].every((ies) => Object.values(ies).every((ie) => ie === undefined));
+}
+
+/** The first message of a TNL association adds that to the interface of the node that it names. */
+function joinInterface(step: Step, received: ReceivedUpdate): void {
+  const { link: id, ies } = received;
+  const link = interfaceNamed(step, id, ies);
+  if (link === undefined) {
+    // 8.4.1.4
+    reportLogicalError(step, id, 'NGRANNodeConfigurationUpdate', ies);
+    return;
+  }
+  const seq = join(step, link, { protocol: 'xnap', member: { id, pending: 'update' }, seq: received.seq });
+  // Both ends may have dialled it, and begun a setup or an update of their own.
+  for (const ref of step.refs(id)) step.abort(ref, 'superseded');
+  step.post(joined, homeOf(step, link), { id, received: { ...received, link, seq } });
+}
+
+const joined = internalMessage<{ readonly id: TnlAssociationId; readonly received: ReceivedUpdate }>(
+  'association-joined',
+  ({ id, received }, step) => {
+    noteRequest(step, received.link, 'NGRANNodeConfigurationUpdate', id);
+    if (answer(step, received, true)) step.post(activated, step.partition, { link: received.link, id });
+    else closeAssociation(step, id);
+  },
+);
 
 function apply(step: Step, xn: Interface, update: Update): Failure | undefined {
   const neighbour = step.get(neighbours, xn.neighbour) as Neighbour;
@@ -118,6 +180,7 @@ function rename(step: Step, old: Interface, name: NodeName, id: GlobalNGRANNodeI
   leave(step, old, 'replaced');
   const own = cells.filter((cell) => cell.neighbour === old.neighbour);
   const { cellCount } = storeNeighbour(step, old.link, { name, id, details }, own);
+  listAssociations(step, name);
   step.tell(neighbourUp, { neighbour: name, cells: cellCount, interfaceInstance: old.instance });
 }
 
@@ -146,4 +209,9 @@ function cellsOnRequest(step: Step, xn: Interface, update: Update): RespondingNo
     : { ngENB: { listOfServedCellsEUTRA: some(cells.map(servedEutraCell)), partialListIndicatorEUTRA: partial } };
 }
 
-export const neighbourUpdateDefinitions: readonly Definition[] = [updated, neighbourUpdated];
+export const neighbourUpdateDefinitions: readonly Definition[] = [
+  updated,
+  joined,
+  xnLists.definition,
+  neighbourUpdated,
+];

@@ -2,6 +2,7 @@ import type { Step, TnlAssociationId } from '@xnplane/engine';
 import { dropNeighbourLink, type ServedCell, storeNeighbour } from '@xnplane/ran';
 import { carryOn, operationalLinks, profileOf, warnOfProfile } from '@xnplane/signalling';
 import type { XnSetupResponse } from '@xnplane/xnap';
+import { listAssociations } from '../associations/listing.ts';
 import { setAnnounced } from '../configuration/announced.ts';
 import { addressesAfter } from '../configuration/user-plane-addresses.ts';
 import { forgetIds } from '../interface/ids.ts';
@@ -55,7 +56,10 @@ export function takeDown(step: Step, link: TnlAssociationId, instance: number | 
 
 /** Takes the TNL association from the interface's neighbour, and tells the host if that was its last. */
 export function leave(step: Step, { link, neighbour }: Interface, reason: DownReason): void {
-  if (!dropNeighbourLink(step, neighbour, link)) return;
+  if (!dropNeighbourLink(step, neighbour, link)) {
+    listAssociations(step, neighbour);
+    return;
+  }
   step.tell(neighbourDown, { neighbour, reason });
   for (const partition of step.topology.all('mobility')) step.post(neighbourGone, partition, neighbour);
 }

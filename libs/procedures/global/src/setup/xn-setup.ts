@@ -30,9 +30,11 @@ import {
   join,
   noteRequest,
   onAssociationUp,
+  operationalLinks,
   wasTooCautious,
 } from '@xnplane/signalling';
 import type { XnSetupFailure, XnSetupRequest } from '@xnplane/xnap';
+import { introduceAdditional, maySpeakFor } from '../associations/additional.ts';
 import type { Announced } from '../configuration/announced.ts';
 import { beginAnnouncing } from '../configuration/announcer.ts';
 import { type Interface, indicating, instanceKey, interfaceOf, interfacesOn } from '../interface/instances.ts';
@@ -285,7 +287,9 @@ export const restoreSetup: InternalMessage<Omit<Interface, 'neighbour'>> = inter
   step.signal(ensureSetup(step, link, { instance }), 'restore', undefined);
 });
 
-const linkUp = onAssociationUp('xnap', ({ link, dialled, resync, address, port }, step) => {
+const linkUp = onAssociationUp('xnap', (up, step) => {
+  if (introduceAdditional(step, up)) return;
+  const { link, dialled, resync, address, port } = up;
   const origin = dialled ? `${address} ${port}` : `from ${address}`;
   for (const instance of meetAssociation(step, origin, link))
     step.post(restoreSetup, step.partition, { link, instance });
@@ -312,6 +316,10 @@ const requested = receiver('XnSetupRequest', (received, step) => {
     return;
   }
   const neighbour = usableName(step, received.ies.globalNGRANNodeID);
+  if (neighbour !== undefined && !step.get(operationalLinks, link) && !maySpeakFor(step, link, neighbour)) {
+    step.sendOn(link, 'XnSetupFailure', { cause: SEMANTIC_ERROR, ...indicating({ instance }) });
+    return;
+  }
   const isAccepted = neighbour !== undefined && !setupFailureFor(step, neighbour, received.ies);
   if (isAccepted && move(step, { link, neighbour, instance }, { request: received })) return;
   step.signal(ensureSetup(step, link, { instance }), 'request', received);
@@ -351,7 +359,7 @@ function move(step: Step, xn: Interface, message: SetupMessage): boolean {
   const member = { id: via, pending: 'setup' } as const;
   const supersedes = resync || caller !== undefined;
   const seq = join(step, link, { protocol: 'xnap', member, seq: received.seq, supersedes });
-  for (const { side } of states) step.abort(setupOf(step, via, side.instance), 'superseded');
+  for (const ref of step.refs(via)) step.abort(ref, 'superseded');
   const renamed =
     'request' in message
       ? { request: { ...message.request, link, seq } }

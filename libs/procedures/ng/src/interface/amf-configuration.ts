@@ -10,6 +10,7 @@ import { type Definition, receiver, type Step } from '@xnplane/engine';
 import { ngapReceived } from '../pass-through/host-contract.ts';
 import { backupNameIn, sameGuami } from './amf-selection.ts';
 import { type Amf, amfOn, storeAmf, type UnavailableGuami } from './amfs.ts';
+import { acknowledgeUpdate } from './associations.ts';
 import { amfStatusChanged } from './host-contract.ts';
 
 /** An AMF may withdraw a GUAMI that it no longer lists, so there is room for a second full list. */
@@ -30,7 +31,8 @@ const statusIndicated = receiver('ngap:AMFStatusIndication', ({ link, neighbour,
   step.tell(ngapReceived, { amf: neighbour, type: 'AMFStatusIndication', ies });
 });
 
-const updated = receiver('ngap:AMFConfigurationUpdate', ({ link, neighbour, ies }, step) => {
+const updated = receiver('ngap:AMFConfigurationUpdate', (received, step) => {
+  const { link, neighbour, ies } = received;
   const before = amfOn(step, link);
   const {
     amfName = before.amfName,
@@ -43,12 +45,7 @@ const updated = receiver('ngap:AMFConfigurationUpdate', ({ link, neighbour, ies 
   const unavailable = unavailableBut(before, ies.servedGUAMIList ?? []);
   if (unavailable.length < (before.unavailableGuamis?.length ?? 0)) changeStatus(step, amf, unavailable);
   else storeAmf(step, amf);
-  // The node keeps to the associations of its configuration.
-  const amfTNLAssociationFailedToSetupList = ies.amfTNLAssociationToAddList?.map(({ amfTNLAssociationAddress }) => ({
-    tnlAssociationAddress: amfTNLAssociationAddress,
-    cause: { transport: 'transport-resource-unavailable' as const },
-  }));
-  step.sendOn(link, 'ngap:AMFConfigurationUpdateAcknowledge', { amfTNLAssociationFailedToSetupList });
+  acknowledgeUpdate(step, received);
   step.tell(ngapReceived, { amf: neighbour, type: 'AMFConfigurationUpdate', ies });
 });
 

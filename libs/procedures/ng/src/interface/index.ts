@@ -1,6 +1,7 @@
 import type { Definition } from '@xnplane/engine';
 import { ngapReceived } from '../pass-through/host-contract.ts';
 import { amfConfigurationDefinitions } from './amf-configuration.ts';
+import { associationDefinitions } from './associations.ts';
 import { listAmfs, resetNg, sendNgap } from './commands.ts';
 import {
   amfDown,
@@ -29,6 +30,7 @@ export {
 
 export const ngInterfaceDefinitions: readonly Definition[] = [
   ...ngSetupDefinitions,
+  ...associationDefinitions,
   ...amfConfigurationDefinitions,
   ...ranConfigurationDefinitions,
   ...ngResetDefinitions,

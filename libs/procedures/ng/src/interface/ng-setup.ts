@@ -33,12 +33,14 @@ import {
   operationalLinks,
   retainedInterface,
   retainsUes,
+  transportChanged,
 } from '@xnplane/signalling';
 import { type NgapMessage, passedMessages } from '../pass-through/passed-messages.ts';
 import { answerForHost, passToAmf, passToHost, type RelayEvents } from '../pass-through/relay.ts';
 import { ngapNodeId } from '../values/values.ts';
 import { forgetAmf } from './amf-selection.ts';
 import { amfsUp, storeAmf } from './amfs.ts';
+import { introduceAdditional } from './associations.ts';
 import { type AmfFailure, amfDown, amfUp, ngSetupFailed } from './host-contract.ts';
 import { beginReset } from './ng-reset.ts';
 import { announcerOf } from './ran-configuration.ts';
@@ -154,6 +156,7 @@ function bringUp({ seq, response, offered }: Agreed, resets: boolean, self: Self
   if (resets) beginReset(self, link, { misc: 'unspecified' });
   // The tracking areas may have changed since the request.
   self.signal(announcerOf(self, { ...amf, link }, offered), 'review', undefined);
+  self.post(transportChanged('ngap'), self.partition, link);
   return { name: 'operational' };
 }
 
@@ -218,7 +221,9 @@ const TAKEN_ELSEWHERE: ReadonlySet<MessageName> = new Set([
 export const ngSetupDefinitions: readonly Definition[] = [
   ngInterface,
   setupMoved,
-  onAssociationUp('ngap', ({ link, address, port, resync = false }, step) => {
+  onAssociationUp('ngap', (up, step) => {
+    if (introduceAdditional(step, up)) return;
+    const { link, address, port, resync = false } = up;
     step.spawn(ngInterface, { link, neighbour: `amf:${address}:${port}` }, '', (self) => begin(resync, self));
   }),
   receiver('ngap:NGSetupResponse', ({ link, seq, ies: response }, step) =>

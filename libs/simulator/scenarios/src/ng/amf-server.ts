@@ -26,6 +26,7 @@ export function serveAmf(
         association.send(bytes, stream, PPID);
       },
     };
+    association.once('close', () => amf.lose(peer));
     association.on('message', (bytes) => {
       try {
         amf.receive(peer, bytes);
