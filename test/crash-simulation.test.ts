@@ -16,7 +16,16 @@ import {
   postedInput,
   Topology,
 } from '@xnplane/engine';
-import { aHandoverRequest, anAcknowledge, aStatusTransfer, FakeClock, idsOf, Lab } from '@xnplane/lab';
+import {
+  aCompletion,
+  aHandoverRequest,
+  anAcknowledge,
+  anAdditionRequest,
+  aStatusTransfer,
+  FakeClock,
+  idsOf,
+  Lab,
+} from '@xnplane/lab';
 import { MemoryStore } from '@xnplane/memory';
 import { applicationFor } from '@xnplane/node';
 import { ownCellName } from '@xnplane/ran';
@@ -81,16 +90,30 @@ class World {
   private readonly owners = new Map<Partition, { running: PartitionOwner; next: number }>();
   private readonly taken = new Map<Partition, number>();
   private readonly events: LinkEvent[] = [];
+  /** The association on which the neighbour sends. */
+  link = LINK;
+  olderReplicas = false;
+  private readonly down = new Set<string>();
 
   constructor(seed: number, crash: Crash, running = application) {
     this.application = running;
     this.random = seeded(seed);
     this.store = new CrashingStore(crash);
-    this.arrive({ kind: 'link-up', link: LINK, protocol: 'xnap', dialled: false, address: '127.0.0.1', port: 1 });
+    this.connect(LINK);
+  }
+
+  connect(link: string): void {
+    this.link = link;
+    this.arrive({ kind: 'link-up', link, protocol: 'xnap', dialled: false, address: '127.0.0.1', port: 1 });
+  }
+
+  cut(link: string): void {
+    this.down.add(link);
+    this.arrive({ kind: 'link-down', link });
   }
 
   send<Name extends MessageName>(type: Name, ies: Messages[Name]): void {
-    this.arrive({ kind: 'pdu', link: LINK, protocol: 'xnap', bytes: xnap.encode({ type, ies } as Pdu) });
+    this.arrive({ kind: 'pdu', link: this.link, protocol: 'xnap', bytes: xnap.encode({ type, ies } as Pdu) });
   }
 
   command(name: string, input: unknown, id: string): void {
@@ -139,6 +162,7 @@ class World {
       partition,
       store: this.store,
       clock: this.clock,
+      olderReplicas: () => this.olderReplicas,
       // A delivery that is never confirmed stays in the outbox, and goes again after the next crash.
       outlet: (from, outgoing) =>
         this.carryOut(from, outgoing) && this.random(3) === 0 ? new Promise(() => {}) : undefined,
@@ -168,7 +192,7 @@ class World {
       this.taken.set(from, seq);
       if (effect.kind === 'set-aside') expect.unreachable(effect.error);
       if (isHostEvent(effect)) this.told.push(effect);
-      if (effect.kind === 'send') this.answer(xnap.decode(effect.bytes) as Pdu);
+      if (effect.kind === 'send' && !this.down.has(effect.link)) this.answer(xnap.decode(effect.bytes) as Pdu);
     });
     return true;
   }
@@ -262,6 +286,74 @@ async function playHost(seed: number, crash: Crash): Promise<void> {
   expect(await open()).toEqual(setOf([]));
   expect(tally(world.sent.map(({ type }) => type))).toEqual({ XnSetupResponse: 1, HandoverPreparationFailure: 8 });
 }
+
+/** UEs in dual connectivity, while the neighbour adds an association, loses both, and sets up again on a third. */
+async function playAssociations(seed: number, crash: Crash): Promise<void> {
+  const world = new World(seed, crash);
+  const node = { config, cell: () => ownCellName(config, 1) };
+  const add = (id: number): void =>
+    world.send('SNodeAdditionRequest', anAdditionRequest(node as never, { mNGRANnodeUEXnAPID: id }));
+  const acknowledged = () =>
+    world.sent.flatMap((pdu) => (pdu.type === 'SNodeAdditionRequestAcknowledge' ? [pdu.ies] : []));
+  world.send('XnSetupRequest', template.configuration());
+  for (const id of [1, 2]) add(id);
+  await world.settle();
+  world.connect('b-1');
+  const { globalNGRANNodeID } = template.configuration();
+  world.send('NGRANNodeConfigurationUpdate', {
+    configurationUpdateInitiatingNodeChoice: { gnb: {} },
+    globalNGRANNodeID,
+  });
+  for (const id of [3, 4]) add(id);
+  await world.settle();
+  world.cut(LINK);
+  for (const { mNGRANnodeUEXnAPID = 0, sNGRANnodeUEXnAPID = 0 } of acknowledged())
+    world.send('SNodeReconfigurationComplete', aCompletion({ mNGRANnodeUEXnAPID, sNGRANnodeUEXnAPID }));
+  world.cut('b-1');
+  world.connect('c-1');
+  world.send('XnSetupRequest', template.configuration());
+  add(5);
+  await world.settle();
+  expect(tally(world.sent.map(({ type }) => type))).toEqual({
+    XnSetupResponse: 2,
+    NGRANNodeConfigurationUpdateAcknowledge: 1,
+    SNodeAdditionRequestAcknowledge: 5,
+    ResetRequest: 1,
+  });
+  expect(await world.store.totals()).toMatchObject({ secondaryUes: 5, associations: 5 });
+  world.cut('c-1');
+  await world.advance(config.ueRetentionMs);
+  const lasting = /^(serial|seen|once|gateway)\//;
+  expect([...world.store.dump().keys()].filter((key) => !lasting.test(key))).toEqual([]);
+}
+
+describe('an interface', () => {
+  it('keeps its UEs across its TNL associations in any order of the partitions, when half of all commits crash', async () => {
+    for (let seed = 1; seed <= 40; seed++) {
+      const random = seeded(-seed);
+      await playAssociations(seed, () => (['before', 'after', undefined, undefined] as const)[random(4)]);
+    }
+  });
+
+  it('ends with its association, and takes no other, while a replica of the last release runs', async () => {
+    const world = new World(1, () => undefined);
+    world.olderReplicas = true;
+    world.send('XnSetupRequest', template.configuration());
+    world.send('SNodeAdditionRequest', anAdditionRequest({ config } as never));
+    await world.settle();
+    world.connect('b-1');
+    const { globalNGRANNodeID } = template.configuration();
+    world.send('NGRANNodeConfigurationUpdate', {
+      configurationUpdateInitiatingNodeChoice: { gnb: {} },
+      globalNGRANNodeID,
+    });
+    await world.settle();
+    expect(world.sent.at(-1)?.type).toBe('NGRANNodeConfigurationUpdateFailure');
+    world.cut(LINK);
+    await world.settle();
+    expect((await world.store.totals()).associations).toBeUndefined();
+  });
+});
 
 describe('the engine, with inputs that come twice', () => {
   it.each(['before', 'after'] as const)('does each thing once, when it crashes %s any one commit', async (when) => {

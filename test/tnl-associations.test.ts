@@ -1,4 +1,9 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { PcapWriter } from '@xnplane/capture';
 import { addSecondary, releaseSecondary } from '@xnplane/dual-connectivity';
+import { neighbourDown, neighbourUpdated, removeInterface, resetInterface, updateConfiguration } from '@xnplane/global';
 import {
   aGateway,
   aHandoverRequest,
@@ -11,8 +16,9 @@ import {
 import { handOver } from '@xnplane/mobility';
 import { type Neighbour, neighbours, transportAddress } from '@xnplane/ran';
 import type { NGRANNodeConfigurationUpdate, TNLAToAddItem } from '@xnplane/xnap';
-import { describe, expect, it } from 'vitest';
-import { neighbourDown, neighbourUpdated, removeInterface, resetInterface, updateConfiguration } from '@xnplane/global';
+import { xnap } from '@xnplane/xnap';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { FAULTY, tshark, withTshark } from './tshark.ts';
 
 const UPDATE = 'NGRANNodeConfigurationUpdate';
 const ACKNOWLEDGE = 'NGRANNodeConfigurationUpdateAcknowledge';
@@ -278,6 +284,29 @@ describe('a node with several gateways', () => {
     await lab.plug(a, b, { dialler: ends(1, request?.id).ofA, listener: { ...ends(1).ofB, dialled: true } });
     await lab.advance(60_000);
     expect([await listed(a), await listed(b)].map((all) => all?.length)).toEqual([2, 2]);
+  });
+
+  it.runIf(withTshark)('sends what tshark reads', async () => {
+    const { lab, a, b, gateways, first, second } = await twoNodes();
+    await a.run(addSecondary, { ue: await a.addUe(), neighbour: b.name, sessions: [{ session: 1 }] });
+    second.cut();
+    await a.setGateways(gateways[0]);
+    first.cut();
+    await lab.settle();
+    const third = await lab.plug(b, a);
+    await lab.advance(1000);
+    const folder = mkdtempSync(join(tmpdir(), 'xnplane-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const file = join(folder, 'lists.pcap');
+    const writer = new PcapWriter(file);
+    const end = { address: '127.0.0.1', port: 38422 };
+    for (const { pdu } of [...first.sent, ...third.sent])
+      writer.write({ time: 0, from: end, to: end, stream: 0, ppid: 61, bytes: xnap.encode(pdu) });
+    writer.close();
+    for (const list of ['TNLA_To_Add_List', 'TNLA_Setup_List', 'TNLA_To_Remove_List'])
+      expect(tshark(file, `xnap.${list}`, ['xnap.TransportLayerAddressIPv4'])[0]).toEqual(['127.0.1.2']);
+    expect(tshark(file, 'xnap.ActivityNotification_element', ['frame.number'])).toHaveLength(2);
+    expect(tshark(file, FAULTY, ['frame.number'])).toEqual([]);
   });
 
   it('8.4.2.2 withdraws the endpoint of a gateway that is gone', async () => {
