@@ -9,7 +9,7 @@ export function podman(...args: string[]): Promise<string> {
   return run(ROOT, 'podman', ...args);
 }
 
-function exists(image: string): Promise<boolean> {
+export function exists(image: string): Promise<boolean> {
   return podman('image', 'exists', image).then(
     () => true,
     () => false,

@@ -41,9 +41,9 @@ export class OtlpReceiver {
   });
 
   /** Gives the endpoint. */
-  async listen(): Promise<string> {
-    await once(this.server.listen(0, '127.0.0.1'), 'listening');
-    return `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
+  async listen(host = '127.0.0.1', port = 0): Promise<string> {
+    await once(this.server.listen(port, host), 'listening');
+    return `http://${host}:${(this.server.address() as AddressInfo).port}`;
   }
 
   close(): void {

@@ -1,0 +1,22 @@
+import type { Step } from '../step.ts';
+import { autoscaler } from './autoscaler.ts';
+import { addresses, gateways } from './gateways.ts';
+import { install, uninstall } from './install.ts';
+import { pods } from './pods.ts';
+import { trace } from './trace.ts';
+import { badFile, cells, image, lastReleaseUpgrade } from './upgrades.ts';
+
+/** In the order of a whole run. A step that runs alone installs what it needs. */
+export const STEPS: Readonly<Record<string, Step>> = {
+  'last-release': lastReleaseUpgrade,
+  cells,
+  'bad-file': badFile,
+  install,
+  trace,
+  pods,
+  image,
+  gateways,
+  addresses,
+  autoscaler,
+  uninstall,
+};
