@@ -1,4 +1,5 @@
 # A start for production: outside Kafka and Redis, credentials from your own Secrets, and a gNB-CU as the host.
+# Every part runs at least twice, on different Kubernetes nodes.
 # Replace every name and address.
 image:
   repository: registry.example.com/xnplane
@@ -7,7 +8,6 @@ config:
   node: { type: gnb, plmn: "001-01", id: 1, idBits: 22, amfRegions: [2] }
   xn:
     transport: kernel
-    listen: [192.0.2.10]
     accept: [192.0.2.0/24]
     peers: [{ address: 192.0.2.20 }]
   ng:
@@ -23,11 +23,16 @@ auth:
 pods:
   resources:
     requests: { cpu: "1", memory: 512Mi }
+  # The Kubernetes nodes need the label topology.kubernetes.io/zone, even where there is only one zone.
+  spread: DoNotSchedule
 
 services:
   sctp-gateway:
-    networks: [{ name: xn, ips: [192.0.2.10/24] }]
-    evictable: false
+    replicas: 2
+    standby: true
+    # The network gives out exactly two addresses, 192.0.2.10 and .11, so a new pod gets that of the old one.
+    networks: [xn]
+    listenOn: [net1]
   api:
     replicas: 2
   dual-connectivity:
@@ -37,15 +42,15 @@ services:
 
 kafka:
   brokers: [kafka-0.example.com:9093, kafka-1.example.com:9093, kafka-2.example.com:9093]
-  # The brokers need group.min.session.timeout.ms at or below this.
-  sessionTimeoutMs: 1500
   replication: 3
   tls: { enabled: true, existingSecret: kafka-ca }
   sasl: { mechanism: scram-sha-512, existingSecret: kafka-user }
 
 redis:
   addresses: [sentinel-0.example.com:26379, sentinel-1.example.com:26379, sentinel-2.example.com:26379]
+  # A primary and two replicas.
   sentinelName: xnplane
+  replicaWait: required
   existingSecret: redis-user
   tls: { enabled: true, existingSecret: redis-ca }
 
@@ -55,4 +60,6 @@ serviceMonitor:
   enabled: true
 
 test:
-  networks: [{ name: xn, ips: [192.0.2.11/24] }]
+  address: 192.0.2.10
+  # The same link, with an address that no gateway has.
+  networks: [{ name: xn-test, ips: [192.0.2.12/24] }]

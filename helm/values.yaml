@@ -58,7 +58,7 @@ auth:
 pods:
   resources:
     requests: { cpu: 100m, memory: 256Mi }
-    # No CPU limit: a throttled replica misses its heartbeats, and loses its partitions.
+    # No CPU limit: a throttled replica cannot renew its leases, and loses its partitions.
     limits: { memory: 1Gi }
   env: []
   annotations: {}
@@ -81,8 +81,16 @@ podSecurityContext:
   seccompProfile: { type: RuntimeDefault }
 
 services:
-  # A node has exactly one gateway. NAT in front of it breaks SCTP: see docs/operations.md.
+  # NAT in front of a gateway breaks SCTP. docs/operations.md says how each of these gets an address.
   sctp-gateway:
+    # All of them serve. Finish an upgrade from a release with one gateway before you add a second.
+    replicas: 1
+    # A second process in each gateway's pod, which takes over its address when the first dies. Its ports are 100 higher.
+    standby: false
+    # One for each replica, which neighbours are told. With several replicas, each is also the address of that one's Service.
+    addresses: []
+    # Interfaces, such as net1. Each gateway listens on their addresses in its pod, in place of config.xn.listen.
+    listenOn: []
     hostNetwork: false
     # Multus attachments: names, or objects such as { name: xn, ips: [192.0.2.10/24] }.
     networks: []
@@ -115,8 +123,7 @@ services:
 kafka:
   # Your own brokers, as host:port. With none, the chart runs the bundled one.
   brokers: []
-  # How soon a dead replica's partitions move. 0 is 1500 with the bundled broker, and else 6000,
-  # the least that a broker allows until group.min.session.timeout.ms is lowered.
+  # Only for images of the last release, which own partitions by consumer groups. 0 is 1500 with the bundled broker, and else 6000.
   sessionTimeoutMs: 0
   replication: 0 # 0 is the broker's default
   # existingSecret has ca.crt, and with clientCertificate also tls.crt and tls.key.
@@ -136,6 +143,8 @@ redis:
   # Your own server, or with sentinelName its sentinels, as host:port. With none, the chart runs the bundled one.
   addresses: []
   sentinelName: ""
+  # "off", preferred or required: whether answers wait until a replica has their state. Empty is preferred with Sentinel.
+  replicaWait: ""
   # It has password, and perhaps username and sentinel-password.
   existingSecret: ""
   tls: { enabled: false, existingSecret: "", clientCertificate: false }

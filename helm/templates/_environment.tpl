@@ -36,14 +36,14 @@
 {{- end }}
 {{- end -}}
 
-{{/* Takes the root and a service. A service gets only the addresses and credentials that it uses. */}}
+{{/* Takes the root, its ports and a service. A service gets only the addresses and credentials that it uses. */}}
 {{- define "xnplane.environment" -}}
 {{- $ := first . -}}
 {{- $service := last . -}}
 {{- $callers := include "xnplane.callers" $ | fromYaml -}}
 {{- $auth := include "xnplane.authSecret" $ -}}
 {{- $any := ternary "[::]" "0.0.0.0" $.Values.ipv6 -}}
-{{- $ports := $.Values.ports -}}
+{{- $ports := index . 1 -}}
 - { name: XNPLANE_LOG_LEVEL, value: {{ $.Values.logLevel }} }
 - { name: XNPLANE_NAMESPACE, value: {{ include "xnplane.storePrefix" $ | quote }} }
 - { name: XNPLANE_HEALTH_LISTEN, value: "{{ $any }}:{{ $ports.health }}" }
@@ -51,10 +51,12 @@
 {{- if hasKey $callers $service }}
 - { name: XNPLANE_GRPC_LISTEN, value: "{{ $any }}:{{ $ports.grpc }}" }
 {{- end }}
-{{- range $variable, $server := dict "GATEWAY" "sctp-gateway" "CODEC" "codec" }}
-{{- if has $service (get $callers $server) }}
-- { name: XNPLANE_{{ $variable }}, value: "dns:///{{ include "xnplane.host" (list $ $server) }}:{{ $ports.grpc }}" }
+{{- if has $service (get $callers "sctp-gateway") }}
+- { name: XNPLANE_GATEWAY, value: {{ include "xnplane.gatewayTargets" $ | quote }} }
 {{- end }}
+{{- if has $service $callers.codec }}
+- { name: XNPLANE_CODEC, value: "dns:///{{ include "xnplane.host" (list $ "codec") }}:{{ $.Values.ports.grpc }}" }
+- { name: XNPLANE_CODEC_FALLBACK, value: "dns:///{{ include "xnplane.host" (list $ "any-codec") }}:{{ $.Values.ports.grpc }}" }
 {{- end }}
 
 {{- if eq $service "api" }}
@@ -86,6 +88,9 @@
 - { name: XNPLANE_REDIS, value: {{ join "," $redis.addresses | quote }} }
 {{- if not $redis.tls.existingSecret }}
 - { name: XNPLANE_REDIS_TLS, value: "{{ $redis.tls.enabled }}" }
+{{- end }}
+{{- with $redis.replicaWait }}
+- { name: XNPLANE_REDIS_REPLICA_WAIT, value: {{ quote . }} }
 {{- end }}
 {{- with $redis.sentinelName }}
 - { name: XNPLANE_REDIS_SENTINEL_NAME, value: {{ quote . }} }

@@ -1,4 +1,4 @@
-{{- /* Each change of size pauses the family for a rebalance, so it grows in one step and shrinks slowly. */}}
+{{- /* Each change of size moves partitions, so a family grows in one step and shrinks slowly. */}}
 {{- define "xnplane.scalingBehavior" -}}
 behavior:
   scaleUp: { stabilizationWindowSeconds: 0 }

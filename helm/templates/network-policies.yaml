@@ -53,7 +53,9 @@
 {{- $xn := .Values.config.xn }}
 {{- $services := include "xnplane.services" . | splitList " " }}
 {{- $callers := include "xnplane.callers" . | fromYaml }}
-{{- $portOf := dict "sctp-gateway" $ports.grpc "codec" $ports.grpc "kafka" 9092 "redis" 6379 }}
+{{- $gateways := include "xnplane.gateways" . | fromYaml }}
+{{- $toGateway := ternary (list $ports.grpc $gateways.standbyPorts.grpc) (list $ports.grpc) $gateways.standby }}
+{{- $portsOf := dict "sctp-gateway" $toGateway "codec" (list $ports.grpc) "kafka" (list 9092) "redis" (list 6379) }}
 {{- $outside := dict "kafka" .Values.kafka.brokers "redis" .Values.redis.addresses }}
 {{- if and (get .Values.services "sctp-gateway").hostNetwork (not $policy.nodes) }}
 {{- fail "with hostNetwork, networkPolicy.nodes must give the nodes' addresses, such as [{ipBlock: {cidr: 10.0.0.0/24}}]" }}
@@ -94,7 +96,7 @@ spec:
   {{- $out := list }}
 
   {{- with get $callers $component }}
-  {{- $in = append $in (list (include "xnplane.peers" (list $ .)) (list (get $portOf $component))) }}
+  {{- $in = append $in (list (include "xnplane.peers" (list $ .)) (get $portsOf $component)) }}
   {{- end }}
   {{- range $server, $itsCallers := $callers }}
   {{- if has $component $itsCallers }}
@@ -104,7 +106,7 @@ spec:
   {{- range . }}{{ $its = append $its (splitList ":" . | last) }}{{ end }}
   {{- $out = append $out (list (get $policy $server) $its) }}
   {{- else }}
-  {{- $out = append $out (list (include "xnplane.peers" (list $ (list $server))) (list (get $portOf $server))) }}
+  {{- $out = append $out (list (include "xnplane.peers" (list $ (list $server))) (get $portsOf $server)) }}
   {{- end }}
   {{- end }}
   {{- end }}
@@ -152,7 +154,8 @@ spec:
   {{- $out = append $out (list $policy.dns (list 53 (dict "protocol" "UDP" "port" 53))) }}
   {{- end }}
   {{- if and $isService $policy.monitoring }}
-  {{- $in = append $in (list $policy.monitoring (list $ports.health)) }}
+  {{- $withStandby := and $gateways.standby (eq $component "sctp-gateway") }}
+  {{- $in = append $in (list $policy.monitoring (ternary (list $ports.health $gateways.standbyPorts.health) (list $ports.health) $withStandby)) }}
   {{- end }}
   {{- if and $isService $.Values.otlpEndpoint }}
   {{- $url := urlParse $.Values.otlpEndpoint }}

@@ -11,4 +11,7 @@ spec:
     matchLabels: {{- include "xnplane.selector" (list . "pods") | nindent 6 }}
   endpoints:
     - { port: health, path: /metrics, interval: {{ .Values.serviceMonitor.interval }} }
+    {{- if (get .Values.services "sctp-gateway").standby }}
+    - { port: standby-health, path: /metrics, interval: {{ .Values.serviceMonitor.interval }} }
+    {{- end }}
 {{- end }}

@@ -1,34 +1,71 @@
-{{- $xn := (get .Values.services "sctp-gateway").service }}
+{{- $gateways := include "xnplane.gateways" . | fromYaml }}
+{{- $xn := $gateways.service }}
 {{- $api := .Values.services.api }}
+{{- $several := gt (int $gateways.replicas) 1 }}
+{{- /* -1 is the Service that the gateways share. */}}
+{{- range $number := untilStep -1 (ternary (int $gateways.replicas) 0 $several) 1 }}
+{{- $shared := lt $number 0 }}
+{{- $address := "" }}
+{{- if and (not $shared) $gateways.addresses }}{{ $address = index $gateways.addresses $number }}{{ end }}
+---
 apiVersion: v1
 kind: Service
 metadata:
-  {{- include "xnplane.metadata" (list . "xn" "sctp-gateway") | nindent 2 }}
+  {{- include "xnplane.metadata" (list $ (ternary "xn" (printf "xn-%d" $number) $shared) "sctp-gateway") | nindent 2 }}
   annotations: {{- toYaml $xn.annotations | nindent 4 }}
 spec:
   type: {{ $xn.type }}
-  {{- with $xn.clusterIP }}
-  clusterIP: {{ quote . }}
+  {{- if and $shared $xn.clusterIP }}
+  clusterIP: {{ quote $xn.clusterIP }}
+  {{- end }}
+  {{- if and $address (ne $xn.type "NodePort") (not $gateways.hostNetwork) (not $gateways.listenOn) }}
+  {{ ternary "clusterIP" "loadBalancerIP" (eq $xn.type "ClusterIP") }}: {{ quote $address }}
   {{- end }}
   {{- if ne $xn.type "ClusterIP" }}
   {{- /* Keeps the neighbour's source address, by which it is admitted. */}}
   externalTrafficPolicy: Local
   {{- end }}
-  selector: {{- include "xnplane.selector" (list . "sctp-gateway") | nindent 4 }}
-  ports: {{- include "xnplane.xnPorts" . | indent 4 }}
-{{- range $server := list "sctp-gateway" "codec" }}
+  {{- if or (not $shared) (and $gateways.standby (not $several)) }}
+  {{- /* There is no other pod to turn to, and this one is not ready while one of a pair restarts. */}}
+  publishNotReadyAddresses: true
+  {{- end }}
+  selector:
+    {{- include "xnplane.selector" (list $ "sctp-gateway") | nindent 4 }}
+    {{- if not $shared }}
+    statefulset.kubernetes.io/pod-name: {{ include "xnplane.name" $ }}-sctp-gateway-{{ $number }}
+    {{- end }}
+  ports: {{- include "xnplane.xnPorts" $ | indent 4 }}
+{{- end }}
+{{- range $number := until (int $gateways.replicas) }}
 ---
 apiVersion: v1
 kind: Service
-metadata: {{- include "xnplane.metadata" (list $ $server) | nindent 2 }}
+metadata: {{- include "xnplane.metadata" (list $ (include "xnplane.gatewayService" $number) "sctp-gateway") | nindent 2 }}
 spec:
-  {{- /* The gateway balances over the codecs itself. Its own address is virtual, so that no DNS cache delays a restart. */}}
-  {{- if eq $server "codec" }}
+  {{- /* A gateway becomes ready only once the other services have reached it. */}}
+  publishNotReadyAddresses: true
+  selector:
+    {{- include "xnplane.selector" (list $ "sctp-gateway") | nindent 4 }}
+    statefulset.kubernetes.io/pod-name: {{ include "xnplane.name" $ }}-sctp-gateway-{{ $number }}
+  ports:
+    - { name: grpc, port: {{ $.Values.ports.grpc }}, targetPort: grpc }
+    {{- if $gateways.standby }}
+    - { name: standby-grpc, port: {{ $gateways.standbyPorts.grpc }}, targetPort: standby-grpc }
+    {{- end }}
+{{- end }}
+{{- /* A gateway balances over the codecs that the first names. The second leads to a new one while DNS caches hide it. */}}
+{{- range $name := list "codec" "any-codec" }}
+---
+apiVersion: v1
+kind: Service
+metadata: {{- include "xnplane.metadata" (list $ $name "codec") | nindent 2 }}
+spec:
+  {{- if eq $name "codec" }}
   clusterIP: None
   {{- end }}
   selector:
-    {{- include "xnplane.selector" (list $ $server) | nindent 4 }}
-    {{- if eq $server "codec" }}{{ include "xnplane.storeLabel" $ | nindent 4 }}{{ end }}
+    {{- include "xnplane.selector" (list $ "codec") | nindent 4 }}
+    {{- include "xnplane.storeLabel" $ | nindent 4 }}
   ports:
     - { name: grpc, port: {{ $.Values.ports.grpc }}, targetPort: grpc }
 {{- end }}
@@ -47,7 +84,7 @@ spec:
     - { name: console, port: {{ .Values.ports.console }}, targetPort: console }
     {{- end }}
 ---
-{{- /* It gives the gateway's pod its name, and Prometheus its targets, ready or not. */}}
+{{- /* It gives the gateways' pods their names, and Prometheus its targets, ready or not. */}}
 apiVersion: v1
 kind: Service
 metadata: {{- include "xnplane.metadata" (list . "pods") | nindent 2 }}
@@ -57,3 +94,6 @@ spec:
   selector: {{- include "xnplane.release" . | nindent 4 }}
   ports:
     - { name: health, port: {{ .Values.ports.health }}, targetPort: health }
+    {{- if $gateways.standby }}
+    - { name: standby-health, port: {{ $gateways.standbyPorts.health }}, targetPort: standby-health }
+    {{- end }}

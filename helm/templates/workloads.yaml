@@ -51,8 +51,12 @@ metadata:
   {{- end }}
 spec:
   {{- if $isGateway }}
-  {{- /* A StatefulSet never runs two at once. Parallel lets an upgrade replace a pod that never became ready. */}}
-  replicas: 1
+  {{- /* A StatefulSet never runs two of one name. Parallel lets an upgrade replace a pod that never became ready. */}}
+  replicas: {{ $replicas | default 1 }}
+  {{- if gt (int $replicas) 1 }}
+  {{- /* The neighbours get this long to connect to a new gateway, before an upgrade takes the next. */}}
+  minReadySeconds: 15
+  {{- end }}
   serviceName: {{ include "xnplane.name" $ }}-pods
   podManagementPolicy: Parallel
   {{- else }}
@@ -60,7 +64,7 @@ spec:
   replicas: {{ . }}
   {{- end }}
   {{- if eq $service "codec" }}
-  {{- /* The gateway finds codecs in DNS, so an old one stays until caches know the new one. */}}
+  {{- /* An old codec stays until DNS caches know the new one, for a gateway that cannot use the fallback. */}}
   minReadySeconds: 35
   {{- end }}
   strategy:

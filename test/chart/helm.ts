@@ -53,5 +53,7 @@ export function podsOf(manifests: readonly Manifest[]): Record<string, Manifest>
 }
 
 export function selects(labels: Readonly<Record<string, string>>, pod: Manifest): boolean {
-  return Object.entries(labels).every(([key, value]) => pod.metadata.labels[key] === value);
+  // A StatefulSet adds the label with each pod's name.
+  const given = Object.entries(labels).filter(([key]) => key !== 'statefulset.kubernetes.io/pod-name');
+  return given.every(([key, value]) => pod.metadata.labels[key] === value);
 }

@@ -7,7 +7,7 @@ import { SERVICES } from '@xnplane/services';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { scratchFolder } from '../cli.ts';
-import { CHART, find, helm, type Manifest, podsOf, render, selects } from './helm.ts';
+import { CHART, find, helm, type Manifest, named, podsOf, render, selects } from './helm.ts';
 import { prepare } from './kubelet.ts';
 import { schemaCheck } from './schemas.ts';
 import { KUBERNETES_VERSIONS, withHelm, withSchemas } from './tools.ts';
@@ -181,6 +181,46 @@ describe.runIf(withHelm)('the chart', () => {
     expect(await notes('--set', 'image.repository=example.com/xnplane')).not.toContain('is published');
   });
 
+  it('tells the services of each gateway and standby, and each gateway its own addresses', async () => {
+    const gateway = { replicas: 2, standby: true, addresses: ['10.96.1.1', '10.96.1.2'], listenOn: ['lo'] };
+    const manifests = await render({ services: { 'sctp-gateway': gateway } });
+    const site = { manifests, folder: join(folder, 'gateways') };
+    const pod = podsOf(manifests)['sctp-gateway'] as Manifest;
+    const reached = prepare(site, podsOf(manifests).global as Manifest)
+      .env.XNPLANE_GATEWAY?.split(',')
+      .map((target) => {
+        const [, name = '', port] = /^dns:\/{3}([\w-]+)\.ran\.svc:(\d+)$/.exec(target) ?? [];
+        const { selector, ports } = named(manifests, 'Service', name).spec;
+        const { targetPort } = ports.find((one: Manifest) => one.port === Number(port));
+        const container = pod.spec.containers.find((one: Manifest) =>
+          one.ports.some((its: Manifest) => its.name === targetPort),
+        );
+        const { ownGateway, grpc } = readEnvironment(prepare(site, pod, container).env);
+        expect(grpc.listen?.port).toBe(Number(port));
+        return `${selector['statefulset.kubernetes.io/pod-name'].at(-1)} ${ownGateway.standby ? 'standby' : 'active'}`;
+      });
+    expect(reached).toEqual(['0 active', '0 standby', '1 active', '1 standby']);
+
+    const { argv, env } = prepare(site, pod);
+    const show = '[process.env.XNPLANE_GATEWAY_LISTEN, process.env.XNPLANE_GATEWAY_ADVERTISE].join(" ")';
+    const { stdout } = spawnSync('sh', [...argv.slice(1, 4), '-p', show], {
+      env: { ...env, PATH: process.env.PATH, OWN_POD_NAME: 'xn-xnplane-sctp-gateway-1' },
+      encoding: 'utf8',
+    });
+    expect(stdout).toMatch(/^127\.0\.0\.1(,::1)? 10\.96\.1\.2\n$/);
+  });
+
+  it('runs every part of the production values at least twice, on different Kubernetes nodes', async () => {
+    const manifests = await render(SETS.production);
+    const workloads = manifests.filter(({ kind }) => kind === 'Deployment' || kind === 'StatefulSet');
+    expect(workloads).toHaveLength(SERVICES.length);
+    for (const { metadata, spec } of workloads) {
+      const least = spec.replicas ?? named(manifests, 'HorizontalPodAutoscaler', metadata.name).spec.minReplicas;
+      expect(least).toBeGreaterThan(1);
+      expect(spec.template.spec.topologySpreadConstraints[0].whenUnsatisfiable).toBe('DoNotSchedule');
+    }
+  });
+
   it('passes large numbers on as they are', async () => {
     const { data } = find(await render({ config: { node: { id: 2 ** 32 - 1, idBits: 32 } } }), 'ConfigMap', 'config');
     expect(parseConfig(data['node.yaml'], '').node.id).toBe(2 ** 32 - 1);
@@ -197,7 +237,10 @@ describe.runIf(withHelm)('the chart', () => {
   it.each([
     ['replicaCount=2', 'replicaCount'],
     ['services.codec.resource.limits.cpu=1', 'resource'],
-    ['services.sctp-gateway.replicas=2', 'replicas'],
+    ['services.sctp-gateway.replicas=0', 'replicas'],
+    ['services.sctp-gateway.replicas=2,config.xn.listen[0]=192.0.2.1', 'listenOn'],
+    ['services.sctp-gateway.replicas=2,services.sctp-gateway.addresses[0]=192.0.2.1', 'each of the 2 replicas'],
+    ['services.sctp-gateway.listenOn[0]=a;b', 'listenOn'],
     ['global.autoscaling.minReplicas=2', 'autoscaling'],
     ['services.mobility.autoscaling.maxReplicas=7', 'at most config.partitions, 6'],
     ['services.global.autoscaling.minReplicas=7', 'minReplicas must be at most 6'],

@@ -35,7 +35,8 @@ function flows(manifests: readonly Manifest[]): string[] {
   return pods
     .flatMap(([from, client]) =>
       pods.flatMap(([to, server]) =>
-        (server.spec.containers[0].ports ?? [])
+        server.spec.containers
+          .flatMap(({ ports = [] }: Manifest) => ports)
           .filter((port: Manifest) => admits(client, 'egress', server, port) && admits(server, 'ingress', client, port))
           .map((port: Manifest) => `${from} > ${to}:${port.name}`),
       ),
@@ -59,6 +60,14 @@ describe.runIf(withHelm)('the network policies', () => {
         'test > sctp-gateway:xn-udp',
       ].sort(),
     );
+  });
+
+  it('admit the same to a standby', async () => {
+    const manifests = await render({ services: { 'sctp-gateway': { standby: true } } });
+    expect(flows(manifests).filter((flow) => flow.includes('standby'))).toEqual([
+      ...['api', 'dual-connectivity', 'global', 'mobility'].map((from) => `${from} > sctp-gateway:standby-grpc`),
+      'prometheus > sctp-gateway:standby-health',
+    ]);
   });
 
   it('let a service out only to the ports of Kafka, Redis, DNS and the collector', async () => {

@@ -35,4 +35,5 @@ spec:
         {{- include "xnplane.tlsVariables" (list . "test") | indent 8 }}
       resources: {{- toYaml .Values.pods.resources | nindent 8 }}
       {{- include "xnplane.confinement" . | nindent 6 }}
-      {{- include "xnplane.files" (list . "test") | indent 2 }}
+      {{- include "xnplane.mounts" (list . "test") | nindent 6 }}
+  {{- include "xnplane.volumes" (list . "test") | nindent 2 }}

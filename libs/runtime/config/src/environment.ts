@@ -23,7 +23,7 @@ export function readEnvironment(variables: Variables): Environment {
     namespace: read.matching('NAMESPACE', /^[\w-]{1,100}$/, 'up to 100 letters, digits, _ or -'),
     health: read.addresses('HEALTH_LISTEN')?.[0],
     gateway: read.text('GATEWAY') ?? `127.0.0.1:${DEFAULT_PORTS.gateway}`,
-    codec: read.text('CODEC') ?? `127.0.0.1:${DEFAULT_PORTS.codec}`,
+    codec: [read.text('CODEC') ?? `127.0.0.1:${DEFAULT_PORTS.codec}`, read.text('CODEC_FALLBACK') ?? []].flat().join(),
     ownGateway: {
       name: read.matching('GATEWAY_NAME', /^[\w.-]{1,63}$/, 'up to 63 letters, digits, dots, _ or -'),
       standby: read.oneOf('GATEWAY_ROLE', ['active', 'standby']) === 'standby',
