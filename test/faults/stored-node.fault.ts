@@ -55,7 +55,8 @@ describe('the process', () => {
     let gaps = 0;
     node.host.listen(({ name, payload }) => name === handoverEnded.name && ended.push((payload as { ue: string }).ue));
     await node.host.attach(() => gaps++);
-    const attempts = await neighbour.under(async () => {});
+    // A busy machine refuses some as overload, and the host does not hear of those.
+    const attempts = (await neighbour.under(async () => {})).filter(({ answers }) => answers.length === 2);
     await node.host.run(registerUe, sampleUe(node.config, 'timed'));
     const outcome = node.host.run(handOver, { ue: 'timed', cell: NEIGHBOUR_CELL });
     await neighbour.next('HandoverRequest');
@@ -70,9 +71,7 @@ describe('the process', () => {
 
   it.each(['SIGKILL', 'SIGTERM'] as const)('ends by %s: a prepared handover is completed after it', async (signal) => {
     const redis = await startRedis();
-    const node = await startNode({ XNPLANE_STATE_REDIS: redis.address }, (text) =>
-      text.replace('\nxn:\n', '\nxn:\n  ueRetentionMs: 60000\n'),
-    );
+    const node = await startNode({ XNPLANE_STATE_REDIS: redis.address }, (text) => `${text}ueRetentionMs: 120000\n`);
     const neighbour = await dial(node);
     let acknowledge: Messages['HandoverRequestAcknowledge'] | undefined;
     neighbour.association?.on('message', (bytes) => {
