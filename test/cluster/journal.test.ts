@@ -5,9 +5,9 @@ import { pack, unpack } from '@xnplane/contracts';
 import { type HostEvent, type JournalEntry, OUTCOME_NOT_KEPT, type Outcome } from '@xnplane/engine';
 import { RedisJournal, SharedClock, sweepJournal } from '@xnplane/redis';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { redisPart } from '../../tools/cluster/parts.ts';
+
 import { until } from '../../tools/cluster/processes.ts';
-import type { LocalRedis } from '../../tools/cluster/redis.ts';
+import { type LocalRedis, localRedis } from '../../tools/cluster/redis.ts';
 import { commit, StoreUser } from './store-user.ts';
 
 const MIB = 1024 * 1024;
@@ -16,7 +16,7 @@ let redis: LocalRedis;
 let namespaces = 0;
 
 beforeAll(async () => {
-  redis = (await redisPart()) as LocalRedis;
+  redis = await localRedis();
   await redis.start();
   await redis.call('ACL', 'SETUSER', 'node', 'on', '>secret', '~*', '+@all', '-@dangerous');
   await redis.call('CONFIG', 'SET', 'rdbcompression', 'no');

@@ -35,7 +35,7 @@ export class HostClient {
 
   /** Settles once listeners will hear all that happens. `onGap` says that events were lost, as with the node's store. */
   attach(onGap: () => void = () => {}): Promise<void> {
-    const deadline = Date.now() + this.patienceMs;
+    const deadline = performance.now() + this.patienceMs;
     return new Promise((resolve, reject) => {
       let attached = false;
       const open = (): void => {
@@ -52,7 +52,7 @@ export class HostClient {
             this.cursor = '';
             onGap();
           }
-          if (!attached && (error.code !== status.UNAVAILABLE || Date.now() > deadline)) reject(error);
+          if (!attached && (error.code !== status.UNAVAILABLE || performance.now() > deadline)) reject(error);
           else if (!this.closed) setTimeout(open, RETRY_MS);
         });
       };
@@ -89,11 +89,11 @@ export class HostClient {
 
   /** Makes a call, again and again while the server is unavailable. */
   async call<Response>(start: Parameters<typeof called<Response>>[0]): Promise<Response> {
-    for (const deadline = Date.now() + this.patienceMs; ; await pause(RETRY_MS)) {
+    for (const deadline = performance.now() + this.patienceMs; ; await pause(RETRY_MS)) {
       try {
         return await called(start);
       } catch (error) {
-        if ((error as ServiceError).code !== status.UNAVAILABLE || this.closed || Date.now() > deadline) throw error;
+        if ((error as ServiceError).code !== status.UNAVAILABLE || this.closed || performance.now() > deadline) throw error;
       }
     }
   }

@@ -68,11 +68,11 @@ export async function testHandover(name: string, options: { config: string; prep
 
 /** Waits a little for an API that is just starting. */
 async function attach(client: Version2Port): Promise<void> {
-  for (const deadline = Date.now() + PATIENCE_MS; ; await pause(RETRY_MS)) {
+  for (const deadline = performance.now() + PATIENCE_MS; ; await pause(RETRY_MS)) {
     try {
       return await client.attach([handoverEnded.name]);
     } catch (error) {
-      if ((error as ServiceError).code !== status.UNAVAILABLE || Date.now() > deadline) throw error;
+      if ((error as ServiceError).code !== status.UNAVAILABLE || performance.now() > deadline) throw error;
     }
   }
 }

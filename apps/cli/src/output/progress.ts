@@ -8,7 +8,7 @@ export class Progress {
   private readonly terminal: { write(text: string): unknown };
   private readonly total: number | undefined;
   private read = 0;
-  private due = Date.now() + EVERY_MS;
+  private due = performance.now() + EVERY_MS;
   private showing = false;
 
   constructor(terminal: { write(text: string): unknown }, total: number | undefined) {
@@ -18,8 +18,8 @@ export class Progress {
 
   advance(bytes: number): void {
     this.read += bytes;
-    if (Date.now() < this.due) return;
-    this.due = Date.now() + EVERY_MS;
+    if (performance.now() < this.due) return;
+    this.due = performance.now() + EVERY_MS;
     const share = this.total
       ? ` of ${megabytes(this.total)} MB (${Math.floor((100 * this.read) / this.total)}%)`
       : ' MB';

@@ -186,14 +186,14 @@ export class RedisLease implements Lease {
     this.trimmer ??= setTimeout(() => this.trim(), TRIM_MS).unref();
   }
 
-  /** If this fails, the next owner delivers the effects again, and they are dropped as repeats. */
+  /** Effects can hold a UE's keys, so it tries until they are gone. A next owner would deliver them again, as repeats. */
   private trim(): void {
     this.trimmer = undefined;
     const trimmed = this.stored.filter((seq) => seq < this.deliveredSeq);
     if (trimmed.length === 0) return;
     this.connection.redis.hdel(`${this.shared.prefix}outbox:${this.partition}`, ...trimmed.map(String)).then(
       () => this.forget(trimmed),
-      () => {},
+      () => this.connection.generation === this.shared.generation && this.delivered(this.deliveredSeq),
     );
   }
 

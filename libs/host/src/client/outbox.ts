@@ -21,7 +21,7 @@ export class Outbox {
   add(id: string, bytes: Buffer): Promise<unknown> {
     if (this.items.has(id)) throw new HostError('INVALID_ARGUMENT', 'request_id: is that of a command under way');
     return new Promise((resolve, reject) => {
-      const item = { bytes, since: Date.now(), resolve, reject };
+      const item = { bytes, since: performance.now(), resolve, reject };
       this.items.set(id, item);
       this.unsent.add(item);
     });
@@ -39,7 +39,7 @@ export class Outbox {
   /** Marks an item to be sent again, or fails it if that could run it twice. */
   repeat(id: string): void {
     const item = this.items.get(id);
-    if (item && Date.now() - item.since < REPEAT_MS) this.unsent.add(item);
+    if (item && performance.now() - item.since < REPEAT_MS) this.unsent.add(item);
     else if (item) this.fail(id, item, 'UNAVAILABLE', 'the node has not answered');
   }
 

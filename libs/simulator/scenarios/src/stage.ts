@@ -112,10 +112,10 @@ async function allSetUp({ links }: Scenario, cast: Readonly<Record<string, Actor
 
 /** The scenario's last message may still be on its way, so this looks until it has had its effect. */
 async function nothingLeft(actor: Actor): Promise<void> {
-  for (const deadline = Date.now() + PATIENCE_MS; ; await pause(2)) {
+  for (const deadline = performance.now() + PATIENCE_MS; ; await pause(2)) {
     const { associations = 0, tunnels = 0 } = await actor.port.totals();
     if (associations + tunnels === 0) return;
-    if (Date.now() > deadline)
+    if (performance.now() > deadline)
       throw new ScenarioError(`${actor.name} is left with ${associations} UE associations and ${tunnels} tunnels`);
   }
 }
