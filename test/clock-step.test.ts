@@ -20,12 +20,16 @@ it("goes on reporting, and keeps a prepared handover, when a running node's wall
   neighbour.completes = false;
   neighbour.handOver();
   await neighbour.answered();
-  neighbour.send('ResourceStatusRequest', {
-    ngranNode1MeasurementID: 1,
-    registrationRequest: 'start',
-    reportCharacteristics: 0x1000_0000,
-    reportingPeriodicity: 'half-thousand-ms',
-  }, 0);
+  neighbour.send(
+    'ResourceStatusRequest',
+    {
+      ngranNode1MeasurementID: 1,
+      registrationRequest: 'start',
+      reportCharacteristics: 0x1000_0000,
+      reportingPeriodicity: 'half-thousand-ms',
+    },
+    0,
+  );
   await neighbour.next('ResourceStatusResponse');
 
   for (const ms of [HOUR, -HOUR]) {

@@ -54,7 +54,9 @@ describe.runIf(redisNeeds().length === 0)('xnplane node with XNPLANE_STATE_REDIS
     expect(await register('more')).toMatchObject({ code: 'exhausted', reason: 'the store is out of memory' });
     expect(await handOver()).toMatch(/^refused/);
     expect(await node.host.run(releaseUe, { ue: 'leaving' })).toEqual({ result: 'done' });
-    expect(await node.host.run(resetInterface, { neighbour: 'gnb:001-01:9:22' })).toMatchObject({ result: 'completed' });
+    expect(await node.host.run(resetInterface, { neighbour: 'gnb:001-01:9:22' })).toMatchObject({
+      result: 'completed',
+    });
     expect((await node.host.totals()).ues).toBeUndefined();
 
     await redis.call('CONFIG', 'SET', 'maxmemory', 0);

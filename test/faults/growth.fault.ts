@@ -24,7 +24,10 @@ beforeAll(async () => {
 });
 afterAll(() => rig.stop());
 
-async function attach(cursor: string, wanted: (response: host.AttachResponse) => unknown): Promise<host.AttachResponse> {
+async function attach(
+  cursor: string,
+  wanted: (response: host.AttachResponse) => unknown,
+): Promise<host.AttachResponse> {
   const stream = rig.host.grpc.attach({ cursor }).on('error', () => {});
   try {
     for await (const response of stream.iterator({ destroyOnReturn: false })) if (wanted(response)) return response;

@@ -1,5 +1,6 @@
 import { status } from '@grpc/grpc-js';
 import { readEnvironment } from '@xnplane/config';
+import { withKeysWithheld } from '@xnplane/engine';
 import { neighbourUp } from '@xnplane/global';
 import { HostApi } from '@xnplane/host';
 import { MemoryJournal } from '@xnplane/memory';
@@ -31,7 +32,7 @@ async function serve(id: number, changes: Partial<ConfigInput> = {}) {
   const target = formatAddress(await api.listen(0));
   const actor = new Actor(running.node);
   running.start();
-  return { config, actor, api, target, host: connectHost(target) };
+  return { config, actor, api, journal, target, host: connectHost(target) };
 }
 
 /** The source has the simulated host, and the test is the target's. */
@@ -53,6 +54,20 @@ describe('version 2 of the host API', () => {
       .filter(({ kind }) => kind === 'command')
       .map(({ name }) => name[0]?.toUpperCase() + name.slice(1));
     expect(Object.keys(protos['xnplane.host.v2.HostService'] ?? {})).toEqual(expect.arrayContaining(names));
+  });
+
+  it('gives an old event without its key, and says so', async () => {
+    const { b, handOver } = await pair();
+    const stream = await b.host.attach(only('admitHandover'));
+    const start = await b.journal.head();
+    handOver('ue1').catch(() => {});
+    const [fresh] = await stream.all('events', 1);
+    for (const { events } of (await b.journal.read(start)) ?? [])
+      for (const event of events) b.journal.append(withKeysWithheld(event));
+    const [, old] = await stream.all('events', 2);
+    const keyOf = (event: typeof old) => event.question.admit_handover.context.security.key;
+    expect([fresh.keys_withheld, keyOf(fresh).length]).toEqual([undefined, 32]);
+    expect([old.keys_withheld, keyOf(old), old.omitted ?? []]).toEqual([true, undefined, []]);
   });
 
   it('takes a handover in on the stream alone, with a verdict for each answer', async () => {

@@ -93,7 +93,8 @@ export class HostClient {
       try {
         return await called(start);
       } catch (error) {
-        if ((error as ServiceError).code !== status.UNAVAILABLE || this.closed || performance.now() > deadline) throw error;
+        if ((error as ServiceError).code !== status.UNAVAILABLE || this.closed || performance.now() > deadline)
+          throw error;
       }
     }
   }

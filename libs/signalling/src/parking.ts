@@ -9,6 +9,7 @@ import { homeOf, interfaceLink } from './transport/records.ts';
 
 /** For one TNL association in one partition. Further messages are judged at once, without waiting for the setup. */
 const MAX_PARKED = 4096;
+const MAX_PARKED_BYTES = 8 * 1024 * 1024;
 
 const folderOf = keyMaker((link) => `parked/${link}`);
 
@@ -16,9 +17,20 @@ export function hasParked(step: TaskStep, link: TnlAssociationId): boolean {
   return step.transaction.listOwned(folderOf(link)).length > 0;
 }
 
+/** Short messages are only counted, which bounds them to as many bytes again. */
+function hasRoom({ transaction }: TaskStep, { link, bytes }: PduTask): boolean {
+  const seqs = transaction.listOwned(folderOf(link));
+  if (seqs.length >= MAX_PARKED) return false;
+  if (bytes.length <= MAX_PARKED_BYTES / MAX_PARKED) return true;
+  const keys = seqs.map((seq) => `${folderOf(link)}/${seq}`);
+  transaction.prefetchOwned(keys);
+  const sizeOf = (key: string): number => (transaction.getOwned(key) as PduTask).bytes.length;
+  return keys.reduce((sum, key) => sum + sizeOf(key), bytes.length) <= MAX_PARKED_BYTES;
+}
+
 export function park(step: TaskStep, { inspected: _, ...pdu }: PduTask): boolean {
   const { link, seq } = pdu;
-  if (step.transaction.listOwned(folderOf(link)).length >= MAX_PARKED) return false;
+  if (!hasRoom(step, pdu)) return false;
   step.transaction.setOwned(`${folderOf(link)}/${seq}`, pdu);
   step.dispatch(step.topology.byKey('global', link), { kind: 'barrier', link, from: step.partition });
   return true;

@@ -58,6 +58,11 @@ export const configSchema = section({
     dcPrep: milliseconds.default(1000).describe('TXnDCprep.'),
     dcOverall: milliseconds.default(2000).describe('TXnDCoverall.'),
     host: milliseconds.default(500).describe('How long the host may take over a decision.'),
+    setup: milliseconds
+      .default(30_000)
+      .describe(
+        'How long an association that a neighbour has opened may go without Xn Setup, after any Time To Wait. It is then closed.',
+      ),
     response: milliseconds
       .default(5000)
       .describe('How long we wait for the answer to a request for which the standard names no timer.'),

@@ -32,7 +32,7 @@ describe('the configuration', () => {
     ['transport: udp', 'transport: tcp', 'b.yaml:25: xn.transport must be one of auto, kernel, raw, udp'],
     ['  id: 2\n', '', 'b.yaml:3: node.id is missing; it must be a whole number from 0 to 4294967295'],
     ['  id: 2\n', '  id: 4194304\n', 'b.yaml:6: node.id must be from 0 to 4194303, to fit in 22 bits'],
-    ['ues:', 'ue:', 'b.yaml:21: capacity.ue is not a known key; the keys here are ues, neighbours'],
+    ['ues:', 'ue:', 'b.yaml:21: capacity.ue is not a known key; the keys here are ues, neighbours, measurements'],
     ['"001-01"', '101', 'b.yaml:5: node.plmn must be MCC-MNC, such as "001-01"'],
     ['"000001"', '10', 'b.yaml:13: trackingAreas[0].slices[1].sd must be six hex digits'],
     ['- tac: 1', '- tac: 0010', 'b.yaml:10: tac: 0010 could be decimal, octal or hex; write 10 or 0x10'],
@@ -81,7 +81,7 @@ describe('the configuration', () => {
     ['idBits', 'id_bits', 'Did you mean idBits?'],
     ['transport', 'trasnport', 'Did you mean transport?'],
     ['timersMs', 'timers', 'Did you mean timersMs?'],
-    ['ues', 'flavour', 'the keys here are ues, neighbours'],
+    ['ues', 'flavour', 'the keys here are ues, neighbours, measurements'],
   ])('suggests the nearest key, if one is near, when %s becomes %s', (from, to, ending) => {
     expect(() => parseConfig(edited(`${from}:`, `${to}:`), 'b.yaml')).toThrow(
       new RegExp(`${to} is not a known key.*${ending.replace('?', '[?]')}$`, 'm'),

@@ -127,7 +127,7 @@ export class LabNode {
     };
   }
 
-  /** No association, tunnel or timer is left, and no UE but these, with nothing under way. */
+  /** No association, tunnel or timer is left, and no UE but these, with nothing under way. The wait for a first Xn Setup may go on. */
   async expectNothingLeft(...staying: readonly UeId[]): Promise<void> {
     const left = await this.ues();
     assert.deepEqual(
@@ -140,7 +140,10 @@ export class LabNode {
       { count: staying.length, associations: undefined, tunnels: undefined },
     );
     assert.deepEqual(
-      this.records().filter((key) => /^(deadline|peer|tunnel|parked)\/|^machine\/[^/]+\/\d+@/.test(key)),
+      this.records().filter(
+        (key) =>
+          !key.includes('xn-setup-deadline') && /^(deadline|peer|tunnel|parked)\/|^machine\/[^/]+\/\d+@/.test(key),
+      ),
       [],
     );
   }

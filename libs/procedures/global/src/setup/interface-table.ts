@@ -10,6 +10,7 @@ import { type Interface, interfaces, interfacesOn } from '../interface/instances
 import { abortAll, extentOf, interfaceGone, neighbourGone, SETUP_MACHINE, uePartitions } from '../interface/release.ts';
 import { type DownReason, neighbourDown, neighbourUp } from './host-contract.ts';
 import { forgetRemoval } from './removed-interfaces.ts';
+import { stopSetupDeadline } from './setup-deadline.ts';
 
 export function servedCells({ listOfServedCellsNR = [], listOfServedCellsEUTRA = [] }: XnSetupResponse): ServedCell[] {
   return [...listOfServedCellsNR.map((nr) => ({ nr })), ...listOfServedCellsEUTRA.map((eutra) => ({ eutra }))];
@@ -36,6 +37,7 @@ export function bringUp(step: Step, xn: Interface, said: XnSetupResponse, seq: n
   carryOn(step, link, neighbour, wasUp);
   const { cellCount } = storeNeighbour(step, link, { name: neighbour, id, details }, servedCells(said));
   forgetRemoval(step, xn);
+  stopSetupDeadline(step, link);
   step.tell(neighbourUp, { neighbour, cells: cellCount, interfaceInstance: instance });
   warnOfProfile(step, neighbour, profileOf(step, link), cellCount);
 }

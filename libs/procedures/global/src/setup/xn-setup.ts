@@ -47,6 +47,7 @@ import { interfaceToJoin } from './known-interface.ts';
 import { cellsAskedForTimings, limitsAskedIn, ownConfiguration } from './own-configuration.ts';
 import { beginPause, endPause, recordFailure, refusals } from './refusals.ts';
 import { meetAssociation, rememberRemoval } from './removed-interfaces.ts';
+import { allowTimeToWait, setupDeadline, startSetupDeadline } from './setup-deadline.ts';
 
 interface Side {
   readonly instance: number | undefined;
@@ -182,6 +183,7 @@ function sendRequest(state: Requesting, attempt: 'first' | 'repeat', self: Self<
 function wait(side: Side, failure: XnSetupFailure, self: Self<Events>): Setup {
   const retryInMs = recordFailure(self, side.peer ?? '', failure);
   self.stop('unanswered');
+  allowTimeToWait(self, self.link, failure);
   self.tell(setupFailed, { cause: failure.cause, retryInMs });
   return requestWhenAllowed(side, self);
 }
@@ -217,6 +219,7 @@ function answer({ link, ies, seq }: Received<'XnSetupRequest'>, self: Self<Event
     if (isBarred) holdOffSetup(self, xn, 'bar');
     takeDown(self, link, instance, isBarred ? 'removed' : 'setup-failed');
     self.send('XnSetupFailure', { ...failure, ...indicating({ instance }) });
+    allowTimeToWait(self, link, failure);
     return undefined;
   }
   bringUp(self, xn, ies, seq);
@@ -293,6 +296,7 @@ const linkUp = onAssociationUp('xnap', (up, step) => {
   const origin = dialled ? `${address} ${port}` : `from ${address}`;
   for (const instance of meetAssociation(step, origin, link))
     step.post(restoreSetup, step.partition, { link, instance });
+  if (!dialled) startSetupDeadline(step, link);
   if (!dialled && !resync) return;
   const shared = step.config.ranSharing.find((peer) => peer.address === address)?.interfaceInstances ?? [];
   // A store that has gone back in time may still know the association.
@@ -397,6 +401,7 @@ function requesterOf({ link, ies }: Received<'XnSetupResponse' | 'XnSetupFailure
 
 export const setupDefinitions: readonly Definition[] = [
   xnSetup,
+  setupDeadline,
   neighbourUp,
   neighbourDown,
   setupFailed,
