@@ -83,5 +83,5 @@ export class GatewayService implements OnApplicationBootstrap, BeforeApplication
 }
 
 async function within(ms: number, holds: () => boolean): Promise<void> {
-  for (const deadline = Date.now() + ms; !holds() && Date.now() < deadline; ) await pause(10);
+  for (const deadline = performance.now() + ms; !holds() && performance.now() < deadline; ) await pause(10);
 }

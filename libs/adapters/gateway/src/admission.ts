@@ -30,8 +30,8 @@ export class Admission {
     const limit = this.limitFor(address);
     if (limit === undefined) return true;
     this.refusals++;
-    if (Date.now() - this.warnedAt >= WARNING_INTERVAL_MS) {
-      this.warnedAt = Date.now();
+    if (performance.now() - this.warnedAt >= WARNING_INTERVAL_MS) {
+      this.warnedAt = performance.now();
       this.notify('warn', 'refused an association beyond a limit', { address, limit, refusals: this.refusals });
     }
     return false;

@@ -63,15 +63,16 @@ export class DialledPeer implements Peer {
   failed(failure: DialFailure): void {
     this.failure = failure;
     this.failures++;
-    if (Date.now() - (this.warnedAt.get(failure.cause) ?? Number.NEGATIVE_INFINITY) < WARNING_INTERVAL_MS) return;
-    this.warnedAt.set(failure.cause, Date.now());
+    if (performance.now() - (this.warnedAt.get(failure.cause) ?? Number.NEGATIVE_INFINITY) < WARNING_INTERVAL_MS)
+      return;
+    this.warnedAt.set(failure.cause, performance.now());
     this.notify('warn', 'cannot reach a peer', { ...this.fields, ...failure, failures: this.failures });
   }
 
   /** A peer that ends each association at once completes the handshake too, so it must first be heard. */
   connected(remote: SocketAddress): void {
     this.remote = remote;
-    this.upSince = Date.now();
+    this.upSince = performance.now();
     if (!this.warnedAt.has('aborted')) this.recovered();
   }
 
@@ -83,7 +84,7 @@ export class DialledPeer implements Peer {
   }
 
   status(link: TnlAssociationId | undefined): DialStatus {
-    const upMs = link === undefined ? 0 : Math.max(0, Date.now() - this.upSince);
+    const upMs = link === undefined ? 0 : Math.round(performance.now() - this.upSince);
     return { ...this.fields, link, upMs, remote: this.remote, ...this.failure, failures: this.failures };
   }
 }

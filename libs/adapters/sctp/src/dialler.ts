@@ -85,13 +85,13 @@ export class Dialler<P extends Peer = Peer> {
     clearTimeout(this.timer);
     this.attempt = undefined;
     this.couldNotStart = false;
-    this.upSince = Date.now();
+    this.upSince = performance.now();
   }
 
   /** Without a failure, an association has ended that was no failed dial. */
   failed(failure?: DialFailure): void {
     // An association that is dropped at once, as by an accept list, must not reset the wait.
-    if (this.upSince !== undefined && Date.now() - this.upSince > MAX_WAIT_MS) this.failures = 0;
+    if (this.upSince !== undefined && performance.now() - this.upSince > MAX_WAIT_MS) this.failures = 0;
     if (this.upSince !== undefined && failure === undefined) this.addresses.repeatLast();
     this.attempt = undefined;
     this.upSince = undefined;
@@ -127,7 +127,7 @@ export class Dialler<P extends Peer = Peer> {
     const again = this.couldNotStart;
     this.couldNotStart = association === undefined;
     if (association !== undefined) {
-      this.attempt = { association, since: Date.now() };
+      this.attempt = { association, since: performance.now() };
       this.timer = setTimeout(() => this.failed(NO_ANSWER), MAX_ATTEMPT_MS);
     } else if (this.upSince === undefined) this.failed(again ? CANNOT_DIAL : undefined);
   }

@@ -269,7 +269,7 @@ export class Endpoint<P extends Peer = Peer> extends EventEmitter<Events<P>> {
   }
 
   private adopt(socket: Socket, peer: SocketAddress, streams: number, dialler: Dialler<P> | undefined): void {
-    const since = Date.now();
+    const since = performance.now();
     let owner = dialler;
     let heard = false;
     const association = new Association(socket, peer, streams, (now) => this.adopt(socket, peer, now, owner));
@@ -281,7 +281,7 @@ export class Endpoint<P extends Peer = Peer> extends EventEmitter<Events<P>> {
     association.once('close', (reason) => {
       owner = this.associations.get(association);
       this.associations.delete(association);
-      const turnedDown = reason === 'lost' && !heard && Date.now() - since < AT_ONCE_MS;
+      const turnedDown = reason === 'lost' && !heard && performance.now() - since < AT_ONCE_MS;
       owner?.failed(turnedDown ? ABORTED : undefined);
       // A restart of the peer takes the socket over first.
       if (this.additional.length > 0) queueMicrotask(() => this.wake());
@@ -292,5 +292,5 @@ export class Endpoint<P extends Peer = Peer> extends EventEmitter<Events<P>> {
 
 /** The kernel reports an ABORT and a timeout alike. A timeout takes at least two transmissions of the INIT. */
 function endedEarly({ since }: Attempt): boolean {
-  return Date.now() - since < 2 * TIMING.rtoInitial;
+  return performance.now() - since < 2 * TIMING.rtoInitial;
 }

@@ -43,7 +43,7 @@ class View {
   readonly watch = new GatewayWatch();
   plan: GatewayPlan = NO_PLAN;
   entries: readonly string[] = [];
-  listsAt = 0;
+  listsAt = Number.NEGATIVE_INFINITY;
   requests: readonly DialRequest[] = [];
   requestRevision = 0;
   firstAnswerAt: number | undefined;
@@ -135,12 +135,12 @@ export class Coordinator implements OnApplicationBootstrap, OnModuleDestroy {
     view.plan = plan;
     if (requestRevision !== view.requestRevision) view.requests = await readDialRequests(store);
     view.requestRevision = requestRevision;
-    if (Date.now() - view.listsAt < LISTS_MS) return;
+    if (performance.now() - view.listsAt < LISTS_MS) return;
     const { peers, amfs } = (await readLists(store))?.current ?? peerListsOf(settings.config);
     const entries = [...peers.map((peer) => entryKey('xnap', peer)), ...amfs.map((amf) => entryKey('ngap', amf))];
     if (`${entries}` !== `${view.entries}`) view.fitted = '';
     view.entries = entries;
-    view.listsAt = Date.now();
+    view.listsAt = performance.now();
   }
 
   private propose(view: View): void {

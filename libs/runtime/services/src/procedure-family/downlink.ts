@@ -114,7 +114,7 @@ export class Downlink implements OnApplicationShutdown {
   }
 
   private keep(generation: number, delivery: contract.Delivery): void {
-    const item = { generation, delivery, at: Date.now() };
+    const item = { generation, delivery, at: performance.now() };
     if (this.unclaimedBytes + sizeOf(item) > MAX_UNCLAIMED_BYTES) return;
     this.unclaimed.push(item);
     this.unclaimedBytes += sizeOf(item);
@@ -126,7 +126,7 @@ export class Downlink implements OnApplicationShutdown {
     const isSilent = ({ stream }: GatewayQueue): boolean => stream.silence >= PATIENCE_TICKS;
     if (queues.every(isSilent)) return;
     for (const queue of queues.filter(isSilent)) queue.release();
-    const since = Date.now() - UNCLAIMED_MS;
+    const since = performance.now() - UNCLAIMED_MS;
     if ((this.unclaimed[0]?.at ?? since) >= since) return;
     this.unclaimed = this.unclaimed.filter(({ at }) => at >= since);
     this.unclaimedBytes = this.unclaimed.reduce((sum, item) => sum + sizeOf(item), 0);
