@@ -21,6 +21,9 @@ const NOT_LEADER = 6;
 export class FakeKafka {
   readonly topics = new Map<string, { settings: Record<string, string>; logs: FakeLog[] }>();
   readonly frozen = new Set<number>();
+  /** The client ids of the members of each group, and the offsets of its partitions. */
+  readonly members = new Map<string, string[]>();
+  readonly offsets = new Map<number, { offset: string; metadata: string }>();
   /** A setting that no new topic may have. */
   forbidden: string | undefined;
 
@@ -107,6 +110,25 @@ export class FakeKafka {
             }),
           })),
         };
+      },
+      findGroupCoordinator: async () => ({ errorCode: 0, coordinator: { host: 'broker', port: 1 } }),
+      describeGroups: async ({ groupIds }) => ({
+        groups: groupIds.map((name) => ({
+          errorCode: 0,
+          state: 'Stable',
+          members: (this.members.get(name) ?? []).map((clientId) => ({ clientId })),
+        })),
+      }),
+      offsetFetch: async ({ groupId: topic }) => ({
+        errorCode: 0,
+        responses: [
+          { topic, partitions: [...this.offsets].map(([partition, kept]) => ({ partition, errorCode: 0, ...kept })) },
+        ],
+      }),
+      offsetCommit: async ({ topics }) => {
+        for (const { partition, offset, metadata } of topics.flatMap(({ partitions }) => partitions))
+          this.offsets.set(partition, { offset: `${offset}`, metadata });
+        return { responses: [] };
       },
       listOffsets: async ({ topics }) => ({
         responses: topics.map(({ topic, partitions }) => ({
