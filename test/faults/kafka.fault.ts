@@ -82,12 +82,13 @@ describe('on one broker', () => {
     (await rig.admin((admin) => admin.fetchTopicOffsets(MOBILITY))).map(({ high }) => Number(high));
 
   const removeAllRecords = (): Promise<void> =>
-    rig.admin((admin) =>
-      admin.deleteTopicRecords({
-        topic: MOBILITY,
-        partitions: [0, 1, 2, 3, 4, 5].map((partition) => ({ partition, offset: '-1' })),
-      }),
-    );
+    rig.admin(async (admin) => {
+      const partitions = (await admin.fetchTopicOffsets(MOBILITY)).map(({ partition, high }) => ({
+        partition,
+        offset: high,
+      }));
+      await admin.deleteTopicRecords({ topic: MOBILITY, partitions });
+    });
 
   it('Kafka comes back empty: no service is ready meanwhile, all stay alive, and the UEs of the host are kept', async () => {
     await rig.host.run(registerUe, sampleUe(rig.config, 'kept'));
@@ -114,13 +115,8 @@ describe('on one broker', () => {
           for (let count = 0; count < 30; count++) rig.neighbour.handOver();
           return Math.min(...(await ends())) > before;
         });
-        rig.neighbour.completes = false;
-      }).then(async () => {
-        // The first records of the new topic are answered like the rest.
-        await rig.neighbour.answered();
-        rig.neighbour.completes = true;
       }),
-    ));
+    ).then(() => expect(rig.said('"resumeAt":0')).toBeGreaterThan(0)));
 
   it('records pass their retention unread, and a command among them still runs', async () => {
     let outcome: Promise<unknown> | undefined;

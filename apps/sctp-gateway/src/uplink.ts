@@ -124,7 +124,9 @@ export class Uplink {
     } = this;
     if (!this.serving || generation === 0 || epoch === this.announcedEpoch) return;
     this.announcedEpoch = epoch;
-    this.carriers[0]?.stream.push({ generation, link: '', seq: 0, at: Date.now(), protocol: '', epoch });
+    // On every stream: an earlier epoch that arrived after an association of a later one would end that association.
+    for (const { stream } of this.carriers)
+      stream.push({ generation, link: '', seq: 0, at: Date.now(), protocol: '', epoch });
   }
 
   /** A stream leaves an unfit codec at once. Otherwise it moves only while it has nothing to send twice. */

@@ -59,6 +59,10 @@ export class KafkaBus {
     return this.topics.usable;
   }
 
+  get hasAllTopics(): boolean {
+    return this.topics.absent.length === 0;
+  }
+
   /** Whether every partition can be written now. */
   get ready(): boolean {
     return this.topics.writable && !this.sender.failing;

@@ -173,6 +173,8 @@ export class Slot implements Reader {
     const leader = brokers.leaderOf(topic, this.index);
     this.trusted = false;
     if (leader === undefined) throw new Error('the partition has no leader');
+    // The partitions of an empty Kafka so find their gaps together, and the node resets once.
+    if (!this.options.bus.hasAllTopics) throw new Error('a topic is missing');
     const log = new PartitionLog(brokers.line(leader, 'look'), topic, this.index);
     this.next ??= await log.earliest();
     const askedAt = performance.now();

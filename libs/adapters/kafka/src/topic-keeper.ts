@@ -44,6 +44,10 @@ export class TopicKeeper {
     this.trouble = new Trouble('prepare the topics', logger);
   }
 
+  get absent(): TopicPlan[] {
+    return this.plans.filter(({ name }) => !this.brokers.topic(name)?.partitionMetadata.length);
+  }
+
   /** Whether every partition has a leader that answers, and enough replicas in step to take a write. */
   get writable(): boolean {
     const { brokers } = this;
@@ -65,7 +69,7 @@ export class TopicKeeper {
   async review(): Promise<void> {
     const [broker] = this.brokers.available;
     if (broker === undefined) return;
-    const absent = this.plans.filter(({ name }) => !this.brokers.topic(name)?.partitionMetadata.length);
+    const { absent } = this;
     if (absent.length > 0) {
       this.usable = false;
       this.checkedAt = Number.NEGATIVE_INFINITY;
@@ -77,7 +81,7 @@ export class TopicKeeper {
     try {
       const line = this.brokers.line(broker, 'topics');
       if (absent.length === 0) await this.check(line);
-      for (const plan of absent) await this.create(line, plan);
+      await Promise.all(absent.map((plan) => this.create(line, plan)));
       this.trouble.clear();
     } catch (error) {
       if (!this.usable) this.trouble.note(error);

@@ -1,8 +1,8 @@
 /** The Lua of the leases. docs/cluster.md describes the keys. */
 
 /** The partitions that lose input together report within this time of each other, and count as one loss. */
-const LOSS_QUIET_MS = 400;
-const LOSS_LATEST_MS = 2000;
+const LOSS_QUIET_MS = 1000;
+const LOSS_LATEST_MS = 4000;
 
 /** Redis refuses a script at `maxmemory` only if its first write can allocate. Leases must go on, so it first removes nothing. */
 const BEGIN = `
