@@ -59,12 +59,12 @@ describe('on one broker', () => {
     const { ues } = await rig.host.totals();
     rig.neighbour.completes = false;
     await rig.neighbour.under(async () => {});
-    rig.neighbour.completes = true;
     await lose();
     await rig.neighbour.next('XnSetupRequest');
     expect(await rig.neighbour.next('ResetRequest')).toMatchObject({ resetRequestTypeInfo: { fullReset: {} } });
     await rig.nothingUnderWay();
     expect((await rig.host.totals()).ues).toBe(ues);
+    rig.neighbour.completes = true;
     expect(rig.said('input was lost')).toBeGreaterThan(0);
     expect((await rig.probe('mobility', '/metrics')).text).toMatch(
       /^xnplane_input_losses_total\{family="mobility"\} [1-9]/m,
