@@ -159,11 +159,16 @@ export class SentinelRedis implements Part {
   }
 
   /**
-   * Settles once a dead server is not the primary, or after 10 s. A primary that came back sooner would stay the
-   * primary, and its replicas would give up their data for what it last saved.
+   * Settles once a dead server is not the primary, or cannot be replaced. A primary that came back sooner would stay the
+   * primary, and its replicas would give up their data for what it last saved. On a busy machine an election may have
+   * to be repeated, and a Sentinel that was stalled does nothing for 30 s.
    */
   async replaced(dead: LocalPart): Promise<void> {
-    await until('there is another primary', async () => (await this.primary()) !== dead, 10_000).catch(() => {});
+    const isOver = async (): Promise<boolean> =>
+      !this.servers.some((server) => server === dead) ||
+      !this.servers.some(({ running }) => running) ||
+      (await this.primary()) !== dead;
+    await until('there is another primary', isOver).catch(() => {});
   }
 
   /** Has a Sentinel replace a primary that is well, as an operator would. It settles once the failover has begun. */
