@@ -7,6 +7,7 @@ import { neighbourDown, neighbourUpdated, removeInterface, resetInterface, updat
 import {
   aGateway,
   aHandoverRequest,
+  aStatusTransfer,
   expectNoDualConnectivity,
   Lab,
   type LabNode,
@@ -185,6 +186,15 @@ describe('an interface with two TNL associations', () => {
     }
     await node.expectNothingLeft();
     expect(await node.dialRequests()).toHaveLength(1);
+  });
+
+  it('keeps a UE to the older association of a neighbour that has set up on two, and uses both', async () => {
+    const { lab, node, peer } = await withXnUp(config);
+    const second = await lab.peer(node, 9).setUp();
+    peer.send('HandoverRequest', aHandoverRequest(node));
+    peer.send('SNStatusTransfer', aStatusTransfer(await peer.expect('HandoverRequestAcknowledge')));
+    await peer.expect('UEContextRelease');
+    await second.expectSilence();
   });
 
   it('8.4.6 closes both at Xn Removal', async () => {

@@ -7,8 +7,6 @@ import { stopAwaiting } from './retention.ts';
 
 /** maxnoofTNLAssociations, in both protocols. */
 export const MAX_ASSOCIATIONS = 32;
-/** By then, what the peer sent before its new setup has been taken. */
-const DOUBT_MS = 1000;
 
 export interface Joining {
   readonly protocol: ProtocolName;
@@ -78,7 +76,7 @@ export function carryOn(step: Step, link: TnlAssociationId, neighbour: string, w
 export function noteAlive(step: Step, link: TnlAssociationId, id: TnlAssociationId): void {
   const transport = step.get(transports, link);
   const doubtedAt = transport?.members.find((member) => member.id === id)?.doubtedAt;
-  if (!transport?.protocol || doubtedAt === undefined || step.now < doubtedAt + DOUBT_MS) return;
+  if (!transport?.protocol || doubtedAt === undefined) return;
   amendMembers(step, link, (member) => (member.id === id ? { ...member, doubtedAt: undefined } : member));
   step.post(transportChanged(transport.protocol), step.topology.byKey('global', link), link);
 }
