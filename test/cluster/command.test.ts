@@ -23,7 +23,7 @@ it('npm run cluster starts all, restarts what dies, serves a neighbour, and stop
   timeout: 240_000,
 }, async () => {
   const file = await labConfigFile(folder);
-  const npm = spawn('npm', ['run', 'cluster', '--', '--config', file, '--replicas', '2'], {
+  const npm = spawn('npm', ['run', 'cluster', '--', '--config', file, '--replicas', '2', '--gateways', '2'], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   onTestFinished(() => terminate(npm));
@@ -34,9 +34,14 @@ it('npm run cluster starts all, restarts what dies, serves a neighbour, and stop
   await until('the cluster is ready', () => lines.includes('cluster ready'), 180_000);
   expect(
     ['sctp-gateway', 'codec', 'mobility', 'dual-connectivity', 'global', 'api'].map((service) => pids(service).length),
-  ).toEqual([1, 1, 2, 2, 2, 1]);
+  ).toEqual([2, 1, 2, 2, 2, 1]);
 
-  const neighbour = await Neighbour.dial(loadConfig(file));
+  const config = loadConfig(file);
+  const { udpPort } = config.xn;
+  const serving = lines.filter((line) => line.includes('"message":"serving"')).map((line) => JSON.parse(line));
+  expect(pids('sctp-gateway').map((pid) => serving.find((line) => line.pid === pid)?.udpPort)).toEqual([udpPort, udpPort + 1]);
+
+  const neighbour = await Neighbour.dial({ ...config, xn: { ...config.xn, udpPort: udpPort + 1 } });
   onTestFinished(() => neighbour.close());
   const attempts = await neighbour.under(async () => {
     for (const service of ['mobility', 'codec']) process.kill(pids(service)[0] as number, 'SIGKILL');
