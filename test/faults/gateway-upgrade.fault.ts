@@ -42,6 +42,10 @@ it.each<[string, readonly ServiceName[]]>([
   const { setups } = neighbour;
   await rig.kill('sctp-gateway');
   await until('Xn is set up again', () => neighbour.setups > setups);
+  // New services keep the UE associations for the neighbour. Its Reset reaches them only if they have followed it.
+  const cause = { misc: 'unspecified' } as const;
+  neighbour.send('ResetRequest', { resetRequestTypeInfo: { fullReset: {} }, cause }, 0);
+  await neighbour.next('ResetResponse');
   await rig.nothingUnderWay();
 
   neighbour.completes = true;

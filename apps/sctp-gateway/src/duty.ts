@@ -51,7 +51,7 @@ export class Duty {
   get fulfilled(): boolean {
     const { duty } = this.assigned;
     return (
-      this.serving || duty === DUTY_STAND_BY || (duty !== DUTY_SERVE && this.settings.environment.ownGateway.standby)
+      this.serving || this.standsBy || (duty !== DUTY_SERVE && this.settings.environment.ownGateway.standby)
     );
   }
 
@@ -119,7 +119,7 @@ export class Duty {
           profile: transport?.profile === undefined ? undefined : JSON.parse(transport.profile),
         })),
       );
-    } else if (duty === DUTY_STAND_BY && !this.serving) {
+    } else if (this.standsBy && !this.serving) {
       if (assigned.duty !== duty) this.log('info', 'standing by: another gateway of this name serves');
       if (gateway.holdsUdpPort) this.onDisplaced();
     }
@@ -138,6 +138,11 @@ export class Duty {
     this.since = performance.now();
     this.assigned = { generation: 0, revision: 0, duty: DUTY_UNSPECIFIED };
     this.checkUntilServing();
+  }
+
+  /** A sole gateway is told to stand by only until the coordinator has given up its predecessor. */
+  private get standsBy(): boolean {
+    return this.assigned.duty === DUTY_STAND_BY && this.deliveries.knownGateways > 1;
   }
 
   private get hasWaited(): boolean {
