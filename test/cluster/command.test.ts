@@ -39,7 +39,10 @@ it('npm run cluster starts all, restarts what dies, serves a neighbour, and stop
   const config = loadConfig(file);
   const { udpPort } = config.xn;
   const serving = lines.filter((line) => line.includes('"message":"serving"')).map((line) => JSON.parse(line));
-  expect(pids('sctp-gateway').map((pid) => serving.find((line) => line.pid === pid)?.udpPort)).toEqual([udpPort, udpPort + 1]);
+  expect(pids('sctp-gateway').map((pid) => serving.find((line) => line.pid === pid)?.udpPort)).toEqual([
+    udpPort,
+    udpPort + 1,
+  ]);
 
   const neighbour = await Neighbour.dial({ ...config, xn: { ...config.xn, udpPort: udpPort + 1 } });
   onTestFinished(() => neighbour.close());

@@ -50,6 +50,8 @@ it.each<[string, readonly ServiceName[]]>([
 
   neighbour.completes = true;
   const attempts = await neighbour.under(async () => {});
-  expect(new Set(attempts.map(({ answers }) => answers.join()))).toEqual(new Set(['HandoverRequestAcknowledge,UEContextRelease']));
+  expect(new Set(attempts.map(({ answers }) => answers.join()))).toEqual(
+    new Set(['HandoverRequestAcknowledge,UEContextRelease']),
+  );
   expect(rig.lines.filter(({ text }) => text.includes('set an input aside'))).toEqual([]);
 });

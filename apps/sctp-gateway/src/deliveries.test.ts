@@ -15,7 +15,11 @@ function aGateway() {
     resync: vi.fn(() => Object.assign(gateway, { epoch: `${gateway.epoch}+` })),
   };
   const telemetry = { logger: { warn() {} } };
-  const deliveries = new Deliveries(gateway as unknown as Gateway, uplink as unknown as Uplink, telemetry as unknown as Telemetry);
+  const deliveries = new Deliveries(
+    gateway as unknown as Gateway,
+    uplink as unknown as Uplink,
+    telemetry as unknown as Telemetry,
+  );
   /** Opens a stream, and gives the function that exchanges a request on it. */
   const open = () => {
     const call = Object.assign(new EventEmitter(), { write: vi.fn() });

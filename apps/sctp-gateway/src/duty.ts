@@ -50,9 +50,7 @@ export class Duty {
   /** It does what it is there for: it serves, or it could take over from another. */
   get fulfilled(): boolean {
     const { duty } = this.assigned;
-    return (
-      this.serving || this.standsBy || (duty !== DUTY_SERVE && this.settings.environment.ownGateway.standby)
-    );
+    return this.serving || this.standsBy || (duty !== DUTY_SERVE && this.settings.environment.ownGateway.standby);
   }
 
   /** Whether the plan still has it, so that the coordinator has yet to learn that it leaves. */
