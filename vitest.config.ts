@@ -1,7 +1,13 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+
+/** These run against real timers of about a second, so each has the machine to itself. */
+const ALONE = ['test/cluster/faults.test.ts', 'test/cluster/scenarios.test.ts'];
 
 export default defineConfig({
   test: {
+    // The default keeps a core free, but most files spend much of their time waiting for a process.
+    maxWorkers: Math.min(availableParallelism(), 6),
     testTimeout: 60_000,
     hookTimeout: 180_000,
     // The generated codecs are plain JavaScript without imports, and too large to be worth transforming.
@@ -25,16 +31,9 @@ export default defineConfig({
           exclude: ['test/cluster/**', '**/node_modules/**'],
         },
       },
-      // These start Kafka, Redis and many processes, so each has the machine to itself.
-      {
-        extends: true,
-        test: {
-          name: 'cluster',
-          include: ['test/cluster/**/*.test.ts'],
-          fileParallelism: false,
-          sequence: { groupOrder: 1 },
-        },
-      },
+      // These start Kafka, Redis and many processes.
+      { extends: true, test: { name: 'cluster', include: ['test/cluster/**/*.test.ts'], exclude: ALONE } },
+      { extends: true, test: { name: 'alone', include: ALONE, fileParallelism: false, sequence: { groupOrder: 1 } } },
     ],
   },
 });
