@@ -80,7 +80,7 @@ describe("a neighbour's lists of TNL associations", () => {
     ]);
   });
 
-  it.each(['does not come up', 'is refused', 'gets no answer'])(
+  it.each(['does not come up', 'is refused', 'is closed', 'gets no answer'])(
     '8.4.2.2 gives up an association that %s',
     async (how) => {
       const { lab, node, peer } = await withXnUp(config);
@@ -91,7 +91,8 @@ describe("a neighbour's lists of TNL associations", () => {
           ? undefined
           : lab.peer(node, 9, 'node', { address: '127.0.0.2', port: 5, dialRequest: request?.id });
       if (how === 'is refused') second?.send(FAILURE, { cause: { misc: 'unspecified' } });
-      await lab.advance(how === 'is refused' ? 0 : 2000);
+      if (how === 'is closed') second?.cut();
+      await lab.advance(how === 'is refused' || how === 'is closed' ? 0 : 2000);
       expect(await peer.expect(ACKNOWLEDGE)).toMatchObject({ tnlaFailedToSetupList: [at('127.0.0.2', 5)] });
       await lab.advance(5000);
       expect([await node.dialRequests(), second?.connected ?? false, peer.connected]).toEqual([[], false, true]);

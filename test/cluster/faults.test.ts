@@ -176,7 +176,7 @@ describe('under handover load', { timeout: 180_000 }, () => {
     expect(rig.lines.filter(({ text }) => text.includes('set an input aside'))).toHaveLength(12);
   });
 
-  it('the gateway dies: the association comes back, and no context leaks', async () => {
+  it('the gateway dies: the association comes back, the UEs are kept, and no context leaks', async () => {
     const { ues } = await rig.host.totals();
     const { neighbour } = rig;
     neighbour.completes = false;
@@ -185,6 +185,8 @@ describe('under handover load', { timeout: 180_000 }, () => {
     const { setups } = neighbour;
     await rig.kill('sctp-gateway');
     await until('Xn is set up again', () => neighbour.setups > setups);
+    expect(await rig.host.totals()).toMatchObject({ associations: prepared.length });
+    neighbour.send('ResetRequest', { resetRequestTypeInfo: { fullReset: {} }, cause: { misc: 'unspecified' } }, 0);
     await rig.nothingUnderWay();
     expect(await rig.host.totals()).toMatchObject({ ues });
     const { neighbours } = await rig.host.call<{ neighbours: unknown[] }>((done) =>

@@ -52,6 +52,11 @@ const introduction = machine<Introducing, Events>({
         return end('completed');
       },
       unanswered: (state, _, self) => fail(state, 'timed-out', self),
+      // A peer that takes one association may refuse another by closing it. The request to dial must then end too.
+      aborted: (state, reason, self) =>
+        reason === 'link-lost' && state.up.dialRequest !== undefined
+          ? fail(state, 'refused', self)
+          : end('aborted', { reason }),
     },
   },
 });

@@ -311,9 +311,9 @@ describe('what an update says', () => {
     expect((await listed(node)).cells[0].future).toBeUndefined();
   });
 
-  it('8.4.2.2 acknowledges TNL associations to update and to remove, and keeps the one that it has', async () => {
+  it('8.4.2.2 acknowledges TNL associations to update and to remove, and keeps one that they do not name', async () => {
     const { node, peer } = await withXnUp();
-    const item = { tnlAssociationTransportLayerAddress: { endpointIPAddress: address(1) } };
+    const item = { tnlAssociationTransportLayerAddress: { endpointIPAddress: address(2) } };
     const ies = { tnlaToUpdateList: [item], tnlaToRemoveList: [item] };
     peer.send(UPDATE, { configurationUpdateInitiatingNodeChoice: { gnb: {} }, ...ies });
     expect(await peer.expect(ACKNOWLEDGE)).toEqual({ respondingNodeTypeConfigUpdateAck: { gnb: {} } });

@@ -129,8 +129,17 @@ function review(state: Covering, self: Self<Events>): Covering {
     });
 
   const live = gateways.flatMap(endpointOf);
-  const remove = state.offered.filter((one) => !live.some((other) => isSame(one, other)));
-  const offered = live.filter((one) => [...state.offered, ...add].some((other) => isSame(one, other)));
+  // A gateway that dies sends no ABORT, so the neighbour is told of every endpoint that has had an association.
+  const inUse = lacking.filter((gateway) => protocol === 'xnap' && all.some((one) => isOfGateway(one, gateway)));
+  const known = [...state.offered, ...add, ...inUse.flatMap(endpointOf)];
+  const gone = state.offered.filter((one) => !live.some((other) => isSame(one, other)));
+  // The update must not leave on an association of the dead gateway.
+  const isSettled = all.every((one) => gateways.some((gateway) => isOfGateway(one, gateway)));
+  // Under SCTP over UDP every gateway also listens on the configured port, so that endpoint may name a live association.
+  const isShared = ({ port }: OwnEndpoint): boolean =>
+    port === self.config.xn.port && gateways.some(({ udpPort }) => udpPort) && all.some(({ dialled }) => !dialled);
+  const remove = isSettled ? gone.filter((one) => !isShared(one)) : [];
+  const offered = [...live.filter((one) => known.some((other) => isSame(one, other))), ...(isSettled ? [] : gone)];
   if (add.length + remove.length > 0) self.post(ENDPOINTS_OFFERED, self.partition, { link, add, remove });
   const waits = attempts.filter(({ count, nextAt }) => count < PAUSES_MS.length && nextAt > now);
   if (waits.length > 0) self.start('retry', Math.min(...waits.map(({ nextAt }) => nextAt)) - now);
