@@ -44,12 +44,21 @@ export function wantedSettings(plan: TopicPlan, replicas: number): Settings {
     'segment.ms': `${SEGMENT_MS}`,
     'compression.type': 'producer',
     'cleanup.policy': 'delete',
+    // Kafka refuses a record whose own time is an hour ahead, as after a step of its writer's clock.
+    'message.timestamp.type': 'LogAppendTime',
     ...(replicas > 0 && { 'min.insync.replicas': replicas >= 3 ? '2' : '1' }),
   };
 }
 
 /** What a managed service may keep to itself, in the order in which a new topic does without. */
-const DISPENSABLE = ['segment.ms', 'min.insync.replicas', 'compression.type', 'cleanup.policy', 'max.message.bytes'];
+const DISPENSABLE = [
+  'segment.ms',
+  'message.timestamp.type',
+  'min.insync.replicas',
+  'compression.type',
+  'cleanup.policy',
+  'max.message.bytes',
+];
 
 /** The settings to try after a refusal: without the one that it names, or else without the next dispensable one. */
 export function withoutRefused(settings: Settings, refusal: string): Settings | undefined {

@@ -10,15 +10,18 @@ interface Held {
 
 /** For one interface in one partition. */
 const MAX_HELD = 4096;
+const MAX_HELD_BYTES = 8 * 1024 * 1024;
 
-/** By `link/number`, counted from 0. */
-const held = ownedTable<Held>('held-message');
+/** By `link/number`, counted from 0. `total` is the size of a message and of all before it. */
+const held = ownedTable<Held & { readonly total: number }>('held-message');
 
 /** Gives false where there is no room. */
 export function hold(step: TaskStep, link: TnlAssociationId, message: Held): boolean {
   const count = step.keys(held, link).length;
-  if (count < MAX_HELD) step.put(held, `${link}/${count}`, message);
-  return count < MAX_HELD;
+  const total = (step.get(held, `${link}/${count - 1}`)?.total ?? 0) + message.bytes.length;
+  if (count >= MAX_HELD || total > MAX_HELD_BYTES) return false;
+  step.put(held, `${link}/${count}`, { ...message, total });
+  return true;
 }
 
 export function sendHeld(step: TaskStep, link: TnlAssociationId, transport: Transport): void {
