@@ -95,7 +95,7 @@ ports:
   - { name: console, containerPort: {{ $ports.console }} }
   {{- end }}
   {{- end }}
-startupProbe: { httpGet: { path: /livez, port: {{ $prefix }}health }, periodSeconds: 1, failureThreshold: 60 }
+startupProbe: { httpGet: { path: /livez, port: {{ $prefix }}health }, periodSeconds: 1, failureThreshold: 180 }
 livenessProbe: { httpGet: { path: /livez, port: {{ $prefix }}health }, periodSeconds: 5, timeoutSeconds: 3, failureThreshold: 4 }
 {{- /* Neighbours find a new gateway only once it is ready, and keep their UEs for it only so long. */}}
 readinessProbe: { httpGet: { path: /readyz, port: {{ $prefix }}health }, periodSeconds: {{ ternary 1 2 $isGateway }}, timeoutSeconds: 2 }

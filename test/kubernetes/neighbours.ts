@@ -1,4 +1,4 @@
-import { randomInt } from 'node:crypto';
+import { randomInt, randomUUID } from 'node:crypto';
 import { addSecondary, modifySecondary } from '@xnplane/dual-connectivity';
 import { handOver } from '@xnplane/mobility';
 import { createSctpNode, type SctpNode } from '@xnplane/node';
@@ -12,6 +12,12 @@ export const NODE = 'gnb:001-01:1:22';
 export const FIRST_CELL = 'nr:001-01:16385';
 const COUNT = 6;
 const HANDOVER_EVERY_MS = 100;
+
+export interface Dialling {
+  readonly service?: string;
+  /** From where the node's gateways may dial them. Without it, a neighbour has the one association that it has dialled. */
+  readonly accept?: string[];
+}
 
 interface Attempt {
   readonly neighbour: number;
@@ -28,13 +34,20 @@ export class Neighbours {
   private readonly timer: NodeJS.Timeout;
   private turn = 0;
 
-  static async dial(release: Release, service: string): Promise<Neighbours> {
+  static async dial(release: Release, { service = 'xn', accept = [] }: Dialling): Promise<Neighbours> {
     const peers = [{ address: await release.addressOf(service) }];
     const { udpPort } = await openStack('udp', 0);
     const firstPort = randomInt(20_000, 30_000);
     const all: SctpNode[] = [];
     for (let index = 0; index < COUNT; index++) {
-      const xn = { transport: 'udp' as const, listen: [release.outside], port: firstPort + index, udpPort, peers };
+      const xn = {
+        transport: 'udp' as const,
+        listen: [release.outside],
+        port: firstPort + index,
+        udpPort,
+        peers,
+        accept,
+      };
       const timersMs = { relocPrep: 3000, dcPrep: 5000, dcOverall: 5000 };
       const running = await createSctpNode(sampleConfig(11 + index, { xn, timersMs }), () => {});
       running.start();
@@ -79,9 +92,10 @@ export class Neighbours {
 
   /** Makes the node the secondary of five UEs of each neighbour. */
   async addDualUes(): Promise<number> {
+    this.dual.length = 0;
     for (const master of this.all)
       for (let count = 0; count < 5; count++) {
-        const ue = `dual-${this.dual.length}`;
+        const ue = `dual-${randomUUID()}`;
         await master.node.run(registerUe, sampleUe(master.node.config, ue));
         const { result } = await master.node.run(addSecondary, { ue, neighbour: NODE });
         if (result !== 'added') throw new Error(`addSecondary ended with ${result}`);

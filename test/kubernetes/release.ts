@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { setTimeout as pause } from 'node:timers/promises';
-import { promisify } from 'node:util';
+import { isDeepStrictEqual, promisify } from 'node:util';
 import { HostClient } from '@xnplane/host';
 import { ClusterError, owned } from '../../tools/cluster/processes.ts';
 import { CHART, type Manifest } from '../chart/helm.ts';
@@ -27,6 +27,8 @@ export interface Pod {
 }
 
 export const OTLP_PORT = 4318;
+export const PRIVATE_NETWORKS = ['10.0.0.0/8', '100.64.0.0/10', '172.16.0.0/12', '192.168.0.0/16'];
+export const TWO_GATEWAYS = { replicas: 2, standby: false, addresses: [], listenOn: [] };
 const WAIT = ['--wait', '--timeout', '6m'];
 const FIXED = { autoscaling: { mode: 'none' } };
 
@@ -77,7 +79,7 @@ export class Release {
     const env = { OTEL_EXPORTER_OTLP_PROTOCOL: 'http/json', OTEL_METRICS_EXPORTER: 'none' };
     const output = await this.helm(['install', 'xn', chart, '-f', '-', ...(values ? ['-f', values] : []), ...WAIT], {
       ...imageValues(image),
-      config: { xn: { transport: 'udp', accept: [this.outside, '10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16'] } },
+      config: { xn: { transport: 'udp', accept: [this.outside, ...PRIVATE_NETWORKS] } },
       pods: { env: Object.entries(env).map(([name, value]) => ({ name, value })) },
       services: { mobility: FIXED, 'dual-connectivity': FIXED, global: FIXED },
       kafka: { bundled: { image: images.kafka } },
@@ -89,9 +91,17 @@ export class Release {
     return output;
   }
 
-  async upgrade(values: object, keeping = '--reuse-values'): Promise<void> {
-    await this.helm(['upgrade', 'xn', CHART, keeping, '-f', '-', ...WAIT], values);
+  async upgrade(values: object): Promise<void> {
+    await this.helm(['upgrade', 'xn', CHART, '--reuse-values', '-f', '-', ...WAIT], values);
     await this.settled();
+  }
+
+  /** Upgrades only if the gateways have other values. */
+  async configureGateways(wanted: Readonly<Record<string, unknown>>): Promise<void> {
+    if (!(await this.isInstalled())) await this.install();
+    const given = JSON.parse(await this.helm(['get', 'values', 'xn', '-o', 'json'])).services['sctp-gateway'];
+    if (!isDeepStrictEqual({ ...given, ...wanted }, given))
+      await this.upgrade({ services: { 'sctp-gateway': wanted } });
   }
 
   async rollBack(): Promise<void> {

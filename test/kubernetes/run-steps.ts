@@ -22,10 +22,18 @@ async function outsideAddress(release: Release): Promise<string> {
 
 async function showCluster(release: Release): Promise<void> {
   console.log(await release.kubectl('get', 'pods', '-o', 'wide'));
-  console.log(await release.kubectl('get', 'events', '--field-selector', 'type=Warning,reason!=Unhealthy'));
+  const events = await release.kubectl(
+    'get',
+    'events',
+    '--field-selector',
+    'type=Warning',
+    '--sort-by',
+    'lastTimestamp',
+  );
+  console.log(events.split('\n').slice(-10).join('\n'));
   for (const { name } of await release.pods()) {
     const lines = (await release.kubectl('logs', name, '--tail', '2000').catch(() => '')).split('\n');
-    for (const line of lines.filter((one) => /"level":"(warn|error|fatal)"/.test(one)).slice(-5))
+    for (const line of lines.filter((one) => /"level":"(warn|error|fatal)"/.test(one)).slice(-3))
       console.log(`${name}: ${line}`);
   }
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { getUe, registerUe } from '@xnplane/ran';
 import { sampleConfig, sampleUe } from '@xnplane/simulated-gnb';
 import type { OtlpReceiver } from '../telemetry/otlp-receiver.ts';
-import { Neighbours } from './neighbours.ts';
+import { type Dialling, Neighbours } from './neighbours.ts';
 import type { Release } from './release.ts';
 
 export interface Site {
@@ -23,10 +23,10 @@ export const secondsSince = (moment: number): string => `${((Date.now() - moment
 export async function underTraffic(
   release: Release,
   work: (neighbours: Neighbours) => Promise<void>,
-  service = 'xn',
+  dialling: Dialling = {},
 ): Promise<void> {
   if (!(await release.isInstalled())) await release.install();
-  const neighbours = await Neighbours.dial(release, service);
+  const neighbours = await Neighbours.dial(release, dialling);
   try {
     await neighbours.answeredAfter();
     await work(neighbours);

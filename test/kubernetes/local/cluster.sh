@@ -40,6 +40,8 @@ up() {
 
   for hierarchy in $(hierarchies); do
     mkdir "$hierarchy/$cgroup"
+    # All the pods together would otherwise get the CPU time of one process on a busy machine.
+    if [[ -e $hierarchy/$cgroup/cpu.shares ]]; then echo 4096 >"$hierarchy/$cgroup/cpu.shares"; fi
     if [[ -e $hierarchy/cpuset.cpus && ! -e $hierarchy/cgroup.controllers ]]; then
       for file in cpuset.cpus cpuset.mems; do cat "$hierarchy/$file" >"$hierarchy/$cgroup/$file"; done
     fi

@@ -1,6 +1,6 @@
 import type { Step } from '../step.ts';
 import { autoscaler } from './autoscaler.ts';
-import { addresses, gateways } from './gateways.ts';
+import { addresses, gateways, standby } from './gateways.ts';
 import { install, uninstall } from './install.ts';
 import { pods } from './pods.ts';
 import { trace } from './trace.ts';
@@ -14,9 +14,10 @@ export const STEPS: Readonly<Record<string, Step>> = {
   install,
   trace,
   pods,
-  image,
   gateways,
+  image,
   addresses,
+  standby,
   autoscaler,
   uninstall,
 };

@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { sampleConfig } from '@xnplane/simulated-gnb';
 import { lastRelease } from '../images.ts';
-import { FIRST_CELL, type Neighbours } from '../neighbours.ts';
-import { eventually, imageValues, type Release } from '../release.ts';
-import { type Site, STORED_UES, type Step, secondsSince, storeUes, underTraffic } from '../step.ts';
+import { FIRST_CELL } from '../neighbours.ts';
+import { eventually, imageValues, type Release, TWO_GATEWAYS } from '../release.ts';
+import { STORED_UES, type Step, secondsSince, storeUes, underTraffic } from '../step.ts';
 
 const SECOND_CELL = 'nr:001-01:16386';
 
@@ -76,20 +76,21 @@ export const badFile: Step = {
     }),
 };
 
-export async function upgradeImage({ release, say }: Site, neighbours: Neighbours): Promise<void> {
-  const { current, next } = release.plan.images;
-  const other = (await release.pods()).some((pod) => pod.image === current) ? next : current;
-  const [kept, dual, start] = [await storeUes(release), await neighbours.addDualUes(), Date.now()];
-  await release.upgrade(imageValues(other));
-  await neighbours.answeredAfter();
-  await assertAllRun(release, other);
-  say(`Upgraded in ${secondsSince(start)}; ${neighbours.seenSince(start)}`);
-  const [stored, served] = [await kept(), await neighbours.dualUesServed()];
-  say(`${stored} of ${STORED_UES} stored UEs and ${served} of ${dual} in dual connectivity were kept`);
-  assert.deepEqual([stored, served], [STORED_UES, dual]);
-}
-
 export const image: Step = {
-  shows: 'an upgrade of the image that loses no UE',
-  run: (site) => underTraffic(site.release, (neighbours) => upgradeImage(site, neighbours)),
+  shows: 'an upgrade of the image that loses no UE, with two gateways',
+  async run({ release, say }) {
+    await release.configureGateways(TWO_GATEWAYS);
+    await underTraffic(release, async (neighbours) => {
+      const { current, next } = release.plan.images;
+      const other = (await release.pods()).some((pod) => pod.image === current) ? next : current;
+      const [kept, dual, start] = [await storeUes(release), await neighbours.addDualUes(), Date.now()];
+      await release.upgrade(imageValues(other));
+      await neighbours.answeredAfter();
+      await assertAllRun(release, other);
+      say(`Upgraded in ${secondsSince(start)}; ${neighbours.seenSince(start)}`);
+      const [stored, served] = [await kept(), await neighbours.dualUesServed()];
+      say(`${stored} of ${STORED_UES} stored UEs and ${served} of ${dual} in dual connectivity were kept`);
+      assert.deepEqual([stored, served], [STORED_UES, dual]);
+    });
+  },
 };
