@@ -13,7 +13,7 @@ export * from './ports.ts';
 export type { Protocol } from './protocol.ts';
 export * from './receivers.ts';
 export { endEpochs, epochOf } from './runtime/epochs.ts';
-export { ASSOCIATIONS } from './runtime/instances.ts';
+export { ASSOCIATIONS, instanceKey } from './runtime/instances.ts';
 export { Shedder } from './runtime/overload.ts';
 export { Fenced, type OwnerOptions, PartitionOwner } from './runtime/owner.ts';
 export { type Judged, openQuestions, type Verdict } from './runtime/questions.ts';

@@ -23,13 +23,16 @@ export interface Backend {
   readonly journal: Journal;
   /** Other processes may serve the API of this node too. */
   readonly hasReplicas?: boolean;
-  readonly store: Pick<Store, 'list' | 'totals' | 'due' | 'readOwned'>;
+  readonly store: Pick<Store, 'list' | 'read' | 'totals' | 'due' | 'readOwned'>;
   /** Settles once the task cannot be lost. `repeatable` says that the host may send this command again. */
   submit(addressed: Addressed, repeatable: boolean, traceparent?: Traceparent): void | Promise<void>;
   /** The node's time, which stored times are in. Absent where that is this process's own clock. */
   now?(): Promise<number>;
   /** Of every configured peer and AMF. */
   peers(): Promise<PeerStatus[]>;
-  /** The result ends the watch. */
-  watch(onPdu: (pdu: host.WatchMessagesResponse) => void, onEnd: (error: Error) => void): () => void;
+  /** `link` is the id of the TNL association, where the gateway gives it. The result ends the watch. */
+  watch(
+    onPdu: (pdu: host.WatchMessagesResponse & { readonly link?: string | undefined }) => void,
+    onEnd: (error: Error) => void,
+  ): () => void;
 }

@@ -8,7 +8,7 @@ export function watchPdus(
   onPdu: (pdu: host.WatchMessagesResponse) => void,
 ): Promise<never> {
   return new Promise((_, reject) => {
-    const stop = backend.watch(onPdu, reject);
+    const stop = backend.watch(({ link, ...pdu }) => onPdu(pdu), reject);
     signal.addEventListener('abort', () => {
       stop();
       reject(signal.reason);

@@ -27,6 +27,7 @@ export interface Passing {
   readonly stream: number;
   readonly ppid: number;
   readonly bytes: Uint8Array;
+  readonly link?: TnlAssociationId;
 }
 
 interface Events {
@@ -189,7 +190,8 @@ export class Gateway extends EventEmitter<Events> {
     if (link === undefined) return;
     const { association, protocol, local } = link;
     const stream = streamKey === undefined || association.streams < 2 ? 0 : 1 + (streamKey % (association.streams - 1));
-    this.emit('passing', { protocol, sent: true, local, peer: association.peer, stream, ppid: PPID[protocol], bytes });
+    const { peer } = association;
+    this.emit('passing', { protocol, sent: true, local, peer, stream, ppid: PPID[protocol], bytes, link: id });
     if (!association.send(bytes, stream, PPID[protocol])) this.throttle(link, { congested: true });
   }
 
@@ -294,7 +296,7 @@ export class Gateway extends EventEmitter<Events> {
     const notice = (level: 'info' | 'warn', message: string, fields = {}): boolean =>
       this.emit('notice', level, message, { link: link.id, ...peer, ...fields });
     association.on('message', (bytes, stream, ppid) => {
-      this.emit('passing', { protocol, sent: false, local, peer, stream, ppid, bytes });
+      this.emit('passing', { protocol, sent: false, local, peer, stream, ppid, bytes, link: link.id });
       this.emit('event', { kind: 'pdu', link: link.id, protocol, bytes, seq: ++link.seq, at: association.arrivedAt });
     });
     association.once('message', () => entry?.recovered());

@@ -1,7 +1,7 @@
 import type { Gateway, Passing } from './gateway.ts';
 
 /** A passing PDU, in the flat form of the gRPC contracts. */
-export interface Watched extends Pick<Passing, 'protocol' | 'sent' | 'stream' | 'ppid'> {
+export interface Watched extends Pick<Passing, 'protocol' | 'sent' | 'stream' | 'ppid' | 'link'> {
   readonly localAddress: string;
   readonly localPort: number;
   readonly peerAddress: string;

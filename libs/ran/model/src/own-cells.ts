@@ -92,6 +92,12 @@ export async function holdsOwnCells(store: Pick<Store, 'read'>, config: Config):
   return cells?.every(({ id, name }) => name === ownCellName(config, id)) ?? false;
 }
 
+/** As `ownCells`, for those outside a step. */
+export async function readOwnCells(store: Pick<Store, 'read'>, config: Config): Promise<readonly OwnCell[]> {
+  const [cells] = (await store.read([storedList.keyOf(NODE)])) as (readonly OwnCell[] | undefined)[];
+  return cells ?? [...cellsOf(config).values()];
+}
+
 /** Replaces what the node serves. A cell that is the very object that `ownCells` gave is not written again. */
 export function storeOwnCells(step: Step, cells: readonly OwnCell[], areas?: OwnAreas): void {
   const before = new Map(step.get(storedList, NODE)?.map((cell) => [cell.name, cell]));

@@ -1,3 +1,4 @@
+export { pduLength } from './binary-pdus.ts';
 export type { Endpoint, Finding, FoundPdu, IsPdu } from './findings.ts';
 export { JunkLimit } from './junk-limit.ts';
 export { PcapWriter, type SctpMessage } from './pcap-writer.ts';
