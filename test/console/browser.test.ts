@@ -18,26 +18,14 @@ import type { Browser, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { startXnplane } from '../cli.ts';
 import { launchChromium, withChromium } from './chromium.ts';
+import { mishaps, openPage, sees } from './page.ts';
 
 const TOKEN = 'a-token-for-the-tests';
 const RELEASE = '0006400f000002004900020064004f000200c9';
 const MARKUP = '<img src=x onerror="document.title=1"><b id=injected>';
 
 let browser: Browser;
-/** What the policy refused, what the page threw, and what it asked of another origin. */
-const mishaps: string[] = [];
-
-async function open(url: string): Promise<Page> {
-  const page = await browser.newPage({ viewport: { width: 1440, height: 860 } });
-  page.on('pageerror', ({ message }) => mishaps.push(message));
-  page.on('console', (line) => /Security Policy|Trusted/.test(line.text()) && mishaps.push(line.text()));
-  page.on('request', (request) => request.url().startsWith(url) || mishaps.push(request.url()));
-  await page.goto(url);
-  return page;
-}
-
-const sees = (page: Page, selector: string, text: string | RegExp): Promise<void> =>
-  page.locator(selector, { hasText: text }).first().waitFor();
+const open = (url: string): Promise<Page> => openPage(browser, url);
 
 describe.runIf(withChromium)('the console in Chromium', () => {
   let nodes: SctpNode[];
@@ -99,7 +87,7 @@ describe.runIf(withChromium)('the console in Chromium', () => {
     await page.click('#next');
     await sees(page, '#table tr', 'nr:001-01:32868');
     expect(await page.locator('#table tbody tr').count()).toBe(100);
-    await page.fill('#cell-filter', 'pci 255');
+    await page.fill('#table-filter', 'pci 255');
     await sees(page, '#table tr', 'nr:001-01:49151');
     expect(await page.locator('#table tbody tr').count()).toBe(17);
   });
@@ -107,7 +95,7 @@ describe.runIf(withChromium)('the console in Chromium', () => {
   it("shows a UE and its handover, with the key masked and a peer's markup as text", async () => {
     await page.click('#show-ues');
     const ue = await own.addUe('ue1');
-    await sees(page, '#table tr', /ue1.*connected.*nea2 nia2/);
+    await sees(page, '#table tr', /ue1.*connected.*SST 1/);
     const traceActivation = {
       ngRanTraceID: new Uint8Array(8),
       interfacesToTrace: 0,
@@ -142,10 +130,10 @@ describe.runIf(withChromium)('the console in Chromium', () => {
     const [{ gateway }] = nodes as [SctpNode];
     const release = { ...setupResponse, bytes: fromHex(RELEASE) };
     const flood = setInterval(() => {
-      for (let n = 0; n < 1000; n++) gateway.emit('passing', { ...release, peer: { address: '127.0.0.1', port: n } });
+      for (let n = 0; n < 1000; n++) gateway.emit('passing', { ...release, link: `stranger-${n}` });
     }, 50);
     onTestFinished(() => clearInterval(flood));
-    await sees(page, '#lanes', 'Others');
+    await sees(page, '#lanes', 'Before setup');
     await page.waitForFunction(
       () =>
         document.querySelectorAll('#ladder > *').length === 200 &&
@@ -172,6 +160,6 @@ describe.runIf(withChromium)('the console in Chromium', () => {
     await sees(demo, '.rung', /bytes/);
     child.kill('SIGINT');
     expect(await once(child, 'exit')).toEqual([0, null]);
-    await sees(demo, '#status', 'Reconnecting');
+    await sees(demo, '#status', 'Stopped');
   });
 });

@@ -83,7 +83,9 @@ describe('the console without credentials', () => {
 describe("the console behind the API's credentials", () => {
   it('gives no data without the token, under any name with it', async () => {
     const url = await serve({ XNPLANE_API_TOKEN: TOKEN });
-    for (const path of ['overview', 'cells', 'ues', 'live', 'message', 'decode'])
+    for (const path of 'overview cells ues live message decode status failures causes stories procedures rungs'.split(
+      ' ',
+    ))
       expect((await get(`${url}api/${path}`, { headers: { authorization: 'Bearer another-token' } })).status).toBe(401);
     const headers = { authorization: `Bearer ${TOKEN}`, host: 'xn.example' };
     expect((await get(`${url}api/overview`, { headers })).status).toBe(200);

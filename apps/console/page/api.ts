@@ -2,6 +2,8 @@ import type { Tick } from '../src/views.ts';
 import { byId } from './dom.ts';
 
 const TOKEN = 'xnplane-token';
+/** A connection that has been silent for this long may be to a machine that is gone, so a new one is tried. */
+const GIVE_UP_MS = 20_000;
 
 let asking: Promise<void> | undefined;
 
@@ -26,32 +28,53 @@ function askForToken(): Promise<void> {
   return asking;
 }
 
-async function request(path: string, init: RequestInit = {}): Promise<Response> {
+/** The node has answered, with an error. */
+export class Refusal extends Error {}
+
+async function request(path: string, init: () => RequestInit): Promise<Response> {
   for (;;) {
     const token = sessionStorage.getItem(TOKEN);
     const response = await fetch(`api/${path}`, {
-      ...init,
+      ...init(),
       headers: token ? { authorization: `Bearer ${token}` } : {},
     });
     if (response.ok) return response;
-    if (response.status !== 401) throw new Error(await response.text());
+    if (response.status !== 401) throw new Refusal(await response.text());
     if (token === sessionStorage.getItem(TOKEN)) await askForToken();
   }
 }
 
 export async function ask<Answer>(path: string, query: Record<string, string> = {}, body?: string): Promise<Answer> {
-  const init = body === undefined ? {} : { method: 'POST', body };
+  const init = (): RequestInit => ({
+    ...(body !== undefined && { method: 'POST', body }),
+    signal: AbortSignal.timeout(GIVE_UP_MS),
+  });
   return (await request(`${path}?${new URLSearchParams(query)}`, init)).json();
 }
 
 /** Settles when the stream ends. */
 export async function follow(onTick: (tick: Tick) => void): Promise<void> {
-  const { body } = await request('live');
-  const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
-  let rest = '';
-  for (let chunk = await reader?.read(); chunk?.value !== undefined; chunk = await reader?.read()) {
-    const lines = (rest + chunk.value).split('\n');
-    rest = lines.pop() ?? '';
-    for (const line of lines) onTick(JSON.parse(line));
+  let silence = new AbortController();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const wait = (): void => {
+    clearTimeout(timer);
+    timer = setTimeout(() => silence.abort(new DOMException('silent', 'TimeoutError')), GIVE_UP_MS);
+  };
+  try {
+    const { body } = await request('live', () => {
+      silence = new AbortController();
+      wait();
+      return { signal: silence.signal };
+    });
+    const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+    let rest = '';
+    for (let chunk = await reader?.read(); chunk?.value !== undefined; chunk = await reader?.read()) {
+      wait();
+      const lines = (rest + chunk.value).split('\n');
+      rest = lines.pop() ?? '';
+      for (const line of lines) onTick(JSON.parse(line));
+    }
+  } finally {
+    clearTimeout(timer);
   }
 }

@@ -1,7 +1,10 @@
 import type { TreeNode } from '@xnplane/display';
-import type { Decoded } from '../src/views.ts';
+import type { Decoded, Rung } from '../src/views.ts';
 import { ask } from './api.ts';
-import { byId, html } from './dom.ts';
+import { openDetail } from './detail.ts';
+import { button, byId, html } from './dom.ts';
+import { rove } from './roving.ts';
+import { clock, nameOf } from './wording.ts';
 
 /** So many lines are drawn at once. The rest are drawn when their branch is opened. */
 const OPEN_LINES = 150;
@@ -35,19 +38,27 @@ function draw(result: Decoded): HTMLElement {
 
 let asked = 0;
 
-async function show(asking: Promise<Decoded | Decoded[]>): Promise<void> {
+async function show(asking: Promise<Decoded | Decoded[]>, ...head: HTMLElement[]): Promise<void> {
   const turn = ++asked;
+  openDetail('message');
   const results = await asking.catch((error: Error) => ({ problem: error.message }));
   if (turn !== asked) return;
-  byId('decoded').replaceChildren(...[results].flat().map(draw));
-  byId('decoded').scrollTop = 0;
+  const panel = byId('decoded');
+  if (panel.contains(document.activeElement)) panel.focus();
+  panel.replaceChildren(...head, ...[results].flat().map(draw));
+  panel.scrollTop = 0;
 }
 
-export function showMessage(id: string): void {
-  void show(ask('message', { id }));
+export function showMessage(rung: Rung, onFollow: (search: string, neighbour: string) => void): void {
+  const { id, time, sent, neighbour, peer, ids } = rung;
+  const other = neighbour === undefined ? peer : `${nameOf(neighbour)} (${peer})`;
+  const head = html('p', 'origin note', html('span', '', `${clock(time)} ${sent ? 'to' : 'from'} ${other}`));
+  if (ids.length > 0) head.append(button('', () => onFollow(ids.join('/'), neighbour ?? ''), 'Follow this UE'));
+  void show(ask('message', { id }), head);
 }
 
-export function startHexBox(): void {
+export function startDecoded(): void {
+  rove(byId('decoded'), 'summary');
   byId('paste').onsubmit = (event) => {
     event.preventDefault();
     void show(

@@ -26,14 +26,15 @@ export function svg(tag: keyof SVGElementTagNameMap, attributes: Attributes, ...
   return element;
 }
 
-export function count(value: number): string {
-  return value.toLocaleString('en');
+export function button(className: string, onClick: () => void, ...children: Child[]): HTMLButtonElement {
+  const element = html('button', className, ...children);
+  element.type = 'button';
+  element.onclick = onClick;
+  return element;
 }
 
-/** `gnb:001-01:2:22` is gNB 2. */
-export function shortName(node: string): string {
-  const [type, , id] = node.split(':');
-  return id === undefined ? node : `${type === 'gnb' ? 'gNB' : 'ng-eNB'} ${id}`;
+export function setText(id: string, text: string): void {
+  if (byId(id).textContent !== text) byId(id).textContent = text;
 }
 
 /** Draws only what has changed, so that focus, tooltips and selected text outlive a refresh. */

@@ -1,8 +1,13 @@
 /** XnAP does not say where a node stands, so this is a map of links: the node in the middle, its neighbours around it. */
 import type { CellView, NodeView, Overview } from '../src/views.ts';
-import { byId, count, shortName, svg } from './dom.ts';
+import { button, byId, html, onChange, setText, svg } from './dom.ts';
+import { KeyedList } from './keyed-list.ts';
+import { rove } from './roving.ts';
+import { count, nameOf } from './wording.ts';
 
-const RING = { x: 172, y: 112 };
+/** More would have to be drawn too small to read, so they become tiles. */
+const MAX_ON_RING = 6;
+const RING = { x: 172, y: 98 };
 const RADIUS = 13;
 const STEP = RADIUS * Math.sqrt(3) + 1.5;
 
@@ -45,7 +50,7 @@ function site(
     return hexagon(spot, 'cell rest', cut ? '…' : '', `${count(cellCount - shown.length)} more cells`);
   });
   const below = Math.max(...placed.map(([, top]) => top)) + RADIUS + 14;
-  const label = cut ? `${shortName(name)} · ${count(cellCount)} cells` : shortName(name);
+  const label = cut ? `${nameOf(name)} · ${count(cellCount)} cells` : nameOf(name);
   return svg(
     'g',
     { class: `site ${className}`, transform: `translate(${x} ${y}) scale(${scale})` },
@@ -54,31 +59,68 @@ function site(
   );
 }
 
-export function drawMap(
-  { node, neighbours, neighbourCount }: Pick<Overview, 'node' | 'neighbours' | 'neighbourCount'>,
-  onChoose: (node: string) => void,
-): void {
-  const scale = Math.max(0.45, Math.min(1, 9 / neighbours.length));
-  const placed = neighbours.map((neighbour, n) => {
-    const [x, y] = polar(1, (n + 0.5) / neighbours.length - 0.25);
-    return { neighbour, at: [x * RING.x, y * RING.y - 8] as const };
-  });
-  const sites = placed.map(({ neighbour, at }) => {
-    const element = site(neighbour, at, scale, neighbour.name.startsWith('gnb') ? 'nr' : 'eutra');
-    element.setAttribute('role', 'button');
-    element.setAttribute('aria-label', `The cells of ${neighbour.name}`);
-    element.tabIndex = 0;
-    element.onclick = () => onChoose(neighbour.name);
-    element.onkeydown = ({ key }) => void (key === 'Enter' && onChoose(neighbour.name));
-    return element;
-  });
-  byId<SVGElement>('map').replaceChildren(
-    ...placed.map(({ at: [x2, y2] }) => svg('line', { y1: -8, x2, y2 })),
-    ...sites,
-    site(node, [0, -8], 1.25, 'own'),
+interface Placed {
+  readonly node: NodeView;
+  readonly at: readonly [number, number];
+  readonly kind: 'own' | 'nr' | 'eutra';
+}
+
+export class NeighbourMap {
+  private readonly onChoose: (node: string) => void;
+  private readonly sites = new KeyedList<Placed>(
+    byId('sites'),
+    ({ node }) => node.name,
+    (one) => this.site(one),
   );
-  byId('map-note').textContent =
-    neighbourCount > neighbours.length
-      ? `The first ${neighbours.length} of ${count(neighbourCount)}`
-      : 'Cells show their PCI';
+  private readonly tiles = new KeyedList<Placed>(
+    byId('tiles'),
+    ({ node }) => node.name,
+    (one) => this.tile(one),
+  );
+  private readonly drawLines = onChange((ends: readonly Placed['at'][]) =>
+    byId('lines').replaceChildren(...ends.map(([x2, y2]) => svg('line', { y1: -8, x2, y2 }))),
+  );
+
+  constructor(onChoose: (node: string) => void) {
+    this.onChoose = onChoose;
+    rove(byId('map-view'), '.site, .tile');
+  }
+
+  draw({ node, neighbours, neighbourCount }: Overview): void {
+    const around = neighbours.map((one, n): Placed => {
+      const [x, y] = polar(1, (n + 0.5) / neighbours.length - 0.25);
+      return { node: one, at: [x * RING.x, y * RING.y - 8], kind: one.name.startsWith('gnb') ? 'nr' : 'eutra' };
+    });
+    const all: Placed[] = [{ node, at: [0, -8], kind: 'own' }, ...around];
+    const crowded = neighbours.length > MAX_ON_RING;
+    const hadFocus = byId('map-view').contains(document.activeElement);
+    this.drawLines(crowded ? [] : around.map(({ at }) => at));
+    this.sites.show(crowded ? [] : all);
+    this.tiles.show(crowded ? all.map((one) => ({ ...one, at: [0, 0] })) : []);
+    byId('map-view').classList.toggle('crowded', crowded);
+    if (hadFocus && !byId('map-view').contains(document.activeElement)) byId('map-view').focus();
+    const cut = neighbourCount > neighbours.length;
+    const hint = crowded ? 'Choose one for its cells' : 'Cells show their PCI';
+    setText('map-note', cut ? `The first ${neighbours.length} of ${count(neighbourCount)}` : hint);
+  }
+
+  private site({ node, at, kind }: Placed): SVGElement {
+    const element = site(node, at, kind === 'own' ? 1.1 : 1, kind);
+    element.setAttribute('role', 'button');
+    element.setAttribute('aria-label', `The cells of ${nameOf(node.name)}`);
+    element.onclick = () => this.onChoose(node.name);
+    element.onkeydown = (event) => {
+      if (event.key !== 'Enter' && event.key !== ' ') return;
+      event.preventDefault();
+      this.onChoose(node.name);
+    };
+    return element;
+  }
+
+  private tile({ node: { name, cellCount }, kind }: Placed): HTMLElement {
+    const cells = html('span', '', `${count(cellCount)} ${cellCount === 1 ? 'cell' : 'cells'}`);
+    const element = button(`tile ${kind}`, () => this.onChoose(name), html('b', '', nameOf(name)), cells);
+    element.title = name;
+    return element;
+  }
 }

@@ -1,83 +1,100 @@
-import type { CellView, PageOf, UeView } from '../src/views.ts';
-import { ask } from './api.ts';
-import { byId, html, onChange, shortName } from './dom.ts';
+import { byId, html, onChange } from './dom.ts';
+import { KeyedList } from './keyed-list.ts';
+import { rove } from './roving.ts';
+import { type Cell, type Row, TABLES, type TableKind, type TableName, type Target } from './table-kinds.ts';
 
-interface Shown {
-  readonly head: readonly string[];
-  readonly rows: readonly (readonly string[])[];
-  readonly next: string | undefined;
+const drawHead = onChange((head: readonly string[]) =>
+  byId('head').replaceChildren(html('tr', '', ...head.map((text) => html('th', '', text)))),
+);
+
+function drawCell(cell: Cell): HTMLElement {
+  return typeof cell === 'string'
+    ? html('td', '', cell)
+    : html('td', 'wraps', cell[0], ' ', html('small', '', cell[1]));
 }
 
-const TABLES = {
-  async ues(page: string): Promise<Shown> {
-    const { items, next } = await ask<PageOf<UeView>>('ues', { page });
-    const rows = items.map(({ ue, state, cell, sessions, algorithms, secondaryNodes }) => [
-      ue,
-      [state, ...secondaryNodes.map(shortName)].join(' + '),
-      cell,
-      sessions.join(', '),
-      algorithms,
-    ]);
-    return { head: ['UE', 'State', 'Cell', 'Sessions', 'Security'], rows, next };
-  },
-  async cells(page: string, filter: string): Promise<Shown> {
-    const { items, next } = await ask<PageOf<CellView>>('cells', { page, filter });
-    const rows = items.map(({ name, node, pci, arfcn, tac, dormant }) =>
-      [dormant ? `${name} (off)` : name, shortName(node), pci, arfcn, tac].map(String),
-    );
-    return { head: ['Cell', 'Node', 'PCI', 'ARFCN', 'TAC'], rows, next };
-  },
-};
-
-const draw = onChange(({ head, rows }: Shown) => {
-  const row = (tag: 'th' | 'td', cells: readonly string[]): HTMLElement =>
-    html('tr', '', ...cells.map((text) => html(tag, '', text)));
-  byId('table').replaceChildren(
-    ...(rows.length === 0 ? [html('caption', 'note', 'There are none.')] : []),
-    html('thead', '', row('th', head)),
-    html('tbody', '', ...rows.map((cells) => row('td', cells))),
-  );
-});
-
-/** The UE contexts or the neighbours' cells, a page at a time. */
+/** One of the tables, a page at a time. */
 export class Tables {
-  private readonly filter = byId<HTMLInputElement>('cell-filter');
-  private name: keyof typeof TABLES = 'ues';
+  private readonly filter = byId<HTMLInputElement>('table-filter');
+  private readonly rows = new KeyedList<Row>(
+    byId('rows'),
+    ({ key }) => key,
+    (row) => this.drawRow(row),
+  );
+  private readonly onOpen: (target: Target) => void;
+  private name: TableName = 'ues';
   /** The pages that lead to the one that is shown. */
-  private recorder = [''];
+  private pages = [''];
   private next: string | undefined;
+  private turned = false;
   private asked = 0;
 
-  constructor() {
-    byId('show-ues').onclick = () => this.show('ues', ['']);
-    byId('show-cells').onclick = () => this.show('cells', ['']);
-    this.filter.oninput = () => this.show('cells', ['']);
-    byId('previous').onclick = () => this.show(this.name, ['', ...this.recorder.slice(1, -1)]);
-    byId('next').onclick = () => void (this.next && this.show(this.name, [...this.recorder, this.next]));
+  constructor(onOpen: (target: Target) => void) {
+    this.onOpen = onOpen;
+    for (const name of Object.keys(TABLES) as TableName[])
+      byId(`show-${name}`).onclick = () => this.open(name, this.sharesFilterWith(name) ? this.filter.value : '');
+    this.filter.oninput = () => this.rewind();
+    byId('previous').onclick = () => void (this.pages.length > 1 && this.turnTo(this.pages.slice(0, -1)));
+    byId('next').onclick = () => void (this.next && this.turnTo([...this.pages, this.next]));
+    rove(byId('table-view'), '#rows tr');
   }
 
-  showCellsOf(node: string): void {
-    this.filter.value = node;
-    this.show('cells', ['']);
+  open(name: TableName, filter: string): void {
+    const { hint }: TableKind = TABLES[name];
+    this.name = name;
+    this.filter.value = filter;
+    this.filter.placeholder = hint ?? '';
+    byId('table-filters').hidden = hint === undefined;
+    for (const tab of Object.keys(TABLES)) byId(`show-${tab}`).ariaPressed = String(tab === name);
+    byId('table-panel').scrollIntoView({ block: 'nearest' });
+    this.rewind();
+  }
+
+  rewind(): void {
+    this.turnTo(['']);
   }
 
   async refresh(): Promise<void> {
     const asked = ++this.asked;
-    const shown = await TABLES[this.name](this.recorder.at(-1) ?? '', this.filter.value);
+    const { head, read } = TABLES[this.name];
+    const { items, next } = await read(this.pages.at(-1) ?? '', this.filter.value);
     if (asked !== this.asked) return;
-    this.next = shown.next;
-    byId<HTMLButtonElement>('previous').disabled = this.recorder.length === 1;
-    byId<HTMLButtonElement>('next').disabled = shown.next === undefined;
-    draw(shown);
+    // What was on this page has gone.
+    if (items.length === 0 && this.pages.length > 1) return this.rewind();
+    this.next = next;
+    // A button that is disabled would drop the focus.
+    byId('previous').ariaDisabled = String(this.pages.length === 1);
+    byId('next').ariaDisabled = String(next === undefined);
+    byId('no-rows').hidden = items.length > 0;
+    byId('no-rows').textContent = this.filter.value.trim() ? 'None fits this filter.' : 'There are none.';
+    drawHead(head);
+    this.rows.show(items);
+    if (this.turned) byId('table-view').scrollTo(0, 0);
+    this.turned = false;
   }
 
-  private show(name: keyof typeof TABLES, recorder: string[]): void {
-    this.name = name;
-    this.recorder = recorder;
+  private sharesFilterWith(name: TableName): boolean {
+    const [shown, other]: TableKind[] = [TABLES[this.name], TABLES[name]];
+    return shown?.hint === other?.hint;
+  }
+
+  private turnTo(pages: string[]): void {
+    this.pages = pages;
     this.next = undefined;
-    this.filter.hidden = name !== 'cells';
-    for (const tab of Object.keys(TABLES)) byId(`show-${tab}`).ariaPressed = String(tab === name);
+    this.turned = true;
     // The next regular refresh tries again, and says so if it fails.
     this.refresh().catch(() => {});
+  }
+
+  private drawRow({ cells, target }: Row): HTMLElement {
+    const row = html('tr', target ? 'opens' : '', ...cells.map(drawCell));
+    if (target === undefined) return row;
+    row.onclick = () => this.onOpen(target);
+    row.onkeydown = (event) => {
+      if (event.key !== 'Enter' && event.key !== ' ') return;
+      event.preventDefault();
+      this.onOpen(target);
+    };
+    return row;
   }
 }

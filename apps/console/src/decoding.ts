@@ -4,6 +4,7 @@ import { type AnyPdu, messageTitle, PROTOCOL_TITLES, ProtocolGuesser, pduTree } 
 import { ngap } from '@xnplane/ngap';
 import { xnap } from '@xnplane/xnap';
 import type { Decoded } from './views.ts';
+import { withSplitBytesJoined } from './wrapped-hex.ts';
 
 /** Of one answer, so that neither the node nor the browser stalls on a long list. */
 const MAX_NODES = 4000;
@@ -34,7 +35,7 @@ export function decoded(protocolName: string, bytes: Uint8Array, mostNodes = MAX
 /** Unless `chosen` names a protocol, each PDU is read as the one that it fits. */
 export function decodePasted(text: string, chosen: string): Decoded[] {
   const guesser = new ProtocolGuesser({ xnap: xnap.untyped, ngap: ngap.untyped });
-  const findings = readHex(text, guesser.isPdu);
+  const findings = readHex(withSplitBytesJoined(text, guesser.isPdu), guesser.isPdu);
   const shown = findings.slice(0, MAX_PASTED_PDUS);
   const given = chosen === 'xnap' || chosen === 'ngap' ? chosen : undefined;
   const pasted = ({ protocol, place, bytes }: FoundPdu): Decoded[] => {

@@ -7,19 +7,23 @@ import {
   nameOfServedCell,
   neighbourCells,
   neighbours,
-  ownCellName,
   ownNodeName,
   radioIdentityOf,
+  readOwnCells,
   UES,
   type UeContext,
   ues,
 } from '@xnplane/ran';
+import { cellFilter } from './cell-filter.ts';
+import { ueView } from './describing.ts';
+import { byName } from './names.ts';
+import { pageOf, ROWS } from './paging.ts';
 import { Readings } from './readings.ts';
 import type { CellView, NodeView, Overview, PageOf, UeView } from './views.ts';
 
-const NODES_ON_MAP = 24;
+const NODES_ON_MAP = 256;
+const NODES_WITH_CELLS = 24;
 const CELLS_ON_MAP = 7;
-const ROWS = 100;
 const STORE_PAGE = 2048;
 /** Of neighbours, and of their cells. */
 const MAX_READ = 65_536;
@@ -38,7 +42,7 @@ export class Directory {
   private readonly neighbourReadings = new Readings<Listed[]>(900);
   private readonly cellReadings = new Readings<Cells>(4900);
   private readonly ueReadings = new Readings<PageOf<UeView>>(900);
-  private names: readonly string[] = [];
+  private readonly ownReadings = new Readings<CellView[]>(900);
 
   constructor(backend: Backend) {
     this.backend = backend;
@@ -46,20 +50,13 @@ export class Directory {
 
   async overview(): Promise<Overview> {
     const { config, store } = this.backend;
-    const [listed, totals] = await Promise.all([this.neighbours(), store.totals()]);
+    const [listed, own, totals] = await Promise.all([this.neighbours(), this.ownCells(), store.totals()]);
     const { byNode } = await this.cellsOf(listed);
-    const name = ownNodeName(config);
-    const cells = config.cells.slice(0, CELLS_ON_MAP).map(({ id, pci, arfcn, tac }) => ({
-      name: ownCellName(config, id),
-      node: name,
-      pci,
-      arfcn,
-      tac,
-      dormant: false,
-    }));
     return {
-      node: { name, cellCount: config.cells.length, cells },
-      neighbours: listed.slice(0, NODES_ON_MAP).map((one) => ({ ...one, cells: byNode.get(one.name) ?? [] })),
+      node: { name: ownNodeName(config), cellCount: own.length, cells: own.slice(0, CELLS_ON_MAP) },
+      neighbours: listed
+        .slice(0, NODES_ON_MAP)
+        .map((one, n) => ({ ...one, cells: n < NODES_WITH_CELLS ? (byNode.get(one.name) ?? []) : [] })),
       neighbourCount: listed.length,
       cellCount: listed.reduce((sum, { cellCount }) => sum + cellCount, 0),
       ueCount: totals[UES] ?? 0,
@@ -67,16 +64,10 @@ export class Directory {
     };
   }
 
-  /** `filter` is a part of a cell's or its node's name, or `pci 17`. */
+  /** The node's own come first. */
   async cells(filter: string, page: string): Promise<PageOf<CellView>> {
-    const { all } = await this.cellsOf(await this.neighbours());
-    const text = filter.trim().toLowerCase();
-    const pci = /^pci\W*(\d+)$/.exec(text)?.[1];
-    const wanted = all.filter((cell) =>
-      pci ? cell.pci === Number(pci) : cell.name.includes(text) || cell.node.includes(text),
-    );
-    const from = Number(page) || 0;
-    return { items: wanted.slice(from, from + ROWS), next: from + ROWS < wanted.length ? `${from + ROWS}` : undefined };
+    const [own, { all }] = await Promise.all([this.ownCells(), this.cellsOf(await this.neighbours())]);
+    return pageOf([...own, ...all].filter(cellFilter(filter, ownNodeName(this.backend.config))), page);
   }
 
   ues(page: string): Promise<PageOf<UeView>> {
@@ -86,21 +77,25 @@ export class Directory {
     });
   }
 
-  /** A cell's identity begins with its node's id. Only the neighbours that the page has been told of are tried. */
-  nodeOf(cell: string): string | undefined {
-    const [rat, plmn, identity] = cell.split(':');
-    const [type, cellBits] = rat === 'nr' ? ['gnb', 36] : ['ng-enb', 28];
-    return this.names.find((name) => {
-      const bits = Number(name.slice(-2));
-      return name === `${type}:${plmn}:${Math.floor(Number(identity) / 2 ** (cellBits - bits))}:${bits}`;
-    });
+  private ownCells(): Promise<CellView[]> {
+    const { config, store } = this.backend;
+    const node = ownNodeName(config);
+    return this.ownReadings.get('', async () =>
+      (await readOwnCells(store, config)).map(({ name, pci, arfcn, tac, dormant = false }) => ({
+        name,
+        node,
+        pci,
+        arfcn,
+        tac,
+        dormant,
+      })),
+    );
   }
 
   private neighbours(): Promise<Listed[]> {
     return this.neighbourReadings.get('', async () => {
       const listed = await this.readAll(neighbours, ({ name, cellCount }) => ({ name, cellCount }));
-      this.names = listed.slice(0, NODES_ON_MAP).map(({ name }) => name);
-      return listed;
+      return listed.sort((a, b) => byName(a.name, b.name));
     });
   }
 
@@ -135,18 +130,4 @@ function cellView(cell: NeighbourCell): CellView {
   const { pci, arfcn } = radioIdentityOf(cell);
   const { tac } = cell.nr ? cell.nr.servedCellInfoNR : cell.eutra.servedCellInfoEUTRA;
   return { name: nameOfServedCell(cell), node: cell.neighbour, pci, arfcn, tac, dormant: cell.dormant === true };
-}
-
-function ueView({ id, state, cell, sessions, security, mobility, secondaries = [] }: UeContext): UeView {
-  return {
-    ue: id,
-    state: state === 'connected' && mobility.length > 0 ? 'moving' : state,
-    cell,
-    sessions: sessions.map(
-      ({ pduSessionId, sNSSAI: { sst, sd } }) =>
-        `${pduSessionId}: SST ${sst}${sd === undefined ? '' : `/${sd.toString(16).padStart(6, '0')}`}`,
-    ),
-    algorithms: `${security.algorithms.ciphering} ${security.algorithms.integrity}`,
-    secondaryNodes: secondaries.map(({ neighbour }) => neighbour),
-  };
 }

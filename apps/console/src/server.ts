@@ -8,9 +8,15 @@ import { type Address, ConfigError, DEFAULT_PORTS, dialable, type Environment, f
 import { assets } from '../generated/assets.js';
 import { decodePasted } from './decoding.ts';
 import { Directory } from './directory.ts';
+import { Failures } from './failures.ts';
+import { PROCEDURES } from './families.ts';
 import { Feed } from './feed.ts';
 import { demandOwnName, demandOwnPage, demandProtection, SECURITY_HEADERS } from './guards.ts';
+import { Health } from './health.ts';
 import { HttpError } from './http-error.ts';
+import { selectionOf } from './selection.ts';
+import { Stories } from './stories.ts';
+import type { Status } from './views.ts';
 
 export interface WebConsole {
   /** Absent where the console is off. */
@@ -37,7 +43,14 @@ export async function serveConsole(
   const { host, port } = address ?? { host: '127.0.0.1', port: DEFAULT_PORTS.console };
   demandProtection(api, host);
   const directory = new Directory(backend);
-  const feed = new Feed(backend, (cell) => directory.nodeOf(cell));
+  const feed = new Feed(backend);
+  const failures = new Failures(backend);
+  const stories = new Stories(backend);
+  const health = new Health(backend);
+  const status = async (): Promise<Status> => {
+    const [troubles, counts] = await Promise.all([health.troubles(), failures.counts()]);
+    return { troubles: feed.isStalled ? [...troubles, 'requests-unanswered'] : troubles, failures: counts };
+  };
 
   const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     demandOwnName(api, request);
@@ -55,6 +68,20 @@ export async function serveConsole(
         return json(await directory.cells(given('filter'), given('page')));
       case 'GET /api/ues':
         return json(await directory.ues(given('page')));
+      case 'GET /api/status':
+        return json(await status());
+      case 'GET /api/failures':
+        return json(await failures.latest(given('filter'), given('page')));
+      case 'GET /api/causes':
+        return json(await failures.causes(given('filter'), given('page')));
+      case 'GET /api/stories':
+        return json(await stories.find(given('ue'), given('neighbour')));
+      case 'GET /api/procedures':
+        return json(PROCEDURES);
+      case 'GET /api/rungs': {
+        const filter = { ue: given('ue'), neighbour: given('neighbour'), procedure: given('procedure') };
+        return json(feed.select(selectionOf(filter, await stories.find(filter.ue, filter.neighbour))));
+      }
       case 'GET /api/message':
         return json(feed.decoded(given('id')));
       case 'POST /api/decode':
@@ -91,6 +118,7 @@ export async function serveConsole(
     url: `${api.tls ? 'https' : 'http'}://${formatAddress(dialable({ host, port: bound }))}/`,
     async close() {
       const closed = once(server.close(), 'close');
+      feed.end();
       for (const socket of sockets) socket.destroy();
       await closed;
     },

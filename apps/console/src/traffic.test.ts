@@ -44,6 +44,15 @@ describe('rates and latency', () => {
     expect(traffic.turn(1000).global).toMatchObject({ ours: { median: 3 }, theirs: { median: 9 } });
   });
 
+  it('takes the node as stalled while a request has waited five seconds and its family has sent nothing', () => {
+    const traffic = new Traffic();
+    traffic.count(passing(RESET, false), 0);
+    traffic.count(passing(ofUe('SNodeReleaseRequest', 1), true), 10);
+    expect([4000, 6000, 61_000].map((now) => traffic.isStalled(now))).toEqual([false, true, false]);
+    traffic.count(passing(RESPONSE, true), 7000);
+    expect(traffic.isStalled(8000)).toBe(false);
+  });
+
   it('forgets a request that is never answered, and all that is older than a minute', () => {
     const traffic = new Traffic();
     traffic.count(passing(RESET, true), 0);

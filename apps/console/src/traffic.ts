@@ -1,16 +1,18 @@
 import { CodecError, MESSAGE_KINDS, type MessageInfo } from '@xnplane/aper';
-import type { host } from '@xnplane/contracts';
 import { ueIds } from '@xnplane/display';
+import type { Backend } from '@xnplane/host';
 import { inspected, protocolNamed } from './decoding.ts';
 import { familyOf } from './families.ts';
 import { FAMILIES, type Family, type FamilyView, type Latency } from './views.ts';
 
-export type Passing = host.WatchMessagesResponse;
+export type Passing = Parameters<Parameters<Backend['watch']>[0]>[0];
 
 const WINDOW_SECONDS = 60;
 /** Of each family, each second. To time a request costs decoding it, and the answers until its own has come. */
 const MAX_TIMED = 100;
 const GIVE_UP_MS = 10_000;
+/** With a request waiting this long, and nothing of its family sent meanwhile, the node has stalled. */
+const STALLED_MS = 5000;
 /** Longer messages are of the interface, and have no UE id to decode them for. */
 const LONGEST_OF_UE = 16_384;
 
@@ -30,6 +32,11 @@ export function messageOf({ protocol, aper }: Passing): MessageInfo | undefined 
   return kind && protocolNamed(protocol).messageByCode(kind, aper[1] ?? 0xff);
 }
 
+/** A gateway of an earlier release gives no id, and then the addresses must do. */
+export function linkOf({ link, peerAddress, peerPort }: Passing): string {
+  return link || `${peerAddress} ${peerPort}`;
+}
+
 export function isFailure(message: MessageInfo | undefined): boolean {
   return message === undefined || message.kind === 'unsuccessfulOutcome' || message.name === 'ErrorIndication';
 }
@@ -40,6 +47,8 @@ export class Traffic {
   private readonly seconds = new Map(FAMILIES.map((family) => [family, [newSecond()]]));
   /** By link, direction and procedure, and then by the request's first UE id: when each was seen. */
   private readonly requests = new Map<string, Map<number | undefined, number>>();
+  /** When the first and the last request came that no message of their family has followed. */
+  private readonly owed = new Map<Family, { readonly first: number; readonly last: number }>();
 
   /** `now` is in milliseconds, from any origin. */
   count(pdu: Passing, now: number): void {
@@ -48,10 +57,14 @@ export class Traffic {
     const second = this.seconds.get(family)?.at(-1) as Second;
     second.messages++;
     if (isFailure(message)) second.failures++;
+    if (pdu.sent) this.owed.delete(family);
+    // It may be the answer to a request of any family.
+    if (pdu.sent && message?.name === 'ErrorIndication') this.owed.clear();
     if (message?.procedure.successfulOutcome === undefined) return;
     const asks = message.kind === 'initiatingMessage';
+    if (asks && !pdu.sent) this.owed.set(family, { first: this.owed.get(family)?.first ?? now, last: now });
     if (asks && second.timed++ >= MAX_TIMED) return;
-    const key = `${pdu.peerAddress} ${pdu.peerPort} ${pdu.protocol} ${message.procedure.code} ${asks === pdu.sent}`;
+    const key = `${linkOf(pdu)} ${pdu.protocol} ${message.procedure.code} ${asks === pdu.sent}`;
     const open = this.requests.get(key);
     if (asks) this.requests.set(key, (open ?? new Map()).set(idsIn(pdu)[0], now));
     else if (open) {
@@ -60,6 +73,13 @@ export class Traffic {
       if (since !== undefined) second[pdu.sent ? 'ours' : 'theirs'].push(now - since);
       if (open.delete(id) && open.size === 0) this.requests.delete(key);
     }
+  }
+
+  /** Whether a family has let a request of the last minute wait, and has sent nothing since. */
+  isStalled(now: number): boolean {
+    return [...this.owed.values()].some(
+      ({ first, last }) => now - first > STALLED_MS && now - last < WINDOW_SECONDS * 1000,
+    );
   }
 
   /** Ends the current second. */
@@ -82,7 +102,7 @@ export class Traffic {
   }
 }
 
-function idsIn({ protocol: name, aper }: Passing): number[] {
+export function idsIn({ protocol: name, aper }: Passing): number[] {
   if (aper.length > LONGEST_OF_UE) return [];
   const protocol = protocolNamed(name);
   const pdu = inspected(protocol, aper);
