@@ -31,6 +31,16 @@ describe('xnplane probe, against xnplane node', () => {
     expect(readFileSync(junit, 'utf8')).toContain(`tests="${CHECKS.length}" failures="0" errors="0" skipped="0"`);
   });
 
+  it('says plainly that inconclusive checks are no pass, and fails them with --strict', async () => {
+    const args = ['127.0.0.1', '--udp-port', `${node.udpPort}`, '--only', '8.2.3', '--timeout', '20000'];
+    const refused = [...args, '--cell', 'nr:001-01:5'];
+    const lenient = await probe(...refused);
+    expect(lenient).toMatchObject({ status: 0, stdout: expect.stringMatching(/NOT A FULL PASS: \d+ of \d+ checks/) });
+    const strictJunit = join(folder, 'strict.xml');
+    expect((await probe(...refused, '--strict', '--junit', strictJunit)).status).toBe(1);
+    expect(readFileSync(strictJunit, 'utf8')).toContain('<failure message="inconclusive: ');
+  });
+
   it.runIf(withTshark)(
     'writes an owner-only pcap, in which tshark faults only the three PDUs that are meant not to decode',
     () => {

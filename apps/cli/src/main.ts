@@ -2,6 +2,7 @@
 import { Command, CommanderError, Option } from 'commander';
 import { addCtl } from './ctl/program.ts';
 import { addNeighbourOptions, example, list, protocolOption, whole } from './options.ts';
+import { addPlay } from './play-program.ts';
 import { UsageError } from './usage-error.ts';
 
 /** Errors of these classes are the user's to mend, and need no stack trace. */
@@ -32,6 +33,14 @@ program
   });
 
 program
+  .command('init')
+  .description('write a commented configuration that runs as it stands')
+  .argument('<file>', 'a new file, or - for standard output')
+  .option('--force', 'overwrite the file if it exists')
+  .addHelpText('after', example('xnplane init node.yaml && xnplane node --config node.yaml'))
+  .action(async (file, options) => (await import('./commands/init.ts')).init(file, options));
+
+program
   .command('node')
   .description('run a node as one process, until SIGTERM or SIGINT')
   .requiredOption('--config <file>', 'the configuration, in YAML')
@@ -56,12 +65,15 @@ const probe = program
   .option('--junit <file>', 'also write the results as JUnit XML')
   .option('--pcap <file>', 'also write the messages as a capture')
   .option('--json', 'a line of JSON for each check')
+  .option('--strict', 'exit with 1 also if a check is inconclusive')
   .option('--yes', 'on a terminal, do not ask before starting')
   .option('--timeout <ms>', 'how long an answer may take', whole(1, 600_000), 3000)
   .option('--quiet <ms>', 'how long to listen where no answer is due', whole(1, 600_000), 300)
   .addHelpText('after', example('xnplane probe 127.0.0.1 --udp-port 19899 --junit probe.xml --pcap probe.pcap'))
   .action(async (address, options) => (await import('./commands/probe.ts')).probe(address, options));
 addNeighbourOptions(probe);
+
+addPlay(program);
 
 const load = program
   .command('load')
@@ -72,6 +84,9 @@ const load = program
       .choices(['handover', 'handover-cancel', 's-node-addition'])
       .default('handover'),
   )
+  .addOption(
+    new Option('--scenario <file>', 'instead, run a scenario of play, or a capture, for each').conflicts('procedure'),
+  )
   .option('--rate <count>', 'so many a second, however the node answers', whole(1, 1_000_000), 100)
   .addOption(
     new Option('--in-flight <count>', 'instead, keep so many under way, to find the peak')
@@ -80,7 +95,7 @@ const load = program
   )
   .option('--seconds <count>', 'for how long', whole(1, 86_400), 10)
   .option('--neighbours <count>', 'from so many gNBs, with the ids and ports that follow the first', whole(1, 4096), 1)
-  .option('--timeout <ms>', 'how long a procedure may take', whole(1, 600_000), 5000)
+  .option('--timeout <ms>', 'how long a procedure, or a step of a scenario, may take', whole(1, 600_000), 5000)
   .option('--json', 'the report as JSON')
   .addHelpText('after', example('xnplane load 127.0.0.1 --udp-port 19899 --rate 500 --seconds 30'))
   .action(async (address, options) => (await import('./commands/load.ts')).load(address, options));
@@ -96,18 +111,29 @@ program
   .action(async (address, options) => (await import('./commands/test-handover.ts')).testHandover(address, options));
 
 program
+  .command('stats')
+  .description('count the attempts, outcomes, causes and latency in a capture, by procedure and pair of nodes')
+  .argument('<capture>', 'a file in any form that decode takes, or - for standard input')
+  .option('--json', 'the report as JSON')
+  .addHelpText('after', example('xnplane stats xn.pcapng.gz'))
+  .action(async (file, options) => (await import('./commands/stats.ts')).stats(file, options));
+
+program
   .command('decode')
   .description('decode the PDUs in hex, a dump, a raw file, a pcap or a pcapng')
   .argument('<file>', 'a file, or - for standard input')
   .addOption(
-    new Option('--format <format>', 'a tree or a ladder for people, or a line of JSON (X.697) for each PDU')
-      .choices(['tree', 'ladder', 'jer'])
+    new Option(
+      '--format <format>',
+      'a tree or a ladder for people, or a line for each PDU: jer is X.697, json as ctl watch',
+    )
+      .choices(['tree', 'ladder', 'jer', 'json'])
       .default('tree'),
   )
   .addOption(protocolOption('what hex is (default: told from each PDU), and which PDUs to take from a capture'))
   .option('--ue <ids>', 'only PDUs with one of these UE XnAP IDs or UE NGAP IDs', list)
   .option('--procedure <names>', 'only these procedures or messages, by name or procedure code', list)
-  .option('--show-secrets', 'do not mask keys and subscriber identities in the tree (jer never does)')
+  .option('--show-secrets', 'do not mask keys and subscriber identities in the tree and in json (jer never does)')
   .addHelpText(
     'after',
     example(
@@ -121,7 +147,11 @@ program
   .command('encode')
   .description('encode PDUs, one in JSON on each line, as lines of hex')
   .argument('<file>', 'a file, or - for standard input')
-  .addOption(new Option('--format <format>', 'the form of the JSON: X.697').choices(['jer']).default('jer'))
+  .addOption(
+    new Option('--format <format>', 'X.697, or the json of decode and ctl watch; each line shows which')
+      .choices(['jer', 'json'])
+      .default('jer'),
+  )
   .addOption(protocolOption('the protocol of the PDUs (default: xnap)'))
   .addHelpText('after', example('xnplane decode --format jer pdus.hex | xnplane encode --format jer -'))
   .action(async (file, options) => (await import('./commands/encode.ts')).encode(file, options));

@@ -57,6 +57,20 @@ export async function neighbourSettings(
   };
 }
 
+/** For `play --listen`, where the address and the UDP port are our own. */
+export async function listeningSettings(
+  text: string,
+  options: NeighbourOptions & { readonly quiet: number },
+): Promise<ProbeSettings> {
+  if (options.localAddress || options.localPort)
+    throw new UsageError('With --listen, the address is the local one: leave out --local-address and --local-port.');
+  const { address: localAddress, port: localPort } = await resolved(text);
+  const udpPort = options.localUdpPort ?? options.udpPort;
+  const transport = options.transport ?? (udpPort ? 'udp' : 'auto');
+  const localUdpPort = udpPort ?? SCTP_OVER_UDP_PORT;
+  return neighbourSettings(text, { ...options, transport, localAddress, localPort, localUdpPort });
+}
+
 async function resolved(text: string): Promise<{ address: string; port: number }> {
   const [, bracketed, plain, digits] = /^(?:\[(.+)\]|([\w.-]+))(?::(\d{1,5}))?$/.exec(text) ?? [];
   const host = isIP(text) ? text : (bracketed ?? plain);

@@ -1,10 +1,13 @@
 import { Generator, type LoadProcedure, type LoadReport } from '@xnplane/load';
+import { type Scenario, splitAtSetup } from '@xnplane/play';
 import { formatAddress } from '@xnplane/settings';
 import { type NeighbourOptions, neighbourSettings } from '../neighbour-settings.ts';
+import { loadScenario } from '../scenario-file.ts';
 import { UsageError } from '../usage-error.ts';
 
 interface Options extends NeighbourOptions {
   readonly procedure: LoadProcedure;
+  readonly scenario?: string;
   readonly rate: number;
   readonly inFlight?: number;
   readonly seconds: number;
@@ -13,11 +16,14 @@ interface Options extends NeighbourOptions {
 }
 
 export async function load(address: string, options: Options): Promise<void> {
-  const { procedure, inFlight, seconds, neighbours } = options;
+  const { inFlight, seconds, neighbours } = options;
+  const procedure = options.scenario === undefined ? options.procedure : await scenarioToRepeat(options.scenario);
   const settings = await neighbourSettings(address, { ...options, quiet: 0 }, neighbours);
   if (options.gnbId + neighbours > 2 ** 22) throw new UsageError('--gnb-id leaves no room for so many neighbours.');
   const node = formatAddress({ host: settings.node.address, port: settings.node.port });
-  console.error(`Offering ${procedure} to ${node}, with made-up UEs. Use this only on a node of your own.`);
+  console.error(
+    `Offering ${options.scenario ?? procedure} to ${node}, with made-up UEs. Use this only on a node of your own.`,
+  );
 
   const generator = await Generator.connect(settings, procedure, neighbours);
   const interrupted = new AbortController();
@@ -32,6 +38,12 @@ export async function load(address: string, options: Options): Promise<void> {
     .finally(() => generator.close());
   console.log(options.json ? JSON.stringify(report) : summary(report));
   if (report.completed < report.offered) process.exitCode = 1;
+}
+
+async function scenarioToRepeat(file: string): Promise<Scenario> {
+  const scenario = await loadScenario(file, {});
+  if (splitAtSetup(scenario).each.length > 0) return scenario;
+  throw new UsageError(`${file}: has no step after its Xn Setup, so there is nothing to offer.`);
 }
 
 function totals({ offered, completed, rate, failures }: LoadReport): string {

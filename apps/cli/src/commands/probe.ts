@@ -1,12 +1,12 @@
-import { writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline/promises';
 import { CHECKS, junitXml, probe as play, type Result, type Verdict } from '@xnplane/probe';
 import { formatAddress } from '@xnplane/settings';
 import { closest } from '@xnplane/text';
 import { type NeighbourOptions, neighbourSettings } from '../neighbour-settings.ts';
 import { openCapture } from '../output/capture.ts';
+import { writeReport } from '../output/file.ts';
 import { table } from '../output/table.ts';
-import { fileError, UsageError } from '../usage-error.ts';
+import { UsageError } from '../usage-error.ts';
 
 interface Options extends NeighbourOptions {
   readonly only?: readonly string[];
@@ -16,6 +16,7 @@ interface Options extends NeighbourOptions {
   readonly json?: boolean;
   readonly list?: boolean;
   readonly yes?: boolean;
+  readonly strict?: boolean;
 }
 
 const WORDS: Readonly<Record<Verdict, string>> = {
@@ -45,7 +46,8 @@ export async function probe(address: string | undefined, options: Options): Prom
   }
 
   const results: Result[] = [];
-  const report = (): void => void (options.junit && write(options.junit, junitXml(`xnplane probe ${node}`, results)));
+  const report = (): void =>
+    void (options.junit && writeReport(options.junit, junitXml(`xnplane probe ${node}`, results, options.strict)));
   // A path that cannot be written is found before the node is disturbed.
   report();
   const capture = options.pcap === undefined ? undefined : openCapture(options.pcap);
@@ -72,7 +74,14 @@ export async function probe(address: string | undefined, options: Options): Prom
   }
   const totals = Object.entries(WORDS).map(([verdict, word]) => `${count(verdict)} ${word.toLowerCase()}`);
   if (!options.json) console.log(`\n${totals.join(', ')}`);
-  if (count('fail') > 0) process.exitCode = 1;
+  const open = count('inconclusive');
+  if (open > 0) {
+    const warning =
+      `NOT A FULL PASS: ${open} of ${results.length} checks were inconclusive, so their clauses were not put to the test.` +
+      (options.strict ? '' : ' --strict makes that a failure.');
+    (options.json ? console.error : console.log)(warning);
+  }
+  if (count('fail') > 0 || (options.strict && open > 0)) process.exitCode = 1;
 }
 
 function line({ verdict, clause, id, title, detail }: Result): string {
@@ -99,12 +108,4 @@ async function confirmed(): Promise<boolean> {
   const answer = await terminal.question('Go on? [y/N] ').catch(() => '');
   terminal.close();
   return /^y(es)?$/i.test(answer.trim());
-}
-
-function write(path: string, text: string): void {
-  try {
-    writeFileSync(path, text);
-  } catch (error) {
-    throw fileError(path, 'written', error);
-  }
 }

@@ -1,6 +1,6 @@
-import type { AnyProtocol } from '@xnplane/aper';
+import { type AnyProtocol, toPlainJson } from '@xnplane/aper';
 import type { Endpoint, FoundPdu } from '@xnplane/capture';
-import { type AnyPdu, messageTitle, pduTree, summarise, treeText } from '@xnplane/display';
+import { type AnyPdu, jsonLine, maskedJson, messageTitle, pduTree, summarise, treeText } from '@xnplane/display';
 import { Ladder } from './ladder.ts';
 
 /** What to print for each PDU in turn. `names` are those of its sender and its receiver, where they are known. */
@@ -11,12 +11,23 @@ const MAX_PARTIES = 6;
 
 export const FORMATS = {
   jer: (): Format => (protocol, pdu) => protocol.toJer(pdu),
+  json,
   tree,
   ladder,
 };
 
 export function endpointText({ address, port, udpPort }: Endpoint): string {
   return `${address.includes(':') ? `[${address}]` : address}:${port}${udpPort ? ` (UDP ${udpPort})` : ''}`;
+}
+
+/** The form of `ctl watch --json`. A capture has no own side, so `sent` is absent. */
+function json(options: { showSecrets?: boolean }): Format {
+  return (protocol, pdu, { time, path }) => {
+    const plain = toPlainJson(pdu);
+    const content = (options.showSecrets ? plain : maskedJson([protocol], plain)) as object;
+    const when = time === undefined ? undefined : new Date(time);
+    return jsonLine({ time: when, protocol: protocol.schema.protocol, ...path, ...content });
+  };
 }
 
 function tree(options: { showSecrets?: boolean }): Format {

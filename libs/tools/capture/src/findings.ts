@@ -19,6 +19,8 @@ export interface FoundPdu {
   /** Milliseconds since 1970. */
   readonly time?: number;
   readonly path?: { readonly from: Endpoint; readonly to: Endpoint; readonly stream: number };
+  /** SCTP's verification tag. */
+  readonly tag?: number;
 }
 
 /** A problem is a PDU that is lost, or may be. A note is only worth knowing. Neither ever quotes the input. */

@@ -1,3 +1,4 @@
+export { Associations, type End } from './associations.ts';
 export { pduLength } from './binary-pdus.ts';
 export type { Endpoint, Finding, FoundPdu, IsPdu } from './findings.ts';
 export { JunkLimit } from './junk-limit.ts';

@@ -113,6 +113,7 @@ export class SctpMessages {
       protocol: whole.protocol,
       bytes: whole.bytes,
       path: pathOf(packet, stream),
+      tag: packet.bytes.readUInt32BE(4),
     });
   }
 

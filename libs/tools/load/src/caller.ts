@@ -23,6 +23,7 @@ export class Caller {
   /** Oldest first. */
   readonly open = new Map<number, Open>();
   private readonly settings: ProbeSettings;
+  private readonly procedure: LoadProcedure;
   private readonly endpoint: Endpoint;
   private association: Association | undefined;
   private dialogue: Dialogue | undefined;
@@ -30,9 +31,10 @@ export class Caller {
   private congested = false;
   private lastId = 0;
 
-  constructor(settings: ProbeSettings) {
+  constructor(settings: ProbeSettings, procedure: LoadProcedure) {
     const { stack, local, node } = settings;
     this.settings = settings;
+    this.procedure = procedure;
     const peers = [{ addresses: [node.address], port: node.port, udpPort: node.udpPort }];
     this.endpoint = new Endpoint(stack, {
       addresses: [local.address],
@@ -44,7 +46,7 @@ export class Caller {
   }
 
   /** Settles once Xn is set up. If the association is lost later, it is set up again. */
-  setUp(procedure: LoadProcedure, patienceMs: number): Promise<void> {
+  setUp(patienceMs: number): Promise<void> {
     return new Promise<void>((resolve, reject) => {
       const timer = setTimeout(
         () =>
@@ -56,7 +58,7 @@ export class Caller {
         clearTimeout(timer);
         try {
           if (pdu.type === 'XnSetupFailure') throw new Error(`the node refused Xn Setup: ${causeName(pdu.ies.cause)}`);
-          this.dialogue = dialogueFor(procedure, { settings: this.settings, node: pdu.ies });
+          this.dialogue = dialogueFor(this.procedure, { settings: this.settings, node: pdu.ies });
           resolve();
         } catch (error) {
           reject(new LoadError((error as Error).message));

@@ -1,5 +1,5 @@
 /** What the generator says for each kind of procedure, from the first request to the end. */
-import { type Acquaintance, handoverCancel, handoverRequest, statusTransfer } from '@xnplane/probe';
+import { type Acquaintance, additionRequest, handoverCancel, handoverRequest, statusTransfer } from '@xnplane/probe';
 import type { Cause, Pdu } from '@xnplane/xnap';
 
 export const PROCEDURES = ['handover', 'handover-cancel', 's-node-addition'] as const;
@@ -51,36 +51,14 @@ function handover(known: Acquaintance, completes: boolean): Dialogue {
   };
 }
 
-/** A CG-ConfigInfo (TS 38.331) without any of its optional fields. */
-const EMPTY_CG_CONFIG_INFO = Uint8Array.of(0, 0);
-
 function addition(known: Acquaintance): Dialogue {
-  const context = handoverRequest({ ...known, newUeId: () => 0 }).ies.ueContextInfoHORequest;
-  const sessions = context.pduSessionResourcesToBeSetupList.map(
-    ({ pduSessionId, sNSSAI, pduSessionAMBR, ...snTerminated }) => ({
-      pduSessionId,
-      sNSSAI,
-      snPDUSessionAMBR: pduSessionAMBR,
-      snTerminated,
-    }),
-  );
+  const { type, ies } = additionRequest(known);
   const release = (mNGRANnodeUEXnAPID: number, sNGRANnodeUEXnAPID?: number): Pdu => ({
     type: 'SNodeReleaseRequest',
     ies: { mNGRANnodeUEXnAPID, sNGRANnodeUEXnAPID, cause: { radioNetwork: 'procedure-cancelled' } },
   });
   return {
-    request: (id) => ({
-      type: 'SNodeAdditionRequest',
-      ies: {
-        mNGRANnodeUEXnAPID: id,
-        ueSecurityCapabilities: context.ueSecurityCapabilities,
-        sNgRANnodeSecurityKey: context.securityInformation.keyNGRANStar,
-        sNGRANnodeUEAMBR: context.ueAMBR,
-        pduSessionToBeAddedAddReq: sessions,
-        mnToSNContainer: EMPTY_CG_CONFIG_INFO,
-        availableDRBIDs: [1],
-      },
-    }),
+    request: (id) => ({ type, ies: { ...ies, mNGRANnodeUEXnAPID: id } }),
     hear(pdu) {
       if (pdu.type === 'SNodeAdditionRequestReject' || pdu.type === 'SNodeReleaseReject') {
         return { id: pdu.ies.mNGRANnodeUEXnAPID, failure: causeName(pdu.ies.cause) };

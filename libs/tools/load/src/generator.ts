@@ -1,7 +1,9 @@
 import { setTimeout as pause } from 'node:timers/promises';
+import type { Scenario } from '@xnplane/play';
 import type { ProbeSettings } from '@xnplane/probe';
 import { Caller } from './caller.ts';
 import type { LoadProcedure } from './dialogues.ts';
+import { ScenarioCaller } from './scenario-caller.ts';
 import { type LoadReport, Tally } from './tally.ts';
 
 export interface Offer {
@@ -22,26 +24,31 @@ const MAX_AT_ONCE = 256;
 
 /** Plays neighbours that offer procedures to a node. */
 export class Generator {
-  private readonly callers: Caller[] = [];
+  private readonly callers: (Caller | ScenarioCaller)[] = [];
   private turn = 0;
 
   /** Each further neighbour has the next gNB id and the next local port. */
-  static async connect(settings: ProbeSettings, procedure: LoadProcedure, neighbours = 1): Promise<Generator> {
+  static async connect(
+    settings: ProbeSettings,
+    procedure: LoadProcedure | Scenario,
+    neighbours = 1,
+  ): Promise<Generator> {
     const generator = new Generator();
     const { identity, local } = settings;
     try {
       for (let first = 0; first < neighbours; first += DIALS) {
         for (let index = first; index < Math.min(neighbours, first + DIALS); index++) {
+          const own = {
+            ...settings,
+            identity: { ...identity, gnbId: identity.gnbId + index },
+            local: { ...local, port: local.port + index },
+          };
           generator.callers.push(
-            new Caller({
-              ...settings,
-              identity: { ...identity, gnbId: identity.gnbId + index },
-              local: { ...local, port: local.port + index },
-            }),
+            typeof procedure === 'string' ? new Caller(own, procedure) : new ScenarioCaller(own, procedure),
           );
         }
         await Promise.all(
-          generator.callers.slice(first).map((caller) => caller.setUp(procedure, Math.max(settings.timeoutMs, 5000))),
+          generator.callers.slice(first).map((caller) => caller.setUp(Math.max(settings.timeoutMs, 5000))),
         );
       }
     } catch (error) {

@@ -1,10 +1,10 @@
 import type { UnknownPdu } from '@xnplane/aper';
 import { type Pdu, xnap } from '@xnplane/xnap';
 import { setupRequest } from './messages.ts';
-import type { ProbeSettings } from './settings.ts';
+import type { Persona } from './settings.ts';
 
 /** The probe's answer to a procedure that the node begins. Those that it lacks go by their criticality (10.3.4.1). */
-export function courtesyTo(pdu: Pdu | UnknownPdu, { identity }: ProbeSettings): Pdu | undefined {
+export function courtesyTo(pdu: Pdu | UnknownPdu, { identity }: Persona): Pdu | undefined {
   if (pdu.type === 'XnSetupRequest') return { type: 'XnSetupResponse', ies: setupRequest(identity).ies };
   if (pdu.type === 'NGRANNodeConfigurationUpdate')
     return { type: 'NGRANNodeConfigurationUpdateAcknowledge', ies: { respondingNodeTypeConfigUpdateAck: { gnb: {} } } };

@@ -12,13 +12,13 @@ import type {
   UEContextInfoHORequest,
   XnSetupResponse,
 } from '@xnplane/xnap';
-import type { ProbeSettings } from './settings.ts';
+import type { Persona } from './settings.ts';
 import { conclude } from './verdict.ts';
 
-type Identity = ProbeSettings['identity'];
+type Identity = Persona['identity'];
 
 export interface Acquaintance {
-  readonly settings: ProbeSettings;
+  readonly settings: Persona;
   readonly node: XnSetupResponse;
 }
 
@@ -34,7 +34,7 @@ const MEASUREMENT_TIMING = Buffer.from('101134e6850200', 'hex');
 /** A HandoverPreparationInformation with no UE capabilities. It is the same in TS 38.331 and TS 36.331. */
 const EMPTY_PREPARATION = Uint8Array.of(0, 0);
 /** 192.0.2.1 is kept for documentation (RFC 5737), so nothing that the node sends there reaches anyone. */
-const NOWHERE = { bytes: Uint8Array.of(192, 0, 2, 1), length: 32 };
+export const NOWHERE = { bytes: Uint8Array.of(192, 0, 2, 1), length: 32 };
 const OPERATOR = { misc: 'o-and-M-intervention' } as const;
 
 export function ownCell({ plmn, gnbId }: Identity): NRCGI {
@@ -204,4 +204,32 @@ export function statusTransfer(ids: UeIds): Pdu<'SNStatusTransfer'> {
   const status = { pdcpSn18bits: { countValue: { pdcpSN18: 0, hfnPDCPSN18: 0 } } };
   const drbsSubjectToStatusTransferList = [{ drbID: 1, pdcpStatusTransferUL: status, pdcpStatusTransferDL: status }];
   return { type: 'SNStatusTransfer', ies: { ...ids, drbsSubjectToStatusTransferList } };
+}
+
+/** A CG-ConfigInfo (TS 38.331) without any of its optional fields. */
+const EMPTY_CG_CONFIG_INFO = Uint8Array.of(0, 0);
+
+/** The caller gives it its UE id. */
+export function additionRequest(known: Acquaintance): Pdu<'SNodeAdditionRequest'> {
+  const context = handoverRequest({ ...known, newUeId: () => 0 }).ies.ueContextInfoHORequest;
+  const sessions = context.pduSessionResourcesToBeSetupList.map(
+    ({ pduSessionId, sNSSAI, pduSessionAMBR, ...snTerminated }) => ({
+      pduSessionId,
+      sNSSAI,
+      snPDUSessionAMBR: pduSessionAMBR,
+      snTerminated,
+    }),
+  );
+  return {
+    type: 'SNodeAdditionRequest',
+    ies: {
+      mNGRANnodeUEXnAPID: 0,
+      ueSecurityCapabilities: context.ueSecurityCapabilities,
+      sNgRANnodeSecurityKey: context.securityInformation.keyNGRANStar,
+      sNGRANnodeUEAMBR: context.ueAMBR,
+      pduSessionToBeAddedAddReq: sessions,
+      mnToSNContainer: EMPTY_CG_CONFIG_INFO,
+      availableDRBIDs: [1],
+    },
+  };
 }

@@ -10,6 +10,8 @@ export interface Result extends Pick<Check, 'id' | 'clause' | 'title'> {
   readonly verdict: Verdict;
   /** Why it did not pass. It holds names and numbers, and never a peer's text or a key. */
   readonly detail?: string;
+  /** More on a failure, in several lines. */
+  readonly report?: string;
   readonly ms: number;
 }
 

@@ -27,3 +27,6 @@ export interface ProbeSettings {
   /** Hears every PDU, in both directions. */
   readonly onMessage?: ((message: SctpMessage) => void) | undefined;
 }
+
+/** What the messages are made from. */
+export type Persona = Pick<ProbeSettings, 'identity' | 'cell' | 'handoverPreparation'>;

@@ -1,0 +1,1 @@
+export { type ProcedureStats, Statistics, type StatsReport } from './statistics.ts';
