@@ -107,6 +107,7 @@ const REALISTIC: Realistic = {
   ResourceStatusRequest: (around) => ({ reportCharacteristics: EVERY_LOAD, cellToReport: cellsToReport(around) }),
   DataCollectionRequest: (around) => ({
     reportCharacteristicsForDataCollection: PREDICTED_RADIO_RESOURCES,
+    requestedPredictionTime: 1,
     cellToReportForDataCollectionList: cellsToReport(around),
   }),
 };
