@@ -5,7 +5,7 @@ import { freeUdpPort } from '@xnplane/sctp';
 import { xnap } from '@xnplane/xnap';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { scratchFolder } from './cli.ts';
-import { type Ended, type RunningNode, start, startLabNode } from './running-node.ts';
+import { type Ended, type RunningNode, type Started, start, startLabNode } from './running-node.ts';
 import { FAULTY, tshark, withTshark } from './tshark.ts';
 
 const folder = scratchFolder();
@@ -19,6 +19,18 @@ const run = (args: readonly string[], input = ''): Promise<Ended> => start(args,
 function saved(name: string, text: string): string {
   writeFileSync(join(folder, name), text);
   return join(folder, name);
+}
+
+/** Settles once standard output matches. */
+function printed({ child }: Started, pattern: RegExp): Promise<RegExpExecArray> {
+  let output = '';
+  return new Promise((resolve) =>
+    child.stdout?.on('data', (text) => {
+      output += text;
+      const found = pattern.exec(output);
+      if (found) resolve(found);
+    }),
+  );
 }
 
 let node: RunningNode;
@@ -75,7 +87,7 @@ describe.concurrent('xnplane play', () => {
     expect(tshark(pcap, `sctp.dstport == 38422 && (${FAULTY})`, ['_ws.col.Info'])).toEqual([]);
   });
 
-  it('listens for a node that runs on the file of init, and takes its handover', async ({ expect }) => {
+  it('listens for a node that runs on the file of init, and takes its handover', async () => {
     const config = join(folder, 'init.yaml');
     expect((await run(['init', config])).status).toBe(0);
     const [ours, theirs] = [await freeUdpPort(), await freeUdpPort()];
@@ -88,21 +100,13 @@ describe.concurrent('xnplane play', () => {
     expect(readFileSync(config, 'utf8')).toBe(edited);
 
     const listener = start(['play', example('target'), '127.0.0.2', '--listen', '--udp-port', `${ours}`, ...PATIENT]);
+    const setUp = printed(listener, /XN SETUP RESPONSE/);
     await listener.notes(/Listening/);
     const dialler = start(['node', '--config', config], FREE_PORTS);
     try {
-      const api = await new Promise<string>((resolve) => {
-        let log = '';
-        dialler.child.stdout?.on('data', (text) => {
-          log += text;
-          const found = /"api":"([^"]+)"/.exec(log)?.[1];
-          if (found) resolve(found);
-        });
-      });
+      const [, api = ''] = await printed(dialler, /"api":"([^"]+)"/);
       expect((await run(['ctl', '--api', api, 'add-ue', 'ue1', 'nr:001-01:16385'])).status).toBe(0);
-      await expect
-        .poll(async () => (await run(['ctl', '--api', api, 'neighbours'])).stdout, { timeout: 40_000 })
-        .toContain(':4000000:');
+      await setUp;
       const handover = await run(['ctl', '--api', api, 'handover', 'ue1', 'nr:001-01:65536000001']);
       expect(handover.status, handover.stdout + handover.stderr).toBe(0);
       expect(await listener.ended).toMatchObject({ status: 0 });

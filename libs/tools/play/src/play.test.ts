@@ -343,6 +343,28 @@ describe('a replay', () => {
     ]);
   });
 
+  it('8.2.1.1 keeps one id of ours for the candidates of a conditional handover, and maps each of theirs', async () => {
+    const conditional: Pdu = {
+      ...request,
+      ies: { ...request.ies, choinformationReq: { choTrigger: 'cho-initiation' } },
+    };
+    const cancel: Pdu = {
+      type: 'HandoverCancel',
+      ies: { sourceNGRANnodeUEXnAPID: 1, targetNGRANnodeUEXnAPID: 8, cause: CAUSE },
+    };
+    const pdus = [conditional, conditional, ack(1, 8), ack(1, 9), cancel].map((pdu): FoundPdu => {
+      const [from, to] = pdu.type === 'HandoverRequestAcknowledge' ? [b, a] : [a, b];
+      return { kind: 'pdu', place: 'frame', bytes: xnap.encode(pdu), path: { from, to, stream: 1 } };
+    });
+    let target = 700;
+    const { all, told } = await played(replayOf(pdus, 'x.pcap', { as: a.address }).scenario, (pdu) =>
+      pdu.type === 'HandoverRequest' ? [ack(pdu.ies.sourceNGRANnodeUEXnAPID, ++target)] : [],
+    );
+    const [first, second] = all('HandoverRequest').map((ies) => ies.sourceNGRANnodeUEXnAPID);
+    expect([told, second]).toEqual([undefined, first]);
+    expect(all('HandoverCancel')).toMatchObject([{ sourceNGRANnodeUEXnAPID: first, targetNGRANnodeUEXnAPID: 701 }]);
+  });
+
   it('names the frame whose answer did not come', async () => {
     expect((await played(replayOf(capture, 'x.pcap', {}).scenario)).told).toMatch(
       /^frame 4: expect HandoverRequestAcknowledge/,

@@ -16,6 +16,7 @@ const PERIODIC = ['ResourceStatusUpdate', 'DataCollectionUpdate'];
 const UPKEEP = ['xnSetup', 'ngrannodeConfigurationUpdate', 'reset'];
 /** These ids deep in a message were given by a third node. */
 const OF_A_THIRD_NODE = ['snNGRANnodeUEXnAPID', 'sourceMNGRANNodeUEXnAPID'];
+const MAX_CANDIDATES = 64;
 const MEASUREMENT_ID = 'ngranNode2MeasurementID';
 
 export interface Sides {
@@ -71,8 +72,10 @@ function chosenEnd(all: readonly Recorded[], file: string, sides: Sides): End {
 class Script {
   private readonly ours: End;
   private readonly labels = new Map<Ue, string>();
-  /** The latest UE that had each id, since ids are used again. */
-  private readonly byId = { own: new Map<number, Ue>(), peer: new Map<number, Ue>() };
+  /** The latest UE that had each id, since ids are used again, and after it the earlier candidates of that UE. */
+  private readonly byId = { own: new Map<number, Ue[]>(), peer: new Map<number, Ue[]>() };
+  private readonly firstWithId = new Map<number, string>();
+  private readonly unanswered = new Set<Ue>();
   private readonly measurements = new Set<unknown>();
   private node: XnSetupResponse | undefined;
 
@@ -97,24 +100,47 @@ class Script {
       const ue = this.follow(message, sent);
       if (!sent)
         return [{ kind: 'expect', at, ue, options: [{ message: name, entries, saves: this.saves(root, message) }] }];
+      entries.push(...this.sharedId(root, message, ue));
       const { criticality } = message as { criticality?: 'reject' | 'ignore' | 'notify' };
       return [{ kind: 'send', at, ue, message: name, recorded: message.ies, entries, edits: [], criticality }];
     });
   }
 
-  /** The label of the UE that the message is about, or none. */
+  /** The label of the UE that the message is about, or none. Each candidate of a conditional handover counts as a UE. */
   private follow(message: Message, sent: boolean): string {
+    const isRequest = xnap.message(message.type)?.kind === 'initiatingMessage';
     // With one id, a request names its sender's, and an answer its receiver's.
-    const ownFirst = sent === (xnap.message(message.type)?.kind === 'initiatingMessage');
-    const tables = ownFirst ? [this.byId.own, this.byId.peer] : [this.byId.peer, this.byId.own];
-    const candidates = tables.flatMap((table) => idsOf(message).flatMap(([, id]) => table.get(id) ?? []));
-    const ue = opens(message.type) ? new Ue() : candidates.find((one) => one.isSubjectOf(message, sent));
+    const tables = sent === isRequest ? [this.byId.own, this.byId.peer] : [this.byId.peer, this.byId.own];
+    const fitting = tables
+      .flatMap((table) => idsOf(message).flatMap(([, id]) => table.get(id) ?? []))
+      .filter((one) => one.isSubjectOf(message, sent));
+    const answered = fitting.find((one) => !this.unanswered.has(one));
+    const waiting = isRequest ? undefined : fitting.findLast((one) => this.unanswered.has(one));
+    const ue = opens(message.type) ? new Ue() : (waiting ?? answered ?? fitting[0]);
     if (ue === undefined) return '';
     ue.learn(message, sent);
-    if (ue.own !== undefined) this.byId.own.set(ue.own, ue);
-    if (ue.peer !== undefined) this.byId.peer.set(ue.peer, ue);
+    if (opens(message.type)) this.unanswered.add(ue);
+    else if (!isRequest) this.unanswered.delete(ue);
+    const isCandidate = Boolean(message.ies.choinformationReq ?? message.ies.ltmHandoverInformationRequest);
+    for (const side of ['own', 'peer'] as const) {
+      const id: number | undefined = ue[side];
+      const known: Ue[] = id === undefined ? [] : (this.byId[side].get(id) ?? []);
+      if (id === undefined || known.includes(ue)) continue;
+      this.byId[side].set(id, [ue, ...(isCandidate ? known.slice(0, MAX_CANDIDATES) : [])]);
+    }
     if (!this.labels.has(ue)) this.labels.set(ue, `ue${this.labels.size + 1}`);
     return this.labels.get(ue) ?? '';
+  }
+
+  /** An id of ours that the capture has twice is the same in the replay too, as the candidates of one UE need. */
+  private sharedId(root: Place, message: Message, label: string): Entry[] {
+    return idsOf(message).flatMap(([key, id]): Entry[] => {
+      const [ue] = (this.byId.own.get(id) ?? []).filter((one) => this.labels.get(one) === label);
+      if (!ue?.isOwn(message.type, key, true)) return [];
+      const first = this.firstWithId.get(id) ?? label;
+      this.firstWithId.set(id, first);
+      return first === label ? [] : [{ place: follow(root, key), term: { kind: 'ue-id', ue: first, own: true } }];
+    });
   }
 
   /** The UE ids below the message's own IEs, such as those of a partial Reset. */
@@ -123,7 +149,7 @@ class Script {
       const own = place.key === (name === 'ResetResponse' ? 'ngRanNode2UEXnAPID' : 'ngRanNode1UEXnAPID');
       const known = OF_A_THIRD_NODE.includes(String(place.key))
         ? undefined
-        : this.byId[own ? 'own' : 'peer'].get(value);
+        : this.byId[own ? 'own' : 'peer'].get(value)?.[0];
       const ue = known && this.labels.get(known);
       return ue ? [{ place, term: { kind: 'ue-id', ue, own } }] : [];
     }
