@@ -134,6 +134,7 @@ describe.runIf(withChromium).concurrent.for(WAYS)('the console of $way', ({ way,
     await picture(page, `${way} message`);
     await page.getByRole('button', { name: 'Follow this UE' }).click();
     await shows('#story h3', 'ue-a');
+    await vi.waitFor(async () => expect(await page.inputValue('#by-ue')).toBe('ue-a'), { timeout: 30_000 });
     await search(MARKUP);
     await sees(page, '#story', MARKUP);
     expect(await page.locator('#injected').count()).toBe(0);

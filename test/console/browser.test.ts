@@ -95,7 +95,7 @@ describe.runIf(withChromium)('the console in Chromium', () => {
   it("shows a UE and its handover, with the key masked and a peer's markup as text", async () => {
     await page.click('#show-ues');
     const ue = await own.addUe('ue1');
-    await sees(page, '#table tr', /ue1.*connected.*SST 1/);
+    await sees(page, '#table tr', /ue1.*SST 1.*connected/);
     const traceActivation = {
       ngRanTraceID: new Uint8Array(8),
       interfacesToTrace: 0,

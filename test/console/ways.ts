@@ -28,6 +28,10 @@ const edit = (text: string): string =>
     .replace(/relocOverall: \d+/, 'relocOverall: 120000')
     .replace(/dcPrep: \d+/, 'dcPrep: 100')}partitions: 2\n`;
 
+function served(url: string): Promise<void> {
+  return until('the console is served', () => fetch(url, { method: 'HEAD' }).then(Boolean, () => false));
+}
+
 export async function asOneProcess(folder: string): Promise<Running> {
   const file = await labConfigFile(folder, edit);
   const [api, web] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
@@ -35,7 +39,7 @@ export async function asOneProcess(folder: string): Promise<Running> {
   const url = `http://${web}/`;
   let { child } = launch();
   process.once('exit', () => child.kill('SIGKILL'));
-  await until('the node serves its console', () => fetch(url, { method: 'HEAD' }).then(Boolean, () => false));
+  await served(url);
   const config = loadConfig(file);
   const host = new HostClient(api, { patienceMs: 60_000 });
   await host.attach();
@@ -49,6 +53,7 @@ export async function asOneProcess(folder: string): Promise<Running> {
     kill: () => terminate(child, 'SIGKILL'),
     async revive() {
       ({ child } = launch());
+      await served(url);
     },
     async stop() {
       host.close();
@@ -74,7 +79,10 @@ export async function asCluster(folder: string): Promise<Running> {
     scripted: neighbour,
     signal: (service, signal) => void supervisor.of(service)[0]?.child?.kill(signal),
     kill: () => supervisor.kill(pid(), { stayDown: true }),
-    revive: async () => void (await supervisor.restart(pid())),
+    async revive() {
+      await supervisor.restart(pid());
+      await served(`http://${web}/`);
+    },
     stop: () => rig.stop(),
   };
 }

@@ -11,6 +11,8 @@ const NONE: LadderFilter = { ue: '', neighbour: '', procedure: '' };
 
 /** The controls that narrow the ladder. */
 export class FilterBar {
+  /** How often the filter has been set. */
+  changes = 0;
   private readonly ue = byId<HTMLInputElement>('by-ue');
   private readonly neighbour = byId<HTMLSelectElement>('by-neighbour');
   private readonly procedure = byId<HTMLSelectElement>('by-procedure');
@@ -63,6 +65,7 @@ export class FilterBar {
   }
 
   private changed(): void {
+    this.changes++;
     clearTimeout(this.typing);
     const filter = { ue: this.ue.value.trim(), neighbour: this.neighbour.value, procedure: this.procedure.value };
     const narrows = Object.values(filter).some(Boolean);

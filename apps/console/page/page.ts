@@ -32,8 +32,11 @@ const status = new StatusLine({
 
 /** `neighbour` tells apart the UEs that have had one id. */
 function followUe(ue: string, neighbour = ''): void {
-  story.follow(ue, neighbour);
+  const found = story.follow(ue, neighbour);
   filters.set({ ue, neighbour });
+  const { changes } = filters;
+  // The handle also finds what the UE did with other neighbours.
+  void found.then((handle) => handle && handle !== ue && changes === filters.changes && filters.set({ ue: handle }));
 }
 
 function openRow(target: Target): void {

@@ -91,7 +91,8 @@ export class StatusLine {
     if (this.stream === 'silent') return ['Not answering', `The node is frozen, overloaded or cut off.${since}`];
     if (this.stream === 'lost' && this.polling === 'unreachable')
       return ['Stopped', `The node has stopped, or cannot be reached.${since}`];
-    if (this.polling !== 'fine') return ['Tables are stale', 'The node cannot read its store now.'];
+    if (this.polling === 'unreachable') return ['Reconnecting', ''];
+    if (this.polling === 'refused') return ['Tables are stale', 'The node cannot read its store now.'];
     const [first] = this.troubles;
     return first ? TROUBLES[first] : this.stream === 'lost' ? ['Reconnecting', ''] : undefined;
   }

@@ -58,12 +58,14 @@ export class Story {
   private readonly list = new KeyedList<Part>(byId('story'), (part) => JSON.stringify(part), draw);
   private query: { readonly ue: string; readonly neighbour: string } | undefined;
 
-  follow(ue: string, neighbour: string): void {
+  /** Gives the UE's handle, if the search fits one UE alone. */
+  async follow(ue: string, neighbour: string): Promise<string | undefined> {
     this.query = { ue, neighbour };
     this.list.show([`Looking for ${ue}…`]);
     openDetail('story');
     // The next regular refresh tries again, and says so if it fails.
-    this.refresh().catch(() => {});
+    const stories = await this.refresh().catch(() => []);
+    return stories.length === 1 ? stories[0]?.ue : undefined;
   }
 
   /** For a failure that is not about a UE. */
@@ -73,11 +75,11 @@ export class Story {
     openDetail('story');
   }
 
-  async refresh(): Promise<void> {
+  async refresh(): Promise<readonly StoryView[]> {
     const { query } = this;
-    if (query === undefined || byId('story').hidden) return;
+    if (query === undefined || byId('story').hidden) return [];
     const stories = await ask<StoryView[]>('stories', query);
-    if (query !== this.query) return;
+    if (query !== this.query) return [];
     const parts = stories.flatMap((story): Part[] => {
       const { entries, ...head } = story;
       return [{ head, state: stateOf(story) }, ...entries.toReversed()];
@@ -85,5 +87,6 @@ export class Story {
     if (stories.length === 0) parts.push(`No UE has the handle or id ${query.ue}, now or in the node's history.`);
     if (stories.length > 1) parts.unshift(`${stories.length} UEs have had ${query.ue}. The latest is first.`);
     this.list.show(parts);
+    return stories;
   }
 }

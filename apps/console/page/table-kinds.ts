@@ -3,7 +3,7 @@ import type { CauseView, CellView, EntryView, PageOf, UeView } from '../src/view
 import { ask } from './api.ts';
 import { count, moment, nameOf } from './wording.ts';
 
-/** A cell with two lines may wrap, so that a cause is never cut. */
+/** A cell with two lines may wrap, so that a cause or a long handle is never cut. */
 export type Cell = string | readonly [main: string, below: string];
 
 export type Target = { readonly ue: string } | { readonly failure: EntryView } | { readonly failures: string };
@@ -36,10 +36,13 @@ function failureCell({ procedure, result, cause }: CauseView | EntryView): Cell 
 
 export const TABLES = {
   ues: {
-    head: ['UE', 'State', 'Cell', 'Sessions'],
+    head: ['UE and sessions', 'State and cell'],
     read: reader<UeView>('ues', ({ ue, state, cell, sessions, secondaryNodes }) => ({
       key: ue,
-      cells: [ue, [state, ...secondaryNodes.map(nameOf)].join(' + '), cell, sessions.join(', ')],
+      cells: [
+        [ue, sessions.join(', ')],
+        [[state, ...secondaryNodes.map(nameOf)].join(' + '), cell],
+      ],
       target: { ue },
     })),
   },
