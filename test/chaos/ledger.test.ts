@@ -37,6 +37,15 @@ describe("the chaos run's judge", () => {
     expect(ledger.owed.map(({ id }) => id)).toEqual([2]);
   });
 
+  it("excuses only the UE that a partial Reset names by the node's id", () => {
+    const ledger = asking(1, 2);
+    const ids = { sourceNGRANnodeUEXnAPID: 1, targetNGRANnodeUEXnAPID: 70 };
+    ledger.received({ type: 'HandoverRequestAcknowledge', ies: ids } as Pdu, 1);
+    ledger.sent(about('SNStatusTransfer', 1), 2);
+    ledger.received(reset({ partialReset: { ueContextsToBeReleasedList: [{ ngRanNode1UEXnAPID: 70 }] } }), 3);
+    expect(ledger.owed.map(({ id }) => id)).toEqual([2]);
+  });
+
   it('takes one late answer to an excused request', () => {
     const ledger = asking(1);
     ledger.associationLost();

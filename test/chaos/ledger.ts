@@ -41,6 +41,8 @@ export class Ledger {
   private readonly open = new Map<string, Entry[]>();
   private readonly handovers = new Set<number>();
   private readonly asked = new Set<number>();
+  /** The neighbour's id of a UE, by the node's. */
+  private readonly ownIds = new Map<number | undefined, number>();
 
   sent(pdu: Pdu, at: number): void {
     const id = idOf(pdu);
@@ -57,6 +59,8 @@ export class Ledger {
   received(pdu: Pdu, at: number): void {
     const id = idOf(pdu);
     const request = REQUEST_OF.get(pdu.type);
+    if (pdu.type === 'HandoverRequestAcknowledge') this.ownIds.set(pdu.ies.targetNGRANnodeUEXnAPID, id ?? 0);
+    if (pdu.type === 'SNodeAdditionRequestAcknowledge') this.ownIds.set(pdu.ies.sNGRANnodeUEXnAPID, id ?? 0);
     if (pdu.type === 'XnSetupResponse') this.setups++;
     else if (pdu.type === 'ResetRequest') this.reset(pdu);
     else if (pdu.type === 'ErrorIndication') {
@@ -78,8 +82,16 @@ export class Ledger {
     return [...this.open.values()].flat().filter(({ excuse }) => excuse === undefined);
   }
 
-  private reset({ ies }: Pdu<'ResetRequest'>): void {
-    if (ies.resetRequestTypeInfo.fullReset === undefined) return;
+  /** The neighbour's ids of the UEs that a partial Reset of the node names. */
+  namedBy({ ies }: Pdu<'ResetRequest'>): number[] {
+    const items = ies.resetRequestTypeInfo.partialReset?.ueContextsToBeReleasedList ?? [];
+    return items.flatMap((item) => item.ngRanNode2UEXnAPID ?? this.ownIds.get(item.ngRanNode1UEXnAPID) ?? []);
+  }
+
+  private reset(pdu: Pdu<'ResetRequest'>): void {
+    const named = this.namedBy(pdu);
+    for (const entry of this.owed) if (named.includes(entry.id)) entry.excuse = 'reset';
+    if (pdu.ies.resetRequestTypeInfo.fullReset === undefined) return;
     this.resets++;
     // A node that has lost its store gives its ids again.
     this.asked.clear();

@@ -19,6 +19,8 @@ interface Ue {
   peerId?: number | undefined;
   /** When it sent the message that waits for an answer. */
   waitingSince?: number | undefined;
+  /** Its release has been sent a second time. */
+  repeated?: true;
 }
 
 /**
@@ -114,8 +116,8 @@ export class PlainNeighbour implements Neighbour {
       if (performance.now() - (ue.waitingSince ?? Number.POSITIVE_INFINITY) < PATIENCE_MS) continue;
       if (ue.kind === 'handover') this.send(handoverCancel({ sourceNGRANnodeUEXnAPID: id }));
       // Without the node's id nothing was confirmed, and the node's own timer ends the addition.
-      if (ue.kind === 'handover' || ue.peerId === undefined) this.ues.delete(id);
-      else this.release(id, ue);
+      if (ue.kind === 'handover' || ue.peerId === undefined || ue.repeated) this.ues.delete(id);
+      else this.release(id, Object.assign(ue, { repeated: true }));
     }
   }
 
@@ -135,6 +137,7 @@ export class PlainNeighbour implements Neighbour {
     }
     this.ledger.received(pdu, performance.now());
     if (pdu.type === 'ResetRequest' && pdu.ies.resetRequestTypeInfo.fullReset) this.ues.clear();
+    if (pdu.type === 'ResetRequest') for (const id of this.ledger.namedBy(pdu)) this.ues.delete(id);
     if (this.follow(pdu) || xnap.message(pdu.type)?.kind !== 'initiatingMessage') return;
     const courtesy = courtesyTo(pdu, { identity: IDENTITY } as ProbeSettings);
     if (courtesy) this.send(courtesy, 0);

@@ -1,5 +1,5 @@
 import { setTimeout as pause } from 'node:timers/promises';
-import { until } from '../../tools/cluster/processes.ts';
+import { ClusterError, until } from '../../tools/cluster/processes.ts';
 import { inflict } from './inflict.ts';
 import type { Entry } from './ledger.ts';
 import type { Neighbour } from './neighbour.ts';
@@ -36,18 +36,29 @@ export interface RoundResult {
   readonly violations: readonly string[];
 }
 
-const isRefusal = ({ answer }: Entry): boolean => /Failure|Reject|ErrorIndication/.test(answer?.type ?? '');
+/** CELL ACTIVATION FAILURE is the due answer, because the cell is on. */
+const isRefusal = ({ answer }: Entry): boolean => /PreparationFailure|Reject|ErrorIndication/.test(answer?.type ?? '');
 
-/** When the first run of requests began that were sent after `since` and all granted within a second. */
+/** The start of the first run of requests that were sent after `since` and all granted, plus its longest wait. */
 function workingFrom({ ledger }: Neighbour, since: number): number | undefined {
-  let run: Entry[] = [];
+  let run: { sentAt: number; waited: number }[] = [];
   for (const entry of ledger.entries) {
-    if (entry.sentAt < since) continue;
-    const good = entry.answer !== undefined && !isRefusal(entry) && entry.answer.at - entry.sentAt < 1000;
-    run = good ? [...run, entry] : [];
-    if (run.length === IN_A_ROW) return run[0]?.sentAt;
+    const { sentAt, answer } = entry;
+    if (sentAt < since) continue;
+    run = answer === undefined || isRefusal(entry) ? [] : [...run, { sentAt, waited: answer.at - sentAt }];
+    if (run.length === IN_A_ROW) return (run[0]?.sentAt ?? 0) + Math.max(...run.map(({ waited }) => waited));
   }
   return undefined;
+}
+
+function failuresOf({ name, ledger }: Neighbour, since: number): string {
+  const counts = new Map<string, number>();
+  const entries = ledger.entries.filter(({ sentAt }) => sentAt >= since);
+  for (const entry of entries.filter((one) => one.answer === undefined || isRefusal(one))) {
+    const kind = `${entry.request} got ${entry.answer?.type ?? 'nothing'}`;
+    counts.set(kind, (counts.get(kind) ?? 0) + 1);
+  }
+  return `Of ${entries.length} requests of ${name}: ${[...counts].map(([kind, count]) => `${count} ${kind}`).join(', ')}`;
 }
 
 function measure(entries: readonly Entry[]): Omit<Seen, 'neighbour' | 'held' | 'kept' | 'setups' | 'resets'> {
@@ -68,6 +79,8 @@ export async function playRound(faults: readonly Fault[], servers: Servers, stag
   const name = faults.map(describeFault).join(' + ');
   const violations: string[] = [];
   const held = await Promise.all(neighbours.map((neighbour) => neighbour.hold(HELD)));
+  // The last message of an addition has no answer that would show its arrival.
+  await pause(500);
   const before = neighbours.map(({ ledger: { entries, setups, resets } }) => ({
     from: entries.length,
     setups,
@@ -81,7 +94,9 @@ export async function playRound(faults: readonly Fault[], servers: Servers, stag
   stage.note('the servers are well');
   const since = performance.now();
   const working = (): number[] => neighbours.map((neighbour) => workingFrom(neighbour, since) ?? Number.NaN);
-  await until('the node works again', () => !working().some(Number.isNaN), 60_000);
+  await until('the node works again', () => !working().some(Number.isNaN), 60_000).catch((error: Error) => {
+    throw new ClusterError(`${name}: ${error.message}. ${neighbours.map((one) => failuresOf(one, since)).join('. ')}`);
+  });
   const recoveryMs = Math.round(Math.max(...working()) - since);
   if (recoveryMs > RECOVERY_MS) violations.push(`it worked again only ${recoveryMs} ms after its servers`);
   await supervisor.ready();

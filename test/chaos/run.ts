@@ -7,7 +7,7 @@ import type { Servers } from './servers.ts';
 import { Stage } from './stage.ts';
 
 /** Each neighbour starts a procedure this often. */
-const OFFER_MS = 50;
+const OFFER_MS = 100;
 /** The neighbours' patience, and then the node's longest timer. */
 const SETTLING_MS = 40_000;
 
