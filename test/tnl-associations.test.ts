@@ -198,6 +198,17 @@ describe('an interface with two TNL associations', () => {
     await second.expectSilence();
   });
 
+  it('10.3.4.2 reports an unknown IE of the request by which an association joins, in its answer', async () => {
+    const { lab, node } = await withXnUp(config);
+    const ieLayout = [{ id: 60_000, criticality: 'notify', bytes: Uint8Array.of(0) }] as const;
+    const reported = { criticalityDiagnostics: { iesCriticalityDiagnostics: [{ ieID: 60_000 }] } };
+    const [second, third] = [lab.peer(node, 9), lab.peer(node, 9)];
+    second.send('XnSetupRequest', second.configuration({ ieLayout }));
+    expect(await second.expect('XnSetupResponse')).toMatchObject(reported);
+    update(third, { globalNGRANNodeID: third.configuration().globalNGRANNodeID, ieLayout });
+    expect(await third.expect(ACKNOWLEDGE)).toMatchObject(reported);
+  });
+
   it('8.4.6 closes both at Xn Removal', async () => {
     const { node, peer, second } = await withTwo();
     const outcome = node.run(removeInterface, { neighbour: peer.name });

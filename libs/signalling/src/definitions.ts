@@ -1,7 +1,7 @@
 import type { Definition } from '@xnplane/engine';
 import { pduDeadLettered } from './errors/dead-letters.ts';
 import { idErrorSent } from './errors/error-indication.ts';
-import { noticeOwed } from './errors/notices.ts';
+import { noticeMoved, noticeOwed } from './errors/notices.ts';
 import { errorDetected, errorIndicated } from './errors/reports.ts';
 import { peerIdReleased } from './errors/wrong-ids.ts';
 import { peerFound } from './profiles/peer-profiles.ts';
@@ -17,6 +17,7 @@ export const signallingDefinitions: readonly Definition[] = [
   errorDetected,
   errorIndicated,
   noticeOwed,
+  noticeMoved,
   peerIdReleased,
   idErrorSent,
   pduDeadLettered,

@@ -5,9 +5,10 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import type { Step, TnlAssociationId } from '@xnplane/engine';
-import { type Expiry, end, machine, ownedTable } from '@xnplane/engine';
+import { type Expiry, end, internalMessage, machine, ownedTable } from '@xnplane/engine';
 import type { Cause, CriticalityDiagnostics } from '@xnplane/xnap';
 import { type AnyMessageName, infoOf, isErrorIndication, plainName } from '../routing/protocols.ts';
+import { homeOf } from '../transport/records.ts';
 import { MAX_FAULTS } from './abstract-syntax.ts';
 import { type Judged, reportMessage } from './reactions.ts';
 import type { DetectedError } from './reports.ts';
@@ -52,13 +53,35 @@ export function noteIgnoredIes(step: Step, link: TnlAssociationId, seq: number, 
     reportNotice(step, link, message, isErrorIndication(type) ? 'nothing' : 'error-indication');
     return;
   }
+  owe(step, link, seq, { type, criticality, faults, ies: identifiersOf(type, message.ies, message.received) });
+}
+
+function owe(step: Step, link: TnlAssociationId, seq: number, notice: Notice): void {
   const key = `${link}/${seq}`;
-  step.put(notices, key, { type, criticality, faults, ies: identifiersOf(type, message.ies, message.received) });
+  step.put(notices, key, notice);
   step.spawn(noticeOwed, { link }, String(seq), (self) => {
     // An answer may wait for the host, and for a procedure with a third node.
     self.start('due', step.config.timersMs.host + step.config.timersMs.response);
     return { name: 'owed' as const, key };
   });
+}
+
+interface Request {
+  readonly link: TnlAssociationId;
+  readonly seq: number;
+}
+
+export const noticeMoved = internalMessage<Request & { readonly notice: Notice }>(
+  'notice-moved',
+  ({ link, seq, notice }, step) => owe(step, link, seq, notice),
+);
+
+/** A request by which a TNL association joins an interface is answered in that interface's partition. */
+export function moveNotice(step: Step, from: Request, to: Request): void {
+  const notice = step.get(notices, `${from.link}/${from.seq}`);
+  if (notice === undefined) return;
+  step.signal(noticeOwed.refAt(step, from.link, String(from.seq)), 'taken', undefined);
+  step.post(noticeMoved, homeOf(step, to.link), { ...to, notice });
 }
 
 /** Takes the oldest notice that this message answers, if there is one. */

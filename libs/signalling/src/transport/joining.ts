@@ -1,5 +1,6 @@
 /** A further TNL association joins an interface, by a setup or by a configuration update. */
 import { internalMessage, type ProtocolName, type Step, type TnlAssociationId } from '@xnplane/engine';
+import { moveNotice } from '../errors/notices.ts';
 import { moveProfile } from '../profiles/peer-profiles.ts';
 import { survey } from './leftovers.ts';
 import { type Member, memberships, transportChanged, transportOf, transports } from './records.ts';
@@ -35,6 +36,7 @@ export function join(step: Step, link: TnlAssociationId, { protocol, member, seq
   step.put(transports, link, { ...before, protocol, joined, lostAt, members: [...others, member] });
   step.put(memberships, member.id, { link, since: seq, offset });
   if (member.pending === 'setup') moveProfile(step, member.id, link);
+  moveNotice(step, { link: member.id, seq }, { link, seq: offset + seq });
   return offset + seq;
 }
 
