@@ -36,10 +36,8 @@ export async function testHandover(name: string, options: { config: string; prep
   const client = new Version2Port(api, config, console.error, readEnvironment(process.env).api);
   const node = new Actor(client);
   try {
-    await attach(client).catch((error) => {
-      throw new ScenarioError(`cannot use the host API at ${api}: ${error.details}`);
-    });
-    const running = await createSctpNode(await visitorOf(config, await unusedId(client, node), address), () => {});
+    const id = await patiently(api, () => unusedId(client, node));
+    const running = await createSctpNode(await visitorOf(config, id, address), () => {});
     try {
       const visitor = new Actor(running.node);
       running.start();
@@ -53,6 +51,8 @@ export async function testHandover(name: string, options: { config: string; prep
       const cells = (await running.node.list(neighbourCells.name, 100)).values as NeighbourCell[];
       const cell = cells.find(({ dormant }) => !dormant);
       if (cell === undefined) throw new ScenarioError(`${neighbour} serves no cell`);
+      // Not earlier: on a busy machine the visitor's start holds this process up for longer than a stream's keepalive allows.
+      await patiently(api, () => client.attach([handoverEnded.name]));
       const ue = await visitor.addUe('visitor', welcomeUe(visitor, cell));
       await (options.prepareOnly ? prepareAndCancel : thereAndBack)(visitor, node, {
         ue,
@@ -67,12 +67,14 @@ export async function testHandover(name: string, options: { config: string; prep
 }
 
 /** Waits a little for an API that is just starting. */
-async function attach(client: Version2Port): Promise<void> {
+async function patiently<Result>(api: string, call: () => Promise<Result>): Promise<Result> {
   for (const deadline = performance.now() + PATIENCE_MS; ; await pause(RETRY_MS)) {
     try {
-      return await client.attach([handoverEnded.name]);
+      return await call();
     } catch (error) {
-      if ((error as ServiceError).code !== status.UNAVAILABLE || performance.now() > deadline) throw error;
+      const { code, details } = error as ServiceError;
+      if (code !== status.UNAVAILABLE || performance.now() > deadline)
+        throw new ScenarioError(`cannot use the host API at ${api}: ${details}`);
     }
   }
 }
