@@ -114,8 +114,10 @@ export class Release {
     await eventually('the pods have gone', async () => (await this.pods()).length === 0, 60);
   }
 
+  /** Without the hooks that have ended, which a Helm that was interrupted leaves. */
   async pods(): Promise<Pod[]> {
-    return (await this.get('pods')).items.map(({ metadata, spec, status }: Manifest): Pod => {
+    const { items } = await this.get('pods', '--field-selector', 'status.phase!=Succeeded,status.phase!=Failed');
+    return items.map(({ metadata, spec, status }: Manifest): Pod => {
       const ready = status.conditions?.find((one: Manifest) => one.type === 'Ready' && one.status === 'True');
       return {
         name: metadata.name,

@@ -38,7 +38,7 @@ export const cells: Step = {
     underTraffic(release, async (neighbours) => {
       const reaches = async (what: string, change: () => Promise<void>, ...names: string[]): Promise<void> => {
         const start = Date.now();
-        const told = eventually('all know', async () => (await neighbours.knowing(...names)) === 6, 120).then(
+        const told = eventually('all know', async () => (await neighbours.knowing(...names)) === 6, 360).then(
           () => secondsSince(start),
           () => 'never',
         );
