@@ -11,6 +11,8 @@ export const STEPS: Readonly<Record<string, Step>> = {
   'last-release': lastReleaseUpgrade,
   cells,
   'bad-file': badFile,
+  // Before there are several gateways: watching them takes global past this step's low CPU target.
+  autoscaler,
   install,
   trace,
   pods,
@@ -18,6 +20,5 @@ export const STEPS: Readonly<Record<string, Step>> = {
   image,
   addresses,
   standby,
-  autoscaler,
   uninstall,
 };
