@@ -65,8 +65,14 @@ describe.runIf(possible)('the default release, started from its own manifests', 
       page += await (await fetch(`http://127.0.0.1:${release.portOf(service, targetPort)}${path}`)).text();
     const dashboard = readFileSync(new URL('../../deploy/dashboard.json', import.meta.url), 'utf8');
     const names = new Set(dashboard.match(/(xnplane|process)_\w+/g));
-    // Its series begins with the first error.
-    expect([...names].filter((name) => !page.includes(`\n${name}`))).toEqual(['xnplane_protocol_errors_total']);
+    // Their series begin with the first error, failure or addition, and this release has had none.
+    expect([...names].filter((name) => !page.includes(`\n${name}`))).toEqual([
+      'xnplane_protocol_errors_total',
+      'xnplane_handover_failures_total',
+      'xnplane_addition_requests_total',
+      'xnplane_addition_successes_total',
+      'xnplane_addition_failures_total',
+    ]);
     expect(page).toMatch(/^xnplane_procedure_outcomes_total\{.*"handover-source".*result="completed".* 1$/m);
   });
 
