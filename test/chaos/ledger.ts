@@ -21,7 +21,7 @@ export interface Entry {
   readonly sentAt: number;
   answer?: { readonly type: string; readonly at: number };
   /** Why no answer is owed any more. One may still come. */
-  excuse?: 'reset' | 'association lost';
+  excuse?: 'reset' | 'association lost' | 'may be unknown';
 }
 
 /** The id by which the neighbour knows what a message is about. */
@@ -51,6 +51,8 @@ export class Ledger {
     if (pdu.type === 'HandoverRequest') this.handovers.add(id);
     if (pdu.type === 'SNStatusTransfer' && !this.handovers.has(id)) return;
     const entry: Entry = { request: pdu.type as Request, id, sentAt: at };
+    // It cancels an addition that may never have arrived, and 8.3.6.4 has a release of an unknown UE ignored.
+    if (pdu.type === 'SNodeReleaseRequest' && pdu.ies.sNGRANnodeUEXnAPID === undefined) entry.excuse = 'may be unknown';
     const key = `${pdu.type} ${id}`;
     this.entries.push(entry);
     this.open.set(key, [...(this.open.get(key) ?? []), entry]);

@@ -46,6 +46,8 @@ export class Stage {
       node: { type: 'gnb', plmn: '001-01', id: 2, idBits: 22, amfRegions: [2] },
       trackingAreas: [{ tac: 1, slices: [{ sst: 1 }] }],
       cells: [CELL],
+      // A busy machine must not end an addition whose last message is merely late.
+      timersMs: { dcOverall: 10_000 },
       xn: { transport: 'udp', listen: [LOOPBACK], udpPort: await freeUdpPort(), peers },
     };
     writeFileSync(configFile, stringify(file));
