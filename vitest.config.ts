@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-/** These run against real timers of about a second, so each has the machine to itself. */
-const ALONE = ['test/cluster/faults.test.ts', 'test/cluster/scenarios.test.ts'];
+/** These depend on real timers, or on the order of two processes' stamps, so each has the machine to itself. */
+const ALONE = ['faults', 'scenarios', 'security', 'telemetry'].map((name) => `test/cluster/${name}.test.ts`);
 
 export default defineConfig({
   test: {
